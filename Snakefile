@@ -1,0 +1,36 @@
+# gridstake: investment games on a constrained power grid. See README.md.
+
+
+include: "rules/common.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        RUN.path("report.html"),
+
+
+if STUDY.wind:
+
+    include: "rules/inputs.smk"
+    include: "rules/sampling.smk"
+
+
+for game in STUDY.games:
+
+    include: f"rules/{game}.smk"
+
+
+include: "rules/report.smk"
+
+
+onstart:
+    or_stop(start_run)
+
+
+onsuccess:
+    print_summary()
+
+
+onerror:
+    print_problems()

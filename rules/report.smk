@@ -1,0 +1,54 @@
+# One job draws each section of the report, and a last one binds them and records the run.
+
+import json
+
+from gridstake._source import PACKAGE
+
+
+rule report_section:
+    """Draw one section's charts, for the page and as SVG and PNG."""
+    input:
+        lambda w: RUN.sections[w.section].tables,
+    output:
+        section=RUN.work("sections/{section}.json"),
+        figures=report(directory(RUN.path("figures/{section}")), patterns=["{figure}.svg"], category="{section}"),
+    log:
+        RUN.log("report_section/{section}"),
+    benchmark:
+        RUN.benchmark("report_section/{section}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(mb=900, seconds=15),
+    params:
+        code=lambda w: RUN.code("report_section", PACKAGE / "report" / f"_{w.section}.py"),
+        study=lambda w: RUN.sections[w.section].study,
+    script:
+        "../scripts/steps/report_section.py"
+
+
+rule report:
+    """Write the page and run.json, and remove the tables that the study no longer makes."""
+    input:
+        sections=[RUN.work(f"sections/{section}.json") for section in RUN.sections],
+        # Named so that a deleted table is remade. Nothing here reads them.
+        raw=RUN.results,
+    output:
+        page=RUN.path("report.html"),
+        record=RUN.path("run.json"),
+        summary=RUN.work("summary.txt"),
+    log:
+        RUN.log("report"),
+    benchmark:
+        RUN.benchmark("report")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(mb=300, seconds=5),
+    params:
+        code=RUN.code("report"),
+        study=json.dumps(STUDY.resolved()),
+    script:
+        "../scripts/steps/report.py"

@@ -1,0 +1,1 @@
+"""Investment games on a constrained power grid."""

@@ -1,0 +1,97 @@
+"""The `gridstake` command. Heavy libraries are imported only by the subcommand that needs them."""
+
+import json
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gridstake._errors import GridstakeError
+from gridstake.cli._bundle import find_study
+from gridstake.workflow._terminal import complain, tell
+
+app = typer.Typer(
+    help="Investment games on a constrained power grid.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+_STUDY_HELP = "A study file, or the name of a ready study such as line-full."
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def run(context: typer.Context, study: Annotated[str, typer.Argument(help=_STUDY_HELP)] = "example") -> None:
+    """Run a study. Any further options go to Snakemake, such as --cores 4, --dry-run or --profile slurm."""
+    from gridstake.cli._run import run as run_workflow
+    from gridstake.study._load import read_yaml
+
+    name, options = ("example", [study, *context.args]) if study.startswith("-") else (study, context.args)
+    if study.startswith("-") and (late := [o for o in options if o.endswith((".yaml", ".yml"))]):
+        raise GridstakeError(f"name the study before any options: gridstake run {late[0]} ...")
+    path = find_study(name)
+    read_yaml(path)
+    raise typer.Exit(run_workflow(path, options))
+
+
+@app.command()
+def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put study.yaml.")]) -> None:
+    """Write a commented starter study."""
+    path = folder / "study.yaml"
+    starter = Path(__file__).with_name("starter.yaml").read_text(encoding="utf-8")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(starter.replace("NAME", json.dumps(folder.resolve().name, ensure_ascii=False)))
+    except OSError as error:
+        raise GridstakeError(f"{error.filename}: {error.strerror}. Choose another folder.") from error
+    print(f"Wrote {path}. Edit it, then from that folder: gridstake run study.yaml")
+
+
+@app.command()
+def sql(
+    results_dir: Annotated[Path, typer.Argument(help="A study's results, such as results/example.")],
+    query: Annotated[str, typer.Argument(help="DuckDB SQL. Leave it out to list the tables.")] = "SHOW TABLES",
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV that a spreadsheet can safely open.")] = False,
+) -> None:
+    """Query a study's results, with a view for each table."""
+    import polars as pl
+
+    from gridstake.tables._csv import csv_text
+    from gridstake.tables._results import Results
+
+    rows = Results(results_dir).sql(query)
+    if csv:
+        sys.stdout.write(csv_text(rows))
+        return
+    with pl.Config(
+        tbl_rows=200,
+        tbl_cols=-1,
+        tbl_width_chars=-1,
+        fmt_str_lengths=200,
+        fmt_float="full",
+        tbl_hide_column_data_types=True,
+        tbl_hide_dataframe_shape=rows.height <= 200,
+        tbl_formatting="ASCII_MARKDOWN",
+        tbl_cell_numeric_alignment="RIGHT",
+    ):
+        print(rows)
+
+
+@app.command()
+def download(study: Annotated[str, typer.Argument(help=_STUDY_HELP)]) -> None:
+    """Fetch a study's MIDAS and NESO files. MIDAS needs a CEDA token in CEDA_TOKEN."""
+    from gridstake.cli._download import download_study
+    from gridstake.study._load import load_study
+
+    download_study(load_study(find_study(study)))
+
+
+def main() -> None:
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    try:
+        app()
+    except GridstakeError as error:
+        complain(str(error))
+        sys.exit(2)

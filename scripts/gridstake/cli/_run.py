@@ -1,0 +1,110 @@
+"""Runs Snakemake, and shows its progress in place of its log."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from gridstake.cli._bundle import ROOT
+from gridstake.workflow._terminal import PREFIX, complain
+
+_LOG_LINES_SHOWN = 30
+_STARTED = re.compile(r"\s*(?:local)?rule (\w+):")
+_FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
+_DONE = re.compile(r"(\d+) of (\d+) steps")
+_TOTAL = re.compile(r"total\s+(\d+)")
+
+
+def command(study: Path, options: Sequence[str]) -> list[str]:
+    """The user's options come first, so that a target among them is not taken for a second study."""
+    options = [
+        part for option in options for part in (option.split("=", 1) if option.startswith("--profile=") else [option])
+    ]
+    profile = ["--workflow-profile", str(ROOT / "profiles" / "default")]
+    if "--profile" in options[:-1]:
+        index = options.index("--profile") + 1
+        bundled = ROOT / "profiles" / Path(options[index]).name
+        if not Path(options[index]).exists() and bundled.is_dir():
+            options[index] = str(bundled)
+    snakefile = ["--snakefile", str(ROOT / "Snakefile"), "--configfile", str(study.absolute())]
+    return [sys.executable, "-m", "snakemake", *options, *profile, *snakefile]
+
+
+def run(study: Path, options: Sequence[str]) -> int:
+    # Executor plugins start `snakemake` by name on cluster nodes.
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    with tempfile.TemporaryFile() as output:
+        process = subprocess.Popen(
+            command(study, options),
+            env=os.environ | {"PATH": path},
+            stdout=output,
+            stderr=subprocess.PIPE,
+            text=True,
+            errors="replace",
+        )
+        assert process.stderr
+        # Ctrl-C reaches Snakemake by itself, and it needs time to stop its jobs.
+        signal.signal(signal.SIGINT, lambda *_: None)
+        signal.signal(signal.SIGTERM, lambda *_: process.send_signal(signal.SIGINT))
+        log, said, ran = _follow(process.stderr)
+        status = process.wait()
+        # Held back until now, so that the summary, or a dry run's listing, is not drawn over.
+        output.seek(0)
+        sys.stdout.buffer.write(output.read())
+
+    explained = any(message.startswith("error:") for message in said)
+    if not explained and (status or not (ran or said)):
+        sys.stderr.write("".join(log[-_LOG_LINES_SHOWN:] if ran else log))
+    if status and ran and not explained:
+        complain("the run was stopped. Finished work is kept: run the same command again to go on.")
+    return status
+
+
+def _follow(lines: Iterable[str]) -> tuple[list[str], list[str], bool]:
+    """Show progress and gridstake's own messages. Returns the other lines, those messages, and whether jobs ran."""
+    console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+    columns = (
+        SpinnerColumn(),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}"),
+    )
+    log: list[str] = []
+    said: list[str] = []
+    running: Counter[str] = Counter()
+    ran, finished = False, ""
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+    ) as progress:
+        task = progress.add_task("checking the study", total=None)
+        for line in lines:
+            if line.startswith(PREFIX):
+                message = line.removeprefix(PREFIX).rstrip("\n")
+                if message not in said:
+                    console.print(line.rstrip("\n"))
+                said.append(message)
+                continue
+            log.append(line)
+            ran |= line.startswith("Select jobs to execute")
+            if match := _STARTED.match(line):
+                running[match[1]] += 1
+            elif match := _FINISHED.match(line):
+                running[finished := match[1]] -= 1
+            elif match := _TOTAL.match(line):
+                progress.update(task, total=int(match[1]))
+            elif match := _DONE.match(line):
+                progress.update(task, completed=int(match[1]))
+                if not console.is_terminal:
+                    console.print(f"[{match[1]}/{match[2]}] {finished}")
+            if running:
+                progress.update(task, description=", ".join(+running))
+    return log, said, ran

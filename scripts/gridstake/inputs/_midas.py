@@ -1,0 +1,85 @@
+"""Met Office MIDAS: both MIDAS Open products, the full archive's yearly files, and web extracts."""
+
+import re
+
+import polars as pl
+
+from gridstake._errors import warn
+from gridstake.inputs._numbers import numbers
+from gridstake.inputs._observations import Ledger, because
+from gridstake.inputs._sheet import Sheet
+from gridstake.inputs._times import parse_times
+
+_NAMES = {
+    "time": ("ob_end_time", "ob_time"),
+    "value": ("mean_wind_speed", "wind_speed"),
+    "flag": ("mean_wind_speed_q", "wind_speed_q"),
+    "station": ("src_id",),
+    "version": ("version_num",),
+    "hours": ("ob_hour_count",),
+    "unit": ("wind_speed_unit_id",),
+}
+_WEATHER_TABLE = {"time": 0, "version": 4, "station": 5, "unit": 7, "value": 10, "flag": 46}
+_ARCHIVE = {
+    24: {"time": 0, "hours": 3, "version": 5, "station": 6, "value": 9, "flag": 14},
+    102: _WEATHER_TABLE,
+    104: _WEATHER_TABLE,
+}
+"""The archive's files have no header, so a table is known by its number of columns."""
+_HEADER = r"^\W*ob_(end_)?time\b.*speed|speed.*\bob_(end_)?time\b.*src_id|\bob_(end_)?time\b.*src_id"
+
+
+def _is_badc(sheet: Sheet) -> bool:
+    return sheet.search(r"^\W*conventions\W+g\W+badc-csv") is not None
+
+
+def is_companion(sheet: Sheet) -> bool:
+    """A file that comes with a download and holds no observations."""
+    return _is_badc(sheet) and sheet.search(r"^\W*title\W.*(capability|metadata|station information)") is not None
+
+
+def midas_layout(sheet: Sheet) -> dict[str, int | None] | None:
+    """Where a MIDAS table keeps each thing, or None if this is not one."""
+    if (header := sheet.search(_HEADER)) is not None and not sheet.cells(header)[0].startswith("comments"):
+        sheet.use_header(header)
+        found = {key: sheet.find(*names) for key, names in _NAMES.items()}
+        return found | {key: sheet.require(*_NAMES[key]) for key in ("time", "value")}
+    if _is_badc(sheet):
+        raise sheet.error(
+            1, "a MIDAS file with no wind in it, or cut short. Use uk-mean-wind-obs or uk-hourly-weather-obs."
+        )
+    row = sheet.first_row()
+    if len(row) in _ARCHIVE and re.match(r"\d.*\d:\d\d", row[0]) and any(map(str.isalpha, row[1:5])):
+        sheet.header = [f"column {index}" for index in range(len(row))]
+        return {key: _ARCHIVE[len(row)].get(key) for key in _NAMES}
+    return None
+
+
+def read_midas(sheet: Sheet, columns: dict[str, int | None], ledger: Ledger, knots: float | None) -> None:
+    """Add a table's rows to `ledger`. `knots` is the size of the unit that the study gives, if it gives one."""
+    cells = ledger.select(sheet, {**columns, "first": 0})
+    end = cells["first"].tail(20).str.to_lowercase() == "end data"
+    if _is_badc(sheet) and not end.any():
+        last = cells["line"][-1] if cells.height else sheet.body
+        raise sheet.error(last, "the file stops before its `end data` line, so it is cut short. Download it again.")
+    cells = ledger.without_notes(cells.head(-1) if end.any() and end[-1] else cells)
+    rows = pl.DataFrame(
+        [
+            cells["line"],
+            parse_times(sheet, cells, ledger.source.date_order)["time"],
+            numbers(sheet, cells, "value") * (knots or 1),
+            *(numbers(sheet, cells, name, whole=True) for name in ("flag", "version", "hours", "unit")),
+        ]
+    )
+    if knots is None and rows["unit"].is_between(0, 1).any():
+        warn(
+            f"{ledger.label}: some rows have a unit code for m/s. MIDAS says that its speeds are knots all the "
+            "same, and they were read so. Set `unit` to confirm or correct that."
+        )
+    cause = because(
+        not_hourly=pl.col("hours") != 1,
+        no_value=pl.col("value").is_null(),
+        # The flag's digits are MESQL, and a status digit S of 1 means suspect.
+        suspect=pl.col("flag").abs() // 100 % 10 == 1,
+    )
+    ledger.add(sheet, rows, stamps="end", cause=cause, rank=(pl.col("version") == 1).fill_null(False))

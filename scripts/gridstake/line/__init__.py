@@ -1,0 +1,1 @@
+"""The line game: a leader builds a line, and local generators follow. Private: see `gridstake.__all__`."""

@@ -1,0 +1,1 @@
+"""Charts and the page. Private: see `gridstake.__all__`."""

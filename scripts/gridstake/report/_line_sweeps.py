@@ -1,0 +1,152 @@
+"""Charts of how the line game's equilibrium moves with its costs and fee."""
+
+import altair as alt
+import polars as pl
+
+from gridstake.report._bands import CAPTION, STATISTICS, band_chart
+from gridstake.report._line_view import PLAYERS, VALUES, LineView, axis_title
+from gridstake.report._section import Section
+from gridstake.report._style import BLUE, GREEN, HALF, INK, ORANGE, WIDE, plot, tips
+from gridstake.study._line import LineScenario
+from gridstake.tables._line import BANDS
+
+_POINTS_DRAWN = 2_500
+"""Of all lines together, for each quantity. It keeps the page under 10 MB."""
+_MOST_SWEEPS = 12
+_WHO = {"both": GREEN, "leader only": BLUE, "follower only": ORANGE, "neither": "#dddddd"}
+
+
+def add_sweeps(page: Section, view: LineView) -> None:
+    swept = [scenario for scenario in view.line.scenarios if scenario.swept()]
+    if swept:
+        page.heading("Sweeps")
+    if len(swept) > _MOST_SWEEPS:
+        page.text(f"The first {_MOST_SWEEPS} of {len(swept)} sweeps are drawn. The table line_bands has them all.")
+    swept = swept[:_MOST_SWEEPS]
+    bands = view.read(BANDS)
+    for number, scenario in enumerate(swept, 1):
+        rows = bands.filter(scenario=scenario.name)
+        if len(scenario.swept()) == 1:
+            _add_bands(page, view, f"sweep_{number}", scenario, rows, _POINTS_DRAWN // len(swept))
+        else:
+            _add_map(
+                page, view, f"sweep_{number}", scenario, rows.filter(**view.variant), 3 * _POINTS_DRAWN // len(swept)
+            )
+
+
+def _thinned(values: list[float], most: int) -> list[float]:
+    return sorted({*values[:: 1 + (len(values) - 1) // max(most, 10)], values[-1]})
+
+
+def _means(bands: pl.DataFrame, *index: str) -> pl.DataFrame:
+    """A row for each case, with mean capacities, and mean profits in millions."""
+    wide = bands.pivot("quantity", index=index, values="mean")
+    return wide.select(
+        *index, pl.col("leader_mw", "follower_mw").round(1), (pl.col("leader_profit", "follower_profit") / 1e6).round(2)
+    )
+
+
+def _held(values: dict[str, float]) -> str:
+    return "".join(f" {VALUES[key]} is held at {value:g}." for key, value in values.items())
+
+
+def _add_bands(
+    page: Section, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame, points: int
+) -> None:
+    (x,) = scenario.swept()
+    drawn = _thinned(scenario.sweeps()[x], points // bands["variant"].n_unique())
+    bands = bands.filter(pl.col(x).is_in(drawn))
+    readout = _means(bands.filter(**view.variant), x).sort(x).with_row_index("place")
+    slider = alt.binding_range(min=0, max=len(drawn) - 1, step=1, name=f"Move through the sweep of {VALUES[x].lower()}")
+    place = alt.param("chosen", value=len(drawn) // 2, bind=slider)
+    chosen = alt.datum.place == place
+    marker = (
+        plot(readout.select(x, "place"), HALF)
+        .mark_rule(color=INK, opacity=0.5)
+        .encode(x=f"{x}:Q")
+        .transform_filter(chosen)
+    )
+
+    def panel(pattern: str, series: list[str], title: str, unit: float = 1) -> alt.LayerChart:
+        rows = bands.with_columns(pl.col(STATISTICS) / unit, series=pl.col("quantity").str.extract(pattern))
+        return band_chart(rows.drop_nulls("series"), x, axis_title(x), title, series) + marker
+
+    sentences = [
+        f"At {value:g} the leader builds {leader:g} MW for {view.money(earned * 1e6)}, and the follower {follower:g} "
+        f"MW for {view.money(also * 1e6)} (means, {bands['variant'][0]})."
+        for _, value, leader, follower, earned, also in readout.rows()
+    ]
+    words = plot(readout.select("place", text=pl.Series(sentences)), WIDE, 16).mark_text(
+        align="left", x=0, fontSize=13, color=INK
+    )
+    page.chart(
+        name,
+        f"Sweep '{scenario.name}': capacity and profit",
+        alt.vconcat(
+            words.encode(text="text:N").transform_filter(chosen),
+            panel("^(.*)_mw$", list(PLAYERS), "Capacity (MW)")
+            | panel("^(.*)_profit$", list(PLAYERS), f"Profit ({view.millions})", 1e6),
+        ).add_params(place),
+        CAPTION + _held({key: values[0] for key, values in scenario.sweeps().items() if key != x}),
+    )
+
+    def energy(player: str) -> alt.LayerChart | alt.FacetChart:
+        rows = bands.with_columns(
+            pl.col(STATISTICS) / 1e3, series=pl.col("quantity").str.extract(f"^{player}_(.*)_mwh$")
+        )
+        title = f"{player.capitalize()}'s energy (GWh a year)"
+        return band_chart(
+            rows.drop_nulls("series"), x, axis_title(x), title, ["generated", "curtailed"], first_colour=2
+        )
+
+    page.chart(
+        f"{name}_energy",
+        f"Sweep '{scenario.name}': energy generated and curtailed",
+        alt.hconcat(*map(energy, PLAYERS)).resolve_scale(y="shared"),
+        "What is delivered is the gap between the two.",
+    )
+
+
+def _add_map(
+    page: Section, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame, points: int
+) -> None:
+    sweeps = scenario.sweeps()
+    y, x = scenario.swept()[-2:]
+    held = {key: values[len(values) // 2] for key, values in sweeps.items() if key not in (x, y)}
+    drawn = [pl.col(key).is_in(_thinned(sweeps[key], round(points**0.5))) for key in (x, y)]
+    bands = bands.filter(*drawn, **held)
+    medians = bands.pivot("quantity", index=[x, y], values="p50")
+
+    def who(quantity: str) -> pl.Series:
+        leader, follower = (medians[f"{player}_{quantity}"] > 0 for player in PLAYERS)
+        return (2 * leader.not_().cast(int) + follower.not_().cast(int)).replace_strict(dict(enumerate(_WHO)))
+
+    cells = _means(bands, x, y).with_columns(builds=who("mw"), profits=who("profit"))
+    base = (
+        plot(cells, HALF, 280)
+        .mark_rect()
+        .encode(
+            alt.X(f"{x}:O", title=axis_title(x), axis=alt.Axis(labelOverlap=True, labelAngle=0, labelSeparation=6)),
+            alt.Y(f"{y}:O", title=axis_title(y), sort="descending", axis=alt.Axis(labelOverlap=True)),
+            tooltip=tips(
+                **{key: VALUES[key] for key in (x, y)},
+                leader_mw="Leader (MW)",
+                follower_mw="Follower (MW)",
+                leader_profit=f"Leader's profit ({view.millions})",
+                follower_profit=f"Follower's profit ({view.millions})",
+            ),
+        )
+    )
+    scale = alt.Scale(domain=list(_WHO), range=list(_WHO.values()))
+    page.chart(
+        name,
+        f"Sweep '{scenario.name}': who builds and who profits",
+        alt.hconcat(
+            *(
+                base.encode(alt.Color(f"{verb}:N", scale=scale, title=None)).properties(title=f"Who {verb}")
+                for verb in ("builds", "profits")
+            )
+        ),
+        f"In the median realisation ({bands['variant'][0]}). Where the leader does not profit, the line would not be "
+        "built." + _held(held),
+    )

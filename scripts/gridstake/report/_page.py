@@ -1,0 +1,60 @@
+"""Binds the sections into one page that needs no network, and into a summary for the terminal."""
+
+import textwrap
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import vl_convert
+import yaml
+
+from gridstake.study._study import GAMES
+
+_HERE = Path(__file__).parent
+_ORDER = (*GAMES, "convergence", "sampling", "inputs")
+"""Decisions first, then the evidence for them."""
+
+Sections = list[dict[str, Any]]
+
+
+def in_order(sections: Iterable[dict[str, Any]]) -> Sections:
+    return sorted(sections, key=lambda section: _ORDER.index(section["name"]))
+
+
+def page(sections: Sections, run: dict[str, Any]) -> str:
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    template, style, script = (
+        (_HERE / name).read_text(encoding="utf-8") for name in ("page.html", "page.css", "page.js")
+    )
+    return environment.from_string(template).render(
+        sections=sections,
+        run=run,
+        study=yaml.safe_dump(run["study"], sort_keys=False, allow_unicode=True, default_flow_style=None),
+        style=style,
+        vega=vl_convert.javascript_bundle().replace("</script", r"<\/script"),  # type: ignore[call-arg]
+        script=script,
+    )
+
+
+def summary(sections: Sections, run: dict[str, Any], report: Path) -> str:
+    def item(label: str, text: str) -> str:
+        return textwrap.fill(
+            f"{label}: {text}",
+            100,
+            initial_indent="  ",
+            subsequent_indent="    ",
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+
+    lines = []
+    for section in (section for section in sections if section["answers"]):
+        lines += ["", section["title"] + (" (synthetic example data)" if section["synthetic"] else "")]
+        lines += [item(*answer) for answer in section["answers"]]
+    if run["warnings"]:
+        lines += ["", *(item("Warning", warning) for warning in run["warnings"])]
+    return "\n".join([*lines, "", f"Report: {report}"])

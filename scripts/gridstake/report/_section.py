@@ -1,0 +1,77 @@
+"""What a section of the report is made of.
+
+Each module named for a part of the workflow has `section(tables, study) -> Section`. All text here is
+plain: the page escapes it.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import altair as alt
+import polars as pl
+
+from gridstake.tables._csv import csv_text
+from gridstake.tables._model import Table
+
+_ROWS_SHOWN = 100
+_ROWS_IN_CSV = 2_000
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The result tables of the study being reported."""
+
+    folder: Path
+
+    def path(self, table: Table) -> Path:
+        return self.folder / table.path
+
+    def read(self, table: Table) -> pl.DataFrame:
+        return pl.read_parquet(self.path(table), glob=False)
+
+
+@dataclass
+class Section:
+    title: str
+    answers: list[tuple[str, str]] = field(default_factory=list)
+    blocks: list[dict[str, Any]] = field(default_factory=list)
+
+    def answer(self, question: str, text: str) -> None:
+        """A finding in plain words, for the top of the page and for the terminal."""
+        self.answers.append((question, text))
+
+    def heading(self, text: str) -> None:
+        self.blocks.append({"kind": "heading", "text": text})
+
+    def text(self, text: str) -> None:
+        self.blocks.append({"kind": "text", "text": text})
+
+    def chart(self, name: str, title: str, chart: alt.TopLevelMixin, caption: str) -> None:
+        """`name` becomes a file's, so it is never the user's text."""
+        self.blocks.append({"kind": "chart", "name": name, "title": title, "chart": chart, "caption": caption})
+
+    def table(self, name: str, title: str, shown: pl.DataFrame, full: pl.DataFrame | None = None) -> None:
+        """Show a table whose headings are for people, and offer `full`, or else the same, as CSV."""
+        full = shown if full is None else full
+        self.blocks.append(
+            {
+                "kind": "table",
+                "name": name,
+                "title": title,
+                "columns": shown.columns,
+                "rows": [[_cell(value) for value in row] for row in shown.head(_ROWS_SHOWN).iter_rows()],
+                "more_rows": max(0, shown.height - _ROWS_SHOWN),
+                "csv": csv_text(full) if full.height <= _ROWS_IN_CSV else None,
+            }
+        )
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return "\N{EN DASH}"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0:.4g}"
+    return f"{value:,}" if isinstance(value, int) and abs(value) >= 10_000 else str(value)

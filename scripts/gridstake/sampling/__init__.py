@@ -1,0 +1,1 @@
+"""Samplers of possible futures, and their diagnostics. Private: see `gridstake.__all__`."""

@@ -1,0 +1,124 @@
+"""The keys that say where a table or a time series is, and how to read it."""
+
+import codecs
+import glob
+import zoneinfo
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, field_validator
+
+from gridstake._errors import GridstakeError, suggestion
+from gridstake.study._base import OneOrMore, Section
+
+EXAMPLE = "example"
+
+
+class Source(Section):
+    """A table in one or more files."""
+
+    files: Annotated[tuple[str, ...], OneOrMore] = Field(
+        min_length=1, description="Paths, folders or globs; or `example` for synthetic data."
+    )
+    sheet: str | None = Field(None, description="The sheet of a workbook that has several.")
+    encoding: str | None = Field(None, description="The text encoding, where detection gets it wrong.")
+    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark, where 1,234 is ambiguous.")
+
+    @field_validator("files")
+    @classmethod
+    def _check_files(cls, files: tuple[str, ...]) -> tuple[str, ...]:
+        if EXAMPLE in files and len(files) > 1:
+            raise ValueError("synthetic data cannot be mixed with files. Give `example` alone, or remove it.")
+        if not all(pattern.strip() for pattern in files):
+            raise ValueError("a path is blank. Fill it in or remove it.")
+        return files
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            return encoding and codecs.lookup(encoding).name
+        except LookupError:
+            raise ValueError(f"'{encoding}' is not an encoding. Try utf-8, utf-16 or cp1252.") from None
+
+    @property
+    def synthetic(self) -> bool:
+        return self.files == (EXAMPLE,)
+
+    def paths(self) -> list[Path]:
+        """Every file named, once, in a fixed order. Example data has none."""
+        found: dict[Path, Path] = {}
+        for pattern in () if self.synthetic else self.files:
+            matches = _matches(Path(pattern).expanduser())
+            if not matches:
+                raise GridstakeError(f"no file matches '{pattern}'. {self._how_to_get_files()}")
+            found |= {match.resolve(): match for match in matches}
+        return sorted(found.values())
+
+    def _how_to_get_files(self) -> str:
+        return f"Check the path; a relative one starts at {Path.cwd()}."
+
+
+def _matches(pattern: Path) -> list[Path]:
+    """A name that exists is taken as it is, so brackets in a real name need no escaping."""
+    base = next(part for part in (pattern, *pattern.parents) if part.exists())
+    if base.is_file():
+        return [base] if base == pattern else []
+    rest = "**/*" if base == pattern else str(pattern.relative_to(base))
+    found = (base / name for name in glob.glob(rest, root_dir=base, recursive=True))  # noqa: PTH207
+    # A name that starts with ~$ is the lock file of an open workbook.
+    return [path for path in found if path.is_file() and not path.name.startswith("~$")]
+
+
+class Series(Source):
+    """One quantity over time. Each key is needed only where the file does not say."""
+
+    column: str | None = Field(None, description="The column of values.")
+    time_column: Annotated[tuple[str, ...], OneOrMore] = Field(
+        (), description="The column of times; or date and time; or year, month, day and hour."
+    )
+    station: str | None = Field(None, description="The station to take from a table of several.")
+    station_column: str | None = Field(None, description="The column that names the station.")
+    timezone: str | None = Field(
+        None, description="Such as `Europe/London`. Unset, times are read as UTC, with a warning."
+    )
+    date_order: Literal["day_first", "month_first"] | None = Field(
+        None, description="How to read 01/02/2020, where no date in the file settles it."
+    )
+    stamps: Literal["start", "end"] | None = Field(
+        None, description="The end of its interval that a time names. Unset: `start` in your own table."
+    )
+    clock_change: Literal["first", "second", "drop"] | None = Field(
+        None, description="Which pass a repeated local hour is. Once set, a skipped hour is dropped too."
+    )
+    start: datetime | None = Field(
+        None, description="For a table with no times: its rows are consecutive hours from this one."
+    )
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_timezone(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+        if name.lower() not in known:
+            hint = suggestion(name, known) if "/" in name else "Give a name such as UTC or Europe/London."
+            raise ValueError(f"'{name}' is not a time zone. {hint}")
+        return known[name.lower()]
+
+    def zone(self) -> zoneinfo.ZoneInfo:
+        return zoneinfo.ZoneInfo(self.timezone or "UTC")
+
+
+def sources(part: object, key: tuple[str | int, ...] = ()) -> Iterator[tuple[tuple[str | int, ...], Source]]:
+    """Every Source within a part of the study, with the keys that lead to it."""
+    if isinstance(part, Source):
+        yield key, part
+    if isinstance(part, BaseModel):
+        for name, value in part:
+            yield from sources(value, (*key, name))
+    elif isinstance(part, tuple):
+        for index, value in enumerate(part):
+            yield from sources(value, (*key, index))

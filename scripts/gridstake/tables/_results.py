@@ -1,0 +1,64 @@
+"""A study's results folder, opened for reading."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from gridstake._errors import GridstakeError, suggestion, warn
+from gridstake.tables._database import Database, frame
+from gridstake.tables._model import UNFINISHED, catalogue
+from gridstake.tables._parquet import read_notes
+
+
+class Results:
+    """The tables in a results folder. Nothing in it names its own place, so it can be moved."""
+
+    def __init__(self, folder: str | Path) -> None:
+        self._folder = Path(folder)
+        found = {table.name: table.files(self._folder) for tables in catalogue().values() for table in tables}
+        self._files = {name: files for name, files in found.items() if files}
+        if not self._files:
+            raise GridstakeError(f"{folder}: holds no results. Name a study's folder, such as results/example.")
+        if (self._folder / UNFINISHED).exists():
+            warn(f"{folder}: the last run did not finish, so these tables may not belong together. Run it again.")
+
+    @property
+    def tables(self) -> list[str]:
+        """The names of the tables that are there."""
+        return list(self._files)
+
+    @property
+    def run(self) -> dict[str, Any]:
+        """The contents of run.json: the resolved study, warnings, versions and checksums."""
+        try:
+            return dict(json.loads((self._folder / "run.json").read_bytes()))
+        except (OSError, ValueError) as error:
+            raise GridstakeError(f"{self._folder}: run.json is missing or damaged. Run the study again.") from error
+
+    def table(self, name: str) -> pl.DataFrame:
+        """One whole table. For payoffs and samples, which can be huge, prefer `sql`."""
+        if name not in self._files:
+            raise GridstakeError(f"{self._folder}: there is no table '{name}'. {suggestion(name, self._files)}")
+        for path in self._files[name]:
+            read_notes(path, verify=True)
+        return pl.read_parquet(self._files[name], glob=False)
+
+    def sql(self, query: str, parameters: dict[str, Any] | None = None) -> pl.DataFrame:
+        """Run a DuckDB query, with a view for each table and `$name` bound from `parameters`."""
+        try:
+            return frame(self._database.connection.sql(query, params=parameters))
+        except duckdb.Error as error:
+            raise GridstakeError(f"{error}\nThe tables are: {', '.join(self._files)}.") from error
+
+    @cached_property
+    def _database(self) -> Database:
+        database = Database()
+        for name, files in self._files.items():
+            for path in files:
+                read_notes(path)
+            database.view(name, files)
+        return database

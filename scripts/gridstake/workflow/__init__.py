@@ -1,0 +1,1 @@
+"""What the rules and steps share. Private: see `gridstake.__all__`."""

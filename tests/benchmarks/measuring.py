@@ -1,0 +1,42 @@
+import math
+import re
+import time
+from dataclasses import dataclass
+
+
+@dataclass
+class Measurement:
+    what: str
+    value: float
+    unit: str
+    at_least: float = -math.inf
+    at_most: float = math.inf
+
+    @property
+    def met(self):
+        return self.at_least <= self.value <= self.at_most
+
+    def __str__(self):
+        bounds = {"at least": self.at_least, "at most": self.at_most}
+        target = " and ".join(f"{words} {bound:g}" for words, bound in bounds.items() if math.isfinite(bound))
+        verdict = f" (target: {target}; {'met' if self.met else 'MISSED'})" if target else ""
+        return f"{self.what}: {self.value:,.4g} {self.unit}{verdict}"
+
+
+def seconds(action, repeats=1):
+    """The shortest of some timings."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def job_costs(folder):
+    """The rule, seconds, peak MB and allowed MB that each job of a run logged."""
+    costs = []
+    for log in sorted((folder / "logs").rglob("*.log")):
+        if found := re.search(r"seconds=(\S+) peak_mb=(\S+) allowed_mb=(\S+)", log.read_text()):
+            costs.append((log.relative_to(folder / "logs").parts[0].removesuffix(".log"), *map(float, found.groups())))
+    return costs
