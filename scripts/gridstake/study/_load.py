@@ -6,7 +6,6 @@ from typing import Any
 
 import yaml
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from gridstake._errors import GridstakeError
 from gridstake.study._sources import sources
@@ -71,7 +70,8 @@ def load_study(path: Path, given: Mapping[str, Any] | None = None) -> Study:
     try:
         return Study.model_validate({"name": path.stem, **(written if given is None else given)})
     except ValidationError as error:
-        raise GridstakeError(_explain(path, error.errors()[0])) from error
+        keys, problem = explain(error)
+        raise GridstakeError(f"{_place(path, keys)}: {problem}") from error
 
 
 def check_files(study: Study, path: Path) -> None:
@@ -83,16 +83,18 @@ def check_files(study: Study, path: Path) -> None:
             raise GridstakeError(f"{_place(path, (*keys, 'files'))}: {error}") from error
 
 
-def _explain(path: Path, error: ErrorDetails) -> str:
+def explain(refusal: ValidationError) -> tuple[_Keys, str]:
+    """The keys that lead to the first thing wrong, and what is wrong with it."""
+    error = refusal.errors()[0]
     # Names in angle brackets are the tags of unions, which the user never wrote.
     keys = [key for key in error["loc"] if not str(key).startswith("<")]
     if error["type"] == "key":
-        return f"{_place(path, [*keys, error['ctx']['key']])}: {error['msg']}"
+        return [*keys, error["ctx"]["key"]], error["msg"]
     if error["type"] == "value_error":
-        return f"{_place(path, keys)}: {error['ctx']['error']}"
+        return keys, str(error["ctx"]["error"])
     problem = _PLAINER.get(error["type"]) or error["msg"].replace("Input should", "this should")
     found = "" if error["type"] == "missing" else f"; found {error['input']!r:.60}"
-    return f"{_place(path, keys)}: {problem}{found}."
+    return keys, f"{problem}{found}."
 
 
 def _place(path: Path, keys: _Keys) -> str:
