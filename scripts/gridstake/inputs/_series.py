@@ -136,7 +136,8 @@ def _counted_hours(cells: pl.DataFrame, source: Series, body: int) -> pl.DataFra
 
 def _stands_out(values: pl.Series, sentinel: float) -> bool:
     """9999 means missing in a column of speeds, but is a real demand among others like it."""
-    return (values == sentinel).any() and not values.filter(~values.is_in(_HIGH_SENTINELS)).gt(sentinel / 2).any()
+    near = values.filter(values.is_between(0.9 * sentinel, 1.1 * sentinel))
+    return near.len() > 0 and near.is_in(_HIGH_SENTINELS).all()
 
 
 def _clashes(rows: pl.DataFrame) -> pl.DataFrame:
