@@ -1,27 +1,30 @@
 # The line game: payoffs, best responses, equilibria, and the decisions drawn from them.
 
-from gridstake.line._chunks import BATCH, chunks, disk_bytes
+from gridstake.line._chunks import BATCH, chunks, cost_notice, disk_bytes, job_cells, payoff_seconds
 from gridstake.study._base import cases, values
 from gridstake.tables import _line as line_tables
 
 LINE = STUDY.line
 LINE_MW = values(LINE.capacity_mw)
 LINE_CASES = len(cases(LINE.scenarios))
-LINE_CHUNKS = {
-    sampler: chunks(SAMPLING.count(sampler), len(LINE_MW), LINE.cells_per_job) for sampler in SAMPLING.samplers
-}
 LINE_VARIANTS = [(sampler, access_rule) for sampler in SAMPLING.samplers for access_rule in LINE.access_rules]
+LINE_CHUNKS = {
+    (sampler, access_rule): chunks(
+        SAMPLING.count(sampler), len(LINE_MW), job_cells(access_rule, hours(sampler), LINE.cells_per_job)
+    )
+    for sampler, access_rule in LINE_VARIANTS
+}
 LINE_TABLES = sum(SAMPLING.count(sampler) for sampler, _ in LINE_VARIANTS)
 
 PAYOFF_FILE = RUN.path("line/payoffs/{sampler}/{access_rule}/{chunk}.parquet")
 SUM_FILE = RUN.work("line/sums/{sampler}/{access_rule}/{chunk}.parquet")
 CONTENDER_FILE = RUN.work("line/contenders/{sampler}/{access_rule}/{chunk}.parquet")
-line_chunk = lambda w: LINE_CHUNKS[w.sampler][w.chunk]
+line_chunk = lambda w: LINE_CHUNKS[w.sampler, w.access_rule][w.chunk]
 line_cells = lambda w: len(line_chunk(w).realisations) * len(line_chunk(w).rows) * len(LINE_MW)
 line_files = lambda pattern, variants=LINE_VARIANTS: [
     pattern.format(sampler=sampler, access_rule=access_rule, chunk=chunk)
     for sampler, access_rule in variants
-    for chunk in LINE_CHUNKS[sampler]
+    for chunk in LINE_CHUNKS[sampler, access_rule]
 ]
 
 RUN.publish(
@@ -31,6 +34,10 @@ RUN.publish(
     chunks=line_files(PAYOFF_FILE),
     disk_bytes=sum(disk_bytes(SAMPLING.count(sampler), len(LINE_MW)) for sampler, _ in LINE_VARIANTS),
 )
+if LINE_COST := cost_notice(
+    LINE.access_rules, len(LINE_MW), [(SAMPLING.count(sampler), hours(sampler)) for sampler in SAMPLING.samplers]
+):
+    RUN.notices.append(LINE_COST)
 
 
 rule clear_line_payoffs:
@@ -52,7 +59,7 @@ rule clear_line_payoffs:
         folders=lambda w: [
             str(Path(pattern.format(chunk="any", **w)).parent) for pattern in (PAYOFF_FILE, SUM_FILE, CONTENDER_FILE)
         ],
-        layout=lambda w: (list(LINE_CHUNKS[w.sampler]), LINE_MW),
+        layout=lambda w: (list(LINE_CHUNKS[w.sampler, w.access_rule]), LINE_MW),
     shell:
         "rm -rf -- {params.folders:q} 2> {log:q}"
 
@@ -77,7 +84,7 @@ rule line_payoffs:
     resources:
         **needs(
             mb=lambda w: 300 + min(BATCH, SAMPLING.count(w.sampler)) * hours(w.sampler) * 1.5e-4,
-            seconds=lambda w: 5 + line_cells(w) * (3e-7 + hours(w.sampler) * 3e-12),
+            seconds=lambda w: 5 + payoff_seconds(w.access_rule, line_cells(w), hours(w.sampler)),
         ),
     params:
         code=RUN.code("line_payoffs"),
@@ -165,12 +172,12 @@ rule line_mean_payoffs:
                 SAMPLING.count(sampler),
                 [
                     SUM_FILE.format(sampler=sampler, access_rule=access_rule, chunk=name)
-                    for name, chunk in LINE_CHUNKS[sampler].items()
+                    for name, chunk in LINE_CHUNKS[sampler, access_rule].items()
                     if chunk.rows == rows
                 ],
             )
             for sampler, access_rule in LINE_VARIANTS
-            for rows in dict.fromkeys(chunk.rows for chunk in LINE_CHUNKS[sampler].values())
+            for rows in dict.fromkeys(chunk.rows for chunk in LINE_CHUNKS[sampler, access_rule].values())
         ],
     script:
         "../scripts/steps/line_mean_payoffs.py"

@@ -1,7 +1,10 @@
-"""How the payoff tables are shared out among jobs."""
+"""What the payoff tables cost, and how they are shared out among jobs."""
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from gridstake._errors import listing
 from gridstake.sampling._parts import even_ranges, label
 
 BATCH = 16
@@ -9,6 +12,12 @@ BATCH = 16
 _CELLS_IN_MEMORY = 400_000
 """Of one realisation. A batch of these is about 100 MB."""
 _BYTES_PER_CELL = 14
+_SECONDS_PER_CELL = 3e-7
+_SECONDS_PER_CELL_HOUR = 3e-12
+_IN_ORDER = {"rota": 3e-9, "frr": 4e-9}
+"""The seconds for each hour of a cell, under the rules that must pass over the hours in order."""
+_JOB_SECONDS = 300
+_LONG_SECONDS = 1800
 
 
 class Chunk(NamedTuple):
@@ -27,6 +36,42 @@ def chunks(realisations: int, capacities: int, cells_per_job: int) -> dict[str, 
         for numbers in even_ranges(realisations, most, BATCH)
         for rows in row_ranges
     }
+
+
+def payoff_seconds(access_rule: str, cells: int, hours: int) -> float:
+    """About how long a typical core takes over `cells` payoffs, from realisations of `hours`."""
+    return cells * (_SECONDS_PER_CELL + hours * _IN_ORDER.get(access_rule, _SECONDS_PER_CELL_HOUR))
+
+
+def job_cells(access_rule: str, hours: int, cells_per_job: int) -> int:
+    """`cells_per_job`, or as many fewer as keep a job to some minutes."""
+    return min(cells_per_job, math.ceil(_JOB_SECONDS / payoff_seconds(access_rule, 1, hours)))
+
+
+def cost_notice(access_rules: Sequence[str], capacities: int, samples: Sequence[tuple[int, int]]) -> str | None:
+    """What the slow rules will cost, if any is asked for. `samples` has each sampler's realisations and hours."""
+    seconds = {
+        rule: sum(payoff_seconds(rule, count * capacities**2, hours) for count, hours in samples)
+        for rule in access_rules
+        if rule in _IN_ORDER
+    }
+    if not seconds:
+        return None
+    notice = (
+        f"line.access_rules: {listing(f'{rule} takes about {_duration(time)}' for rule, time in seconds.items())} of "
+        f"one core, for a pass over up to {sum(count * hours for count, hours in samples):,} hours at each of "
+        f"{capacities**2:,} pairs of capacities."
+    )
+    if sum(seconds.values()) > _LONG_SECONDS:
+        notice += " Doubling the step of line.capacity_mw would quarter that."
+    return notice
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 2):.0f} seconds"
 
 
 def disk_bytes(realisations: int, capacities: int) -> int:

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field
 
 from gridstake.study._base import OneOrMore, Range, Scenario, Section, Sweep, check_scenarios, distinct
 
-AccessRule = Literal["pro_rata"]
+AccessRule = Literal["pro_rata", "lifo", "rota", "frr", "pro_rata_lifetime"]
 
 
 class LineScenario(Scenario):
@@ -49,7 +49,11 @@ class Line(Money):
         Range(min=0, max=500.5, step=0.5), description="The capacities that each player can choose."
     )
     access_rules: Annotated[tuple[AccessRule, ...], OneOrMore, AfterValidator(distinct)] = Field(
-        ("pro_rata",), description="How curtailment is shared."
+        ("pro_rata",),
+        description=(
+            "How curtailment is shared: any of `pro_rata`, `lifo`, `rota`, `frr` and `pro_rata_lifetime`. `rota` and "
+            "`frr` need a coarse grid."
+        ),
     )
     confidence: float = Field(0.9, gt=0, le=1, description="A fee works if it does so in this share of realisations.")
     currency: str = Field("£", max_length=8, description="The symbol that the report shows.")
