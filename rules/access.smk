@@ -1,0 +1,179 @@
+# The comparison of access rules: from wind files or Weibull draws to what each generator loses.
+
+from gridstake.access import _chunks as access_chunks
+from gridstake.study._inputs import CurveFile
+from gridstake.tables import _access as access_tables
+
+ACCESS = STUDY.access
+ACCESS_CHUNKS = access_chunks.chunks(ACCESS, STUDY.sampling)
+ACCESS_MW = [generator.capacity_mw for generator in ACCESS.generators]
+ACCESS_SITES = {generator.name: generator.wind for generator in ACCESS.generators if generator.wind}
+ACCESS_DEMAND = [ACCESS.demand] if ACCESS.demand else []
+ACCESS_CURVES = [(generator.wind and generator.wind.curve) or STUDY.turbine.curve for generator in ACCESS.generators]
+ACCESS_CURVE_FILES = [curve for curve in dict.fromkeys(ACCESS_CURVES) if isinstance(curve, CurveFile)]
+ACCESS_SOURCES = [*dict.fromkeys(ACCESS_SITES.values()), *ACCESS_DEMAND, *ACCESS_CURVE_FILES]
+ACCESS_ROWS = sum(chunk.rows for chunk in ACCESS_CHUNKS.values())
+
+ACCESS_DRAWN = {
+    table.name: RUN.work(f"access/{table.name}/{{sampler}}/{{chunk}}.parquet") for table in access_tables.DRAWN
+}
+access_chunk = lambda w: ACCESS_CHUNKS[w.sampler, w.chunk]
+access_reading_mb = lambda *sources: 200 + min(12 * max(map(megabytes, sources), default=0), 1300)
+
+RUN.publish(
+    "access",
+    [*access_tables.SUMMARIES, *(access_tables.RECORD if ACCESS.has_files else ())],
+    keys=("access", "sampling"),
+    disk_bytes=30 * ACCESS_ROWS + 10 * len(ACCESS_SITES) * access_chunks.RECORD_HOURS,
+)
+if ACCESS.has_files and STUDY.sampling.samplers == ("gibbs",):
+    RUN.notices.append("access: gibbs draws only two sites, so the generators' wind files are sampled by blocks.")
+
+
+rule access_record:
+    """Read every generator's wind and the limit into the hours that all have."""
+    input:
+        raw=lambda _: files(*ACCESS_SOURCES),
+    output:
+        hourly=RUN.path(access_tables.HOURLY),
+        limits=RUN.path(access_tables.LIMITS),
+        quality=RUN.path(access_tables.QUALITY),
+    log:
+        RUN.log("access_record"),
+    benchmark:
+        RUN.benchmark("access_record")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(
+            mb=lambda _: access_reading_mb(*ACCESS_SOURCES) + len(ACCESS_SITES) * access_chunks.RECORD_HOURS * 5e-5,
+            seconds=lambda _: 5 + megabytes(*ACCESS_SOURCES) / 10,
+        ),
+    params:
+        code=RUN.code("access_record"),
+        sites=[(name, settings(site, without=("download",))) for name, site in ACCESS_SITES.items()],
+        limit_mw=ACCESS.limit_mw,
+        demand=ACCESS.demand and settings(ACCESS.demand, without=("download",)),
+        turbine=settings(STUDY.turbine),
+        max_gap_hours=ACCESS.max_gap_hours,
+        resolution_kn=ACCESS.resolution_kn,
+        stamps=stamps(*ACCESS_SOURCES),
+    script:
+        "../scripts/steps/access_record.py"
+
+
+rule access_on_record:
+    """Apply each rule to some realisations of the generators' own wind."""
+    input:
+        hourly=RUN.path(access_tables.HOURLY),
+        limits=RUN.path(access_tables.LIMITS),
+    output:
+        **ACCESS_DRAWN,
+    log:
+        RUN.log("access_on_record/{sampler}/{chunk}"),
+    benchmark:
+        RUN.benchmark("access_on_record/{sampler}/{chunk}")
+    wildcard_constraints:
+        sampler="blocks|historic",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(mb=lambda w: access_chunk(w).megabytes, seconds=lambda w: access_chunk(w).seconds),
+    params:
+        code=RUN.code("access_on_record"),
+        seed=lambda w: 0 if w.sampler == "historic" else STUDY.seed,
+        sampling=settings(STUDY.sampling, without=("samplers", "realisations", "demand", "min_bin_hours")),
+        realisations=lambda w: list(access_chunk(w).realisations),
+        capacity_mw=ACCESS_MW,
+        rules=ACCESS.rules,
+    script:
+        "../scripts/steps/access_on_record.py"
+
+
+if ACCESS.weibull:
+
+    rule access_calendar:
+        """List the hours that Weibull wind is drawn for, and the limit in each."""
+        input:
+            raw=lambda _: files(*ACCESS_DEMAND),
+        output:
+            RUN.path(access_tables.CALENDAR),
+        log:
+            RUN.log("access_calendar"),
+        benchmark:
+            RUN.benchmark("access_calendar")
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            **needs(
+                mb=lambda _: access_reading_mb(*ACCESS_DEMAND), seconds=lambda _: 5 + megabytes(*ACCESS_DEMAND) / 10
+            ),
+        params:
+            code=RUN.code("access_calendar"),
+            limit_mw=ACCESS.limit_mw,
+            demand=ACCESS.demand and settings(ACCESS.demand, without=("download",)),
+            years=ACCESS.weibull.years,
+            stamps=stamps(*ACCESS_DEMAND),
+        script:
+            "../scripts/steps/access_calendar.py"
+
+    rule access_on_weibull:
+        """Apply each rule to some realisations of Weibull wind, at every correlation."""
+        input:
+            calendar=RUN.path(access_tables.CALENDAR),
+            raw=lambda _: files(*ACCESS_CURVE_FILES),
+        output:
+            **ACCESS_DRAWN,
+        log:
+            RUN.log("access_on_weibull/{sampler}/{chunk}"),
+        benchmark:
+            RUN.benchmark("access_on_weibull/{sampler}/{chunk}")
+        wildcard_constraints:
+            sampler="mixture|copula",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            **needs(mb=lambda w: access_chunk(w).megabytes, seconds=lambda w: access_chunk(w).seconds),
+        params:
+            code=RUN.code("access_on_weibull"),
+            seed=STUDY.seed,
+            weibull=settings(ACCESS.weibull, without=("methods", "years")),
+            turbines=[
+                settings(STUDY.turbine.model_copy(update={"curve": curve}), without=("hub_height_m", "roughness_m"))
+                for curve in ACCESS_CURVES
+            ],
+            realisations=lambda w: list(access_chunk(w).realisations),
+            capacity_mw=ACCESS_MW,
+            rules=ACCESS.rules,
+            stamps=stamps(*ACCESS_CURVE_FILES),
+        script:
+            "../scripts/steps/access_on_weibull.py"
+
+
+rule access_summary:
+    """Price each generator's loss, measure fairness, and summarise both over the realisations."""
+    input:
+        **{
+            name: [pattern.format(sampler=sampler, chunk=chunk) for sampler, chunk in ACCESS_CHUNKS]
+            for name, pattern in ACCESS_DRAWN.items()
+        },
+    output:
+        **{table.name: RUN.path(table) for table in access_tables.SUMMARIES},
+    log:
+        RUN.log("access_summary"),
+    benchmark:
+        RUN.benchmark("access_summary")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(mb=300 + ACCESS_ROWS * 3e-4, seconds=ACCESS_ROWS * 2e-6),
+    params:
+        code=RUN.code("access_summary"),
+        access=settings(ACCESS, without=("currency",)),
+    script:
+        "../scripts/steps/access_summary.py"

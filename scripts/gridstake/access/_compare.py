@@ -1,0 +1,80 @@
+"""Runs every rule on the same weather. The rows hold no money, so a new price reruns only SQL."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from gridstake._arrays import Floats
+from gridstake._calendar import HOURS_A_YEAR
+from gridstake.access._weather import Weather
+from gridstake.curtailment._losses import losses
+
+_MONTHS, _HOURS = 12, 24
+
+
+class Drawn(NamedTuple):
+    """Rows of the three `drawn_*` tables."""
+
+    losses: pl.DataFrame
+    timing: pl.DataFrame
+    winds: pl.DataFrame
+
+
+def compare(
+    weathers: Iterable[Weather], capacity_mw: Sequence[float], rules: Sequence[str], timed_at: float | None = None
+) -> Drawn:
+    """Timing is kept only for weather whose correlation is `timed_at`, as it has 36 rows for each generator."""
+    rated_mw = np.array(capacity_mw, dtype=float)
+    lost, timing, winds = [], [], []
+    for weather in weathers:
+        yearly = HOURS_A_YEAR / len(weather.limit_mw)
+        found = [losses(rule, rated_mw[:, None], weather.output, weather.limit_mw, weather.slot) for rule in rules]
+        by_slot = np.zeros((len(rules), len(rated_mw), _MONTHS * _HOURS))
+        for slots, each in zip(by_slot, found, strict=True):
+            slots[:, : len(each.curtailed_mwh)] = each.curtailed_mwh[..., 0].T * yearly
+        generated = np.tile(rated_mw * weather.output.mean(axis=1) * HOURS_A_YEAR, len(rules))
+        keys = {"access_rule": np.repeat(rules, len(rated_mw)), "place": np.tile(_places(rated_mw), len(rules))}
+        totals = {
+            "generated_mwh": generated,
+            # Rounding can leave a total loss a hair above the output.
+            "curtailed_mwh": np.minimum(by_slot.sum(axis=2).ravel(), generated),
+            "events": np.concatenate([each.events[:, 0] for each in found]) * yearly,
+        }
+        lost.append(_labelled(weather, pl.DataFrame(keys | totals)))
+        winds.append(_labelled(weather, _winds(weather.wind_ms)))
+        if weather.correlation == timed_at:
+            timing.append(_labelled(weather, _timing(pl.DataFrame(keys), by_slot.reshape(-1, _MONTHS, _HOURS))))
+    return Drawn(pl.concat(lost), pl.concat(timing), pl.concat(winds))
+
+
+def _places(generators: Floats) -> Floats:
+    return np.arange(1, len(generators) + 1)
+
+
+def _labelled(weather: Weather, rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(
+        sampler=pl.lit(weather.sampler),
+        correlation=pl.lit(weather.correlation, pl.Float64),
+        realisation=weather.realisation,
+    )
+
+
+def _timing(keys: pl.DataFrame, curtailed_mwh: Floats) -> pl.DataFrame:
+    """`curtailed_mwh` is by row of `keys`, month and hour of day."""
+    periods = pl.DataFrame(
+        {"period": ["month"] * _MONTHS + ["hour"] * _HOURS, "number": [*range(1, _MONTHS + 1), *range(_HOURS)]}
+    )
+    sums = np.hstack([curtailed_mwh.sum(axis=2), curtailed_mwh.sum(axis=1)])
+    return keys.join(periods, how="cross", maintain_order="left_right").with_columns(curtailed_mwh=sums.ravel())
+
+
+def _winds(wind_ms: Floats) -> pl.DataFrame:
+    mean = wind_ms.mean(axis=1)
+    first = wind_ms[0] - mean[0]
+    sd = np.array([wind.std() if np.ptp(wind) else 0.0 for wind in wind_ms])
+    covariance = np.array([((wind - centre) * first).mean() for wind, centre in zip(wind_ms, mean, strict=True)])
+    reached = np.divide(covariance, sd * sd[0], out=np.full_like(sd, np.nan), where=sd * sd[0] > 0)
+    columns = {"mean_wind_ms": mean, "sd_wind_ms": sd, "correlation_reached": reached.clip(-1, 1)}
+    return pl.DataFrame({"place": _places(mean), **columns}, nan_to_null=True)

@@ -1,0 +1,126 @@
+"""From the user's files to the hours that the comparison runs on: each generator's output, and the limit."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import polars as pl
+
+from gridstake._calendar import SEASONS, season
+from gridstake._errors import listing, warn
+from gridstake.inputs._demand import read_demand, with_demand
+from gridstake.inputs._doubts import doubt_site
+from gridstake.inputs._example_files import write_example
+from gridstake.inputs._power import hub_knots, output
+from gridstake.inputs._record import align, every_hour, fill_gaps, quality
+from gridstake.inputs._units import KNOTS
+from gridstake.inputs._wind import read_wind
+from gridstake.study._inputs import Demand, Site, Turbine
+
+_EXAMPLE_SITES = ("leader", "follower")
+_DEMAND = "access.demand"
+_THIN_SEASON = 0.125
+"""Half of a season's fair share."""
+_MOST_LEFT_OUT = 0.1
+_Source = TypeVar("_Source", Site, Demand)
+
+
+class Wind(NamedTuple):
+    """One site, read and filled."""
+
+    hours: pl.DataFrame
+    rows: pl.DataFrame
+    height_m: float
+
+
+class Record(NamedTuple):
+    hourly: Iterator[pl.DataFrame]
+    """A generator at a time."""
+    limits: pl.DataFrame
+    quality: pl.DataFrame
+
+
+def record(
+    sites: Mapping[str, Site], limit: float | Demand, turbine: Turbine, max_gap_hours: int, resolution_kn: float
+) -> Record:
+    """`sites` has each generator's name and wind, in order of connection."""
+    winds: dict[str, Wind] = {}
+    read: dict[Site, Wind] = {}
+    with tempfile.TemporaryDirectory() as examples:
+        for index, (name, given) in enumerate(sites.items()):
+            site = _with_files(examples, given, _EXAMPLE_SITES[index % len(_EXAMPLE_SITES)])
+            if site not in read:
+                label = f"access, wind of '{name}'"
+                reading = read_wind(site, label)
+                doubt_site(label, reading.hours)
+                read[site] = Wind(
+                    fill_gaps(reading.hours, max_gap_hours, resolution_kn), reading.rows, reading.height_m
+                )
+            winds[name] = read[site]
+        counts = [quality(f"wind of {name}", wind.rows, wind.hours) for name, wind in winds.items()]
+        hours = align({name: wind.hours for name, wind in winds.items()}, "access.generators")
+        _doubt_overlap(winds, hours.height)
+        if isinstance(limit, Demand):
+            demand = read_demand(_with_files(examples, limit, "demand"), _DEMAND)
+            counts.append(quality("demand", demand.rows, every_hour(demand.hours)))
+            hours = with_demand(hours, demand.hours, limit.shape, limit.peak_mw, _DEMAND)
+        else:
+            hours = hours.with_columns(demand_mw=float(limit))
+    _doubt_seasons(hours)
+
+    def hourly(name: str) -> pl.DataFrame:
+        hub_kn = hub_knots(hours[f"{name}_wind_kn"].to_numpy(), winds[name].height_m, turbine)
+        return hours.select("time").with_columns(
+            generator=pl.lit(name),
+            hub_wind_ms=hub_kn / KNOTS["m/s"],
+            output=output(hub_kn, sites[name].curve or turbine.curve),
+            filled=hours[f"{name}_filled"],
+        )
+
+    return Record(map(hourly, sites), hours.select("time", limit_mw="demand_mw"), pl.concat(counts))
+
+
+def calendar(limit: float | Demand, years: int) -> pl.DataFrame:
+    """The hours to draw Weibull wind for: those of hourly demand, or else one common year, repeated."""
+    hours = pl.datetime_range(datetime(2001, 1, 1), datetime(2001, 12, 31, 23), "1h", eager=True).to_frame("time")
+    if isinstance(limit, Demand):
+        with tempfile.TemporaryDirectory() as examples:
+            series = read_demand(_with_files(examples, limit, "demand"), _DEMAND).hours
+        hours = series.select("time") if limit.shape == "hourly" else hours
+        hours = with_demand(hours, series, limit.shape, limit.peak_mw, _DEMAND)
+        _doubt_seasons(hours)
+    else:
+        hours = hours.with_columns(demand_mw=float(limit))
+    return pl.concat([hours.select("time", limit_mw="demand_mw")] * years)
+
+
+def _doubt_overlap(winds: Mapping[str, Wind], common: int) -> None:
+    known = {name: wind.hours["value"].count() for name, wind in winds.items()}
+    shortest, longest = min(known, key=known.__getitem__), max(known, key=known.__getitem__)
+    if common < (1 - _MOST_LEFT_OUT) * known[longest]:
+        warn(
+            f"access.generators: only the {common:,} hours in which all have wind are used, though '{longest}' has "
+            f"{known[longest]:,}. The fewest are the {known[shortest]:,} of '{shortest}'; give files for the same "
+            "years."
+        )
+
+
+def _doubt_seasons(hours: pl.DataFrame) -> None:
+    seasons = hours.select(season(pl.col("time"))).to_series()
+    if thin := [name for index, name in enumerate(SEASONS) if (seasons == index).sum() < _THIN_SEASON * len(seasons)]:
+        warn(
+            f"access: the hours leave out all or most of {listing(thin)}, yet results are scaled to whole years. Give "
+            "at least one whole year."
+        )
+
+
+def _with_files(examples: str, source: _Source, part: str) -> _Source:
+    """`source`; or, if it asks for example data, the files of that `part`, written in `examples` on first use."""
+    if not source.synthetic:
+        return source
+    folder = Path(examples, part)
+    if not folder.exists():
+        write_example(folder.parent)
+    return source.model_copy(update={"files": (str(folder),)})

@@ -1,0 +1,16 @@
+-- Each generator's loss in money and in capacity factor.
+SET VARIABLE hours_a_year = $hours_a_year;
+
+CREATE OR REPLACE VIEW outcomes AS
+SELECT
+    drawn_losses.*,
+    generator,
+    capacity_mw,
+    coalesce(curtailed_mwh / nullif(generated_mwh, 0), 0) AS curtailed_share,
+    curtailed_mwh * price_per_mwh AS lost_revenue,
+    generated_mwh / capacity_mw / getvariable('hours_a_year') AS uncurtailed_capacity_factor,
+    (generated_mwh - curtailed_mwh) / capacity_mw / getvariable('hours_a_year') AS capacity_factor
+FROM drawn_losses
+JOIN generators USING (place);
+
+SELECT * FROM outcomes ORDER BY sampler, correlation, access_rule, realisation, place;

@@ -1,0 +1,112 @@
+"""The report's section on the comparison of access rules."""
+
+import polars as pl
+
+from gridstake.report._access_answers import answer
+from gridstake.report._access_charts import capacity_factors, correlation, fairness, lost_revenue, timing
+from gridstake.report._access_view import AccessView
+from gridstake.report._section import Section, Tables
+from gridstake.study._study import Study
+from gridstake.tables._access import BANDS, LIMITS, QUALITY, WINDS
+
+_RULES = {
+    "lifo": "LIFO curtails the last connected first.",
+    "rota": "Rota takes turns, each as far as needed.",
+    "pro_rata": "Pro Rata curtails all in proportion to output.",
+    "frr": "Fractional Round Robin (FRR) goes in order, each up to a quota of its rated capacity.",
+}
+
+
+def section(tables: Tables, study: Study) -> Section:
+    assert study.access
+    page, view = Section("Curtailment rules"), AccessView(tables, study.access, study.sampling)
+    answer(page, view)
+    page.text(" ".join([_setting(view), *(_RULES[rule] for rule in view.access.rules)]))
+
+    page.heading("Who loses what")
+    if len(view.shown) < len(view.access.generators):
+        page.text(
+            f"Charts by generator show {len(view.shown)} of the {len(view.access.generators)}, spread evenly along "
+            "the queue. The tables access_bands and access_timing have them all."
+        )
+    capacity_factors(page, view, view.lead, "capacity_factor")
+    fairness(page, view, view.lead, "fairness")
+    lost_revenue(page, view)
+    _losses(page, view)
+    page.heading("When it falls")
+    timing(page, view)
+
+    if view.weibull:
+        page.heading("The paper's synthetic wind")
+        if view.weibull != view.lead:
+            capacity_factors(page, view, view.weibull, "weibull_capacity_factor")
+            fairness(page, view, view.weibull, "weibull_fairness")
+        correlation(page, view)
+    _winds(page, view)
+    if view.access.has_files:
+        _quality(page, view)
+    return page
+
+
+def _setting(view: AccessView) -> str:
+    access = view.access
+    capacity = sum(generator.capacity_mw for generator in access.generators)
+    limit = "a demand series" if access.demand else f"a limit of {access.limit_mw:g} MW"
+    told = f"The generators have {capacity:,.6g} MW in all, behind {limit}."
+    if access.has_files:
+        limits = view.tables.read(LIMITS)
+        first, last, low, high = limits.select(
+            first=pl.min("time"), last=pl.max("time"), low=pl.min("limit_mw"), high=pl.max("limit_mw")
+        ).row(0)
+        told += f" Their wind files have {limits.height:,} hours in common, from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+        told += f", when demand runs from {low:,.4g} to {high:,.4g} MW." if access.demand else "."
+    return told
+
+
+def _losses(page: Section, view: AccessView) -> None:
+    bands = view.read(BANDS, view.lead)
+
+    def of(quantity: str, statistic: str = "mean") -> pl.Expr:
+        return pl.col(statistic).filter(quantity=quantity).first()
+
+    money = f"Revenue lost ({view.access.currency} a year)"
+    columns = {
+        "MW": pl.first("capacity_mw"),
+        "Capacity factor, uncurtailed": of("uncurtailed_capacity_factor").round(3),
+        "Capacity factor": of("capacity_factor").round(3),
+        "Output lost (%)": (100 * of("curtailed_share")).round(1),
+        "MWh lost a year": of("curtailed_mwh"),
+        "MWh, P10": of("curtailed_mwh", "p10"),
+        "MWh, P90": of("curtailed_mwh", "p90"),
+        money: of("lost_revenue"),
+        "Revenue, P10": of("lost_revenue", "p10"),
+        "Revenue, P90": of("lost_revenue", "p90"),
+        "Hours curtailed a year": of("events").round(),
+    }
+    shown = bands.filter(pl.col("generator").is_in(view.shown)).sort("place", maintain_order=True)
+    shown = shown.group_by(Generator="generator", Rule="rule", maintain_order=True).agg(**columns)
+    page.table("losses", f"What each generator loses, on {view.describe(view.lead)}", shown, bands.drop("rule"))
+
+
+def _winds(page: Section, view: AccessView) -> None:
+    winds = view.tables.read(WINDS)
+    first = pl.col("place") == 1
+    columns = {
+        "Correlation reached with the first": pl.col("correlation_reached").filter(~first).mean().round(3),
+        "Mean, first (m/s)": pl.col("mean_wind_ms").filter(first).mean(),
+        "Mean, others (m/s)": pl.col("mean_wind_ms").filter(~first).mean(),
+        "SD, first (m/s)": pl.col("sd_wind_ms").filter(first).mean(),
+        "SD, others (m/s)": pl.col("sd_wind_ms").filter(~first).mean(),
+    }
+    keys = {"Sampler": "sampler", "Correlation aimed at": "correlation"}
+    shown = winds.group_by(**keys, maintain_order=True).agg(**columns)
+    page.table("winds", "The wind that the generators met, at the hub", shown, winds)
+
+
+def _quality(page: Section, view: AccessView) -> None:
+    quality = view.tables.read(QUALITY)
+    counts = ("rows_read", "rows_used", "hours_observed", "hours_filled", "hours_missing")
+    shown = quality.group_by(Source="source", maintain_order=True).agg(
+        pl.sum(name).alias(name.replace("_", " ").capitalize()) for name in counts
+    )
+    page.table("quality", "What was read from the files", shown, quality)
