@@ -1,0 +1,99 @@
+# Self-build or lease: the users and their hours, the game, and the game beside its alternatives.
+
+from gridstake.study._leasing import MAX_USERS as LEASING_MAX_USERS
+from gridstake.tables import _leasing as leasing_tables
+
+LEASING = STUDY.leasing
+LEASING_SOURCES = LEASING.inputs().sources()
+LEASING_MARKET = {
+    "users": RUN.path(leasing_tables.USERS),
+    "hours": RUN.path(leasing_tables.HOURS),
+    "loads": RUN.path(leasing_tables.LOADS),
+}
+LEASING_PLAN = {"tariffs": RUN.path(leasing_tables.PLAN_TARIFFS), "choices": RUN.path(leasing_tables.PLAN_CHOICES)}
+# The files are not read yet. Allow a user for every 15 bytes of their table, and two years of hours.
+LEASING_USERS = min(6 + megabytes(LEASING.users) * 1e6 / 15, LEASING_MAX_USERS)
+LEASING_MB = 400 + LEASING_USERS * (1.2 + 0.2 * len(LEASING.sites.build_shares))
+
+RUN.publish("leasing", list(leasing_tables.TABLES), keys=("leasing",), disk_bytes=int(LEASING_USERS * 2e5))
+
+
+rule leasing_inputs:
+    """Read the users, line up their loads with PV and prices, and choose the days to play."""
+    input:
+        raw=list(dict.fromkeys(files(*LEASING_SOURCES))),
+    output:
+        **LEASING_MARKET,
+    log:
+        RUN.log("leasing_inputs"),
+    benchmark:
+        RUN.benchmark("leasing_inputs")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(
+            mb=LEASING_USERS * 2 + 10 * megabytes(*LEASING_SOURCES),
+            seconds=5 + LEASING_USERS * (0.05 + megabytes(LEASING.loads) / 100),
+        ),
+    params:
+        code=RUN.code("leasing_inputs"),
+        inputs=settings(LEASING.inputs()),
+        seed=STUDY.seed if LEASING.days == "typical" else None,
+        stamps=stamps(*LEASING_SOURCES),
+    script:
+        "../scripts/steps/leasing_inputs.py"
+
+
+rule leasing_game:
+    """Find the operator's best tariffs and the choices that users then make."""
+    input:
+        **LEASING_MARKET,
+    output:
+        **LEASING_PLAN,
+        solution=RUN.path(leasing_tables.SOLUTION),
+    log:
+        RUN.log("leasing_game"),
+    benchmark:
+        RUN.benchmark("leasing_game")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(mb=LEASING_MB, seconds=20 + LEASING.solver.time_limit_seconds / 3),
+    params:
+        code=RUN.code("leasing_game"),
+        terms=settings(LEASING.terms()),
+        solver=settings(LEASING.solver),
+    script:
+        "../scripts/steps/leasing_game.py"
+
+
+rule leasing_arrangements:
+    """Scan the rent under both rules of choice, and draw up the accounts of the game and its alternatives."""
+    input:
+        **LEASING_MARKET,
+        **LEASING_PLAN,
+    output:
+        tariffs=RUN.path(leasing_tables.TARIFFS),
+        choices=RUN.path(leasing_tables.CHOICES),
+        options=RUN.path(leasing_tables.OPTIONS),
+        accounts=RUN.path(leasing_tables.ACCOUNTS),
+        dispatch=RUN.path(leasing_tables.DISPATCH),
+        rent_scan=RUN.path(leasing_tables.RENT_SCAN),
+        factors=RUN.path(leasing_tables.FACTORS),
+    log:
+        RUN.log("leasing_arrangements"),
+    benchmark:
+        RUN.benchmark("leasing_arrangements")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(mb=LEASING_MB, seconds=10 + LEASING_USERS * 0.4),
+    params:
+        code=RUN.code("leasing_arrangements"),
+        terms=settings(LEASING.terms()),
+        behaviour=settings(LEASING.behaviour),
+    script:
+        "../scripts/steps/leasing_arrangements.py"

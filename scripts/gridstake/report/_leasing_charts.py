@@ -1,0 +1,111 @@
+"""Charts of the self-build-or-lease game."""
+
+import altair as alt
+import polars as pl
+
+from gridstake.report._style import GREY, INK, colours, plot, tips
+from gridstake.study._leasing import Leasing
+
+ARRANGEMENTS = {
+    "game": "The game",
+    "behavioural": "Behavioural rule",
+    "all_lease": "All lease",
+    "all_build": "All build",
+    "no_pv": "No PV",
+}
+USERS_DRAWN = 40
+_RULES = {"rational": "Users take what pays most (the game)", "behavioural": "Behavioural rule"}
+
+
+def tariff_chart(tariffs: pl.DataFrame, hours: pl.DataFrame, leasing: Leasing) -> alt.TopLevelMixin:
+    blocks = pl.DataFrame(
+        [(block.name, hour) for block in leasing.tariffs.retail for hour in block.hours],
+        ["block", "hour"],
+        orient="row",
+    )
+    retail = tariffs.join(blocks, on="block")
+    wholesale = hours.group_by(hour=pl.col("clock").dt.hour().cast(pl.Int64)).agg(value=pl.col("wholesale").mean())
+    series = {
+        "Retail, in the game": retail.filter(arrangement="game"),
+        "Retail, at the start": retail.filter(arrangement="no_pv"),
+        "Mean wholesale price": wholesale,
+        "Surplus tariff, in the game": tariffs.filter(arrangement="game", tariff="surplus").join(blocks, how="cross"),
+    }
+    lines = pl.concat(_to_midnight(rows).select("hour", "value", series=pl.lit(name)) for name, rows in series.items())
+    hour = alt.X(
+        "hour:Q", title="Hour of the day", scale=alt.Scale(domain=[0, 24]), axis=alt.Axis(values=[*range(0, 25, 3)])
+    )
+    unit = f"{leasing.currency} per kWh"
+    band = (
+        plot(_to_midnight(retail.filter(arrangement="game")).select("hour", "min", "max"))
+        .mark_area(interpolate="step-after", color=GREY, opacity=0.18)
+        .encode(hour, alt.Y("min:Q", title=unit), y2="max:Q")
+    )
+    return band + plot(lines).mark_line(interpolate="step-after").encode(
+        hour,
+        alt.Y("value:Q", title=unit),
+        colours("series", list(series)),
+        tooltip=tips(series="Price", hour="Hour", value=unit),
+    )
+
+
+def _to_midnight(rows: pl.DataFrame) -> pl.DataFrame:
+    """The last hour again at 24, so that its step is drawn."""
+    return pl.concat([rows, rows.filter(hour=23).with_columns(pl.col("hour") + 1)]).sort("hour")
+
+
+def rent_chart(scan: pl.DataFrame, accounts: pl.DataFrame, currency: str) -> alt.TopLevelMixin:
+    scan = scan.select("rule", "rent", "profit", "users_leasing", "within_cap").with_row_index("order")
+    best = accounts.filter(pl.col("arrangement").is_in(["game", "behavioural"])).select(
+        "rent", "profit", rule=pl.col("arrangement").replace({"game": "rational"})
+    )
+    rent, profit = f"Rent ({currency} per m² a year)", f"Profit ({currency} a year)"
+
+    def drawn(rows: pl.DataFrame) -> alt.Chart:
+        return plot(rows.with_columns(pl.col("rule").replace(_RULES)), height=260).encode(
+            alt.X("rent:Q", title=rent, scale=alt.Scale(zero=False, nice=False, padding=10)),
+            alt.Y("profit:Q", title=profit, scale=alt.Scale(zero=False, padding=10)),
+            colours("rule", list(_RULES.values())),
+            tooltip=tips(rule="Rule", rent=rent, profit=profit),
+        )
+
+    return alt.layer(
+        drawn(scan).mark_line().encode(order="order:Q"),
+        drawn(scan.filter(~pl.col("within_cap"))).mark_point(shape="cross", size=40, filled=True, angle=45),
+        drawn(best).mark_circle(size=90, opacity=1, stroke=INK, strokeWidth=1),
+    )
+
+
+def users_chart(choices: pl.DataFrame, currency: str) -> alt.Chart:
+    shown = choices.with_row_index().top_k(USERS_DRAWN, by=[pl.col("gain").abs(), "index"]).sort("index")
+    gain = f"Gain ({currency} a year)"
+    return (
+        plot(shown.select("user", "choice", "gain", "switching_rent"), height=max(90, 20 * shown.height))
+        .mark_bar()
+        .encode(
+            alt.X("gain:Q", title=gain),
+            alt.Y("user:N", title="User", sort=None),
+            colours("choice", ["lease", "build", "nothing"], first=2),
+            tooltip=tips(user="User", choice="Choice", gain=gain, switching_rent=f"Leases above ({currency} per m²)"),
+        )
+    )
+
+
+def gains_chart(accounts: pl.DataFrame, currency: str) -> alt.Chart:
+    before = accounts.filter(arrangement="no_pv")["profit"].item()
+    gains = accounts.filter(pl.col("arrangement") != "no_pv").select(
+        pl.col("arrangement").replace(ARRANGEMENTS), Operator=pl.col("profit") - before, Users="users_gain"
+    )
+    gains = gains.with_columns(Together=pl.col("Operator") + pl.col("Users"))
+    parties, gain = gains.columns[1:], f"Gain ({currency} a year)"
+    return (
+        plot(gains.unpivot(index="arrangement", variable_name="party", value_name="gain"))
+        .mark_bar()
+        .encode(
+            alt.X("arrangement:N", title=None, sort=None, axis=alt.Axis(labelAngle=0)),
+            alt.XOffset("party:N", sort=parties),
+            alt.Y("gain:Q", title=gain),
+            colours("party", parties),
+            tooltip=tips(arrangement="Arrangement", party="Who", gain=gain),
+        )
+    )
