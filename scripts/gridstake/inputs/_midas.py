@@ -26,16 +26,16 @@ _ARCHIVE = {
     104: _WEATHER_TABLE,
 }
 """The archive's files have no header, so a table is known by its number of columns."""
-_HEADER = r"^\W*ob_(end_)?time\b.*speed|speed.*\bob_(end_)?time\b.*src_id|\bob_(end_)?time\b.*src_id"
+_HEADER = r"ob[ _](end[ _])?time\b.*(wind_speed|src[ _]id)|wind_speed.*ob_(end_)?time\b"
 
 
 def _is_badc(sheet: Sheet) -> bool:
-    return sheet.search(r"^\W*conventions\W+g\W+badc-csv") is not None
+    return sheet.search(r"conventions\W+g\W+badc-csv") is not None
 
 
 def is_companion(sheet: Sheet) -> bool:
     """A file that comes with a download and holds no observations."""
-    return _is_badc(sheet) and sheet.search(r"^\W*title\W.*(capability|metadata|station information)") is not None
+    return _is_badc(sheet) and sheet.search(r"title\W+g\W.*(capability|metadata|station information)") is not None
 
 
 def midas_layout(sheet: Sheet) -> dict[str, int | None] | None:
@@ -58,11 +58,11 @@ def midas_layout(sheet: Sheet) -> dict[str, int | None] | None:
 def read_midas(sheet: Sheet, columns: dict[str, int | None], ledger: Ledger, knots: float | None) -> None:
     """Add a table's rows to `ledger`. `knots` is the size of the unit that the study gives, if it gives one."""
     cells = ledger.select(sheet, {**columns, "first": 0})
-    end = cells["first"].tail(20).str.to_lowercase() == "end data"
-    if _is_badc(sheet) and not end.any():
+    end = cells.tail(20).filter(pl.col("first").str.to_lowercase() == "end data")["line"]
+    if _is_badc(sheet) and end.is_empty():
         last = cells["line"][-1] if cells.height else sheet.body
         raise sheet.error(last, "the file stops before its `end data` line, so it is cut short. Download it again.")
-    cells = ledger.without_notes(cells.head(-1) if end.any() and end[-1] else cells)
+    cells = ledger.without_notes(cells.head(-1) if end.len() and end[-1] == cells["line"][-1] else cells)
     rows = pl.DataFrame(
         [
             cells["line"],

@@ -29,7 +29,7 @@ def read_isd_lite(sheet: Sheet, ledger: Ledger, knots: float) -> None:
 
 
 def global_hourly_header(sheet: Sheet) -> int | None:
-    return sheet.search(r"\bdate\b.*\bwnd\b|\bwnd\b.*\bdate\b")
+    return sheet.search(r"date\b.*\bwnd\b|wnd\b.*\bdate\b")
 
 
 def read_global_hourly(sheet: Sheet, header: int, ledger: Ledger, knots: float) -> None:

@@ -18,19 +18,19 @@ def numbers(sheet: Sheet, cells: pl.DataFrame, column: str, *, whole: bool = Fal
     """
     text = cells[column]
     parsed = text.cast(pl.Float64, strict=False)
-    unread = text.filter(parsed.is_null()).drop_nulls().unique()
-    if sheet.separator == ";" or sheet.source.decimal == "," or not _is_missing(unread).all():
+    if text.null_count() == text.len():
+        return parsed
+    doubtful = sheet.separator == ";" or sheet.source.decimal == ","
+    if not doubtful and parsed.null_count() > text.null_count():
+        doubtful = any(word.lower() not in _MISSING for word in text.filter(parsed.is_null()).unique() if word)
+    if doubtful:
         parsed = _respell(sheet, cells, column, whole).cast(pl.Float64, strict=False)
-        bad = cells.filter(parsed.is_null() & text.is_not_null() & ~_is_missing(text))
+        bad = cells.filter(parsed.is_null() & text.is_not_null() & ~text.str.to_lowercase().is_in(_MISSING))
         if bad.height:
             raise sheet.error(
                 bad["line"][0], f"'{bad[column][0]:.40}' is not a number. Correct it, or leave the cell empty."
             )
     return parsed.fill_nan(None)
-
-
-def _is_missing(text: pl.Series) -> pl.Series:
-    return text.str.to_lowercase().is_in(_MISSING)
 
 
 def _respell(sheet: Sheet, cells: pl.DataFrame, column: str, whole: bool) -> pl.Series:

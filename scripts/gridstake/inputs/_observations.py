@@ -60,10 +60,13 @@ class Ledger:
         return cells.with_columns(pl.lit(None, pl.String).alias(name) for name in columns.keys() - present)
 
     def _of_station(self, sheet: Sheet, parts: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-        heading = {name.casefold() for name in sheet.header}
         for part in parts:
             written = part["station"].drop_nulls().unique().to_list()
-            ids = {text: _station_id(text) for text in written if text.casefold() not in heading}
+            if len(written) > 1:
+                # A repeated header or a total names no station, and has no digit where the time belongs.
+                dated = pl.col("time").str.contains(r"\d") if "time" in part.columns else True
+                written = part.filter(dated)["station"].drop_nulls().unique().to_list()
+            ids = {text: _station_id(text) for text in written}
             self._stations |= set(ids.values())
             real = sorted(self._stations - {_TRIAL_STATION}) or [_TRIAL_STATION]
             if self.source.station is None and len(real) > 1:
@@ -78,7 +81,7 @@ class Ledger:
 
     def without_notes(self, cells: pl.DataFrame) -> pl.DataFrame:
         """Leave out repeated headers, comments, and totals under the table. A lost time is an error later."""
-        dated = cells["time"].str.contains(r"^(\d|[A-Za-z]{3,9}[ ,.-]+\d+[a-z]{0,2}[ ,.-]+\w)").fill_null(False)
+        dated = cells["time"].str.contains(r"^(\d|[A-Za-z]{3,9}[ ,.-]+\w+[ ,.-]+\w.*\d)").fill_null(False)
         if dated.all():
             return cells
         below = dated.reverse().cum_sum().reverse() == 0

@@ -17,6 +17,7 @@ _SENTINELS = [-99999.0, -9999.9, -9999.0, -999.99, -999.9, -999.0]
 _HIGH_SENTINELS = [99.9, 999.0, 999.9, 9999.0, 9999.9, 99999.0]
 _STATION = ("station", "station_id", "station_name", "src_id", "site", "site_id", "site_name", "location", "id")
 _TIME = r"time|date|datetime|timestamp|hour|utc|gmt|datum|zeit|period_start|period_end"
+_TIME_PARTS = ("time", "t1", "t2", "t3", "t4")
 _PARTS = (("year", "yyyy"), ("month", "mm", "mo"), ("day", "dd", "dy"), ("hour", "hh", "hr"))
 _NOT_THE_VALUE = r"dir|direction|gust|max|min|sd|std|stdev|q|qc|quality|flag|index|unnamed"
 
@@ -53,7 +54,7 @@ def read_own(sheet: Sheet, ledger: Ledger, hint: str, scale: Callable[[int], flo
     if station is not None and plain(sheet.header[station]) == "id" and not source.station:
         station = None  # As often the number of a row as of a station.
 
-    cells = ledger.select(sheet, {"value": column, "station": station} | {f"t{i}": c for i, c in enumerate(times)})
+    cells = ledger.select(sheet, {"value": column, "station": station} | dict(zip(_TIME_PARTS, times, strict=False)))
     if source.start:
         rows = _counted_hours(cells, source, sheet.body)
     else:
@@ -108,9 +109,9 @@ def _value_column(sheet: Sheet, source: Series, hint: str, taken: list[int | Non
 def _joined_time(sheet: Sheet, cells: pl.DataFrame, source: Series, count: int) -> pl.Expr:
     """One text from one column, from a date and a time, or from year, month, day, hour and minute."""
     if count == 1:
-        return pl.col("t0")
-    if count == 3:
-        raise sheet.error(sheet.body, "three columns cannot make a time. Give `time_column` one, two, four or five.")
+        return pl.col("time")
+    if count not in (2, 4, 5):
+        raise sheet.error(sheet.body, f"{count} columns cannot make a time. Give `time_column` one, two, four or five.")
     hour = f"t{min(count - 1, 3)}"
     hours = cells[hour].cast(pl.Float64, strict=False)
     if hours.max() == 24 and hours.min() == 1 and source.stamps is None:
@@ -119,11 +120,13 @@ def _joined_time(sheet: Sheet, cells: pl.DataFrame, source: Series, count: int) 
     clock = pl.col(hour).str.replace(r"^\d{4}-\d\d-\d\d[ T]", "").str.replace(r"^(\d\d?)(\d\d)$", "$1:$2")
     if count == 2:
         date = (
-            pl.col("t0").str.replace(r"[ T]0?0:00(:00)?(\.0+)?$", "").str.replace(r"^(\d{4})(\d\d)(\d\d)$", "$1-$2-$3")
+            pl.col("time")
+            .str.replace(r"[ T]0?0:00(:00)?(\.0+)?$", "")
+            .str.replace(r"^(\d{4})(\d\d)(\d\d)$", "$1-$2-$3")
         )
         return pl.format("{} {}", date, clock)
     minute = pl.format(":{}", pl.col("t4").str.zfill(2)) if count > 4 else pl.lit("")
-    return pl.format("{}-{}-{} {}{}", "t0", "t1", "t2", clock, minute)
+    return pl.format("{}-{}-{} {}{}", "time", "t1", "t2", clock, minute)
 
 
 def _counted_hours(cells: pl.DataFrame, source: Series, body: int) -> pl.DataFrame:

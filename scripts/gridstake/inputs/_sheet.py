@@ -21,6 +21,7 @@ _PADDING = " \t\r\n\"'=\u00a0\u202f\u200b"
 _DATE = re.compile(r"\d{1,4}[-/. ]+(\d{1,2}|[^\W\d]{3,9})[-/., ]+\d{2,4}|^[^\W\d]{3,9}\.? \d{1,2},? \d{4}")
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|kn|kts?|knots|m/s|km/h|mph|[kmg]wh?|utc|deg.*|°.*|%|-", re.IGNORECASE)
+_BROKEN_ROW = re.compile(rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"[^"\n]*+\n[^"]{0,500}".*')
 _WEB_PAGE = re.compile(rb"\s*<(!doctype|html|head|body|\?xml|!--|script|meta)", re.IGNORECASE)
 
 
@@ -42,7 +43,8 @@ class Sheet:
             raise self.error(1, "this is a web page, not data; a login page, perhaps. Log in and download it again.")
         if not first or first.isspace():
             raise self.error(1, "the file is empty. Download or save it again, or leave it out of `files`.")
-        self._lines = [line.decode().replace("\r", "") for line in _first_lines(first)]
+        self._lines = _first_lines(first).decode().replace("\r", "").split("\n")
+        self._lowered = "\n".join(self._lines).lower()
         self.separator = "," if text.typed else _separator(self._lines)
         self.header: list[str] = []
         """The names of the columns, as written."""
@@ -60,9 +62,9 @@ class Sheet:
         return next((row for row in map(self.cells, range(len(self._lines))) if any(row)), [])
 
     def search(self, pattern: str) -> int | None:
-        """The first of the opening lines that matches."""
-        matches = re.compile(pattern, re.IGNORECASE).search
-        return next((index for index, line in enumerate(self._lines) if matches(line)), None)
+        """The first of the opening lines that, in lower case, matches."""
+        found = re.search(pattern, self._lowered, re.MULTILINE)
+        return None if found is None else self._lowered.count("\n", 0, found.end())
 
     def use_header(self, index: int) -> None:
         self.header, self.body = self.cells(index), index + 1
@@ -163,7 +165,9 @@ class Sheet:
         separator = self.separator
         if separator == " ":
             block, separator = re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", block)), "\t"
-        if _count(block, separator) != (len(self.header) - 1) * _count(block, "\n") or block[-1:] != b"\n":
+        # Counting separators clears most blocks at once. Lines after the last one hold no cells to count.
+        rows = memoryview(block)[: block.find(b"\n", block.rfind(separator.encode())) + 1]
+        if not rows or block[-1:] != b"\n" or _count(rows, separator) != (len(self.header) - 1) * _count(rows, "\n"):
             self._check_widths(block, separator, line)
         try:
             cells = pl.scan_csv(
@@ -223,7 +227,7 @@ def _is_word(cell: str) -> bool:
     return bool(cell) and not _DATE.search(cell) and not _NUMBER.fullmatch(cell)
 
 
-def _count(block: bytes, character: str) -> int:
+def _count(block: bytes | memoryview, character: str) -> int:
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
 
 
@@ -235,8 +239,12 @@ def _after(block: bytes, lines: int) -> int:
     return position
 
 
-def _first_lines(block: bytes) -> list[bytes]:
-    return block[: _after(block, _HEAD_LINES)].split(b"\n")
+def _first_lines(block: bytes) -> bytes:
+    """Line ends within quotes move to the end of their row, which keeps it whole and later rows in place."""
+    head = block[: _after(block, _HEAD_LINES)]
+    if any(line.count(b'"') % 2 for line in head.split(b"\n")):
+        head = _BROKEN_ROW.sub(lambda row: row[0].replace(b"\n", b" ") + b"\n" * row[0].count(b"\n"), head)
+    return head
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -250,7 +258,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _separator(lines: list[str]) -> str:
     """The mark that splits most of the later lines alike. A comma comes last, as numbers may hold one."""
-    sample = [re.sub(r'"[^"]*"', "", line) for line in lines if line.strip()][-20:]
+    sample = [re.sub(r'"[^"]*"', "", line) for line in [line for line in lines if line.strip()][-20:]]
     for mark in ";\t|,":
         counts = Counter(bool(line.count(mark)) for line in sample[len(sample) // 3 :])
         if counts[True] > counts[False]:

@@ -1,5 +1,9 @@
 """Dates and times as people and spreadsheets write them."""
 
+import re
+from datetime import datetime
+from typing import cast
+
 import polars as pl
 
 from gridstake.inputs._sheet import Sheet
@@ -12,6 +16,13 @@ _STAMP = (
     r"(?:[t ,_]+(?<hour>\d{1,2})(?:[:.h](?<minute>\d\d)(?:[:.](?<second>\d\d(?:\.\d+)?))?)? *(?<half>[ap]m)?)?"
     r" *(?<zone>z|utc|gmt|bst)? *(?:(?<sign>[-+])(?<offset_h>\d\d):?(?<offset_m>\d\d)?)?$"
 )
+_USUAL = {
+    r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d": "%Y-%m-%d %H:%M:%S",
+    r"\d{4}-\d\d-\d\d \d\d:\d\d": "%Y-%m-%d %H:%M",
+    r"\d{4}-\d\d-\d\d": "%Y-%m-%d",
+    r"\d\d-[A-Za-z]{3}-\d{4}": "%d-%b-%Y",
+}
+"""A column that is all in one of these spellings is spared the general parser."""
 _COMPACT = r"^((?:18|19|20|21)\d\d)(\d\d)(\d\d)[t _]?(\d\d)?:?(\d\d)?:?(\d\d)?(z?)$"
 _CENTURY_PIVOT = 50
 _SPREADSHEET_EPOCH_DAYS = 25_569
@@ -19,12 +30,20 @@ _SPREADSHEET_EPOCH_DAYS = 25_569
 
 def parse_times(sheet: Sheet, cells: pl.DataFrame, order: str | None) -> pl.DataFrame:
     """The `time` column of `cells` as a clock `time`, and its `offset` from UTC in minutes where it gives one."""
-    usual = cells["time"].str.to_datetime("%Y-%m-%d %H:%M:%S", strict=False, time_unit="us", cache=False)
-    if usual.null_count() or not usual.dt.year().is_between(FIRST_YEAR, LAST_YEAR).all():
-        spellings = cells.select("line", text="time").unique("text", keep="first", maintain_order=True)
-        parsed = _parse(sheet, spellings, order)
-        return cells.select(text="time").join(parsed, on="text", how="left", maintain_order="left").drop("text")
-    return pl.DataFrame({"time": usual}).with_columns(offset=pl.lit(None, pl.Int64))
+    text = cells["time"]
+    first = (text[0] if text.len() else None) or ""
+    for shape, layout in _USUAL.items():
+        if re.fullmatch(shape, first):
+            times = text.str.to_datetime(layout, strict=False, time_unit="us", cache="%H" not in layout)
+            if not times.null_count() and all(FIRST_YEAR <= end.year <= LAST_YEAR for end in _ends(times)):
+                return times.to_frame().with_columns(offset=pl.lit(None, pl.Int64))
+    spellings = cells.select("line", text="time").unique("text", keep="first", maintain_order=True)
+    parsed = _parse(sheet, spellings, order)
+    return cells.select(text="time").join(parsed, on="text", how="left", maintain_order="left").drop("text")
+
+
+def _ends(times: pl.Series) -> list[datetime]:
+    return [cast(datetime, times.min()), cast(datetime, times.max())]
 
 
 def _parse(sheet: Sheet, spellings: pl.DataFrame, order: str | None) -> pl.DataFrame:

@@ -67,7 +67,10 @@ def _certainty(view: LineView, leader: dict[str, Any]) -> str:
     )
     if sampler == "gibbs":
         return f"{told}. Gibbs shows only sampling noise: add the blocks sampler to see good and bad wind years."
-    return f"{told} made of whole runs of the record. Only the weather varies, not prices or costs."
+    return (
+        f"{told}. Each is {view.sampling.years()} years of the record's weather, scaled to the project's life; "
+        "prices and costs do not vary."
+    )
 
 
 def _fees(view: LineView) -> str:
@@ -110,7 +113,8 @@ def compare_samplers(view: LineView) -> str | None:
     if not {"gibbs", "blocks"} <= width.keys():
         return None
     return (
-        f"Gibbs mixes hours from all years, so every future is an average one and its band for the leader's profit, "
-        f"{view.money(width['gibbs'])} from P10 to P90, is only sampling noise. Blocks keeps runs of weather whole, so "
-        f"its band of {view.money(width['blocks'])} shows the good and bad years that an investor would meet."
+        "Gibbs mixes hours from all years, so every future is an average one and its band for the leader's "
+        f"equilibrium profit, {view.money(width['gibbs'])} from P10 to P90, is only sampling noise. Blocks keeps runs "
+        f"of weather whole, so its band of {view.money(width['blocks'])} shows the good and bad years that an "
+        "investor would meet."
     )

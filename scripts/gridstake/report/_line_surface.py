@@ -53,12 +53,11 @@ def surface(view: LineView) -> alt.HConcatChart:
     colour = alt.Color("profit:Q", title=profit_title, scale=alt.Scale(scheme="viridis"))
     heat = (
         plot(cells, HALF, 320)
-        .mark_rect(strokeWidth=0.6)
+        .mark_rect()
         .encode(
             x("leader_from"),
             y("follower_from"),
             colour,
-            alt.Stroke("profit:Q", scale=alt.Scale(scheme="viridis"), legend=None),
             x2="leader_to",
             y2="follower_to",
             tooltip=tooltip,

@@ -7,7 +7,6 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from gridstake._calendar import HOURS_A_YEAR
 from gridstake._errors import GridstakeError, listing, warn
 from gridstake.study._sampling import Sampling
 
@@ -18,7 +17,7 @@ _FEWEST_CHOICES = 5
 class Blocks:
     def __init__(self, record: pl.DataFrame, sampling: Sampling) -> None:
         self._record = record.select("leader_wind_kn", "follower_wind_kn", "demand_mw", "time")
-        self._years = max(1, math.floor(sampling.kept() / HOURS_A_YEAR + 0.5))
+        self._years = sampling.years()
         days = min(sampling.block_days, 365)
         starts = list(range(0, 365, days))
         time = pl.col("time").dt

@@ -36,6 +36,10 @@ class Sampling(Section):
         samples = samples or self.samples
         return samples - round(samples * self.burn_in)
 
+    def years(self) -> int:
+        """The length of a `blocks` realisation: a Gibbs one's, to the nearest whole year."""
+        return max(1, (self.kept() + 4380) // 8760)
+
     def count(self, sampler: str) -> int:
         return 1 if sampler == "historic" else self.realisations
 
