@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from gridstake.leasing._days import typical_days, whole_period
-from gridstake.leasing._market import Market
 from gridstake.leasing._profiles import Profiles, read_profiles
 from gridstake.leasing._users import read_users
 from gridstake.study._leasing import Terms
@@ -15,16 +14,27 @@ from tests.pipeline.running import ROOT
 
 STORAGE = {"power_kw": 150, "energy_kwh": 400, "fee_per_kwh": 0.02, "fee_per_kw_year": 100}
 
+# Bounds so wide that any option can be any user's best, which is the hard case for the search.
+WIDE = {
+    "retail": [
+        {"name": name, "hours": list(hours), "min": 0.1, "max": 1.4, "start": 0.7}
+        for name, hours in (("early", range(9)), ("noon", range(9, 15)), ("late", range(15, 24)))
+    ],
+    "rent": {"min": 0, "max": 200},
+    "surplus": {"min": 0.2, "max": 0.8},
+}
+
 
 def ready_study():
     return load_study(ROOT / "config" / "leasing.yaml").leasing
 
 
-def market_of(leasing, users=None):
+def case_of(leasing, users=None):
+    """The arguments of a Market, or of a plain Game."""
     users = read_users(leasing.users) if users is None else users
     profiles = read_profiles(leasing, users)
     hours = typical_days(profiles, 1) if leasing.days == "typical" else whole_period(profiles)
-    return Market(users, hours, profiles.loads, leasing.terms())
+    return users, hours, profiles.loads, leasing.terms()
 
 
 def random_users(rng, count, loads=("night_shift", "factory", "homes", "office", "store", "shop")):
@@ -54,3 +64,8 @@ def small_case(seed, count=6, **terms):
         cycle=np.repeat([0, 1], 6), weight=np.repeat([500.0, 960.0], 6)
     )
     return users, hours, loads, Terms(**terms)
+
+
+def named(market, choices):
+    """Choices as the plain game writes them."""
+    return tuple(market.shares[c] if market.kinds[c] == "build" else market.kinds[c] for c in choices)

@@ -1,0 +1,44 @@
+"""The leasing game against enumeration, and how it grows with the users."""
+
+import warnings
+
+import numpy as np
+
+from gridstake.leasing._arrangements import compare
+from gridstake.leasing._game import solve
+from gridstake.leasing._market import Market
+from gridstake.study._leasing import Sites, Solver, Tariffs
+from tests.benchmarks.measuring import Measurement, job_costs, seconds
+from tests.leasing import plain
+from tests.leasing.markets import WIDE, case_of, random_users, ready_study
+from tests.pipeline.running import run
+
+
+def solved(what, case):
+    found = []
+    market = Market(*case)
+    yield Measurement(what, seconds(lambda: found.append(solve(market, Solver(time_limit_seconds=60)))), "s")
+    yield Measurement(f"{what}: gap", found[0].gap, "of the profit")
+    return market, found[0].plan
+
+
+def measure(scratch, users=100):
+    warnings.filterwarnings("ignore", "leasing")
+    ready = ready_study()
+    case = case_of(ready.model_copy(update={"days": "typical"}))
+    baseline = seconds(lambda: plain.Game(*case).profits())
+    six = seconds(lambda: solve(Market(*case), Solver()), repeats=3)
+    yield Measurement("six users, typical days: enumeration over the programme", baseline / six, "times", at_least=3)
+    yield from solved("six users, whole year", case_of(ready))
+
+    many, uncapped = random_users(np.random.default_rng(1), users), ready.model_copy(update={"sites": Sites()})
+    market, plan = yield from solved(f"{users} users, whole year", case_of(uncapped, many))
+    yield Measurement("their rent scans and accounts", seconds(lambda: compare(market, plan, ready.behaviour)), "s")
+    cap = 0.6 * (many["area_m2"] * many["utilisation"]).sum()
+    hard = {"tariffs": Tariffs(**WIDE), "sites": Sites(build_shares=(0.5, 1), max_total_kw=cap)}
+    yield from solved(f"{users} users, wide bounds, two shares, a cap", case_of(ready.model_copy(update=hard), many))
+
+    costs = job_costs(run(scratch, "leasing").folder)
+    yield Measurement(
+        "ready study: most memory used", max(peak / allowed for *_, peak, allowed in costs), "of that asked", at_most=1
+    )
