@@ -1,0 +1,95 @@
+"""The storage game's findings in plain words."""
+
+import polars as pl
+
+from gridstake._errors import listing
+from gridstake.report._section import Section
+from gridstake.report._storage_view import StorageView
+
+
+def answer(page: Section, view: StorageView) -> None:
+    page.answer("What is built", _built(view))
+    page.answer("What storage changes", " ".join(_changes(view, sampler) for sampler in view.samplers))
+    if "gibbs" in view.samplers:
+        page.answer("The sampler", _samplers(view))
+    if limits := [*_limit(view, "storage_cost"), *_limit(view, "surplus_price")]:
+        page.answer("When a battery pays", " ".join(limits))
+    page.answer("How sure", _certainty(view))
+
+
+def _size(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _built(view: StorageView) -> str:
+    sampler = view.samplers[0]
+    mean, count = view.base(sampler), view.sampling.count(sampler)
+    battery = f"the battery is {_size(mean['storage_mwh'])} MWh" if mean["storage_mwh"] else "no battery is built"
+    told = (
+        f"With {view.described_case}, the leader builds {_size(mean['leader_mw'])} MW of wind and "
+        f"{_size(mean['line_mw'])} MW of line, the follower builds {_size(mean['follower_mw'])} MW, and {battery}. "
+        f"A year's profits are {view.money(mean['leader_profit'])}, {view.money(mean['follower_profit'])} and "
+        f"{view.money(mean['storage_profit'])}"
+    )
+    return f"{told} (means of {count:,} futures, {sampler})." if count > 1 else f"{told} ({sampler})."
+
+
+def _changes(view: StorageView, sampler: str) -> str:
+    built, without = view.base(sampler), view.base(sampler, with_storage=False)
+    if built == without:
+        return f"Under {sampler}, nothing: a battery does not pay."
+
+    def gain(player: str) -> str:
+        change = built[f"{player}_profit"] - without[f"{player}_profit"]
+        return f"the {player} {'gains' if change >= 0 else 'loses'} {view.money(abs(change))}"
+
+    return (
+        f"Under {sampler}, curtailment goes from {without['curtailed_share']:.1%} of the wind to "
+        f"{built['curtailed_share']:.1%}, and demand left to others from {without['other_share']:.1%} to "
+        f"{built['other_share']:.1%}; {gain('leader')} a year and {gain('follower')}."
+    )
+
+
+def _samplers(view: StorageView) -> str:
+    why = "Gibbs wind swings far faster than real wind, so a battery cycles more often than it really could."
+    if len(view.samplers) == 1:
+        return f"These figures rest on Gibbs alone. {why} Add the blocks sampler before sizing one."
+    sizes = listing(f"{_size(view.base(name)['storage_mwh'])} MWh under {name}" for name in view.samplers)
+    return f"The battery is {sizes}. {why} Size it on {view.samplers[0]}."
+
+
+def _limit(view: StorageView, key: str) -> list[str]:
+    """How far along the first sweep of `key` the median future still builds a battery."""
+    scenario = next((each for each in view.storage.scenarios if each.swept() == [key]), None)
+    if scenario is None:
+        return []
+    bands = view.bands.filter(scenario=scenario.name, with_storage=True, quantity="storage_mwh")
+    told = []
+    for sampler in view.samplers:
+        built = bands.filter(pl.col("p50") > 0, sampler=sampler)[key].to_list()
+        if not built:
+            told.append(f"nowhere in the sweep under {sampler}")
+            continue
+        last = view.money(max(built)) if key == "storage_cost" else f"{max(built):g}"
+        told.append(f"up to {'at least ' * (max(built) == bands[key].max())}{last} under {sampler}")
+    return [f"By {key.replace('_', ' ')}, the median future builds one {listing(told)}."]
+
+
+def _certainty(view: StorageView) -> str:
+    sampler, equilibria = view.samplers[0], view.equilibria
+    told = "There is only one future, so no spread."
+    if view.sampling.count(sampler) > 1:
+        low, high = view.base(sampler, "p10"), view.base(sampler, "p90")
+        told = (
+            f"From P10 to P90 the battery is {_size(low['storage_mwh'])} to {_size(high['storage_mwh'])} MWh and the "
+            f"leader makes {view.money(low['leader_profit'])} to {view.money(high['leader_profit'])}, each future "
+            "being solved as if its weather were known."
+        )
+    unstable = equilibria.filter(~pl.col("stable"))
+    if unstable.is_empty():
+        return f"{told} In none of the {equilibria.height:,} equilibria could a follower gain by moving alone."
+    regret = unstable.select(pl.max_horizontal("follower_regret", "storage_regret").max()).item()
+    return (
+        f"{told} In {unstable.height:,} of {equilibria.height:,} equilibria a follower could gain by moving alone, by "
+        f"at most {view.money(regret)} a year."
+    )

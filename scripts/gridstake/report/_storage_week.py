@@ -1,0 +1,57 @@
+"""A week of the base case's dispatch, under each sampler."""
+
+import altair as alt
+import polars as pl
+
+from gridstake.report._storage_view import StorageView
+from gridstake.report._style import BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDE, plot, tips
+from gridstake.tables._storage import DISPATCH
+
+_WEEK = 168
+_USES = {
+    "wind used": ("^(leader|follower)_(local|remote)_mw$", BLUE),
+    "battery discharging": ("^storage_(local|remote)_mw$", GREEN),
+    "other sources": ("^other_(local|remote)_mw$", GREY),
+    "battery charging": ("^.*_stored_mw$", ORANGE),
+    "wind curtailed": ("^.*_curtailed_mw$", SKY),
+}
+
+
+def week(view: StorageView) -> alt.VConcatChart:
+    hours = view.tables.read(DISPATCH).filter("with_storage")
+    return alt.vconcat(*(chart for name in view.samplers for chart in _charts(hours.filter(sampler=name), name)))
+
+
+def _charts(hours: pl.DataFrame, sampler: str) -> list[alt.LayerChart | alt.Chart]:
+    uses = (pl.sum_horizontal(columns).alias(use) for use, (columns, _) in _USES.items())
+    hours = hours.select("step", "need_mw", "held_mwh", *uses).with_columns(pl.selectors.float().round(1))
+    # The median week by discharge is a fair one. With no battery, curtailment decides.
+    weeks = [each for each in hours.iter_slices(_WEEK) if each.height == min(_WEEK, hours.height)]
+    weeks.sort(key=lambda each: (each["battery discharging"].sum(), each["wind curtailed"].sum()))
+    hours = weeks[len(weeks) // 2]
+
+    x = alt.X("step:Q", title="Hour of the future", scale=alt.Scale(zero=False, nice=False))
+    stacked = hours.unpivot(list(_USES), index="step", variable_name="use", value_name="mw")
+    stacked = stacked.with_columns(place=pl.col("use").replace_strict({use: at for at, use in enumerate(_USES)}))
+    scale = alt.Scale(domain=list(_USES), range=[colour for _, colour in _USES.values()])
+    areas = (
+        plot(stacked, WIDE, 170)
+        .mark_area(interpolate="step")
+        .encode(
+            x,
+            alt.Y("mw:Q", title="Power (MW)"),
+            alt.Color("use:N", scale=scale, title=None),
+            order="place:Q",
+            tooltip=tips(step="Hour", use="Of", mw="Power (MW)"),
+        )
+    )
+    lines = plot(hours.select("step", "need_mw", "held_mwh"), WIDE, 170)
+    need = lines.mark_line(color=INK, strokeWidth=1, interpolate="step").encode(x, y="need_mw:Q")
+    held = (
+        lines.mark_area(color=GREEN, opacity=0.6)
+        .encode(x, alt.Y("held_mwh:Q", title="Held (MWh)"), tooltip=tips(step="Hour", held_mwh="Held (MWh)"))
+        .properties(height=60)
+    )
+    if hours["held_mwh"].max() == 0:
+        return [(areas + need).properties(title=f"Under {sampler}, where no battery is built")]
+    return [(areas + need).properties(title=f"Under {sampler}"), held]
