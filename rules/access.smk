@@ -26,8 +26,9 @@ RUN.publish(
     keys=("access", "sampling"),
     disk_bytes=30 * ACCESS_ROWS + 10 * len(ACCESS_SITES) * access_chunks.RECORD_HOURS,
 )
-if ACCESS.has_files and STUDY.sampling.samplers == ("gibbs",):
-    RUN.notices.append("access: gibbs draws only two sites, so the generators' wind files are sampled by blocks.")
+if ACCESS.has_files and "gibbs" in STUDY.sampling.samplers:
+    ACCESS_SAMPLERS = " and ".join(access_chunks.record_samplers(ACCESS, STUDY.sampling))
+    RUN.notices.append(f"access: gibbs draws only two sites, so the generators' wind is sampled by {ACCESS_SAMPLERS}.")
 
 
 rule access_record:
@@ -52,10 +53,11 @@ rule access_record:
         ),
     params:
         code=RUN.code("access_record"),
-        sites=[(name, settings(site, without=("download",))) for name, site in ACCESS_SITES.items()],
+        # Snakemake would take braces in a user's text for wildcards, unless a function returns it.
+        sites=lambda _: [(name, settings(site, without=("download",))) for name, site in ACCESS_SITES.items()],
         limit_mw=ACCESS.limit_mw,
-        demand=ACCESS.demand and settings(ACCESS.demand, without=("download",)),
-        turbine=settings(STUDY.turbine),
+        demand=lambda _: ACCESS.demand and settings(ACCESS.demand, without=("download",)),
+        turbine=lambda _: settings(STUDY.turbine),
         max_gap_hours=ACCESS.max_gap_hours,
         resolution_kn=ACCESS.resolution_kn,
         stamps=stamps(*ACCESS_SOURCES),
@@ -114,7 +116,7 @@ if ACCESS.weibull:
         params:
             code=RUN.code("access_calendar"),
             limit_mw=ACCESS.limit_mw,
-            demand=ACCESS.demand and settings(ACCESS.demand, without=("download",)),
+            demand=lambda _: ACCESS.demand and settings(ACCESS.demand, without=("download",)),
             years=ACCESS.weibull.years,
             stamps=stamps(*ACCESS_DEMAND),
         script:
@@ -142,7 +144,7 @@ if ACCESS.weibull:
             code=RUN.code("access_on_weibull"),
             seed=STUDY.seed,
             weibull=settings(ACCESS.weibull, without=("methods", "years")),
-            turbines=[
+            turbines=lambda _: [
                 settings(STUDY.turbine.model_copy(update={"curve": curve}), without=("hub_height_m", "roughness_m"))
                 for curve in ACCESS_CURVES
             ],
@@ -174,6 +176,6 @@ rule access_summary:
         **needs(mb=300 + ACCESS_ROWS * 3e-4, seconds=ACCESS_ROWS * 2e-6),
     params:
         code=RUN.code("access_summary"),
-        access=settings(ACCESS, without=("currency",)),
+        access=lambda _: settings(ACCESS, without=("currency",)),
     script:
         "../scripts/steps/access_summary.py"

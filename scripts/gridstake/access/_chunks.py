@@ -36,7 +36,7 @@ def chunks(access: Access, sampling: Sampling) -> dict[tuple[str, str], Chunk]:
     """Each job's share, by its sampler and the stem of its files."""
     # For each sampler: the hours of a realisation, the hours held beside it, and the correlations.
     sizes = {
-        sampler: (RECORD_HOURS if sampler == "historic" else sampling.kept() + HOURS_A_YEAR, RECORD_HOURS, 1)
+        sampler: (RECORD_HOURS if sampler == "historic" else sampling.years() * HOURS_A_YEAR, RECORD_HOURS, 1)
         for sampler in record_samplers(access, sampling)
     }
     if weibull := access.weibull:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from gridstake._arrays import Floats
+from gridstake._arrays import Floats, Integers
 from gridstake._calendar import HOURS_A_YEAR
 from gridstake.access._weather import Weather
 from gridstake.curtailment._losses import losses
@@ -49,7 +49,7 @@ def compare(
     return Drawn(pl.concat(lost), pl.concat(timing), pl.concat(winds))
 
 
-def _places(generators: Floats) -> Floats:
+def _places(generators: Floats) -> Integers:
     return np.arange(1, len(generators) + 1)
 
 

@@ -32,7 +32,7 @@ def losses(rule: str, rated_mw: Floats, output: Floats, limit_mw: Floats, period
         raise ValueError("output needs a row for each generator, and a column for each limit and period")
     found = Losses(np.zeros((period.max() + 1, *rated_mw.shape)), np.zeros(rated_mw.shape))
     # One layout for every caller means one compilation.
-    rated_mw, output, limit_mw = (np.require(each, float, "CW") for each in (rated_mw, output, limit_mw))
+    rated_mw, output, limit_mw = (np.require(each, float, ["C", "W"]) for each in (rated_mw, output, limit_mw))
     dust = _DUST * rated_mw.sum(axis=0)
     _walk(_CODES[rule], rated_mw, rated_mw.max(axis=1), dust, output, limit_mw, period, *found)
     return found

@@ -9,6 +9,7 @@ from gridstake.report._section import Section, Tables
 from gridstake.study._study import Study
 from gridstake.tables._access import BANDS, LIMITS, QUALITY, WINDS
 
+_IN_CSV = ("capacity_factor", "curtailed_mwh", "lost_revenue", "events")
 _RULES = {
     "lifo": "LIFO curtails the last connected first.",
     "rota": "Rota takes turns, each as far as needed.",
@@ -69,23 +70,24 @@ def _losses(page: Section, view: AccessView) -> None:
     def of(quantity: str, statistic: str = "mean") -> pl.Expr:
         return pl.col(statistic).filter(quantity=quantity).first()
 
-    money = f"Revenue lost ({view.access.currency} a year)"
+    def band(quantity: str) -> pl.Expr:
+        ends = (of(quantity, end).map_elements("{:,.0f}".format, pl.String) for end in ("p10", "p90"))
+        return pl.concat_str(ends, separator="\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}")
+
     columns = {
-        "MW": pl.first("capacity_mw"),
-        "Capacity factor, uncurtailed": of("uncurtailed_capacity_factor").round(3),
         "Capacity factor": of("capacity_factor").round(3),
         "Output lost (%)": (100 * of("curtailed_share")).round(1),
         "MWh lost a year": of("curtailed_mwh"),
-        "MWh, P10": of("curtailed_mwh", "p10"),
-        "MWh, P90": of("curtailed_mwh", "p90"),
-        money: of("lost_revenue"),
-        "Revenue, P10": of("lost_revenue", "p10"),
-        "Revenue, P90": of("lost_revenue", "p90"),
-        "Hours curtailed a year": of("events").round(),
+        "MWh, P10 to P90": band("curtailed_mwh"),
+        f"Revenue lost ({view.access.currency} a year)": of("lost_revenue"),
+        "Revenue, P10 to P90": band("lost_revenue"),
+        "Hours cut a year": of("events").round(),
     }
     shown = bands.filter(pl.col("generator").is_in(view.shown)).sort("place", maintain_order=True)
     shown = shown.group_by(Generator="generator", Rule="rule", maintain_order=True).agg(**columns)
-    page.table("losses", f"What each generator loses, on {view.describe(view.lead)}", shown, bands.drop("rule"))
+    # Few enough rows to be offered as CSV for a long queue too.
+    full = bands.filter(pl.col("quantity").is_in(_IN_CSV)).drop("rule")
+    page.table("losses", f"What each generator loses, on {view.describe(view.lead)}", shown, full)
 
 
 def _winds(page: Section, view: AccessView) -> None:

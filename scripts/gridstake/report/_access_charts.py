@@ -10,11 +10,12 @@ from gridstake.report._style import GREY, INK, THIRD, WIDE, colours, plot, tips
 from gridstake.tables._access import BANDS, FAIRNESS_BANDS, TIMING, WINDS
 
 _WHISKERS = "Bars are means, and whiskers run from P10 to P90 over the realisations."
+_LETTERS_ACROSS = 100
 _PERIODS = {"month": ("Month", "by month"), "hour": ("Hour of day (UTC)", "by hour of day")}
 
 
 def _caption(view: AccessView, case: Case, bands: str, more: str = "") -> str:
-    return " ".join(filter(None, [f"On {view.describe(case)}.", view.has_bands(case) and bands, more]))
+    return " ".join(filter(None, [f"On {view.describe(case)}.", bands if view.has_bands(case) else "", more]))
 
 
 def _by_generator(view: AccessView, rows: pl.DataFrame, title: str) -> alt.LayerChart | alt.FacetChart:
@@ -32,11 +33,12 @@ def _by_generator(view: AccessView, rows: pl.DataFrame, title: str) -> alt.Layer
 
 
 def _queue(view: AccessView) -> alt.X:
+    fits = max(map(len, view.shown)) * len(view.shown) <= _LETTERS_ACROSS
     return alt.X(
         "generator:N",
         scale=alt.Scale(domain=view.shown),
         title="Generator, in order of connection",
-        axis=alt.Axis(labelAngle=0, labelLimit=WIDE // len(view.shown) - 8),
+        axis=alt.Axis(labelAngle=0 if fits else -25, labelLimit=WIDE if fits else 180),
     )
 
 
@@ -73,7 +75,7 @@ def fairness(page: Section, view: AccessView, case: Case, name: str) -> None:
     )
     across, up = "Hours curtailed a year, for the average generator", "Variance of capacity factors"
     base = plot(events.join(variance, on="rule")).encode(colours("rule", view.rules))
-    x, y = alt.X("events_mean:Q", title=across), alt.Y("variance_mean:Q", title=up)
+    x, y = alt.X("events_mean:Q", title=across, axis=alt.Axis(tickCount=8)), alt.Y("variance_mean:Q", title=up)
     page.chart(
         name,
         "Fairness against events",
@@ -100,7 +102,9 @@ def timing(page: Section, view: AccessView) -> None:
     for period, (x_title, words) in _PERIODS.items():
         panels = [
             band_chart(
-                rows.filter(period=period, rule=rule).with_columns(series="generator", variant="rule"),
+                rows.filter(period=period, rule=rule).with_columns(
+                    series="generator", variant=pl.lit(view.lead.sampler)
+                ),
                 "number",
                 x_title,
                 "MWh lost a year",
@@ -109,6 +113,8 @@ def timing(page: Section, view: AccessView) -> None:
             ).properties(title=rule, height=150)
             for rule in view.rules
         ]
+        for layer in (layer for panel in panels for layer in panel.layer):
+            layer.encoding.color["legend"] = alt.Legend(columns=4, labelLimit=170)
         page.chart(
             f"by_{period}",
             f"Energy lost {words}",

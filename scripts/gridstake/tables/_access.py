@@ -1,5 +1,7 @@
 """The results of the comparison of access rules."""
 
+from dataclasses import replace
+
 from gridstake.tables._inputs import QUALITY as SITE_QUALITY
 from gridstake.tables._inputs import TIME
 from gridstake.tables._model import WORK, Column, Table, spread
@@ -102,7 +104,7 @@ HOURLY = Table(
     "Each generator's wind from its files, in the hours that have wind for all and a limit.",
     (
         _NAME,
-        TIME,
+        replace(TIME, dense=True),
         Column("hub_wind_ms", "number", "m/s", "Wind at the hub."),
         Column("output", "number", "fraction", "Output over rated capacity, before curtailment."),
         Column("filled", "flag", "", "The wind is interpolated."),

@@ -1,0 +1,23 @@
+"""The comparison as its definition reads, for one realisation."""
+
+import numpy as np
+
+from tests.curtailment.plain import RULES
+
+
+def outcomes(rule, rated, prices, per_mw, limits, times):
+    """Each generator's figures for a year, by name. `per_mw` is by generator and hour."""
+    rated, outputs, years = np.array(rated), np.array(per_mw).T * rated, len(limits) / 8760
+    cuts = np.array(list(RULES[rule](rated.tolist(), outputs.tolist(), list(limits))), float)
+    months, hours = np.array([(time.month, time.hour) for time in times]).T
+    return {
+        "generated_mwh": outputs.sum(axis=0) / years,
+        "curtailed_mwh": cuts.sum(axis=0) / years,
+        "curtailed_share": cuts.sum(axis=0) / outputs.sum(axis=0),
+        "lost_revenue": cuts.sum(axis=0) / years * prices,
+        "uncurtailed_capacity_factor": outputs.mean(axis=0) / rated,
+        "capacity_factor": (outputs - cuts).mean(axis=0) / rated,
+        "events": (cuts > 1e-9).sum(axis=0) / years,
+        "month": np.array([cuts[months == month].sum(axis=0) for month in range(1, 13)]).T / years,
+        "hour": np.array([cuts[hours == hour].sum(axis=0) for hour in range(24)]).T / years,
+    }
