@@ -120,3 +120,12 @@ def test_a_cap_that_the_behavioural_rule_cannot_keep_is_said():
         found = compared(case, Behaviour(surplus=0.8))
     assert "behavioural" not in found.accounts["arrangement"]
     assert not found.rent_scan.filter(rule="behavioural")["within_cap"].any()
+
+
+@pytest.mark.parametrize("rent", [0, 30])
+def test_one_user_and_a_fixed_rent(rent):
+    case = small_case(1, 1, tariffs={"rent": {"min": rent, "max": rent}})
+    found = compared(case)
+    assert found.accounts["profit"][0] == pytest.approx(max(plain.Game(*case).profits().values()))
+    assert found.rent_scan["rent"].unique().to_list() == [rent]
+    assert found.accounts["profit"].is_finite().all()

@@ -88,6 +88,7 @@ def test_bad_input_gets_a_message_that_names_the_cause(study, given, message):
         ({"tables": {"pv": series().with_columns(pl.col("pv").shift(7, fill_value=0))}}, "peaks at 19:00"),
         ({"tables": {"pv": series().with_columns(pl.col("pv") - 0.01)}}, "negative values"),
         ({}, "covers 3 days"),
+        ({"users": f"{HEADER},anual_kwh\nmill,1000,0.12,1,5000\n"}, "no use is made of 'anual_kwh'.* annual_kwh"),
     ],
 )
 def test_doubtful_input_is_said(study, given, message):

@@ -53,8 +53,9 @@ def _who(choices: pl.DataFrame) -> str:
     told = []
     for choice, verb in (("lease", "Leasing"), ("build", "Building"), ("nothing", "Doing nothing")):
         if (group := choices.filter(choice=choice)).height:
-            names = listing(group["user"]) if group.height <= 8 else None
-            users = f"user{'s' * (group.height > 1)} {names}" if names else f"{group.height:,} users"
+            users = listing(group["user"]) if group.height <= 8 else f"{group.height:,} users"
+            if group.height <= 8 and group["user"].str.contains(r"^\d+$").all():
+                users = f"user{'s' * (group.height > 1)} {users}"
             told.append(
                 f"{verb}: {users}" + ("." if choice == "nothing" else f" ({group['capacity_kw'].sum():,.0f} kW).")
             )
@@ -88,11 +89,12 @@ def _answer(page: Section, tables: Tables, currency: str) -> None:
         flaws = listing(flaw for key, flaw in _FLAWS.items() if not accounts[name][key])
         size = f"{amount(abs(lead), currency)} a year {'more' if lead > 0 else 'less'} than" if lead else "the same as"
         told.append(f"{size} with {doing}" + (f" (where {flaws})" if flaws else ""))
-    gain = game["users_gain"]
+    gain, change = game["users_gain"], game["profit"] - accounts["no_pv"]["profit"]
     page.answer(
         "What is the game worth?",
         f"The operator makes {told[0]}, and {told[1]}. Together, users are {amount(abs(gain), currency)} a year "
-        f"{'better' if gain >= 0 else 'worse'} off than with no PV at the starting tariffs.",
+        f"{'better' if gain >= 0 else 'worse'} off than with no PV at the starting tariffs, and the operator "
+        f"{amount(abs(change), currency)} {'better' if change >= 0 else 'worse'} off.",
     )
     text = "Under the behavioural rule no rent keeps PV within the capacity cap."
     if other := accounts.get("behavioural"):

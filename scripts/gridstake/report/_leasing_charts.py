@@ -1,9 +1,10 @@
 """Charts of the self-build-or-lease game."""
 
 import altair as alt
+import numpy as np
 import polars as pl
 
-from gridstake.report._style import GREY, INK, colours, plot, tips
+from gridstake.report._style import GREY, HALF, WIDE, colours, plot, tips
 from gridstake.study._leasing import Leasing
 
 ARRANGEMENTS = {
@@ -55,25 +56,50 @@ def _to_midnight(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def rent_chart(scan: pl.DataFrame, accounts: pl.DataFrame, currency: str) -> alt.TopLevelMixin:
-    scan = scan.select("rule", "rent", "profit", "users_leasing", "within_cap").with_row_index("order")
+    """Every rent allowed; and beside it, where that hides them, the rents at which the choice is made."""
+    scan = scan.select("rule", "rent", "profit", "users_leasing", "within_cap")
     best = accounts.filter(pl.col("arrangement").is_in(["game", "behavioural"])).select(
         "rent", "profit", rule=pl.col("arrangement").replace({"game": "rational"})
     )
+    rents = scan["rent"].to_numpy()
+    last_switch = scan.filter(rule="rational").unique("users_leasing", keep="first")["rent"]
+    near = rents.min() + 1.25 * (max(*last_switch, *best["rent"]) - rents.min())
+    if not rents.min() < near < (rents.min() + rents.max()) / 2:
+        return _rent_panel(scan, best, currency, WIDE)
+    ends = [
+        rows.filter(pl.col("rent") <= near)
+        .tail(1)
+        .with_columns(rent=near, profit=np.interp(near, rows["rent"], rows["profit"]))
+        for rows in scan.partition_by("rule")
+    ]
+    return alt.hconcat(
+        _rent_panel(pl.concat([scan.filter(pl.col("rent") <= near), *ends]), best, currency, HALF - 20).properties(
+            title="Where users switch"
+        ),
+        _rent_panel(scan, best, currency, HALF - 20).properties(title="Every rent allowed"),
+    )
+
+
+def _rent_panel(scan: pl.DataFrame, best: pl.DataFrame, currency: str, width: int) -> alt.LayerChart | alt.FacetChart:
     rent, profit = f"Rent ({currency} per m² a year)", f"Profit ({currency} a year)"
 
     def drawn(rows: pl.DataFrame) -> alt.Chart:
-        return plot(rows.with_columns(pl.col("rule").replace(_RULES)), height=260).encode(
+        return plot(rows.with_columns(pl.col("rule").replace(_RULES)), width, 260).encode(
             alt.X("rent:Q", title=rent, scale=alt.Scale(zero=False, nice=False, padding=10)),
             alt.Y("profit:Q", title=profit, scale=alt.Scale(zero=False, padding=10)),
             colours("rule", list(_RULES.values())),
             tooltip=tips(rule="Rule", rent=rent, profit=profit),
         )
 
+    # The rules often agree, so the game's line and dot are the larger, and show from under the other's.
+    def sized(larger: float, smaller: float) -> alt.Size:
+        return alt.Size("rule:N", scale=alt.Scale(domain=list(_RULES.values()), range=[larger, smaller]), legend=None)
+
     return alt.layer(
-        drawn(scan).mark_line().encode(order="order:Q"),
-        drawn(scan.filter(~pl.col("within_cap"))).mark_point(shape="cross", size=40, filled=True, angle=45),
-        drawn(best).mark_circle(size=90, opacity=1, stroke=INK, strokeWidth=1),
-    )
+        drawn(scan.with_row_index("order")).mark_line().encode(sized(3.5, 1.5), order="order:Q"),
+        drawn(scan.filter(~pl.col("within_cap"))).mark_point(shape="cross", size=60, filled=True, angle=45),
+        drawn(best).mark_circle(opacity=1).encode(sized(200, 70)),
+    ).resolve_scale(size="independent")
 
 
 def users_chart(choices: pl.DataFrame, currency: str) -> alt.Chart:
