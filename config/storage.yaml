@@ -6,11 +6,11 @@ seed: 1
 wind:
   leader: {files: example}
   follower: {files: example}
-demand: {files: example, shape: hourly}
+demand: {files: example, shape: hourly}  # As in the paper. Only the years that have both wind and demand are used.
 
 sampling:
   samplers: [gibbs, blocks]  # Gibbs is the paper's. Blocks keeps real runs of weather, which decide what a battery earns.
-  realisations: 8
+  realisations: 20
   samples: 10950  # One year, after the burn-in.
   burn_in: 0.2
   demand: by_calendar

@@ -78,7 +78,7 @@ def test_the_run_warns_of_gibbs_and_reports_within_its_means(first):
 
 
 def test_changing_the_search_replaces_the_old_outcomes_and_keeps_the_answers(first, tmp_path):
-    shutil.copytree(first.folder, tmp_path / "results/battery")
+    shutil.copytree(first.folder.parents[1], tmp_path, dirs_exist_ok=True)
     study = STUDY | {"storage": STORAGE | {"search": "responses", "strategies_per_job": None}}
     second = run(tmp_path, study, "results/battery/storage/equilibria.parquet", "--cores", 1)
     assert len(list(second.folder.glob("storage/outcomes/*/*.parquet"))) == 1

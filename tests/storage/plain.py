@@ -23,7 +23,7 @@ def flows(future, storage, leader_mw, line_mw, follower_mw, storage_mwh):
     floor, ceiling, power = (storage_mwh * share for share in (battery.floor, battery.ceiling, battery.mw_per_mwh))
     held = floor if battery.initial is None else battery.initial * storage_mwh
     for leader, follower, demand in zip(*(series.tolist() for series in future), strict=True):
-        held -= battery.self_discharge * (held - floor)
+        held = max(held * (1 - battery.self_discharge), floor)
         supplies = {"leader": leader * leader_mw, "follower": follower * follower_mw, "storage": 0.0}
         local_need, remote_need = storage.local_share * demand, min(demand, line_mw)
         surplus = sum(supplies.values()) - local_need - remote_need

@@ -104,7 +104,7 @@ def test_energy_balances_in_every_hour(storage, future, strategy):
 
     taken, given_out = flows.leader_stored + flows.follower_stored, flows.storage_local + flows.storage_remote
     before = np.append(size * (battery.floor if battery.initial is None else battery.initial), held[:-1])
-    kept = before - battery.self_discharge * (before - battery.floor * size)
+    kept = (before * (1 - battery.self_discharge)).clip(min=battery.floor * size)
     change = taken * battery.charge_efficiency - given_out / battery.discharge_efficiency
     assert held == pytest.approx(kept + change, abs=1e-9)
     assert battery.floor * size - 1e-9 <= held.min() <= held.max() <= battery.ceiling * size + 1e-9

@@ -80,8 +80,9 @@ def _certainty(view: StorageView) -> str:
     told = "There is only one future, so no spread."
     if view.sampling.count(sampler) > 1:
         low, high = view.base(sampler, "p10"), view.base(sampler, "p90")
+        sizes = " to ".join(dict.fromkeys(_size(end["storage_mwh"]) for end in (low, high)))
         told = (
-            f"From P10 to P90 the battery is {_size(low['storage_mwh'])} to {_size(high['storage_mwh'])} MWh and the "
+            f"From P10 to P90 the battery is {sizes} MWh and the "
             f"leader makes {view.money(low['leader_profit'])} to {view.money(high['leader_profit'])}, each future "
             "being solved as if its weather were known."
         )

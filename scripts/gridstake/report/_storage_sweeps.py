@@ -70,7 +70,7 @@ def _add_sweep(page: Section, view: StorageView, name: str, scenario: StorageSce
             by_sampler("storage_mwh", "Battery (MWh)", 1),
             by_sampler("curtailed_share", "Wind curtailed (%)", 0.01),
             by_sampler("other_share", "Demand served by others (%)", 0.01),
-        ),
+        ).resolve_scale(strokeDash="independent"),
         "Where no dashes show, storage changes nothing. Demand is local and remote together, including any above the "
         "line's rating.",
     )

@@ -13,7 +13,7 @@ from gridstake.study._storage import Storage
 _STRATEGIES_A_JOB = 20_000_000
 _MOST_JOBS = 48
 """For one sampler, unless the study sets `strategies_per_job`."""
-_RESPONSES_VISIT = 0.05
+_RESPONSES_VISIT = 0.03
 _OVERHEAD_SIZES = 60
 """The work that a row's battery sizes share takes as long as this many of them."""
 _SECONDS_A_STRATEGY_HOUR = 2.3e-10
@@ -40,7 +40,7 @@ class Size(NamedTuple):
     def of(cls, storage: Storage) -> "Size":
         counts = (len(values(sweep)) for sweep in (storage.capacity_mw, storage.line_mw, storage.storage_mwh))
         capacities, lines, sizes = counts
-        visited = 1 if storage.search == "exhaustive" else min(1, max(_RESPONSES_VISIT, 25 / capacities))
+        visited = 1 if storage.search == "exhaustive" else min(1, max(_RESPONSES_VISIT, 15 / capacities))
         return cls(capacities, lines, sizes, 2 * len(cases(storage.scenarios)), visited)
 
     def strategies(self, rows: int) -> float:
@@ -56,7 +56,7 @@ class Size(NamedTuple):
 
     def megabytes(self) -> float:
         """A search's working space: the followers' energies and profits, and a few numbers for each case."""
-        return self.capacities * (self.sizes * 1e-4 + self.cases * (4e-5 + self.lines * 3e-5))
+        return self.capacities * (self.sizes * 1e-4 + self.cases * (4e-5 + self.lines * 4e-5))
 
     def alternatives(self) -> int:
         """The most moves that the regrets of one realisation try."""

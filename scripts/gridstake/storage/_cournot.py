@@ -20,6 +20,13 @@ class Meeting(NamedTuple):
     first_row: int
     """The lowest of the follower's responses that it rests on."""
     last_row: int
+    last_column: int
+    """The largest of the battery's responses to those of the follower."""
+
+
+@kernel
+def _cell(row: Floats, i: np.uint64) -> Trades:
+    return Trades(row[0, i], row[1, i], row[2, i], row[3, i], row[4, i], row[5, i], row[6, i], row[7, i], row[8, i])
 
 
 @kernel
@@ -28,10 +35,8 @@ def tabulate(trades: Floats, terms: Terms, storage_mwh: Floats, first: int) -> t
     follower, storage = np.empty((len(trades), len(storage_mwh))), np.empty((len(trades), len(storage_mwh)))
     for row, its in enumerate(trades):
         for column, size in enumerate(storage_mwh):
-            at = np.uint64(first + column)  # Unsigned, or the check for a negative index stops the loop vectorising.
-            cell = Trades(
-                its[0, at], its[1, at], its[2, at], its[3, at], its[4, at], its[5, at], its[6, at], its[7, at], its[8, at]
-            )  # fmt: skip
+            # Unsigned, or the check for a negative index would stop the loop from being vectorised.
+            cell = _cell(its, np.uint64(first + column))
             follower[row, column] = follower_profit(cell, terms)
             storage[row, column] = storage_profit(cell, terms, size)
     return follower, storage
@@ -62,7 +67,7 @@ def _best_column(profit: Floats, tie: float) -> int:
 @kernel
 def meet(
     follower: Floats, storage: Floats, follower_mw: Floats, storage_mwh: Floats, follower_tie: float, storage_tie: float
-) -> tuple[int, float, float, int, int]:
+) -> tuple[int, float, float, int, int, int]:
     """The fields of a Meeting, from the two players' profits. Ties go to the smaller capacity."""
     rows = _best_rows(follower, follower_tie)
     low, high = rows.min(), rows.max()
@@ -78,7 +83,7 @@ def meet(
             total_mw += follower_mw[row]
             total_mwh += storage_mwh[columns[row]]
     if found:
-        return UNIQUE if found == 1 else MEAN, total_mw / found, total_mwh / found, first, last
+        return UNIQUE if found == 1 else MEAN, total_mw / found, total_mwh / found, first, last, columns.max()
 
     # One curve runs from side to side and the other from top to bottom, so they cross. Having no point of
     # the grid in common, they do so inside a cell that a segment of each passes through.
@@ -96,4 +101,4 @@ def meet(
                     found, first, last = found + 1, min(first, below), max(last, above)
                     total_mw += mw + along * run
                     total_mwh += mwh + along * rise
-    return CROSSING, total_mw / found, total_mwh / found, first, last
+    return CROSSING, total_mw / found, total_mwh / found, first, last, columns.max()

@@ -1,6 +1,6 @@
 """The rules of one hour, and every flow of energy that they give for any strategies."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Physics(NamedTuple):
     power: float
     full: float
     initial: float
+    reserve: float
+    """What lies below the floor. It is never delivered, but adds to what self-discharge takes."""
     round_trip: float
     self_discharge: float
 
@@ -37,18 +39,19 @@ class Physics(NamedTuple):
             battery.mw_per_mwh,
             (battery.ceiling - battery.floor) * battery.discharge_efficiency,
             (initial - battery.floor) * battery.discharge_efficiency,
+            battery.floor * battery.discharge_efficiency,
             battery.charge_efficiency * battery.discharge_efficiency,
             battery.self_discharge,
         )
 
 
 class Strategies(NamedTuple):
-    """What all three players build. The arrays broadcast against each other."""
+    """What all three players build. Each is a number or an array, and they broadcast against each other."""
 
-    leader_mw: Floats
-    line_mw: Floats
-    follower_mw: Floats
-    storage_mwh: Floats
+    leader_mw: Any
+    line_mw: Any
+    follower_mw: Any
+    storage_mwh: Any
 
 
 class Flows(NamedTuple):
@@ -84,7 +87,7 @@ def _dispatch(future: Future, physics: Physics, strategies: Floats, block: int, 
         wind, need = leader + follower, local_need + remote_need
         surplus, shortfall = most(wind - need, 0.0), most(need - wind, 0.0)
 
-        charge = charge - charge * physics.self_discharge
+        charge = charge - least((charge + size * physics.reserve) * physics.self_discharge, charge)
         stored = least(least(surplus, power), most(full - charge, 0.0) * (1 / physics.round_trip))
         discharged = least(least(shortfall, power), charge)
         charge = charge + (stored * physics.round_trip - discharged)

@@ -14,6 +14,10 @@ from gridstake.storage._dispatch import Strategies
 from gridstake.storage._game import Game
 from gridstake.storage._profits import Trades, follower_profit, leader_profit, storage_profit
 from gridstake.storage._sizes import batteries, simulate_sizes
+from gridstake.storage._vectors import WIDTH
+
+_ROOM = 1.15
+"""A walk starts with batteries up to this many times the size guessed."""
 
 
 class Settled(NamedTuple):
@@ -57,8 +61,8 @@ class Plane:
 
     def settle_all(self) -> Settled:
         """Every contest, from the whole plane."""
-        game = self._game
-        self._simulate(range(len(game.capacity_mw)), with_storage=True)
+        game, blocks = self._game, len(self._batteries)
+        self._simulate(range(len(game.capacity_mw)), blocks)
         # A capacity is no one's best response if, with the kindest battery, it earns less than another does with
         # the harshest. Leaving those out is exact, and spares most of the work of each contest.
         least, most = Trades(*self._trades.min(axis=2).T), Trades(*self._trades.max(axis=2).T)
@@ -67,12 +71,15 @@ class Plane:
         at_worst = follower_profit(least._replace(follower_remote=most.follower_remote), terms)
         possible = at_best >= at_worst.max(axis=1, keepdims=True) - game.follower_tie
         starts, stops = possible.argmax(axis=1), possible.shape[1] - possible[:, ::-1].argmax(axis=1)
-        return self._settled([self._meet(*each) for each in enumerate(map(range, starts, stops))])
+        return self._settled([self._meet(*each, blocks) for each in enumerate(map(range, starts, stops))])
 
-    def settle_near(self, contests: Integers, guesses_mw: Floats) -> Settled:
-        """Some contests, from only the rows between a guess at the follower's capacity and its answer."""
-        guesses = _nearest(self._game.capacity_mw, guesses_mw)
-        return self._settled([self._walk(*each) for each in zip(contests.tolist(), guesses.tolist(), strict=True)])
+    def settle_near(self, contests: Integers, follower_mw: Floats, storage_mwh: Floats) -> Settled:
+        """Some contests, from only as much of the plane as it takes to get from a guess to each one's outcome."""
+        rows = _nearest(self._game.capacity_mw, follower_mw).tolist()
+        blocks = ((_nearest(self._game.storage_mwh, storage_mwh) * _ROOM + 2) // WIDTH + 1).astype(int)
+        # Large batteries go first, as a row simulated for them also serves the small.
+        found = {at: self._walk(contests[at], rows[at], int(blocks[at])) for at in np.argsort(-blocks)}
+        return self._settled([found[at] for at in range(len(contests))])
 
     def coarseness(self, case_ids: Integers, outcomes: Outcomes) -> Floats:
         """How much the leader's profit can turn on one step of each follower's grid, about these outcomes."""
@@ -92,40 +99,42 @@ class Plane:
 
     def priced(self, settled: Settled, places: Integers, case_ids: Integers, line_mw: float) -> Outcomes:
         """Profits in some cases, whose contests are at `places` in `settled`."""
-        outcome, follower_mw, storage_mwh, energy = (column[places] for column in settled)
-        trades, terms = Trades(*energy.T), self._game.cases.terms(case_ids)
+        trades, terms = Trades(*settled.trades[places].T), self._game.cases.terms(case_ids)
+        storage_mwh = settled.storage_mwh[places]
         return Outcomes(
             case_ids,
             np.full(len(case_ids), self._leader_mw),
             np.full(len(case_ids), line_mw),
-            outcome,
-            follower_mw,
+            settled.outcome[places],
+            settled.follower_mw[places],
             storage_mwh,
             leader_profit(trades, terms, line_mw),
             follower_profit(trades, terms),
             storage_profit(trades, terms, storage_mwh),
         )
 
-    def _simulate(self, rows: range, *, with_storage: bool) -> None:
-        game, state = self._game, self._batteries if with_storage else self._batteries[:1]
+    def _simulate(self, rows: range, blocks: int) -> None:
+        """Make sure of `rows`, for the first so many blocks of sizes."""
+        game, state = self._game, self._batteries[:blocks]
         for row in rows:
             if self._blocks_known[row] < len(state):
                 wind_and_line = self._leader_mw, self._line_mw, game.capacity_mw[row]
                 simulate_sizes(game.future, game.physics, *wind_and_line, state, self._trades[row])
                 self._blocks_known[row] = len(state)
 
-    def _meet(self, contest: int, rows: range) -> Meeting:
-        """The outcome of a contest in which the follower may choose only among `rows`."""
+    def _meet(self, contest: int, rows: range, blocks: int) -> Meeting:
+        """The outcome of a contest in which the followers may choose only among `rows` and `blocks`."""
         game, within = self._game, slice(rows.start, rows.stop)
-        first, sizes = (1, game.storage_mwh) if self._with_storage[contest] else (0, self._sizes[:1])
+        first, stop = (1, blocks * WIDTH) if self._with_storage[contest] else (0, 1)
+        sizes = self._sizes[first:stop]
         profits = tabulate(self._trades[within], self._terms[contest], sizes, first)
-        outcome, mw, mwh, low, high = meet(
+        outcome, mw, mwh, low, high, column = meet(
             *profits, game.capacity_mw[within], sizes, game.follower_tie, game.storage_tie
         )
-        return Meeting(outcome, mw, mwh, rows[low], rows[high])
+        return Meeting(outcome, mw, mwh, rows[low], rows[high], first + column)
 
-    def _walk(self, contest: int, row: int) -> Meeting:
-        """Find a window of rows whose outcome touches neither end of it, unless the grid ends there too."""
+    def _walk(self, contest: int, row: int, blocks: int) -> Meeting:
+        """Find a window whose outcome touches none of its edges, but for those that are the grid's too."""
         count = len(self._game.capacity_mw)
 
         def around(first: int, last: int) -> range:
@@ -133,12 +142,15 @@ class Plane:
 
         window, too_low, too_high, stride = around(row, row), -1, count, 1
         while True:
-            self._simulate(window, with_storage=self._with_storage[contest])
-            meeting = self._meet(contest, window)
+            self._simulate(window, blocks)
+            meeting = self._meet(contest, window, blocks)
             needed = around(meeting.first_row, meeting.last_row)
             lower, higher = needed.start < window.start, needed.stop > window.stop
             if not (lower or higher):
-                return meeting
+                if blocks >= len(self._batteries) or meeting.last_column < blocks * WIDTH - 1:
+                    return meeting
+                # A larger battery may move the follower, so what is known of its place no longer holds.
+                return self._walk(contest, meeting.first_row, 2 * blocks + 1)
             too_low, too_high = (row if higher else too_low), (row if lower else too_high)
             if too_high - too_low > 1 and len(window) <= 3:
                 # Strides double until the outcome is passed, and then the gap is halved.
@@ -149,10 +161,10 @@ class Plane:
                 window = range(min(window.start, needed.start), max(window.stop, needed.stop))
 
     def _settled(self, meetings: list[Meeting]) -> Settled:
-        outcome, follower_mw, storage_mwh, rows, _ = map(np.array, zip(*meetings, strict=True))
+        outcome, follower_mw, storage_mwh, rows, *_ = map(np.array, zip(*meetings, strict=True))
         trades = self._trades[rows, :, np.searchsorted(self._sizes, storage_mwh).clip(max=len(self._sizes) - 1)]
         if (off_grid := outcome != UNIQUE).any():
-            leader = np.array(self._leader_mw), np.array(self._line_mw)
+            leader = self._leader_mw, self._line_mw
             _, simulated = self._game.simulate(Strategies(*leader, follower_mw[off_grid], storage_mwh[off_grid]))
             trades[off_grid] = np.transpose(simulated)
         return Settled(outcome, follower_mw, storage_mwh, trades)

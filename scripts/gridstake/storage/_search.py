@@ -11,8 +11,8 @@ from gridstake.storage._plane import Outcomes, Plane
 
 _FIRST_GAPS = 8
 """`responses` starts by cutting the leader's capacities into this many, on every line."""
-_MARGIN = 1.0
-"""How many steps of the followers' grids the leader's profit may be off its trend."""
+_MARGIN = 2
+"""In teeth: one for a profit that lies below its trend, and one for what that does to the slopes."""
 
 
 def exhaustive(game: Game, rows: range) -> Iterator[Outcomes]:
@@ -31,11 +31,12 @@ def responses(game: Game) -> Iterator[Outcomes]:
 
     The leader's profit is a smooth trend with a sawtooth on it, from the followers' moving in whole steps.
     So a gap between two capacities already tried is halved for as long as the trend from either side, with
-    a tooth on top, could reach the best found. A case's path depends on no other case.
+    a margin on top, could reach the best found. A case's path depends on no other case.
     """
     plane, grid, cases = Plane(game), game.capacity_mw, game.cases
     shape = len(cases.contest), game.useful_lines, len(grid)
-    profit, tooth, follower_mw = np.full(shape, np.nan), np.zeros(shape), np.zeros(shape)
+    profit, tooth = np.full(shape, np.nan), np.zeros(shape)
+    built = np.zeros((2, *shape))  # By the two followers: found where there is a profit, and guessed elsewhere.
     wanted = np.zeros(shape, dtype=bool)
     wanted[..., np.linspace(0, len(grid) - 1, _FIRST_GAPS + 1).round().astype(int)] = True
 
@@ -44,18 +45,18 @@ def responses(game: Game) -> Iterator[Outcomes]:
             case_ids = np.flatnonzero(wanted[:, line, row])
             contests, examples, places = np.unique(cases.contest[case_ids], return_index=True, return_inverse=True)
             plane.move_to(grid[row], game.line_mw[line])
-            settled = plane.settle_near(contests, follower_mw[case_ids[examples], line, row])
+            settled = plane.settle_near(contests, *built[:, case_ids[examples], line, row])
             outcomes = plane.priced(settled, places, case_ids, game.line_mw[line])
             profit[case_ids, line, row] = outcomes.leader_profit
-            follower_mw[case_ids, line, row] = outcomes.follower_mw
+            built[:, case_ids, line, row] = outcomes.follower_mw, outcomes.storage_mwh
             tooth[case_ids, line, row] = plane.coarseness(case_ids, outcomes)
             yield outcomes
 
         to_beat = np.nanmax(profit, axis=(1, 2)) - game.leader_tie
-        for case, line in np.ndindex(shape[:2]):
+        for case, line in np.argwhere(wanted.any(axis=2)):
             tried = ~np.isnan(profit[case, line])
             wanted[case, line] = _promising(grid, profit[case, line], tooth[case, line], to_beat[case])
-            follower_mw[case, line] = np.interp(grid, grid[tried], follower_mw[case, line, tried])
+            built[:, case, line] = [np.interp(grid, grid[tried], each[tried]) for each in built[:, case, line]]
 
 
 def _promising(grid: Floats, profit: Floats, tooth: Floats, to_beat: float) -> NDArray[np.bool_]:

@@ -16,13 +16,14 @@ from gridstake.sampling._futures import Future
 from gridstake.storage._dispatch import TINY, Physics
 from gridstake.storage._vectors import WIDTH, add, all_equal, get, least, most, packed, put
 
-_POWER, _FULL, _INITIAL, _CHARGE, _LEAKED, _FROM_FOLLOWER, _SERVED, _REMOTE, _FOLLOWER_REMOTE = range(9)
+_POWER, _FULL, _INITIAL, _RESERVE, _CHARGE, _LEAKED, _FROM_FOLLOWER, _SERVED, _REMOTE, _FOLLOWER_REMOTE = range(10)
 """The vectors of a block of batteries. The last is what discharge adds to the follower's use of the line."""
 
 
 def batteries(physics: Physics, storage_mwh: Floats) -> Floats:
     """Working space for `simulate_sizes`."""
-    return packed(storage_mwh * physics.power, storage_mwh * physics.full, storage_mwh * physics.initial, spare=6)
+    limits = physics.power, physics.full, physics.initial, physics.reserve
+    return packed(*(storage_mwh * limit for limit in limits), spare=6)
 
 
 @kernel
@@ -54,8 +55,9 @@ def simulate_sizes(
             full = 0
             for block in range(empty, blocks):
                 charge = get(state, block, _CHARGE)
-                put(state, block, _CHARGE, charge - charge * physics.self_discharge)
-                add(state, block, _LEAKED, charge * physics.self_discharge)
+                leaked = least((charge + get(state, block, _RESERVE)) * physics.self_discharge, charge)
+                put(state, block, _CHARGE, charge - leaked)
+                add(state, block, _LEAKED, leaked)
 
         if wind >= need:
             share = follower / wind

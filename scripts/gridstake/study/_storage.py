@@ -39,7 +39,7 @@ class Battery(Section):
     discharge_efficiency: float = Field(0.9, gt=0, le=1, description="The fraction of what it gives up that arrives.")
     mw_per_mwh: float = Field(0.5, gt=0, description="Its power limit either way, at the grid side, per MWh of size.")
     self_discharge: float = Field(
-        0, ge=0, lt=1, description="The fraction of its charge above the floor that it loses each hour."
+        0, ge=0, lt=1, description="The fraction of its charge that it loses each hour, down to the floor."
     )
 
     @model_validator(mode="after")
