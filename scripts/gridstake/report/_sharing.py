@@ -120,7 +120,11 @@ def _add_sizing(page: Section, tables: Tables, sharing: Sharing) -> None:
     hints = tips(mode="Case", size_kw="Size (kW)", revenue=f"Revenue ({currency})", gain=f"Gain ({currency})")
 
     def against_size(column: str, title: str) -> alt.LayerChart:
-        channels = alt.X("size_kw:Q", title="Size (kW)"), alt.Y(f"{column}:Q", title=title), colours("mode", _MODES)
+        channels = (
+            alt.X("size_kw:Q", title="Size (kW)", axis=alt.Axis(tickCount=5)),
+            alt.Y(f"{column}:Q", title=title),
+            colours("mode", _MODES),
+        )
         line, dot = (plot(rows.select("mode", "size_kw", "revenue", "gain"), HALF) for rows in (curve, chosen))
         line, dot = (each.encode(*channels, tooltip=hints) for each in (line, dot))
         return line.mark_line() + dot.mark_circle(size=70, opacity=1)
@@ -138,7 +142,7 @@ def _add_sizing(page: Section, tables: Tables, sharing: Sharing) -> None:
     sweep = plot(
         sizes.select("mode", "cost_per_w", "size_kw", "gain").gather_every(1 + 2 * (sizes.height // 2000)), HALF
     )
-    across = alt.X("cost_per_w:Q", title=f"Panel cost ({currency} per W)", scale=alt.Scale(zero=False))
+    across = alt.X("cost_per_w:Q", title=f"Panel cost ({currency} per W)", scale=alt.Scale(zero=False, nice=False))
     planned = plot(chosen.select("cost_per_w").head(1), HALF).mark_rule(color=INK, strokeDash=[4, 4]).encode(across)
     hints = tips(mode="Case", cost_per_w="Cost per W", size_kw="Size (kW)", gain=f"Gain ({currency})")
     size, gain = (

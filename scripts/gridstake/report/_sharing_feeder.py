@@ -90,7 +90,7 @@ def _layout(buses: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _diagram(buses: pl.DataFrame) -> alt.LayerChart:
+def _diagram(buses: pl.DataFrame) -> alt.TopLevelMixin:
     role = pl.when(pl.col("parent").is_null()).then(pl.lit("substation")).otherwise("role")
     nodes = _layout(buses).select("bus", "depth", "lane", "parent_lane", "p_kw", "size_kw", role=role)
     lanes = nodes["lane"].n_unique()
@@ -103,7 +103,7 @@ def _diagram(buses: pl.DataFrame) -> alt.LayerChart:
     labelled = base if nodes.height <= _BUSES_LABELLED else base.transform_filter("datum.role == 'prosumer'")
     layers = [
         lines.mark_rule(color=GREY).encode(x2="start"),
-        lines.mark_rule(color=GREY).encode(alt.X("start:Q"), y2="parent_lane"),
+        lines.mark_rule(color=GREY).encode(alt.X("start:Q", axis=None), y2="parent_lane"),
         base.mark_circle(size=45, opacity=1).encode(
             alt.Color("role:N", scale=alt.Scale(domain=list(_ROLES), range=list(_ROLES.values())), title=None),
             tooltip=hints,
@@ -129,7 +129,7 @@ def _voltages(buses: pl.DataFrame, sharing: Sharing) -> alt.LayerChart | alt.Cha
     before = "indexof(datum.case, 'no PV') >= 0"
     base = (
         plot(drawn.rename(_VOLTAGES), height=260)
-        .transform_fold(names, as_=["case", "pu"])
+        .transform_fold([*names], as_=["case", "pu"])
         .encode(across, up, colours("case", names), tooltip=[*tips(bus="Bus"), alt.Tooltip("pu:Q", title="Per unit")])
     )
     chart = (

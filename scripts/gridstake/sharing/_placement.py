@@ -121,6 +121,10 @@ class Planner:
         if not found:
             return None
         panels = min(found, key=lambda each: every.trial(each).loss_kwh)
+        if few.trial(panels).loss_kwh * (1 - OPTIMAL_GAP) > relaxed.loss_kwh:
+            other = every.trial(leapt := few.leap(panels))
+            if not other.violation and other.loss_kwh < every.trial(panels).loss_kwh:
+                panels = every.polish(leapt)
         loss_kwh, bound_kwh = every.trial(panels).loss_kwh, relaxed.loss_kwh + dark_kwh
         if bound_kwh > loss_kwh * (1 + _EXACT) + 1e-9:
             raise GridstakeError(

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -58,7 +59,7 @@ def scenarios(days: pl.DataFrame, wanted: Scenarios) -> pl.DataFrame:
     parts = []
     for reduction, picks in chosen.items():
         sources, probability = map(np.array, zip(*sorted(picks, key=lambda pick: -pick[1]), strict=True))
-        columns = {
+        columns: dict[str, Any] = {
             "scenario": np.arange(len(picks)).repeat(len(hours)),
             "probability": probability.repeat(len(hours)),
             "hour": np.tile(hours, len(picks)),

@@ -23,17 +23,28 @@ class Relaxed(NamedTuple):
 
 def relax(network: Network, snapshots: Snapshots, total: int, room: Integers, max_iterations: int) -> Relaxed | None:
     """The fractional placement of least loss; or None, which proves that no placement keeps within the limits."""
+    # A lateral may carry a hundredth of the trunk's power, so each line's variables have a unit of their own. No one
+    # choice suits every programme, and Clarabel seldom stalls on two.
+    flows = _usual_flows(network)[1:, None]
+    for units in (np.sqrt(flows), np.ones_like(flows), flows):
+        status, relaxed = _solve(network, snapshots, total, room, units, max_iterations)
+        if relaxed or status == cp.INFEASIBLE:
+            return relaxed
+    raise GridstakeError(_failure(status, total, max_iterations))
+
+
+def _solve(
+    network: Network, snapshots: Snapshots, total: int, room: Integers, units: Floats, max_iterations: int
+) -> tuple[str, Relaxed | None]:
     lines, count = len(network.names) - 1, len(snapshots.hours)
     r, x = network.resistance[1:, None], network.reactance[1:, None]
     upstream = sparse.csr_array((np.ones(lines), (np.arange(lines), network.parent[1:])), shape=(lines, lines + 1))
     children = upstream[:, 1:].T
     sites = sparse.eye_array(lines + 1, format="csr")[1:, network.prosumers]
 
-    # A lateral may carry a hundredth of the trunk's power, so each line's variables are in units of its own flow.
-    usual = _usual_flows(network)[1:, None]
     shares = cp.Variable((len(room), 1), nonneg=True)
     p_scaled, q_scaled, current_scaled, voltage = (cp.Variable((lines, count)) for _ in range(4))
-    p, q, current = cp.multiply(usual, p_scaled), cp.multiply(usual, q_scaled), cp.multiply(usual**2, current_scaled)
+    p, q, current = cp.multiply(units, p_scaled), cp.multiply(units, q_scaled), cp.multiply(units**2, current_scaled)
     sending = upstream @ cp.vstack([np.full((1, count), network.slack_pu**2), voltage])
     output = sites @ shares @ (snapshots.panel_kw[None, :] * total / network.base_kva)
     active = np.outer(network.active[1:], snapshots.load_factor)
@@ -52,7 +63,7 @@ def relax(network: Network, snapshots: Snapshots, total: int, room: Integers, ma
     if len(rated := np.flatnonzero(np.isfinite(network.max_current[1:]))):
         constraints.append(cp.multiply(network.max_current[1:][rated, None] ** -2, current[rated]) <= 1)
     weights = r * snapshots.hours
-    scale = (weights * usual**2).sum() / count or 1
+    scale = (weights * units**2).sum() / count or 1
     problem = cp.Problem(cp.Minimize(cp.sum(cp.multiply(weights / scale, current))), constraints)
 
     try:
@@ -61,13 +72,11 @@ def relax(network: Network, snapshots: Snapshots, total: int, room: Integers, ma
         status = problem.status
     except cp.SolverError:
         status = "numerical trouble"
-    if status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
-        return None
     if status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-        raise GridstakeError(_failure(status, total, max_iterations))
+        return status, None
     slack = current.value * sending.value - p.value**2 - q.value**2
     loss_kwh = float(problem.value * scale * network.base_kva)
-    return Relaxed(np.clip(shares.value[:, 0] * total, 0, room), loss_kwh, max(float(slack.max()), 0))
+    return status, Relaxed(np.clip(shares.value[:, 0] * total, 0, room), loss_kwh, max(float(slack.max()), 0))
 
 
 def _usual_flows(network: Network) -> Floats:

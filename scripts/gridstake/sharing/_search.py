@@ -12,6 +12,7 @@ from gridstake._arrays import Floats, Integers
 from gridstake.sharing._network import Network, Snapshots
 
 _MOST_STEPS = 60
+_MOST_LEAPS = 25
 _MOVES_TRIED = 100
 _MARGIN = 1e-4
 """How far inside its limits a repair aims, as a share of the largest effect of one panel."""
@@ -118,6 +119,39 @@ class Search:
         )
         usable = abs(found.x.sum() - 1) * total < 0.5
         return np.clip(found.x * total, 0, self.room) if usable else panels.astype(float)
+
+    def leap(self, panels: Integers) -> Integers:
+        """The best placement that outer approximation finds, starting from one that keeps the limits.
+
+        With few, large panels, a limit can bar every single move while a distant placement is better. So each
+        placement tried adds a tangent to the loss and to each limit that it breaks, and the next is the best that
+        the tangents allow.
+        """
+        chosen, least, count = panels, self.trial(panels).loss_kwh, len(panels)
+        tangents = [LinearConstraint(np.r_[np.ones(count), 0], panels.sum(), panels.sum())]
+        tried: set[tuple[int, ...]] = set()
+        while tuple(panels) not in tried and len(tried) < _MOST_LEAPS:
+            tried.add(tuple(panels))
+            if np.isnan((here := self.trial(panels)).loss_kwh):
+                break
+            if not here.violation and here.loss_kwh < least:
+                chosen, least = panels, here.loss_kwh
+            loss, excess = self._slopes(panels, here, 0.01)
+            tangents.append(LinearConstraint(np.r_[loss, -1], ub=loss @ panels - here.loss_kwh))
+            if (broken := here.excess > 0).any():
+                rows = np.c_[excess[broken], np.zeros(broken.sum())]
+                tangents.append(LinearConstraint(rows, ub=excess[broken] @ panels - here.excess[broken]))
+            found = milp(
+                np.r_[np.zeros(count), 1],
+                integrality=np.r_[np.ones(count), 0],
+                bounds=Bounds(0, np.r_[self.room, least]),
+                constraints=tangents,
+                options={"node_limit": 50},
+            )
+            if found.x is None:
+                break
+            panels = np.rint(found.x[:count]).astype(int)
+        return chosen
 
     def polish(self, panels: Integers) -> Integers:
         """Move one panel at a time, while that cuts the loss and keeps the limits. `panels` must keep them."""

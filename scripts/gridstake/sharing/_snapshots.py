@@ -19,7 +19,7 @@ def hourly(game: Game, panels: int) -> Snapshots:
 
 def distinct(snapshots: Snapshots) -> Snapshots:
     states, which = np.unique(np.column_stack(snapshots[:2]), axis=0, return_inverse=True)
-    return Snapshots(states[:, 0], states[:, 1], np.bincount(which, snapshots.hours))
+    return Snapshots(states[:, 0], states[:, 1], np.bincount(which, snapshots.hours).astype(float))
 
 
 def pooled(snapshots: Snapshots, most: int, unit_kw: float) -> Snapshots:
