@@ -29,7 +29,7 @@ demand: {files: example}
 
 line:
   # Rota and FRR pass over every hour for each pair of capacities, so halving the step takes four times as long.
-  capacity_mw: {min: 0, max: 400, step: 5}
+  capacity_mw: {min: 0, max: 450, step: 5}
   access_rules: [pro_rata, lifo, rota, frr, pro_rata_lifetime]
   scenarios:
     - {name: base, leader_cost: 0.30, follower_cost: 0.28, fee: 0.26}

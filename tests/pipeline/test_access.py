@@ -43,7 +43,7 @@ def on_real_wind(data, tmp_path_factory):
         "sampling": {"samplers": "historic"},
         "access": {"generators": generators, "demand": inputs["demand"]},
         "line": {
-            "capacity_mw": [0, 35, 100, 130, 150, 300],
+            "capacity_mw": {"min": 0, "max": 300, "step": 2.5},
             "access_rules": ["lifo", "frr"],
             "scenarios": [{"name": "base"}],
         },
