@@ -22,7 +22,7 @@ from gridstake.leasing._market import Market, Plan
 from gridstake.leasing._options import FIRST_BUILD, LEASE, NOTHING, RENT, chosen, with_rent
 from gridstake.study._leasing import Solver
 
-_RENTS_TRIED = 9
+_RENTS_TRIED = 7
 
 
 @dataclass(frozen=True)
@@ -171,8 +171,9 @@ def _first_guesses(market: Market) -> list[Integers]:
     """Choices to start from. They hold all-lease and all-build, so that even a search cut short does no worse."""
     options, bounds = market.options, market.bounds
     guesses = [options.everyone(option) for option in range(len(market.shares))]
-    dearest = bounds.highest(-options.receipts[:, NOTHING].sum(axis=0))
-    for tariffs in (dearest, bounds.lower):
+    # The tariffs that would bring in most if nobody built, and if everybody did.
+    dearest = [bounds.highest(-options.receipts[:, option].sum(axis=0)) for option in (NOTHING, -1)]
+    for tariffs in (*dearest, bounds.lower):
         rents = np.nanquantile(options.switching_rents(tariffs), np.linspace(0, 1, _RENTS_TRIED))
         for rent in np.clip(rents, bounds.lower[RENT], bounds.upper[RENT]):
             guesses.append(options.outcomes(with_rent(tariffs, rent)).argmax(axis=1))
