@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark wheel
+.PHONY: run test lint docs benchmark wheel
 
 run: .venv/.run
 	$(BIN)/gridstake run
@@ -15,6 +15,9 @@ lint: .venv/.lint
 	$(BIN)/mypy
 	PATH="$(CURDIR)/$(BIN):$$PATH" snakefmt --check Snakefile rules
 	$(BIN)/lint-imports
+
+docs: .venv/.run
+	$(BIN)/python -m tests.references
 
 benchmark: .venv/.test
 	$(BIN)/python -m tests.benchmarks $(ONLY)
@@ -30,6 +33,7 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
+# The name lists the extras, as in .venv/.test,lint.
 .venv/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
-	@touch $@
+	@touch .venv/.run $$(echo '.venv/.$*' | sed 's|,| .venv/.|g')

@@ -8,6 +8,9 @@ rule all:
     default_target: True
     input:
         RUN.path("report.html"),
+        # Snakemake takes a missing intermediate for an unneeded one. After a crash that would pass
+        # old results off as new, so every file is asked for by name.
+        lambda _: RUN.results,
 
 
 if STUDY.wind:
@@ -29,7 +32,7 @@ onstart:
 
 
 onsuccess:
-    print_summary()
+    print_summary(Path(STUDY.folder))
 
 
 onerror:

@@ -13,7 +13,7 @@ from gridstake.tables._model import UNFINISHED
 from gridstake.workflow._folder import begin, check_room, problems
 from gridstake.workflow._needs import needs
 from gridstake.workflow._run import Run, files, megabytes, settings, stamps
-from gridstake.workflow._terminal import complain, tell
+from gridstake.workflow._terminal import RESULTS_IN, complain, print_summary, tell
 
 
 def or_stop(action):
@@ -48,12 +48,6 @@ def start_run():
         tell(notice)
 
 
-def print_summary():
-    summary = Path(RUN.work("summary.txt"))
-    if summary.exists() and not Path(RUN.path(UNFINISHED)).exists():
-        print(summary.read_text(encoding="utf-8"), flush=True)
-
-
 def print_problems():
     for problem in problems(Path(STUDY.folder)):
         complain(problem)
@@ -75,6 +69,7 @@ def hours(sampler):
 
 STUDY = or_stop(read_study)
 RUN = Run(STUDY, Path(workflow.basedir, "scripts", "steps"))
+logger.info(RESULTS_IN + STUDY.folder)
 
 # Steps run in the environment that Snakemake runs in. If that is conda's, `--sdm conda` activates it for each job.
 USE_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method

@@ -8,7 +8,13 @@ SOURCES = SITES | {"demand": STUDY.demand}
 CURVES = {name: site.curve or STUDY.turbine.curve for name, site in SITES.items()}
 CURVE_FILES = [curve for curve in CURVES.values() if isinstance(curve, CurveFile)]
 
-RUN.publish("inputs", [HOURLY, QUALITY, POWER_CURVES, FITS], keys=("wind", "demand", "turbine"))
+RUN.publish(
+    "inputs",
+    [HOURLY, QUALITY, POWER_CURVES, FITS],
+    keys=("wind", "demand", "turbine"),
+    chunks=[RUN.work(f"inputs/{source}.hours.parquet") for source in SOURCES]
+    + [RUN.path("example")] * any(source.synthetic for source in SOURCES.values()),
+)
 
 
 rule example_data:

@@ -1,8 +1,10 @@
 # One job draws each section of the report, and a last one binds them and records the run.
 
 import json
+from importlib import metadata
 
 from gridstake._source import PACKAGE
+from gridstake.workflow._terminal import SUMMARY
 
 
 rule report_section:
@@ -16,6 +18,8 @@ rule report_section:
         RUN.log("report_section/{section}"),
     benchmark:
         RUN.benchmark("report_section/{section}")
+    group:
+        "report"
     conda:
         ENVIRONMENT
     threads: 1
@@ -28,20 +32,45 @@ rule report_section:
         "../scripts/steps/report_section.py"
 
 
+rule report_libraries:
+    """Bundle the chart libraries. That takes seconds, so it is done once, beside the reading of inputs."""
+    output:
+        RUN.work("vega.js"),
+    log:
+        RUN.log("report_libraries"),
+    benchmark:
+        RUN.benchmark("report_libraries")
+    group:
+        "report"
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(seconds=3),
+    params:
+        code=RUN.code("report_libraries"),
+        version=metadata.version("vl-convert-python"),
+    script:
+        "../scripts/steps/report_libraries.py"
+
+
 rule report:
     """Write the page and run.json, and remove the tables that the study no longer makes."""
     input:
         sections=[RUN.work(f"sections/{section}.json") for section in RUN.sections],
-        # Named so that a deleted table is remade. Nothing here reads them.
+        libraries=RUN.work("vega.js"),
+        # Not read, only spared when the tables that the study no longer makes are removed.
         raw=RUN.results,
     output:
         page=RUN.path("report.html"),
         record=RUN.path("run.json"),
-        summary=RUN.work("summary.txt"),
+        summary=RUN.path(SUMMARY),
     log:
         RUN.log("report"),
     benchmark:
         RUN.benchmark("report")
+    group:
+        "report"
     conda:
         ENVIRONMENT
     threads: 1

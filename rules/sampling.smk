@@ -24,9 +24,9 @@ if STUDY.needs_samples:
 
 
 rule clear_samples:
+    """Empty a sampler's folder when its files are to be split another way, so that none is counted twice."""
     input:
         RUN.path(HOURLY),
-    """Empty a sampler's folder when its files are to be split another way, so that none is counted twice."""
     output:
         touch(RUN.work("cleared/samples/{sampler}")),
     log:
@@ -96,7 +96,8 @@ rule diagnostics:
 
 if STUDY.convergence:
     CHAINS = convergence_parts(STUDY.convergence)
-    RUN.publish("convergence", [CONVERGENCE], keys=("wind", "demand", "sampling", "convergence"))
+    CHAIN_FILES = [RUN.work(f"chain_means/{part}.parquet") for part in CHAINS]
+    RUN.publish("convergence", [CONVERGENCE], keys=("wind", "demand", "sampling", "convergence"), chunks=CHAIN_FILES)
 
     rule chain_means:
         """Draw some of the convergence study's chains, keeping only their means."""
@@ -126,7 +127,7 @@ if STUDY.convergence:
         """Tabulate how the chains' means settle."""
         input:
             hourly=RUN.path(HOURLY),
-            means=[RUN.work(f"chain_means/{part}.parquet") for part in CHAINS],
+            means=CHAIN_FILES,
         output:
             RUN.path(CONVERGENCE),
         log:

@@ -17,7 +17,7 @@ with running(snakemake) as step:
     for section in sections:
         step.notes.absorb(Notes(section["synthetic"], section["warnings"]))
     run = provenance(study, step.notes)
-    write_bytes(output.page, page(sections, run).encode())
+    write_bytes(output.page, page(sections, run, Path(snakemake.input.libraries).read_text("utf-8")).encode())
     write_bytes(output.record, json.dumps(run, indent=2, ensure_ascii=False).encode())
     write_bytes(output.summary, summary(sections, run, Path(output.page)).encode())
     finish(Path(study.folder), snakemake.input.raw, [section["name"] for section in sections])

@@ -345,5 +345,10 @@ def test_a_plain_table_has_optional_columns_and_places(tmp_path):
     table = read_table(source, text=["name"], numeric=["area_m2", "share"], optional=["share"])
     assert table.drop("place").rows() == [("A 1", 1.5, None), ("B", 2, None)]
     assert table["place"][1].endswith("data.csv, line 5")
+    source = Source(files=save(tmp_path, "name,area,shaer\n=A,'1,0\n'B',=\"2\",0\nTotal,3,0\n"))
+    with pytest.warns(GridstakeWarning) as caught:
+        table = read_table(source, text=["name"], numeric=["area", "share"], optional=["share"])
+    assert table["name", "area"].rows() == [("=A", 1), ("'B'", 2)]
+    assert ["'shaer'" in str(caught[0].message), "line 4: this row is a total" in str(caught[1].message)] == [True] * 2
     with pytest.raises(GridstakeError, match="line 3: 'area' has no usable value"):
         read_table(Source(files=save(tmp_path, "name,area\nA,1\nB,\n")), text=["name"], numeric=["area"])

@@ -13,12 +13,14 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from gridstake._errors import listing
 from gridstake.cli._bundle import ROOT
-from gridstake.workflow._terminal import PREFIX, complain
+from gridstake.workflow._terminal import PREFIX, RESULTS_IN, complain, print_summary
 
 _LOG_LINES_SHOWN = 30
 _STARTED = re.compile(r"\s*(?:local)?rule (\w+):")
 _FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
+_FAILED = re.compile(r"\s*Error in rule (\w+)")
 _DONE = re.compile(r"(\d+) of (\d+) steps")
 _TOTAL = re.compile(r"total\s+(\d+)")
 
@@ -52,8 +54,15 @@ def run(study: Path, options: Sequence[str]) -> int:
         )
         assert process.stderr
         # Ctrl-C reaches Snakemake by itself, and it needs time to stop its jobs.
-        signal.signal(signal.SIGINT, lambda *_: None)
-        signal.signal(signal.SIGTERM, lambda *_: process.send_signal(signal.SIGINT))
+        interrupted: list[int] = []
+
+        def stop(number: int, _: object) -> None:
+            interrupted.append(number)
+            if number == signal.SIGTERM:
+                process.send_signal(signal.SIGINT)
+
+        signal.signal(signal.SIGINT, stop)
+        signal.signal(signal.SIGTERM, stop)
         log, said, ran = _follow(process.stderr)
         status = process.wait()
         # Held back until now, so that the summary, or a dry run's listing, is not drawn over.
@@ -61,10 +70,20 @@ def run(study: Path, options: Sequence[str]) -> int:
         sys.stdout.buffer.write(output.read())
 
     explained = any(message.startswith("error:") for message in said)
-    if not explained and (status or not (ran or said)):
-        sys.stderr.write("".join(log[-_LOG_LINES_SHOWN:] if ran else log))
     if status and ran and not explained:
-        complain("the run was stopped. Finished work is kept: run the same command again to go on.")
+        failed = dict.fromkeys(match[1] for line in log if (match := _FAILED.match(line)))
+        if failed and not interrupted:
+            sys.stderr.write("".join(log[-_LOG_LINES_SHOWN:]))
+        cause = f"{listing(failed)} was killed or could not start; for lack of memory, perhaps"
+        complain(
+            f"{cause if failed and not interrupted else 'the run was stopped'}. "
+            "Finished work is kept: run the same command again to go on."
+        )
+    elif not status and any(line.startswith("Nothing to be done") for line in log):
+        print("The results are up to date.")
+        print_summary(next(Path(line.removeprefix(RESULTS_IN)[:-1]) for line in log if line.startswith(RESULTS_IN)))
+    elif not ran and not explained:
+        sys.stderr.write("".join(log))
     return status
 
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from gridstake._errors import GridstakeError
+from gridstake._errors import GridstakeError, listing, warn
 from gridstake.inputs._sheet import Sheet, sheets, shows_decimal
 from gridstake.study._sources import Source
 
+_TOTALS = ("total", "totals", "grand total", "sum")
 _MISSING = ["na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "-", "--", "---", "\u2013", "\u2014"]
 
 
@@ -69,6 +70,15 @@ def read_table(
         sheet.find_header()
         found = {name: sheet.find(name) if name in optional else sheet.require(name) for name in (*text, *numeric)}
         cells = sheet.select({name: index for name, index in found.items() if index is not None})
+        unused = [f"'{name}'" for index, name in enumerate(sheet.header) if name and index not in found.values()]
+        if unused and None in found.values():
+            # A misspelt optional column would otherwise pass for one that was left out.
+            warn(
+                f"{sheet.name}: no use is made of {listing(unused)}. The optional columns are {listing(optional, 20)}."
+            )
+        if cells.height and any(str(cell).lower() in _TOTALS for cell in cells.row(-1)):
+            warn(f"{sheet.name}, line {cells['line'][-1]:,}: this row is a total, and is left out.")
+            cells = cells.head(-1)
         cells = cells.with_columns(pl.lit(None, pl.String).alias(name) for name in found if found[name] is None)
         cells = cells.with_columns(numbers(sheet, cells, name) for name in numeric)
         for name in found:

@@ -17,7 +17,7 @@ from gridstake.study._sources import Source
 
 MAX_ROWS = 20_000_000
 _HEAD_LINES = 400
-_PADDING = " \t\r\n\"'=\u00a0\u202f\u200b"
+_PADDING = ' \t\r\n"\u00a0\u202f\u200b'
 _DATE = re.compile(r"\d{1,4}[-/. ]+(\d{1,2}|[^\W\d]{3,9})[-/., ]+\d{2,4}|^[^\W\d]{3,9}\.? \d{1,2},? \d{4}")
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|kn|kts?|knots|m/s|km/h|mph|[kmg]wh?|utc|deg.*|°.*|%|-", re.IGNORECASE)
@@ -181,6 +181,9 @@ class Sheet:
                 raise_if_empty=False,
             )
             text = {name: pl.col(str(index)).str.strip_chars(_PADDING) for name, index in columns.items()}
+            if b'="' in block or b"'" in block:
+                # A spreadsheet's ways of keeping digits as text: ="0908" and '0908.
+                text = {name: cell.str.replace(r"""^(?:="|')([-+]?\d)""", "$1") for name, cell in text.items()}
             return (
                 cells.select(**{name: pl.when(cell != "").then(cell) for name, cell in text.items()})
                 .with_row_index("line", line)

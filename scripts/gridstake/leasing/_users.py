@@ -2,9 +2,8 @@
 
 import polars as pl
 
-from gridstake._errors import GridstakeError, listing, warn
+from gridstake._errors import GridstakeError
 from gridstake.inputs._numbers import read_table
-from gridstake.inputs._sheet import plain, sheets
 from gridstake.leasing._example import example_users
 from gridstake.study._leasing import MAX_USERS
 from gridstake.study._sources import Source
@@ -28,7 +27,6 @@ def read_users(source: Source) -> pl.DataFrame:
         users = users.with_columns(pl.lit(None, pl.Float64).alias(name) for name in _OPTIONAL if name not in users)
     else:
         users = read_table(source, text=("user", "load"), numeric=(*_NEEDED, *_OPTIONAL), optional=("load", *_OPTIONAL))
-        _doubt_other_columns(source)
     if not 1 <= users.height <= MAX_USERS:
         raise GridstakeError(f"{source.files[0]}: holds {users.height:,} users. Give from 1 to {MAX_USERS:,}.")
     for name, wrong, problem in _FAULTS:
@@ -44,15 +42,3 @@ def read_users(source: Source) -> pl.DataFrame:
         load=pl.coalesce("load", "user"),
         **{f"{mode}_weight": pl.min_horizontal(traits).fill_null(1) for mode, traits in _TRAITS.items()},
     )
-
-
-def _doubt_other_columns(source: Source) -> None:
-    """A misspelt optional column would otherwise pass for one that was left out."""
-    known = ("user", "load", *_NEEDED, *_OPTIONAL)
-    for sheet in sheets(source):
-        sheet.find_header()
-        if others := [f"'{name}'" for name in sheet.header if name and plain(name) not in known]:
-            warn(
-                f"{sheet.name}: no use is made of {listing(others)}. The optional columns are "
-                f"{listing(('load', *_OPTIONAL), most=20)}."
-            )

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-import vl_convert
 import yaml
 
 from gridstake.study._study import GAMES
@@ -22,7 +21,7 @@ def in_order(sections: Iterable[dict[str, Any]]) -> Sections:
     return sorted(sections, key=lambda section: _ORDER.index(section["name"]))
 
 
-def page(sections: Sections, run: dict[str, Any]) -> str:
+def page(sections: Sections, run: dict[str, Any], libraries: str) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -35,7 +34,7 @@ def page(sections: Sections, run: dict[str, Any]) -> str:
         run=run,
         study=yaml.safe_dump(run["study"], sort_keys=False, allow_unicode=True, default_flow_style=None),
         style=style,
-        vega=vl_convert.javascript_bundle().replace("</script", r"<\/script"),  # type: ignore[call-arg]
+        vega=libraries.replace("</script", r"<\/script"),
         script=script,
     )
 

@@ -48,7 +48,7 @@ class Chains:
             self._halves.append((half.mean(), half.var(ddof=1), length))
 
     def mixing(self) -> tuple[float | None, float | None, Floats]:
-        """Split R-hat, effective samples per realisation, and autocorrelation by lag (Vehtari et al., 2021)."""
+        """Split R-hat, effective samples per realisation, and autocorrelation by lag."""
         assert self._spectrum is not None
         means, variances, lengths = np.array(self._halves).T
         within, length = variances.mean(), lengths.mean()

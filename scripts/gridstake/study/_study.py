@@ -19,7 +19,12 @@ _NEED_THE_RECORD = ("line", "storage", "convergence", "wind", "demand")
 
 
 class Study(Section):
-    name: str = Field(max_length=100, description="Results go to `results/<name>/`. Unset: the file's name.")
+    name: str = Field(
+        max_length=100,
+        description=(
+            "Results go to `results/<name>/`, with `_` for any slash, bracket or wildcard. Unset: the file's name."
+        ),
+    )
     seed: int = Field(1, ge=0, description="Every random draw follows from this.")
     wind: Wind | None = Field(None, description="The two sites of the line and storage games.")
     demand: Demand | None = Field(None, description="The demand that they serve.")
@@ -71,8 +76,8 @@ class Study(Section):
 
     @property
     def folder(self) -> str:
-        """The results folder. What a path, a glob or a wildcard would take as syntax becomes `_`."""
-        return "results/" + re.sub(r"[/\\{}*?\[\]\x00-\x1f]", "_", self.name)
+        """The results folder. What a path, a glob or Snakemake would take as syntax becomes `_`."""
+        return "results/" + re.sub(r"[/\\{}<>*?\[\]\x00-\x1f]", "_", self.name)
 
     def resolved(self, *keys: str) -> dict[str, Any]:
         """The study with every default filled in, as plain data: all of it, or just `keys`."""

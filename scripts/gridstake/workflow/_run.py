@@ -54,13 +54,13 @@ class Run:
         chunks: list[str] | None = None,
         disk_bytes: int = 0,
     ) -> None:
-        """Have the run make `tables` and the files in `chunks`, and a section of the report from them.
+        """Have the run make `tables`, a section of the report from them, and `chunks`: all its jobs' other files.
 
         The section is drawn by `report/_<section>.py`, which sees only the study's `keys`.
         """
         paths = [self.path(table) for table in tables]
         self.sections[section] = ReportSection(paths, json.dumps(self.study.resolved(*keys)))
-        self.results += paths + (chunks or [])
+        self.results += [*paths, *(chunks or []), self.work(f"sections/{section}.json")]
         self.disk_bytes += disk_bytes
 
 

@@ -1,0 +1,38 @@
+"""The baseline of the line game: a compiled loop over capacity pairs, vectorised over the hours."""
+
+import numba
+import numpy as np
+
+from gridstake.sampling._draw import realisations
+from gridstake.study._sampling import Sampling
+from tests.benchmarks.measuring import seconds
+from tests.records import as_future, example_record
+
+GRID = np.arange(1002) * 0.5
+REALISATIONS = 170
+
+
+@numba.njit(fastmath=True, error_model="numpy")
+def direct_loop(leader, follower, demand, leader_mw, follower_mw):
+    lost = np.empty((2, len(leader_mw), len(follower_mw)))
+    for i in range(len(leader_mw)):
+        for j in range(len(follower_mw)):
+            first = second = 0.0
+            for hour in range(len(demand)):
+                a, b = leader[hour] * leader_mw[i], follower[hour] * follower_mw[j]
+                share = max(a + b - demand[hour], 0.0) / max(a + b, 1e-300)
+                first += a * share
+                second += b * share
+            lost[0, i, j], lost[1, i, j] = first, second
+    return lost
+
+
+def gibbs_futures(count):
+    return [as_future(hours) for hours in realisations(example_record(), Sampling(), "gibbs", 1, range(count))]
+
+
+def direct_seconds(future):
+    """For one whole table on one core, scaled from every twentieth row."""
+    rows = GRID[::20].copy()
+    direct_loop(*future, rows[:1], GRID)
+    return seconds(lambda: direct_loop(*future, rows, GRID), repeats=3) * len(GRID) / len(rows)
