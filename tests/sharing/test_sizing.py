@@ -133,10 +133,11 @@ def test_illinois_on_33_nodes(hours):
     curve, sizes, break_even = size(game_of(feeder_of(), hours, watts=10_000))
     revenue = curve.filter(pl.col("size_kw").is_in([0.0, 1900.0]), reduction="none")["revenue"]
     assert revenue.round(2).to_list() == [-756.35, 12.89, -756.35, -229.37]
-    assert sizes.filter(reduction="none", cost_per_w=3.05)["size_kw"].to_list() == [0, 0]
+    assert sizes.filter(cost_per_w=3.05)["size_kw"].to_list() == [0] * 6
     assert sizes.filter(reduction="none", cost_per_w=1.5)["size_kw"].to_list() == [2180, 690]
     assert sizes.filter(reduction="separate", cost_per_w=1.5)["size_kw"].to_list() == [1850, 670]
     assert round(break_even.filter(reduction="none", sharing=True)["cost_per_w"].item(), 2) == 1.85
+    assert round(break_even.filter(reduction="separate", sharing=True)["cost_per_w"].item(), 2) == 1.86
     for row in sizes.join(break_even, on=["reduction", "sharing"], suffix="_even").to_dicts():
         assert (row["panels"] > 0) == (row["cost_per_w"] < row["cost_per_w_even"])
 
