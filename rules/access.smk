@@ -18,12 +18,13 @@ ACCESS_DRAWN = {
     table.name: RUN.work(f"access/{table.name}/{{sampler}}/{{chunk}}.parquet") for table in access_tables.DRAWN
 }
 access_chunk = lambda w: ACCESS_CHUNKS[w.sampler, w.chunk]
-access_reading_mb = lambda *sources: 200 + min(12 * max(map(megabytes, sources), default=0), 1300)
+access_files = lambda pattern: [pattern.format(sampler=sampler, chunk=chunk) for sampler, chunk in ACCESS_CHUNKS]
 
 RUN.publish(
     "access",
     [*access_tables.SUMMARIES, *(access_tables.RECORD if ACCESS.has_files else ())],
     keys=("access", "sampling"),
+    chunks=sum(map(access_files, ACCESS_DRAWN.values()), [RUN.path(access_tables.CALENDAR)] if ACCESS.weibull else []),
     disk_bytes=30 * ACCESS_ROWS + 10 * len(ACCESS_SITES) * access_chunks.RECORD_HOURS,
 )
 if ACCESS.has_files and "gibbs" in STUDY.sampling.samplers:
@@ -48,16 +49,15 @@ rule access_record:
     threads: 1
     resources:
         **needs(
-            mb=lambda _: access_reading_mb(*ACCESS_SOURCES) + len(ACCESS_SITES) * access_chunks.RECORD_HOURS * 5e-5,
+            mb=lambda _: reading_mb(*ACCESS_SOURCES) + len(ACCESS_SITES) * access_chunks.RECORD_HOURS * 5e-5,
             seconds=lambda _: 5 + megabytes(*ACCESS_SOURCES) / 10,
         ),
     params:
         code=RUN.code("access_record"),
-        # Snakemake would take braces in a user's text for wildcards, unless a function returns it.
         sites=lambda _: [(name, settings(site, without=("download",))) for name, site in ACCESS_SITES.items()],
         limit_mw=ACCESS.limit_mw,
-        demand=lambda _: ACCESS.demand and settings(ACCESS.demand, without=("download",)),
-        turbine=lambda _: settings(STUDY.turbine),
+        demand=ACCESS.demand and settings(ACCESS.demand, without=("download",)),
+        turbine=settings(STUDY.turbine),
         max_gap_hours=ACCESS.max_gap_hours,
         resolution_kn=ACCESS.resolution_kn,
         stamps=stamps(*ACCESS_SOURCES),
@@ -110,13 +110,11 @@ if ACCESS.weibull:
             ENVIRONMENT
         threads: 1
         resources:
-            **needs(
-                mb=lambda _: access_reading_mb(*ACCESS_DEMAND), seconds=lambda _: 5 + megabytes(*ACCESS_DEMAND) / 10
-            ),
+            **needs(mb=lambda _: reading_mb(*ACCESS_DEMAND), seconds=lambda _: 5 + megabytes(*ACCESS_DEMAND) / 10),
         params:
             code=RUN.code("access_calendar"),
             limit_mw=ACCESS.limit_mw,
-            demand=lambda _: ACCESS.demand and settings(ACCESS.demand, without=("download",)),
+            demand=ACCESS.demand and settings(ACCESS.demand, without=("download",)),
             years=ACCESS.weibull.years,
             stamps=stamps(*ACCESS_DEMAND),
         script:
@@ -159,10 +157,7 @@ if ACCESS.weibull:
 rule access_summary:
     """Price each generator's loss, measure fairness, and summarise both over the realisations."""
     input:
-        **{
-            name: [pattern.format(sampler=sampler, chunk=chunk) for sampler, chunk in ACCESS_CHUNKS]
-            for name, pattern in ACCESS_DRAWN.items()
-        },
+        **{name: access_files(pattern) for name, pattern in ACCESS_DRAWN.items()},
     output:
         **{table.name: RUN.path(table) for table in access_tables.SUMMARIES},
     log:
@@ -176,6 +171,6 @@ rule access_summary:
         **needs(mb=300 + ACCESS_ROWS * 3e-4, seconds=ACCESS_ROWS * 2e-6),
     params:
         code=RUN.code("access_summary"),
-        access=lambda _: settings(ACCESS, without=("currency",)),
+        access=settings(ACCESS, without=("currency",)),
     script:
         "../scripts/steps/access_summary.py"

@@ -12,7 +12,7 @@ from gridstake.study._load import check_files, load_study, read_yaml
 from gridstake.tables._model import UNFINISHED
 from gridstake.workflow._folder import begin, check_room, problems
 from gridstake.workflow._needs import needs
-from gridstake.workflow._run import Run, files, megabytes, settings, stamps
+from gridstake.workflow._run import Run, as_param, files, megabytes, reading_mb, settings, stamps
 from gridstake.workflow._terminal import RESULTS_IN, complain, print_summary, tell
 
 

@@ -56,7 +56,7 @@ rule ingest:
     threads: 1
     resources:
         **needs(
-            mb=lambda w: 200 + min(12 * megabytes(SOURCES[w.source]), 1300),
+            mb=lambda w: reading_mb(SOURCES[w.source]),
             seconds=lambda w: 2 + megabytes(SOURCES[w.source]) / 10,
         ),
     params:

@@ -21,7 +21,7 @@ RUN.publish("leasing", list(leasing_tables.TABLES), keys=("leasing",), disk_byte
 rule leasing_inputs:
     """Read the users, line up their loads with PV and prices, and choose the days to play."""
     input:
-        raw=list(dict.fromkeys(files(*LEASING_SOURCES))),
+        raw=lambda _: list(dict.fromkeys(files(*LEASING_SOURCES))),
     output:
         **LEASING_MARKET,
     log:

@@ -31,7 +31,7 @@ RUN.publish(
     "line",
     [table for table in line_tables.TABLES if table is not line_tables.PAYOFFS],
     keys=("wind", "demand", "sampling", "line"),
-    chunks=line_files(PAYOFF_FILE),
+    chunks=line_files(PAYOFF_FILE) + line_files(CONTENDER_FILE),
     disk_bytes=sum(disk_bytes(SAMPLING.count(sampler), len(LINE_MW)) for sampler, _ in LINE_VARIANTS),
 )
 if LINE_COST := cost_notice(

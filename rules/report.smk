@@ -1,6 +1,5 @@
 # One job draws each section of the report, and a last one binds them and records the run.
 
-import json
 from importlib import metadata
 
 from gridstake._source import PACKAGE
@@ -78,6 +77,6 @@ rule report:
         **needs(mb=300, seconds=5),
     params:
         code=RUN.code("report"),
-        study=json.dumps(STUDY.resolved()),
+        study=as_param(STUDY.resolved()),
     script:
         "../scripts/steps/report.py"

@@ -55,7 +55,7 @@ def run(cwd, study, *options, succeeds=True):
         name, study = study.get("name", "study"), write_study(cwd, study)
     done = gridstake("run", study, *options, cwd=cwd)
     assert (done.returncode == 0) == succeeds, done.stdout
-    return Outcome(Path(cwd, "results", name.replace("/", "_")), done.returncode, done.stdout)
+    return Outcome(Path(cwd, "results", re.sub("[/<>{}]", "_", name)), done.returncode, done.stdout)
 
 
 def write_study(folder, study):

@@ -8,10 +8,9 @@ from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from gridstake._calendar import SEASONS, season
-from gridstake._errors import listing, warn
+from gridstake._errors import warn
 from gridstake.inputs._demand import read_demand, with_demand
-from gridstake.inputs._doubts import doubt_site
+from gridstake.inputs._doubts import doubt_seasons, doubt_site
 from gridstake.inputs._example_files import write_example
 from gridstake.inputs._power import hub_knots, output
 from gridstake.inputs._record import align, every_hour, fill_gaps, quality
@@ -21,8 +20,6 @@ from gridstake.study._inputs import Demand, Site, Turbine
 
 _EXAMPLE_SITES = ("leader", "follower")
 _DEMAND = "access.demand"
-_THIN_SEASON = 0.125
-"""Half of a season's fair share."""
 _MOST_LEFT_OUT = 0.1
 _Source = TypeVar("_Source", Site, Demand)
 
@@ -68,7 +65,7 @@ def record(
             hours = with_demand(hours, demand.hours, limit.shape, limit.peak_mw, _DEMAND)
         else:
             hours = hours.with_columns(demand_mw=float(limit))
-    _doubt_seasons(hours)
+    doubt_seasons("access", hours)
 
     def hourly(name: str) -> pl.DataFrame:
         hub_kn = hub_knots(hours[f"{name}_wind_kn"].to_numpy(), winds[name].height_m, turbine)
@@ -90,7 +87,7 @@ def calendar(limit: float | Demand, years: int) -> pl.DataFrame:
             series = read_demand(_with_files(examples, limit, "demand"), _DEMAND).hours
         hours = series.select("time") if limit.shape == "hourly" else hours
         hours = with_demand(hours, series, limit.shape, limit.peak_mw, _DEMAND)
-        _doubt_seasons(hours)
+        doubt_seasons("access", hours)
     else:
         hours = hours.with_columns(demand_mw=float(limit))
     return pl.concat([hours.select("time", limit_mw="demand_mw")] * years)
@@ -104,15 +101,6 @@ def _doubt_overlap(winds: Mapping[str, Wind], common: int) -> None:
             f"access.generators: only the {common:,} hours in which all have wind are used, though '{longest}' has "
             f"{known[longest]:,}. The fewest are the {known[shortest]:,} of '{shortest}'; give files for the same "
             "years."
-        )
-
-
-def _doubt_seasons(hours: pl.DataFrame) -> None:
-    seasons = hours.select(season(pl.col("time"))).to_series()
-    if thin := [name for index, name in enumerate(SEASONS) if (seasons == index).sum() < _THIN_SEASON * len(seasons)]:
-        warn(
-            f"access: the hours leave out all or most of {listing(thin)}, yet results are scaled to whole years. Give "
-            "at least one whole year."
         )
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from gridstake._arrays import Floats, Integers
 from gridstake._errors import GridstakeError
 from gridstake.access._weibull import METHODS
-from gridstake.inputs._power import Points, _read_curve, output
+from gridstake.inputs._power import Points, output, read_curve
 from gridstake.inputs._units import KNOTS
 from gridstake.sampling._draw import generator, realisations
 from gridstake.study._access import Weibull
@@ -37,10 +37,8 @@ def recorded(
     """The same real hours for every generator, drawn as the line game draws its own."""
     wind_ms, per_mw = (hourly[name].to_numpy().reshape(-1, limits.height) for name in ("hub_wind_ms", "output"))
     limit_mw, slot = limits["limit_mw"].to_numpy(), _slots(limits)
-    # The samplers carry two sites' wind and a demand. Only their choice of times is wanted here.
-    times = limits.select("time", leader_wind_kn=None, follower_wind_kn=None, demand_mw=None)
     try:
-        for drawn in realisations(times, sampling, sampler, seed, numbers):
+        for drawn in realisations(limits, sampling, sampler, seed, numbers):
             hours = limits["time"].search_sorted(drawn["time"]).to_numpy()
             winds = (each.take(hours, axis=1) for each in (wind_ms, per_mw))
             yield Weather(
@@ -63,7 +61,7 @@ def synthetic(
 ) -> Iterator[Weather]:
     """Each realisation at each correlation. `curves` has each generator's power curve."""
     limit_mw, slot, correlations = calendar["limit_mw"].to_numpy(), _slots(calendar), values(weibull.correlation)
-    tables = {curve: _read_curve(curve) if isinstance(curve, CurveFile) else curve for curve in dict.fromkeys(curves)}
+    tables = {curve: read_curve(curve) if isinstance(curve, CurveFile) else curve for curve in dict.fromkeys(curves)}
     for number in numbers:
         winds = METHODS[method](generator(seed, method, number), weibull, len(curves), calendar.height, correlations)
         for correlation, wind_ms in zip(correlations, winds, strict=True):

@@ -53,9 +53,13 @@ def doubt_record(record: pl.DataFrame) -> None:
             f"wind: the leader's mean wind is {ratio:.2f} times the follower's, which is far apart for sites "
             "that share a line. One `unit` or `height_m` may be wrong."
         )
-    shares = record.select((season(pl.col("time")) == i).mean().alias(name) for i, name in enumerate(SEASONS))
-    if thin := [name for name in SEASONS if shares[name][0] < _THIN_SEASON]:
+    doubt_seasons("wind", record)
+
+
+def doubt_seasons(label: str, hours: pl.DataFrame) -> None:
+    seasons = hours.select(season(pl.col("time"))).to_series()
+    if thin := [name for index, name in enumerate(SEASONS) if (seasons == index).sum() < _THIN_SEASON * len(seasons)]:
         warn(
-            f"wind: the record leaves out all or most of {listing(thin)}, yet results are scaled to whole years. "
+            f"{label}: the hours leave out all or most of {listing(thin)}, yet results are scaled to whole years. "
             "Give at least one whole year."
         )

@@ -33,7 +33,7 @@ def output(hub_kn: Floats, curve: str | Points | CurveFile) -> Floats:
     """Output over rated power. A table gives nothing below its first speed or above its last."""
     if curve == "sigmoid":
         return 1 / (1 + np.exp(-_SIGMOID_SLOPE_PER_KN * (hub_kn - _SIGMOID_HALF_POWER_KN)))
-    points = _read_curve(curve) if isinstance(curve, CurveFile) else _E82 if isinstance(curve, str) else curve
+    points = read_curve(curve) if isinstance(curve, CurveFile) else _E82 if isinstance(curve, str) else curve
     speed_ms, power = np.array(points).T
     return np.asarray(np.interp(hub_kn / KNOTS["m/s"], speed_ms, power / power.max(), left=0, right=0))
 
@@ -45,7 +45,7 @@ def power_curve(highest_kn: float, resolution_kn: float, height_m: float, turbin
     return pl.DataFrame({"wind_kn": wind, "hub_wind_ms": hub / KNOTS["m/s"], "output": output(hub, turbine.curve)})
 
 
-def _read_curve(source: CurveFile) -> Points:
+def read_curve(source: CurveFile) -> Points:
     points: list[tuple[float, float]] = []
     for sheet in sheets(source):
         sheet.find_header()

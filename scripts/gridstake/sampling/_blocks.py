@@ -16,7 +16,7 @@ _FEWEST_CHOICES = 5
 
 class Blocks:
     def __init__(self, record: pl.DataFrame, sampling: Sampling) -> None:
-        self._record = record.select("leader_wind_kn", "follower_wind_kn", "demand_mw", "time")
+        self._record = record
         self._years = sampling.years()
         days = min(sampling.block_days, 365)
         starts = list(range(0, 365, days))

@@ -23,13 +23,13 @@ def _drawer(record: pl.DataFrame, sampling: Sampling, sampler: str) -> Callable[
         from gridstake.sampling._blocks import Blocks
 
         return Blocks(record, sampling).draw
-    return lambda _: record.select("leader_wind_kn", "follower_wind_kn", "demand_mw", "time")
+    return lambda _: record
 
 
 def realisations(
     record: pl.DataFrame, sampling: Sampling, sampler: str, seed: int, numbers: Iterable[int]
 ) -> Iterator[pl.DataFrame]:
-    """Rows of the `samples` table, a realisation at a time."""
+    """Hours of `record`, numbered as in the `samples` table, a realisation at a time."""
     draw = _drawer(record, sampling, sampler)
     for number in numbers:
         hours = draw(generator(seed, sampler, number))

@@ -1,6 +1,7 @@
 """One run of a study, as the rules see it: where things go, and what the run must make."""
 
 import json
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from gridstake.study._base import Section
 from gridstake.study._sources import Source
 from gridstake.study._study import Study
 from gridstake.tables._model import WORK, Table
+
+_JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 
 
 @dataclass
@@ -59,14 +62,19 @@ class Run:
         The section is drawn by `report/_<section>.py`, which sees only the study's `keys`.
         """
         paths = [self.path(table) for table in tables]
-        self.sections[section] = ReportSection(paths, json.dumps(self.study.resolved(*keys)))
+        self.sections[section] = ReportSection(paths, as_param(self.study.resolved(*keys)))
         self.results += [*paths, *(chunks or []), self.work(f"sections/{section}.json")]
         self.disk_bytes += disk_bytes
 
 
 def settings(section: Section, *, without: tuple[str, ...] = ()) -> str:
     """A section as a param, which the step reads back with `model_validate_json`."""
-    return section.model_dump_json(exclude=set(without))
+    return as_param(section.model_dump(mode="json", exclude=set(without)))
+
+
+def as_param(data: object) -> str:
+    """JSON with the braces in its strings escaped, as Snakemake would take a user's {text} for a wildcard."""
+    return _JSON_STRING.sub(lambda text: text[0].replace("{", r"\u007b").replace("}", r"\u007d"), json.dumps(data))
 
 
 def files(*sources: Source) -> list[str]:
@@ -80,3 +88,8 @@ def stamps(*sources: Source) -> list[tuple[int, int]]:
 
 def megabytes(*sources: Source) -> float:
     return sum(size for size, _ in stamps(*sources)) / 1e6
+
+
+def reading_mb(*sources: Source) -> float:
+    """The memory to read sources one after another. Large files are read a block at a time."""
+    return 200 + min(12 * max(map(megabytes, sources), default=0), 1300)
