@@ -29,7 +29,8 @@ def numbers(sheet: Sheet, cells: pl.DataFrame, column: str, *, whole: bool = Fal
         bad = cells.filter(parsed.is_null() & text.is_not_null() & ~text.str.to_lowercase().is_in(_MISSING))
         if bad.height:
             raise sheet.error(
-                bad["line"][0], f"'{bad[column][0]:.40}' is not a number. Correct it, or leave the cell empty."
+                bad["line"][0],
+                f"'{bad[column][0]:.40}' is not a number. Correct it; if it is unknown, leave the cell empty.",
             )
     return parsed.fill_nan(None)
 

@@ -76,12 +76,12 @@ def _answer(page: Section, tables: Tables, currency: str) -> None:
         else f"This plan is UNPROVEN: time ran out, and another might earn {100 * solution['gap']:.3g}% more."
     )
     page.answer(
-        "What should the operator offer?",
+        "What to offer",
         f"A rent of {amount(rent['value'], currency)} per m² a year{edge}, {currency}{surplus['value']:.3f} a kWh for "
         f"surplus, and retail tariffs of {blocks} a kWh. It then makes {amount(game['profit'], currency)} a year. "
         f"{proof}",
     )
-    page.answer("Who leases, and who builds?", _who(choices.filter(arrangement="game")))
+    page.answer("Who does what", _who(choices.filter(arrangement="game")))
 
     told = []
     for name, doing in (("all_lease", "leasing every site"), ("all_build", "every user building")):
@@ -91,7 +91,7 @@ def _answer(page: Section, tables: Tables, currency: str) -> None:
         told.append(f"{size} with {doing}" + (f" (where {flaws})" if flaws else ""))
     gain, change = game["users_gain"], game["profit"] - accounts["no_pv"]["profit"]
     page.answer(
-        "What is the game worth?",
+        "What it earns",
         f"The operator makes {told[0]}, and {told[1]}. Together, users are {amount(abs(gain), currency)} a year "
         f"{'better' if gain >= 0 else 'worse'} off than with no PV at the starting tariffs, and the operator "
         f"{amount(abs(change), currency)} {'better' if change >= 0 else 'worse'} off.",
@@ -102,7 +102,7 @@ def _answer(page: Section, tables: Tables, currency: str) -> None:
             f"Under the behavioural rule the best rent is {amount(other['rent'], currency)}, and the operator makes "
             f"{amount(other['profit'], currency)} a year. {_who(choices.filter(arrangement='behavioural'))}"
         )
-    page.answer("What if users go by hopes and traits?", text)
+    page.answer("By hopes and traits", text)
 
 
 def _add_tariffs(page: Section, tables: Tables, leasing: Leasing) -> None:

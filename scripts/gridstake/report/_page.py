@@ -1,5 +1,6 @@
 """Binds the sections into one page that needs no network, and into a summary for the terminal."""
 
+import re
 import textwrap
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 import jinja2
 import yaml
+from markupsafe import Markup, escape
 
 from gridstake.study._study import GAMES
 
@@ -25,6 +27,7 @@ def page(sections: Sections, run: dict[str, Any], libraries: str) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters["keys"] = _with_keys
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     template, style, script = (
         (_HERE / name).read_text(encoding="utf-8") for name in ("page.html", "page.css", "page.js")
@@ -37,6 +40,11 @@ def page(sections: Sections, run: dict[str, Any], libraries: str) -> str:
         vega=libraries.replace("</script", r"<\/script"),
         script=script,
     )
+
+
+def _with_keys(text: str) -> Markup:
+    """Escape `text`, and set what it has between backticks as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def summary(sections: Sections, run: dict[str, Any], report: Path) -> str:

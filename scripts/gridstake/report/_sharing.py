@@ -60,12 +60,12 @@ def _answer_size(page: Section, tables: Tables, sharing: Sharing, plan: dict[str
         )
     elif shared["panels"]:
         told += " Without sharing no size pays."
-    page.answer("How much rooftop PV should the coalition build?", told)
+    page.answer("What to build", told)
 
     costs = dict(tables.read(BREAK_EVEN).filter(reduction=reduction)["sharing", "cost_per_w"].rows())
     pays = {mode: f"up to {amount(most, currency)} per W" if most > 0 else "at no cost" for mode, most in costs.items()}
     page.answer(
-        "How cheap must panels be?",
+        "Break-even cost",
         f"Some size pays {pays[True]} with sharing, and {pays[False]} without."
         if costs[True] > 0
         else "Even free panels would not pay.",
@@ -78,7 +78,7 @@ def _answer_place(page: Section, tables: Tables, sharing: Sharing, plan: dict[st
     gap = "0.001%" if plan["gap"] < 1e-5 else f"{100 * plan['gap']:.2g}%"
     caveat = " The relaxation is inexact, so a better placement may exist." if plan["status"] == "inexact" else ""
     page.answer(
-        "Where should the panels go?",
+        "Where it goes",
         f"{where}. Line losses go from {plan['loss_before_kwh']:,.0f} to {plan['loss_kwh']:,.0f} kWh a day, which is "
         f"within {gap} of the least possible.{caveat}",
     )
@@ -87,7 +87,7 @@ def _answer_place(page: Section, tables: Tables, sharing: Sharing, plan: dict[st
         (pl.col("bought_kwh") > 0).sum().alias("buyers"), pl.sum("bought_kwh", "bill_saving", "benefit")
     ).row(0)
     page.answer(
-        "What do consumers get from sharing?",
+        "What consumers get",
         f"{buyers} of {consumers.height} buy, {bought:,.0f} kWh a day in all. Their bills "
         f"{'fall' if saving >= 0 else 'rise'} by {amount(abs(saving), sharing.currency)} a day, and they pay "
         f"{amount(benefit, sharing.currency)} less than they were willing to."

@@ -3,10 +3,10 @@
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from gridstake.study._base import Range, Section, Sweep, distinct, mistake, values
-from gridstake.study._sources import Series, Source
+from gridstake.study._sources import Series, Source, TimeZone
 
 BUILT_IN = "case33"
 REDUCTIONS = ("separate", "joint", "none")
@@ -126,18 +126,13 @@ class History(Section):
     load: Series = Field(description="Load in any unit. Over its peak, it scales every bus's load.")
     pv: Series = Field(description="PV output in any unit. Over its peak, it scales every panel's output.")
     price: Price = Field(description="The wholesale price, which may be negative.")
-    timezone: str | None = Field(
+    timezone: TimeZone | None = Field(
         None, description="The feeder's clock, which days and hours follow. Unset: the one that the series state."
     )
     first_day: date | None = Field(None, description="The first day to use. Unset: the first that all three have.")
     last_day: date | None = Field(None, description="The last day to use. Unset: the last that all three have.")
     first_hour: int = Field(6, ge=0, le=23, description="The start of a day's first hour of trade.")
     last_hour: int = Field(18, ge=0, le=23, description="The start of its last.")
-
-    @field_validator("timezone")
-    @classmethod
-    def _check_timezone(cls, name: str | None) -> str | None:
-        return Series._check_timezone(name)
 
     @model_validator(mode="after")
     def _check_span(self) -> Self:

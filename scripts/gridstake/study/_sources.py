@@ -8,12 +8,23 @@ from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field, field_validator
+from pydantic import AfterValidator, BaseModel, Field, field_validator
 
 from gridstake._errors import GridstakeError, suggestion
 from gridstake.study._base import OneOrMore, Section
 
 EXAMPLE = "example"
+
+
+def _known_zone(name: str) -> str:
+    known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+    if name.lower() not in known:
+        hint = suggestion(name, known) if "/" in name else "Give a name such as UTC or Europe/London."
+        raise ValueError(f"'{name}' is not a time zone. {hint}")
+    return known[name.lower()]
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 
 
 class Source(Section):
@@ -81,7 +92,7 @@ class Series(Source):
     )
     station: str | None = Field(None, description="The station to take from a table of several.")
     station_column: str | None = Field(None, description="The column that names the station.")
-    timezone: str | None = Field(
+    timezone: TimeZone | None = Field(
         None, description="Such as `Europe/London`. Unset, times are read as UTC, with a warning."
     )
     date_order: Literal["day_first", "month_first"] | None = Field(
@@ -96,17 +107,6 @@ class Series(Source):
     start: datetime | None = Field(
         None, description="For a table with no times: its rows are consecutive hours from this one."
     )
-
-    @field_validator("timezone")
-    @classmethod
-    def _check_timezone(cls, name: str | None) -> str | None:
-        if name is None:
-            return None
-        known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
-        if name.lower() not in known:
-            hint = suggestion(name, known) if "/" in name else "Give a name such as UTC or Europe/London."
-            raise ValueError(f"'{name}' is not a time zone. {hint}")
-        return known[name.lower()]
 
     def zone(self) -> zoneinfo.ZoneInfo:
         return zoneinfo.ZoneInfo(self.timezone or "UTC")
