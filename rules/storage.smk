@@ -19,22 +19,18 @@ STORAGE_CHOICE_FILE = RUN.work("storage/choices/{sampler}/{part}.parquet")
 storage_chunk = lambda w: STORAGE_CHUNKS[w.sampler][w.chunk]
 storage_part = lambda w: STORAGE_PARTS[w.sampler][w.part]
 storage_ends = lambda numbers: (numbers.start, numbers.stop)
-
-
-def storage_outcome_files(sampler, realisations=None):
-    """A sampler's files: all, or those that hold any of a range of realisations."""
-    return [
-        STORAGE_OUTCOME_FILE.format(sampler=sampler, chunk=name)
-        for name, (held, _) in STORAGE_CHUNKS[sampler].items()
-        if realisations is None or (held.start < realisations.stop and realisations.start < held.stop)
-    ]
-
+# A sampler's files that hold any of a range of realisations.
+storage_outcome_files = lambda sampler, realisations: [
+    STORAGE_OUTCOME_FILE.format(sampler=sampler, chunk=name)
+    for name, (held, _) in STORAGE_CHUNKS[sampler].items()
+    if held.start < realisations.stop and realisations.start < held.stop
+]
 
 RUN.publish(
     "storage",
     [storage_tables.EQUILIBRIA, storage_tables.BANDS, storage_tables.DISPATCH],
     keys=("wind", "demand", "sampling", "storage"),
-    chunks=[path for sampler in SAMPLING.samplers for path in storage_outcome_files(sampler)],
+    chunks=[path for name in SAMPLING.samplers for path in storage_outcome_files(name, range(SAMPLING.count(name)))],
     disk_bytes=STORAGE_SIZE.disk_bytes(sum(map(SAMPLING.count, SAMPLING.samplers))),
 )
 RUN.notices += storage_chunks.notices(STORAGE, SAMPLING)
