@@ -27,6 +27,11 @@ for game in STUDY.games:
 include: "rules/report.smk"
 
 
+if workflow.is_main_process:
+    for notice in RUN.notices:
+        tell(notice)
+
+
 onstart:
     or_stop(start_run)
 

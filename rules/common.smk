@@ -44,8 +44,6 @@ def start_run():
     begin(folder)
     check_room(folder, RUN.disk_bytes)
     (folder / UNFINISHED).touch()
-    for notice in RUN.notices:
-        tell(notice)
 
 
 def print_problems():

@@ -109,6 +109,7 @@ rule power_curves:
         RUN.log("power_curves"),
     benchmark:
         RUN.benchmark("power_curves")
+    priority: 1
     group:
         "inputs"
     conda:

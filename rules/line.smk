@@ -77,13 +77,13 @@ rule line_payoffs:
         RUN.log("line_payoffs/{sampler}/{access_rule}/{chunk}"),
     benchmark:
         RUN.benchmark("line_payoffs/{sampler}/{access_rule}/{chunk}")
-    priority: 1
+    priority: 2
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         **needs(
-            mb=lambda w: 300 + min(BATCH, SAMPLING.count(w.sampler)) * hours(w.sampler) * 1.5e-4,
+            mb=lambda w: 400 + min(BATCH, SAMPLING.count(w.sampler)) * hours(w.sampler) * 1.5e-4,
             seconds=lambda w: 5 + payoff_seconds(w.access_rule, line_cells(w), hours(w.sampler)),
         ),
     params:
@@ -105,6 +105,7 @@ rule line_responses:
         RUN.log("line_responses/{sampler}/{access_rule}/{chunk}"),
     benchmark:
         RUN.benchmark("line_responses/{sampler}/{access_rule}/{chunk}")
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1
@@ -134,6 +135,7 @@ rule line_equilibria:
         RUN.log("line_equilibria"),
     benchmark:
         RUN.benchmark("line_equilibria")
+    priority: 1
     conda:
         ENVIRONMENT
     threads: 1
@@ -158,7 +160,7 @@ rule line_mean_payoffs:
         RUN.log("line_mean_payoffs"),
     benchmark:
         RUN.benchmark("line_mean_payoffs")
-    priority: 1
+    priority: 2
     conda:
         ENVIRONMENT
     threads: 1
@@ -197,7 +199,7 @@ rule line_plans:
         RUN.log("line_plans"),
     benchmark:
         RUN.benchmark("line_plans")
-    priority: 1
+    priority: 2
     conda:
         ENVIRONMENT
     threads: 1

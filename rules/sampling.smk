@@ -55,6 +55,7 @@ rule samples:
         RUN.log("samples/{sampler}/{part}"),
     benchmark:
         RUN.benchmark("samples/{sampler}/{part}")
+    priority: 2
     conda:
         ENVIRONMENT
     threads: 1

@@ -15,6 +15,9 @@ STORAGE_PARTS = {
 STORAGE_EQUILIBRIA = STORAGE_SIZE.cases * sum(map(SAMPLING.count, SAMPLING.samplers))
 STORAGE_OUTCOME_FILE = RUN.path("storage/outcomes/{sampler}/{chunk}.parquet")
 STORAGE_CHOICE_FILE = RUN.work("storage/choices/{sampler}/{part}.parquet")
+STORAGE_CHOICE_FILES = [
+    STORAGE_CHOICE_FILE.format(sampler=sampler, part=part) for sampler, held in STORAGE_PARTS.items() for part in held
+]
 
 storage_chunk = lambda w: STORAGE_CHUNKS[w.sampler][w.chunk]
 storage_part = lambda w: STORAGE_PARTS[w.sampler][w.part]
@@ -30,7 +33,8 @@ RUN.publish(
     "storage",
     [storage_tables.EQUILIBRIA, storage_tables.BANDS, storage_tables.DISPATCH],
     keys=("wind", "demand", "sampling", "storage"),
-    chunks=[path for name in SAMPLING.samplers for path in storage_outcome_files(name, range(SAMPLING.count(name)))],
+    chunks=STORAGE_CHOICE_FILES
+    + [path for name in SAMPLING.samplers for path in storage_outcome_files(name, range(SAMPLING.count(name)))],
     disk_bytes=STORAGE_SIZE.disk_bytes(sum(map(SAMPLING.count, SAMPLING.samplers))),
 )
 RUN.notices += storage_chunks.notices(STORAGE, SAMPLING)
@@ -54,7 +58,7 @@ rule clear_storage_outcomes:
     params:
         folders=lambda w: [RUN.path(f"storage/outcomes/{w.sampler}"), RUN.work(f"storage/choices/{w.sampler}")],
         layout=lambda w: list(STORAGE_CHUNKS[w.sampler]),
-        storage=lambda _: STORAGE_SETTINGS,
+        storage=STORAGE_SETTINGS,
     shell:
         "rm -rf -- {params.folders:q} 2> {log:q}"
 
@@ -82,7 +86,7 @@ rule storage_outcomes:
         ),
     params:
         code=RUN.code("storage_outcomes"),
-        storage=lambda _: STORAGE_SETTINGS,
+        storage=STORAGE_SETTINGS,
         realisations=lambda w: storage_ends(storage_chunk(w).realisations),
         rows=lambda w: storage_ends(storage_chunk(w).rows),
     script:
@@ -111,7 +115,7 @@ rule storage_choices:
         ),
     params:
         code=RUN.code("storage_choices"),
-        storage=lambda _: STORAGE_SETTINGS,
+        storage=STORAGE_SETTINGS,
         realisations=lambda w: storage_ends(storage_part(w)),
     script:
         "../scripts/steps/storage_choices.py"
@@ -120,11 +124,7 @@ rule storage_choices:
 rule storage_equilibria:
     """Gather the equilibria, voice any doubts, and summarise them over the realisations."""
     input:
-        [
-            STORAGE_CHOICE_FILE.format(sampler=sampler, part=part)
-            for sampler in SAMPLING.samplers
-            for part in STORAGE_PARTS[sampler]
-        ],
+        STORAGE_CHOICE_FILES,
     output:
         equilibria=RUN.path(storage_tables.EQUILIBRIA),
         bands=RUN.path(storage_tables.BANDS),
@@ -139,7 +139,7 @@ rule storage_equilibria:
         **needs(mb=300 + STORAGE_EQUILIBRIA * 4e-3, seconds=STORAGE_EQUILIBRIA * 1e-4),
     params:
         code=RUN.code("storage_equilibria"),
-        storage=lambda _: STORAGE_SETTINGS,
+        storage=STORAGE_SETTINGS,
     script:
         "../scripts/steps/storage_equilibria.py"
 
@@ -163,7 +163,7 @@ rule storage_dispatch:
         **needs(mb=100 + max(map(hours, SAMPLING.samplers)) * 1.3e-3 + STORAGE_EQUILIBRIA * 5e-4, seconds=5),
     params:
         code=RUN.code("storage_dispatch"),
-        storage=lambda _: STORAGE_SETTINGS,
+        storage=STORAGE_SETTINGS,
         samplers=list(SAMPLING.samplers),
     script:
         "../scripts/steps/storage_dispatch.py"

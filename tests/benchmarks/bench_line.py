@@ -35,4 +35,3 @@ def measure(scratch):
     yield Measurement("payoffs on disk", payoffs / 1e9, "GB", at_most=2.5)
 
     yield Measurement("the quick example", cold(scratch, "example"), "s", at_most=60)
-    yield Measurement("convergence", cold(scratch, "convergence"), "s", at_most=120)

@@ -52,6 +52,11 @@ def test_more_realisations_than_a_batch():
     assert_plain(random_futures(1, BATCH + 3, 10), [0, 30, 90, 200])
 
 
+def test_hours_that_many_realisations_share_beside_hours_of_their_own():
+    futures = random_futures(4, BATCH, 60, levels=1)
+    assert_plain([one._replace(demand_mw=one.demand_mw // 20 * 20) for one in futures], [0, 30, 45, 90, 200])
+
+
 def test_more_capacities_than_a_tile_on_a_grid_that_starts_above_zero():
     assert_plain(random_futures(2, 1, 25), np.arange(5, 275, 2.0))
 

@@ -9,8 +9,8 @@ from gridstake.sampling._parts import even_ranges, label
 
 BATCH = 16
 """Realisations that go through the kernel together, one in each vector lane."""
-_CELLS_IN_MEMORY = 400_000
-"""Of one realisation. A batch of these is about 100 MB."""
+_CELLS_IN_MEMORY = 512_000
+"""Of one realisation. A batch of these is about 130 MB."""
 _BYTES_PER_CELL = 14
 _SECONDS_PER_CELL = 3e-7
 _SECONDS_PER_CELL_HOUR = 3e-12

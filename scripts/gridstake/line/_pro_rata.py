@@ -25,6 +25,7 @@ from gridstake.sampling._futures import Future
 _TILE = 64
 """Follower capacities taken at a time, so that their sums stay in the first-level cache."""
 _QUEUE = 3
+_FEWEST_POOLED = 3
 _TINY = 1e-300
 _index: Any = np.uint64
 """An unsigned index spares numba its check for negative ones."""
@@ -59,6 +60,8 @@ class _Sums(NamedTuple):
     """The same for b."""
     carried: Floats
     """For each column of a tile, the last sum in the module's docstring."""
+    counts: Floats
+    """As `_pooled` returns them."""
 
 
 def group(batch: Sequence[Future]) -> Hours:
@@ -83,11 +86,32 @@ def group(batch: Sequence[Future]) -> Hours:
     )
 
 
+def _pooled(hours: Hours) -> tuple[Hours, Floats]:
+    """Make one entry of an hour that several realisations have, as most do when demand is a profile.
+
+    Its `lane` is BATCH, and its `repeats` is a row of the second result, which has each realisation's count.
+    """
+    first = np.append(True, np.diff(hours.demand) != 0)
+    first[hours.start[:-1]] = True
+    level = np.cumsum(first) - 1
+    common = np.bincount(level) >= _FEWEST_POOLED
+    pooled, row = common[level], (np.cumsum(common) - 1)[level]
+    counts = lane_rows(int(common.sum()))
+    counts[row[pooled], hours.lane[pooled]] = hours.repeats[pooled]
+    kept = first | ~pooled
+    return hours._replace(
+        start=np.append(0, np.cumsum(kept))[hours.start].astype(np.uint64),
+        demand=hours.demand[kept],
+        lane=np.where(pooled, BATCH, hours.lane)[kept].astype(np.uint8),
+        repeats=np.where(pooled, row, hours.repeats)[kept].astype(np.float32),
+    ), counts
+
+
 def total_and_follower(batch: Sequence[Future], leader_mw: Floats, follower_mw: Floats) -> tuple[Floats, Floats]:
     """MWh curtailed over the hours of each realisation, by realisation, leader and follower capacity."""
-    hours = group(batch)
+    hours, counts = _pooled(group(batch))
     pairs = len(hours.leader)
-    sums = _Sums(*map(lane_rows, (pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE)))
+    sums = _Sums(*map(lane_rows, (pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE)), counts)
     total, follower = np.empty((2, len(batch), len(leader_mw), len(follower_mw)))
     _fill(hours, leader_mw, follower_mw, sums, total, follower)
     return total, follower
@@ -122,8 +146,13 @@ def _start_row(hours: Hours, leader_mw: float, sums: _Sums, based: Integers, wai
         supply = hours.leader[pair] * leader_mw
         hour = based[pair]
         while hour < hours.start[pair + 1] and hours.demand[hour] < supply:
-            sums.base_demand[pair, hours.lane[hour]] += hours.repeats[hour] * hours.demand[hour]
-            sums.base_hours[pair, hours.lane[hour]] += hours.repeats[hour]
+            need, lane, count = hours.demand[hour], hours.lane[hour], hours.repeats[hour]
+            if lane == BATCH:
+                add_scaled(sums.base_demand, pair, load(sums.counts, _index(count)), need)
+                add_scaled(sums.base_hours, pair, load(sums.counts, _index(count)), 1.0)
+            else:
+                sums.base_demand[pair, lane] += count * need
+                sums.base_hours[pair, lane] += count
             hour += _index(1)
         based[pair] = waiting[pair] = hour
         add_scaled(sums.demand, pair, load(sums.base_demand, pair), 1.0)
@@ -136,7 +165,7 @@ def _start_row(hours: Hours, leader_mw: float, sums: _Sums, based: Integers, wai
 def _sweep_tile(hours: Hours, leader_mw: float, tile: Floats, sums: _Sums, waiting: Integers) -> None:
     """Take every pair across one tile of follower capacities. `waiting` is each pair's next hour to join."""
     leader, follower, start, demand, lanes, repeats = hours
-    _, _, curtailed_demand, joined_excess, joined_output, carried = sums
+    _, _, curtailed_demand, joined_excess, joined_output, carried, counts = sums
     joined_excess[:_TILE] = 0
     joined_output[:_TILE] = 0
     carried[:] = 0
@@ -179,9 +208,15 @@ def _sweep_tile(hours: Hours, leader_mw: float, tile: Floats, sums: _Sums, waiti
                 while supply + output * tile[column] <= need:
                     add_scaled(carried, column, so_far, shares[queued, column])
                     column += _index(1)
-            curtailed_demand[pair, lane] += count * need
-            joined_excess[column, lane] += count * (supply - need)
-            joined_output[column, lane] += count * output
+            if lane == BATCH:
+                joining = load(counts, _index(count))
+                add_scaled(curtailed_demand, pair, joining, need)
+                add_scaled(joined_excess, column, joining, supply - need)
+                add_scaled(joined_output, column, joining, output)
+            else:
+                curtailed_demand[pair, lane] += count * need
+                joined_excess[column, lane] += count * (supply - need)
+                joined_output[column, lane] += count * output
             hour += _index(1)
         waiting[pair] = hour
         so_far = load(curtailed_demand, pair)

@@ -24,9 +24,20 @@ WITH steps AS (
 
 peaks AS MATERIALIZED (
     SELECT * EXCLUDE (bucket, last_place, next_hurdle)
-    FROM (SELECT *, bucket_of(coalesce(lead(share_below) OVER (), 0) - getvariable('slack')) AS bucket FROM steps)
+    FROM (
+        SELECT *, bucket_of(share_above - getvariable('slack')) AS bucket
+        FROM (
+            SELECT
+                *,
+                coalesce(lead(share_below) OVER (), 0) AS share_above,
+                -- Where delivery falls, or nothing lies below, no hurdle is ruled out here.
+                CASE WHEN share_below >= 0 THEN share_below + getvariable('slack') ELSE 'inf' END AS reach
+            FROM steps
+        )
+        WHERE reach >= getvariable('lowest_hurdle')
+    )
     JOIN buckets USING (bucket)
-    WHERE CASE WHEN share_below >= 0 THEN next_hurdle <= share_below + getvariable('slack') ELSE true END
+    WHERE next_hurdle <= reach
 ),
 
 candidates AS (

@@ -21,13 +21,15 @@ SELECT
     bucket,
     sum(hurdles) OVER (ORDER BY bucket)::INTEGER AS last_place,
     last_place - hurdles + 1 AS first_place,
-    min(lowest) OVER (ORDER BY bucket DESC) AS next_hurdle
+    coalesce(min(lowest) OVER (ORDER BY bucket DESC), 'inf') AS next_hurdle
 FROM (
     SELECT bucket::INTEGER AS bucket, count(hurdle)::INTEGER AS hurdles, min(hurdle) AS lowest
     FROM range(4097) AS every(bucket)
     LEFT JOIN offers ON bucket = bucket_of(hurdle)
     GROUP BY ALL
 );
+
+SET VARIABLE lowest_hurdle = (SELECT min(next_hurdle) FROM buckets);
 
 -- The most that a tie can amount to, as a share of one step's generation, with as much again for rounding.
 SET VARIABLE slack = (

@@ -58,7 +58,7 @@ class Line(Money):
     confidence: float = Field(0.9, gt=0, le=1, description="A fee works if it does so in this share of realisations.")
     currency: str = Field("£", max_length=8, description="The symbol that the report shows.")
     cells_per_job: int = Field(
-        32_000_000, ge=1, description="About how many payoffs one job makes. Results do not depend on it."
+        50_000_000, ge=1, description="About how many payoffs one job makes. Results do not depend on it."
     )
 
     def money(self) -> Money:
