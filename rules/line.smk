@@ -49,6 +49,7 @@ rule clear_line_payoffs:
         touch(RUN.work("cleared/line/{sampler}/{access_rule}")),
     log:
         RUN.log("clear_line_payoffs/{sampler}/{access_rule}"),
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT

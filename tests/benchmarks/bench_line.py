@@ -18,7 +18,7 @@ def cold(scratch, study):
 
 def measure(scratch):
     (future,), cores = gibbs_futures(1), os.cpu_count()
-    before, whole, after = direct_seconds(future), cold(scratch, "line-full"), direct_seconds(future)
+    before, whole, after = direct_seconds(future, cores), cold(scratch, "line-full"), direct_seconds(future, cores)
     direct = (before + after) / 2 * REALISATIONS / cores
     what = f"line-full, {whole:.0f} s against {direct:.0f} s for the direct loop alone on {cores} cores"
     yield Measurement(what, direct / whole, "times faster", at_least=15)

@@ -1,5 +1,7 @@
 """The baseline of the line game: a compiled loop over capacity pairs, vectorised over the hours."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numba
 import numpy as np
 
@@ -12,7 +14,7 @@ GRID = np.arange(1002) * 0.5
 REALISATIONS = 170
 
 
-@numba.njit(fastmath=True, error_model="numpy")
+@numba.njit(fastmath=True, nogil=True, error_model="numpy")
 def direct_loop(leader, follower, demand, leader_mw, follower_mw):
     lost = np.empty((2, len(leader_mw), len(follower_mw)))
     for i in range(len(leader_mw)):
@@ -31,8 +33,10 @@ def gibbs_futures(count):
     return [as_future(hours) for hours in realisations(example_record(), Sampling(), "gibbs", 1, range(count))]
 
 
-def direct_seconds(future):
-    """For one whole table on one core, scaled from every twentieth row."""
-    rows = GRID[::20].copy()
+def direct_seconds(future, cores=1):
+    """For one whole table on each of `cores` at once, scaled from every fifth row."""
+    rows = GRID[::5].copy()
     direct_loop(*future, rows[:1], GRID)
-    return seconds(lambda: direct_loop(*future, rows, GRID), repeats=3) * len(GRID) / len(rows)
+    with ThreadPoolExecutor(cores) as pool:
+        slice_seconds = seconds(lambda: list(pool.map(lambda _: direct_loop(*future, rows, GRID), range(cores))))
+    return slice_seconds * len(GRID) / len(rows)

@@ -13,16 +13,18 @@ _COSTS = (
 )
 _CASE = (_SCENARIO, *_COSTS, Column("fee", "number", _FRACTION, "The fee per MWh carried."))
 _CAPACITIES = (
-    Column("leader_mw", "number", "MW", "The leader's wind capacity."),
-    Column("follower_mw", "number", "MW", "The follower's wind capacity."),
+    Column("leader_mw", "number", "MW", "The leader's wind capacity.", patterned=True),
+    Column("follower_mw", "number", "MW", "The follower's wind capacity.", patterned=True),
 )
 _PROFITS = (
     Column("leader_profit", "number", _MONEY, "The leader's profit, after paying for the line."),
     Column("follower_profit", "number", _MONEY, "The follower's profit."),
 )
 _ENERGIES = (
-    Column("leader_generated_mwh", "number", "MWh a year", "The leader's output before curtailment."),
-    Column("follower_generated_mwh", "number", "MWh a year", "The follower's output before curtailment."),
+    Column("leader_generated_mwh", "number", "MWh a year", "The leader's output before curtailment.", patterned=True),
+    Column(
+        "follower_generated_mwh", "number", "MWh a year", "The follower's output before curtailment.", patterned=True
+    ),
     Column("leader_curtailed_mwh", "number", "MWh a year", "The leader's output lost.", dense=True),
     Column("follower_curtailed_mwh", "number", "MWh a year", "The follower's output lost.", dense=True),
 )

@@ -24,6 +24,8 @@ class Column:
     nullable: bool = False
     dense: bool = False
     """Nearly all values differ, so the bytes are stored split and no dictionary is tried."""
+    patterned: bool = False
+    """Values come in long runs or cycles, which compress far faster than they go into a dictionary."""
 
 
 @dataclass(frozen=True)

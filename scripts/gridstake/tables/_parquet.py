@@ -58,12 +58,13 @@ def _conform(table: Table, rows: Any, schema: pa.Schema) -> pa.Table:
 def writer(table: Table, path: str | Path, notes: Notes) -> Iterator[Callable[[Any], None]]:
     """Yield a function that appends rows: a polars frame, an Arrow table or a DuckDB relation."""
     schema = pa.schema(pa.field(c.name, _TYPES[c.kind], nullable=c.nullable) for c in table.columns)
+    # The checksum finds a file that a power cut tore, so there is no need to wait for the disk.
     with atomic(path) as draft:
         with pq.ParquetWriter(
             draft,
             schema,
-            compression="zstd",
-            use_dictionary=[c.name for c in table.columns if not c.dense],
+            compression={c.name: "lz4" if c.dense else "zstd" for c in table.columns},
+            use_dictionary=[c.name for c in table.columns if not c.dense and not c.patterned],
             use_byte_stream_split=[c.name for c in table.columns if c.dense],
             write_statistics=[c.name for c in table.columns if not c.dense],
             write_batch_size=1 << 14,

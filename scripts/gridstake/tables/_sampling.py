@@ -4,7 +4,7 @@ from gridstake.tables._inputs import WEATHER
 from gridstake.tables._model import WORK, Column, Table
 
 SAMPLER = Column("sampler", "text", "", "`gibbs`, `blocks` or `historic`.")
-REALISATION = Column("realisation", "integer", "", "The number of the future, from 0.")
+REALISATION = Column("realisation", "integer", "", "The number of the future, from 0.", patterned=True)
 _SERIES = Column("series", "text", "", "A sampler, or `record` for the hourly record itself.")
 _VARIABLE = Column("variable", "text", "", "`leader_wind_kn`, `follower_wind_kn` or `demand_mw`.")
 _ITS_UNIT = "the variable's"
