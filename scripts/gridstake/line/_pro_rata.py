@@ -111,7 +111,7 @@ def total_and_follower(batch: Sequence[Future], leader_mw: Floats, follower_mw: 
     """MWh curtailed over the hours of each realisation, by realisation, leader and follower capacity."""
     hours, counts = _pooled(group(batch))
     pairs = len(hours.leader)
-    sums = _Sums(*map(lane_rows, (pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE)), counts)
+    sums = _Sums._make([*map(lane_rows, (pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE)), counts])
     total, follower = np.empty((2, len(batch), len(leader_mw), len(follower_mw)))
     _fill(hours, leader_mw, follower_mw, sums, total, follower)
     return total, follower
