@@ -41,7 +41,7 @@ def test_the_tables_agree_with_each_other(example):
     plan, mpec = (table(name).row(0, named=True) for name in ("sharing_plan", "sharing_mpec"))
     assert plan["wanted_kw"] == pytest.approx(0.2 * mpec["mpec_panels"])
     assert plan["wanted_kw"] > plan["size_kw"] == table("sharing_placement")["size_kw"].sum() == 100
-    assert "roofs hold only 100.0 kW" in example[1].output.replace("\n", " ")
+    assert "roofs hold only 100.0 kW" in " ".join(example[1].output.split())
     revenue = table("sharing_dispatch").select(pl.col("probability").dot("revenue")).item()
     curve = table("sharing_curve").filter(reduction="separate", sharing=True, panels=plan["panels"])
     assert revenue == pytest.approx(plan["revenue"]) == curve["revenue"].item()
