@@ -7,7 +7,7 @@ from pathlib import Path
 from snakemake.settings.types import DeploymentMethod
 
 from gridstake._errors import GridstakeError
-from gridstake.sampling._parts import parts
+from gridstake.sampling._parts import overlap, parts
 from gridstake.study._load import check_files, load_study, read_yaml
 from gridstake.tables._model import UNFINISHED
 from gridstake.workflow._folder import begin, check_room, problems
@@ -56,7 +56,7 @@ def sample_files(sampler, realisations=None):
     return [
         RUN.path(f"samples/{sampler}/{stem}.parquet")
         for stem, held in parts(STUDY.sampling, sampler).items()
-        if realisations is None or (held.start < realisations.stop and realisations.start < held.stop)
+        if realisations is None or overlap(held, realisations)
     ]
 
 

@@ -26,7 +26,7 @@ storage_ends = lambda numbers: (numbers.start, numbers.stop)
 storage_outcome_files = lambda sampler, realisations: [
     STORAGE_OUTCOME_FILE.format(sampler=sampler, chunk=name)
     for name, (held, _) in STORAGE_CHUNKS[sampler].items()
-    if held.start < realisations.stop and realisations.start < held.stop
+    if overlap(held, realisations)
 ]
 
 RUN.publish(

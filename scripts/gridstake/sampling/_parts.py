@@ -15,6 +15,10 @@ def even_ranges(count: int, most: int, multiple: int = 1) -> list[range]:
     return [range(start, min(start + size, count)) for start in range(0, count, size)]
 
 
+def overlap(these: range, those: range) -> bool:
+    return these.start < those.stop and those.start < these.stop
+
+
 def label(numbers: range) -> str:
     """A range as part of a file's name, with both ends included."""
     return f"{numbers[0]:05d}-{numbers[-1]:05d}"
