@@ -39,6 +39,8 @@ def test_damage_is_found(path, damage):
     path.write_bytes(damage(path.read_bytes()))
     with pytest.raises(GridstakeError, match="damaged"):
         open_results(path.parents[1]).table("power_curves")
+    with pytest.raises(GridstakeError, match="damaged"):
+        open_results(path.parents[1]).sql("SELECT count(*) FROM Power_Curves")
 
 
 def test_a_later_format_is_refused(path, monkeypatch):

@@ -1,6 +1,7 @@
 """A study's results folder, opened for reading."""
 
 import json
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ class Results:
         self._folder = Path(folder)
         found = {table.name: table.files(self._folder) for tables in catalogue().values() for table in tables}
         self._files = {name: files for name, files in found.items() if files}
+        self._intact: set[str] = set()
         if not self._files:
             raise GridstakeError(f"{folder}: holds no results. Name a study's folder, such as results/example.")
         if (self._folder / UNFINISHED).exists():
@@ -43,16 +45,23 @@ class Results:
         """One whole table. For payoffs and samples, which can be huge, prefer `sql`."""
         if name not in self._files:
             raise GridstakeError(f"{self._folder}: there is no table '{name}'. {suggestion(name, self._files)}")
-        for path in self._files[name]:
-            read_notes(path, verify=True)
+        self._verify(name)
         return pl.read_parquet(self._files[name], glob=False)
 
     def sql(self, query: str, parameters: dict[str, Any] | None = None) -> pl.DataFrame:
         """Run a DuckDB query, with a view for each table and `$name` bound from `parameters`."""
+        for name in self._files.keys() & re.findall(r"\w+", query.lower()):
+            self._verify(name)
         try:
             return frame(self._database.connection.sql(query, params=parameters))
         except duckdb.Error as error:
             raise GridstakeError(f"{error}\nThe tables are: {', '.join(self._files)}.") from error
+
+    def _verify(self, name: str) -> None:
+        if name not in self._intact:
+            for path in self._files[name]:
+                read_notes(path, verify=True)
+            self._intact.add(name)
 
     @cached_property
     def _database(self) -> Database:
