@@ -3,6 +3,7 @@
 import json
 import sys
 import warnings
+from importlib import metadata
 from pathlib import Path
 from typing import Annotated
 
@@ -19,6 +20,19 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 _STUDY_HELP = "A study file, or the name of a ready study such as line-full."
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"gridstake {metadata.version('gridstake')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
 
 
 @app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
