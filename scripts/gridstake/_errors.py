@@ -25,6 +25,11 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def counted(number: int, noun: str) -> str:
+    """`1 future`, or `1,700 futures`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def suggestion(wrong: str, names: Iterable[str]) -> str:
     """A sentence that offers the nearest of `names`, or else all of them."""
     names = list(names)

@@ -66,7 +66,7 @@ def test_the_records_autocorrelation_minds_its_gaps():
 def test_a_short_run_is_warned_of():
     with pytest.warns(GridstakeWarning) as caught:
         diagnose(example_record(), {"gibbs": gibbs(3, 200)})
-    assert "too few for percentiles" in str(caught[0].message)
+    assert "percentiles cannot be trusted" in str(caught[0].message)
     assert "chains are too short" in str(caught[1].message)
 
 

@@ -1,14 +1,36 @@
-"""The chart of a band over realisations, along a swept value. Every game draws its sweeps with it."""
+"""How every game draws its sweeps: which of them, at which values, and as a band over the realisations."""
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 import altair as alt
 import polars as pl
 
+from gridstake.report._section import Section
 from gridstake.report._style import HALF, colours, plot, tips
+from gridstake.study._base import Scenario
+from gridstake.tables._model import Table
 
 STATISTICS = ("mean", "min", "max", "p10", "p50", "p90")
 CAPTION = "Lines are means. Dark bands run from P10 to P90 over the realisations, and pale ones from min to max."
+
+_FEWEST_POINTS = 10
+_Scenario = TypeVar("_Scenario", bound=Scenario)
+
+
+def open_sweeps(page: Section, scenarios: Sequence[_Scenario], most: int, bands: Table) -> dict[str, _Scenario]:
+    """Head the page's sweeps, and return those to draw by the name of their chart."""
+    swept = [scenario for scenario in scenarios if scenario.swept()]
+    if swept:
+        page.heading("Sweeps")
+    if len(swept) > most:
+        page.text(f"The first {most} of {len(swept)} sweeps are drawn. The table {bands.name} has them all.")
+    return {f"sweep_{number}": scenario for number, scenario in enumerate(swept[:most], 1)}
+
+
+def thinned(values: Sequence[float], most: int) -> list[float]:
+    """About `most` of a sweep's values, evenly spread, with both ends."""
+    return sorted({*values[:: 1 + (len(values) - 1) // max(most, _FEWEST_POINTS)], values[-1]})
 
 
 def band_chart(

@@ -79,7 +79,7 @@ def _add_plan(page: Section, view: LineView) -> None:
     page.chart(
         "realisations",
         "Equilibrium capacities in each realisation",
-        _realisations(view.read(EQUILIBRIA).filter(**view.case)),
+        _realisations(view.read(EQUILIBRIA).filter(**view.case, access_rule=view.variant["access_rule"])),
         "What each would build if it knew that future's weather. The leader's profit is flat near its best, so its "
         "capacity jumps by several grid steps.",
     )
@@ -104,7 +104,7 @@ def _realisations(equilibria: pl.DataFrame) -> alt.Chart:
                 axis=alt.Axis(tickMinStep=1, format="d"),
                 scale=alt.Scale(nice=False, padding=10),
             ),
-            alt.Y("mw:Q", title="Capacity (MW)", scale=alt.Scale(zero=False, padding=10)),
+            alt.Y("mw:Q", title="Capacity (MW)", scale=alt.Scale(zero=False, nice=False, padding=10)),
             colours("player", PLAYERS),
             alt.Shape("variant:N", sort=variants, title=None, legend=alt.Legend(columns=3)),
             tooltip=tips(player="Player", variant="Under", realisation="Realisation", mw="Capacity (MW)"),
@@ -121,6 +121,8 @@ def _add_fees(page: Section, view: LineView) -> None:
     scenario = min((s for s in view.line.scenarios if "fee" in s.swept()), key=lambda s: len(s.swept()))
     held = {key: taken[0] for key, taken in scenario.sweeps().items() if key != "fee"}
     shares = shares.filter(scenario=scenario.name, **held)
+    if len(view.line.access_rules) > 1:
+        shares = shares.filter(sampler=view.variant["sampler"])
     shares = shares.select("variant", "fee", "works", "leader_breaks_even", "follower_builds").gather_every(
         1 + shares.height // 2000
     )

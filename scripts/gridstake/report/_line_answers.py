@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from gridstake._errors import listing
+from gridstake._errors import counted, listing
 from gridstake.report._line_view import LineView
 from gridstake.report._section import Section
 from gridstake.tables._line import BANDS, FEE_RANGE, PLAN
@@ -60,16 +60,17 @@ def _certainty(view: LineView, leader: dict[str, Any]) -> str:
         return (
             "This is one pass over the record, so it has no spread. Add the blocks sampler to see good and bad years."
         )
+    futures = view.sampling.realisations
     told = (
         f"With these capacities the leader's profit is {view.money(leader['p10'])} at P10, "
         f"{view.money(leader['p50'])} at P50 and {view.money(leader['p90'])} at P90, and is a loss in "
-        f"{leader['chance_of_loss']:.0%} of {view.sampling.realisations:,} futures"
+        f"{round(leader['chance_of_loss'] * futures):,} of {counted(futures, 'future')}"
     )
     if sampler == "gibbs":
         return f"{told}. Gibbs shows only sampling noise: add the blocks sampler to see good and bad wind years."
     return (
-        f"{told}. Each is {view.sampling.years()} years of the record's weather, scaled to the project's life; "
-        "prices and costs do not vary."
+        f"{told}. Each is {counted(view.sampling.years(), 'year')} of the record's weather, scaled to the project's "
+        "life; prices and costs do not vary."
     )
 
 

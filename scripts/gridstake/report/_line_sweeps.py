@@ -3,10 +3,10 @@
 import altair as alt
 import polars as pl
 
-from gridstake.report._bands import CAPTION, STATISTICS, band_chart
+from gridstake.report._bands import CAPTION, STATISTICS, band_chart, open_sweeps, thinned
 from gridstake.report._line_view import PLAYERS, VALUES, LineView, axis_title
 from gridstake.report._section import Section
-from gridstake.report._style import BLUE, GREEN, HALF, INK, ORANGE, WIDE, plot, tips
+from gridstake.report._style import BLUE, GREEN, HALF, INK, ORANGE, THIRD, WIDE, plot, tips
 from gridstake.study._line import LineScenario
 from gridstake.tables._line import BANDS
 
@@ -17,25 +17,18 @@ _WHO = {"both": GREEN, "leader only": BLUE, "follower only": ORANGE, "neither": 
 
 
 def add_sweeps(page: Section, view: LineView) -> None:
-    swept = [scenario for scenario in view.line.scenarios if scenario.swept()]
-    if swept:
-        page.heading("Sweeps")
-    if len(swept) > _MOST_SWEEPS:
-        page.text(f"The first {_MOST_SWEEPS} of {len(swept)} sweeps are drawn. The table line_bands has them all.")
-    swept = swept[:_MOST_SWEEPS]
+    sweeps = open_sweeps(page, view.line.scenarios, _MOST_SWEEPS, BANDS)
     bands = view.read(BANDS)
-    for number, scenario in enumerate(swept, 1):
-        rows = bands.filter(scenario=scenario.name)
-        if len(scenario.swept()) == 1:
-            _add_bands(page, view, f"sweep_{number}", scenario, rows, _POINTS_DRAWN // len(swept))
-        else:
-            _add_map(
-                page, view, f"sweep_{number}", scenario, rows.filter(**view.variant), 3 * _POINTS_DRAWN // len(swept)
-            )
-
-
-def _thinned(values: list[float], most: int) -> list[float]:
-    return sorted({*values[:: 1 + (len(values) - 1) // max(most, 10)], values[-1]})
+    for name, scenario in sweeps.items():
+        rows, points = bands.filter(scenario=scenario.name), _POINTS_DRAWN // len(sweeps)
+        if len(scenario.swept()) > 1:
+            _add_map(page, view, name, scenario, rows.filter(**view.variant), 3 * points)
+            continue
+        (x,) = scenario.swept()
+        rows = rows.filter(pl.col(x).is_in(thinned(scenario.sweeps()[x], points // rows["variant"].n_unique())))
+        _add_bands(page, view, name, scenario, rows.filter(access_rule=view.variant["access_rule"]))
+        if len(view.line.access_rules) > 1:
+            _add_rules(page, view, f"{name}_rules", scenario, rows.filter(sampler=view.variant["sampler"]))
 
 
 def _means(bands: pl.DataFrame, *index: str) -> pl.DataFrame:
@@ -50,15 +43,13 @@ def _held(values: dict[str, float]) -> str:
     return "".join(f" {VALUES[key]} is held at {value:g}." for key, value in values.items())
 
 
-def _add_bands(
-    page: Section, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame, points: int
-) -> None:
+def _add_bands(page: Section, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame) -> None:
     (x,) = scenario.swept()
-    drawn = _thinned(scenario.sweeps()[x], points // bands["variant"].n_unique())
-    bands = bands.filter(pl.col(x).is_in(drawn))
     readout = _means(bands.filter(**view.variant), x).sort(x).with_row_index("place")
-    slider = alt.binding_range(min=0, max=len(drawn) - 1, step=1, name=f"Move through the sweep of {VALUES[x].lower()}")
-    place = alt.param("chosen", value=len(drawn) // 2, bind=slider)
+    slider = alt.binding_range(
+        min=0, max=readout.height - 1, step=1, name=f"Move through the sweep of {VALUES[x].lower()}"
+    )
+    place = alt.param("chosen", value=readout.height // 2, bind=slider)
     chosen = alt.datum.place == place
     marker = (
         plot(readout.select(x, "place"), HALF)
@@ -107,13 +98,34 @@ def _add_bands(
     )
 
 
+def _add_rules(page: Section, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame) -> None:
+    (x,) = scenario.swept()
+    bands = bands.with_columns(series="access_rule", variant="sampler")
+    panels = (
+        ("mw", "builds (MW)", 1),
+        ("profit", f"makes ({view.millions})", 1e6),
+        ("curtailed_mwh", "is curtailed (GWh a year)", 1e3),
+    )
+
+    def panel(player: str, quantity: str, title: str, unit: float) -> alt.LayerChart | alt.FacetChart:
+        rows = bands.filter(quantity=f"{player}_{quantity}").with_columns(pl.col(STATISTICS) / unit)
+        return band_chart(rows, x, axis_title(x), f"{player.capitalize()} {title}", view.line.access_rules, THIRD, 2)
+
+    page.chart(
+        name,
+        f"Sweep '{scenario.name}': how the access rule changes what is built",
+        alt.vconcat(*(alt.hconcat(*(panel(player, *each) for each in panels)) for player in PLAYERS)),
+        f"Under {view.variant['sampler']}. Where rules give the same result, one line hides another.",
+    )
+
+
 def _add_map(
     page: Section, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame, points: int
 ) -> None:
     sweeps = scenario.sweeps()
     y, x = scenario.swept()[-2:]
     held = {key: values[len(values) // 2] for key, values in sweeps.items() if key not in (x, y)}
-    drawn = [pl.col(key).is_in(_thinned(sweeps[key], round(points**0.5))) for key in (x, y)]
+    drawn = [pl.col(key).is_in(thinned(sweeps[key], round(points**0.5))) for key in (x, y)]
     bands = bands.filter(*drawn, **held)
     medians = bands.pivot("quantity", index=[x, y], values="p50")
 

@@ -3,14 +3,15 @@
 import altair as alt
 import polars as pl
 
-from gridstake.report._bands import CAPTION, STATISTICS, band_chart
+from gridstake.report._bands import CAPTION, STATISTICS, band_chart, open_sweeps, thinned
 from gridstake.report._section import Section
 from gridstake.report._storage_view import VALUES, StorageView
 from gridstake.report._style import HALF, THIRD
 from gridstake.study._storage import StorageScenario
+from gridstake.tables._storage import BANDS
 
-_POINTS_DRAWN = 420
-"""Along all sweeps, under all samplers. It keeps the section under 1.5 MB."""
+_POINTS_DRAWN = 520
+"""Along all sweeps, under all samplers. It keeps the section under 2 MB."""
 _MOST_SWEEPS = 8
 _PLAYERS = ["leader", "follower", "battery", "line"]
 _CAPACITIES = {"leader_mw": "leader", "follower_mw": "follower", "line_mw": "line"}
@@ -18,22 +19,15 @@ _PROFITS = {"leader_profit": "leader", "follower_profit": "follower", "storage_p
 
 
 def add_sweeps(page: Section, view: StorageView) -> None:
-    swept = [scenario for scenario in view.storage.scenarios if scenario.swept()]
-    if swept:
-        page.heading("Sweeps")
-    if len(swept) > _MOST_SWEEPS:
-        page.text(f"The first {_MOST_SWEEPS} of {len(swept)} sweeps are drawn. The table storage_bands has them all.")
-    swept = swept[:_MOST_SWEEPS]
-    points = len(view.samplers) * sum(len(each.sweeps()[view.along(each)[0]]) for each in swept)
-    for number, scenario in enumerate(swept, 1):
-        _add_sweep(page, view, f"sweep_{number}", scenario, every=1 + points // _POINTS_DRAWN)
+    sweeps = open_sweeps(page, view.storage.scenarios, _MOST_SWEEPS, BANDS)
+    for name, scenario in sweeps.items():
+        _add_sweep(page, view, name, scenario, _POINTS_DRAWN // (len(sweeps) * len(view.samplers)))
 
 
-def _add_sweep(page: Section, view: StorageView, name: str, scenario: StorageScenario, every: int) -> None:
+def _add_sweep(page: Section, view: StorageView, name: str, scenario: StorageScenario, points: int) -> None:
     x, held = view.along(scenario)
-    taken = scenario.sweeps()[x]
     bands = (
-        view.bands.filter(pl.col(x).is_in([*taken[::every], taken[-1]]), scenario=scenario.name, **held)
+        view.bands.filter(pl.col(x).is_in(thinned(scenario.sweeps()[x], points)), scenario=scenario.name, **held)
         .filter(pl.col("with_storage") | ~pl.col("quantity").str.starts_with("storage"))
         .with_columns(variant=pl.when("with_storage").then(pl.lit("with storage")).otherwise(pl.lit("without")))
     )

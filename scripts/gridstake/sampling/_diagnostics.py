@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from gridstake._arrays import Floats
-from gridstake._errors import warn
+from gridstake._errors import counted, warn
 from gridstake.tables._inputs import WEATHER
 
 VARIABLES = [column.name for column in WEATHER]
@@ -133,7 +133,7 @@ def diagnose(record: pl.DataFrame, samplers: Mapping[str, Iterable[Mapping[str, 
 def _warn_if_short(sampler: str, realisations: int, wind: pl.DataFrame) -> None:
     if sampler in ("gibbs", "blocks") and realisations < _FEWEST_REALISATIONS:
         warn(
-            f"{sampler}: {realisations} realisations are too few for percentiles. "
+            f"{sampler}: percentiles cannot be trusted from {counted(realisations, 'realisation')}. "
             f"Raise sampling.realisations to {_FEWEST_REALISATIONS} or more."
         )
     # Real hours have no burn-in to outlast: when their halves differ, that is the weather.
