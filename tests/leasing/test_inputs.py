@@ -69,6 +69,7 @@ def blocks(*rows):
         ({"pv": {"scale": 1000}}, "peaks at 1,000.*`scale`"),
         ({"loads": {"column": "mill"}}, "each user's `load` names its column"),
         ({"tables": {"loads": series().with_columns(mill=-1)}}, "users.csv, line 2: load 'mill' falls to -1"),
+        ({"loads": {"scale": 1e13}}, "HiGHS refused a constraint.*check the units"),
         ({"days": "typical"}, "cover 3 whole days"),
         ({"users": USERS + "mil,300,0.1,1\n"}, "no column 'mil'. Did you mean 'mill'.*users.csv, line 4"),
         ({"users": USERS + "mill,300,0.1,1\n"}, "line 4: user 'mill' is given twice"),

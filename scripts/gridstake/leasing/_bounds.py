@@ -6,7 +6,7 @@ import numpy as np
 
 from gridstake._arrays import Floats, Integers
 from gridstake._errors import GridstakeError
-from gridstake.leasing._highs import Rows, add_rows, maximising, optimum
+from gridstake._highs import Rows, add_rows, maximising, optimum
 from gridstake.leasing._options import RETAIL, Options, chosen
 from gridstake.study._leasing import Tariffs
 
@@ -64,14 +64,14 @@ def best_tariffs(options: Options, bounds: TariffBounds, choices: Integers) -> F
     advantage = (receipts[:, None] - options.receipts)[rivals]
     extra_cost = (chosen(costs, choices)[:, None] - costs)[rivals]
     income = -receipts.sum(axis=0)
-    willing: list[Rows] = [(advantage, extra_cost, np.inf), (bounds.load_shares[None], -np.inf, bounds.max_mean)]
+    willing: list[Rows] = [(advantage, extra_cost, np.inf), (bounds.load_shares, -np.inf, bounds.max_mean)]
     solver = maximising(income, bounds.lower, bounds.upper, willing)
     if (best := optimum(solver)) is None:
         return None
 
     each = np.eye(count)
     solver.addVars(count, np.zeros(count), np.full(count, np.inf))
-    add_rows(solver, (income[None], income @ best, np.inf))
+    add_rows(solver, (income, income @ best, np.inf))
     add_rows(solver, (np.block([[each, each], [-each, each]]), np.append(bounds.start, -bounds.start), np.inf))
     distance = np.zeros(count)
     distance[RETAIL] = 1

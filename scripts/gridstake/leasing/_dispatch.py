@@ -13,7 +13,7 @@ from scipy import sparse
 
 from gridstake._arrays import Floats
 from gridstake._calendar import HOURS_A_YEAR
-from gridstake.leasing._highs import Rows, maximising, optimum
+from gridstake._highs import Rows, maximising, optimum
 from gridstake.leasing._options import LEASE
 from gridstake.study._leasing import Terms
 

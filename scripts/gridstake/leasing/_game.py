@@ -10,14 +10,13 @@ import time
 from dataclasses import dataclass
 from typing import Any
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from gridstake._arrays import Floats, Integers
 from gridstake._errors import GridstakeError, warn
+from gridstake._highs import Rows, add_rows, maximising, search
 from gridstake.leasing._bounds import best_tariffs
-from gridstake.leasing._highs import Rows, Status, add_rows, maximising
 from gridstake.leasing._market import Market, Plan
 from gridstake.leasing._options import FIRST_BUILD, LEASE, NOTHING, RENT, chosen, with_rent
 from gridstake.study._leasing import Solver
@@ -40,7 +39,7 @@ class _Programme:
 
     def __init__(self, market: Market, gap: float) -> None:
         self._market, options, bounds = market, market.options, market.bounds
-        self._allowed, self._planes_added = options.allowed, 0
+        self._allowed, self._gap, self._planes_added = options.allowed, gap, 0
         users, tariffs = len(options.allowed), len(bounds.lower)
         user, _ = np.nonzero(options.allowed)
         self._count = count = len(user)
@@ -73,9 +72,7 @@ class _Programme:
             rows.append((self._rows(taken=options.capacity_kw[options.allowed][None]), -np.inf, cap))
         lower = np.concatenate([np.zeros(count), bounds.lower, np.zeros(users), [-np.inf]])
         upper = np.concatenate([np.ones(count), bounds.upper, np.full(users + 1, np.inf)])
-        self._solver = maximising(self._objective, lower, upper, rows)
-        self._solver.changeColsIntegrality(count, np.arange(count), np.full(count, highspy.HighsVarType.kInteger))
-        self._solver.setOptionValue("mip_rel_gap", gap / 2)
+        self._solver = maximising(self._objective, lower, upper, rows, integers=count)
 
     def _leads(self, worth: Floats, cost: Floats) -> Floats:
         """For one user, the most by which each option (a column) can beat each other (a row)."""
@@ -104,19 +101,12 @@ class _Programme:
             values = np.concatenate([options.indicators(start.choices)[self._allowed], start.tariffs, gains, [0]])
             values[-1] = self._market.profit(start) - self._objective @ values
             solver.setSolution(len(values), np.arange(len(values)), values)
-        solver.setOptionValue("time_limit", seconds)
-        solver.run()
-        status, info = solver.getModelStatus(), solver.getInfo()
-        if status == Status.kInfeasible:
-            return None, -np.inf, True
-        if status not in (Status.kOptimal, Status.kTimeLimit):
-            raise ArithmeticError(f"HiGHS ended with '{solver.modelStatusToString(status)}'")
-        choices = None
-        if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-            taken = np.zeros(self._allowed.shape)
-            taken[self._allowed] = solver.getSolution().col_value[: self._count]
-            choices = taken.argmax(axis=1)
-        return choices, info.mip_dual_bound, status == Status.kOptimal
+        levels, bound, finished = search(solver, time_limit=seconds, mip_rel_gap=self._gap / 2)
+        if levels is None:
+            return None, bound, finished
+        taken = np.zeros(self._allowed.shape)
+        taken[self._allowed] = levels[: self._count]
+        return taken.argmax(axis=1), bound, finished
 
 
 def solve(market: Market, settings: Solver) -> Solution:

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp, minimize
+from scipy.optimize import Bounds, minimize
 
 from gridstake._arrays import Floats, Integers
+from gridstake._highs import Rows, SolverError, maximising, search
 from gridstake.sharing._network import Network, Snapshots
 
 _MOST_STEPS = 60
 _MOST_LEAPS = 25
+_MOST_NODES = 50
 _MOVES_TRIED = 100
 _MARGIN = 1e-4
 """How far inside its limits a repair aims, as a share of the largest effect of one panel."""
@@ -34,6 +36,16 @@ def whole(panels: Floats, total: int, room: Integers) -> Integers:
         order = np.argsort(counts - panels, kind="stable")
         counts[order[counts[order] < room[order]][:short]] += 1
     return counts
+
+
+def _cheapest(cost: Floats, most: Floats, constraints: list[Rows], gap: float) -> Integers | None:
+    """A short search over counts and one last, real, column. It only suggests a move, so a failure is no error."""
+    try:
+        solver = maximising(-cost, np.zeros(len(cost)), most, constraints, integers=len(cost) - 1)
+        levels = search(solver, mip_max_nodes=_MOST_NODES, mip_rel_gap=gap).levels
+    except SolverError:
+        return None
+    return None if levels is None else np.rint(levels[:-1]).astype(int)
 
 
 @dataclass(frozen=True)
@@ -77,19 +89,16 @@ class Search:
         near = here.excess + reach * np.abs(slopes).sum(axis=1) > 0
         unit = np.abs(slopes[near]).max() or 1
         slopes, excess, ones = slopes[near] / unit, here.excess[near] / unit, np.ones(count)
-        found = milp(
+        moves = _cheapest(
             np.r_[np.full(2 * count, _MARGIN / 10), 1],
-            integrality=np.r_[ones, ones, 0],
-            bounds=Bounds(0, np.r_[np.minimum(self.room - panels, reach), np.minimum(panels, reach), np.inf]),
-            constraints=[
-                LinearConstraint(np.c_[slopes, -slopes, -np.ones(len(excess))], ub=-excess - _MARGIN),
-                LinearConstraint(np.r_[ones, -ones, 0], 0, 0),
+            np.r_[np.minimum(self.room - panels, reach), np.minimum(panels, reach), np.inf],
+            [
+                (np.c_[slopes, -slopes, -np.ones(len(excess))], -np.inf, -excess - _MARGIN),
+                (np.r_[ones, -ones, 0], 0, 0),
             ],
-            options={"node_limit": 50, "mip_rel_gap": 1e-2},
+            gap=1e-2,
         )
-        if found.x is None:
-            return np.zeros_like(panels)
-        return np.rint(found.x[:count] - found.x[count:-1]).astype(int)
+        return np.zeros_like(panels) if moves is None else moves[:count] - moves[count:]
 
     def descend(self, panels: Floats | Integers) -> Floats:
         """A local optimum of the unrelaxed problem in fractional panels, for when the relaxation misleads."""
@@ -128,7 +137,7 @@ class Search:
         the tangents allow.
         """
         chosen, least, count = panels, self.trial(panels).loss_kwh, len(panels)
-        tangents = [LinearConstraint(np.r_[np.ones(count), 0], panels.sum(), panels.sum())]
+        tangents: list[Rows] = [(np.r_[np.ones(count), 0], panels.sum(), panels.sum())]
         tried: set[tuple[int, ...]] = set()
         while tuple(panels) not in tried and len(tried) < _MOST_LEAPS:
             tried.add(tuple(panels))
@@ -137,20 +146,14 @@ class Search:
             if not here.violation and here.loss_kwh < least:
                 chosen, least = panels, here.loss_kwh
             loss, excess = self._slopes(panels, here, 0.01)
-            tangents.append(LinearConstraint(np.r_[loss, -1], ub=loss @ panels - here.loss_kwh))
+            tangents.append((np.r_[loss, -1], -np.inf, loss @ panels - here.loss_kwh))
             if (broken := here.excess > 0).any():
                 rows = np.c_[excess[broken], np.zeros(broken.sum())]
-                tangents.append(LinearConstraint(rows, ub=excess[broken] @ panels - here.excess[broken]))
-            found = milp(
-                np.r_[np.zeros(count), 1],
-                integrality=np.r_[np.ones(count), 0],
-                bounds=Bounds(0, np.r_[self.room, least]),
-                constraints=tangents,
-                options={"node_limit": 50},
-            )
-            if found.x is None:
+                tangents.append((rows, -np.inf, excess[broken] @ panels - here.excess[broken]))
+            found = _cheapest(np.r_[np.zeros(count), 1], np.r_[self.room, least], tangents, gap=1e-4)
+            if found is None:
                 break
-            panels = np.rint(found.x[:count]).astype(int)
+            panels = found
         return chosen
 
     def polish(self, panels: Integers) -> Integers:
