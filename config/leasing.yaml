@@ -14,7 +14,7 @@ leasing:
   users: {files: example}         # your own: user, area_m2, utilisation, site_factor, and optionally load
   loads: {files: example}         # kW, a column for each user: {files: loads.csv, timezone: Asia/Shanghai}
   pv: {files: example}            # output per kW installed
-  wholesale: {files: example}     # per kWh; for a price per MWh add `scale: 0.001`
+  wholesale: {files: example}     # your own prices need `unit: per_mwh` or `unit: per_kwh`
   days: all                       # or `typical`: the paper's 52 sampled and 6 extreme days
   currency: ¥
 

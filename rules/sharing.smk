@@ -131,7 +131,7 @@ rule sharing_mpec:
     resources:
         **needs(
             mb=200 + SHARING_BUSES * SHARING_HOURS * min(SHARING_MPEC_SCENARIOS, 125) * 0.06,
-            seconds=SHARING.mpec.time_limit_s / 4,
+            seconds=SHARING.mpec.time_limit_seconds / 4,
         ),
     params:
         code=RUN.code("sharing_mpec"),

@@ -14,7 +14,7 @@ from gridstake.leasing._profiles import read_profiles
 from gridstake.leasing._users import read_users
 from gridstake.study._leasing import Solver
 from gridstake.study._load import load_study
-from tests.leasing.markets import case_of, ready_study
+from tests.leasing.markets import WIDE, case_of, ready_study
 
 pytestmark = pytest.mark.filterwarnings("ignore:leasing.loads. covers")
 HEADER = "user,area_m2,utilisation,site_factor"
@@ -28,6 +28,11 @@ def series(start=datetime(2021, 6, 1), hours=72):
     return pl.DataFrame({"time": time, "mill": 10 + hour, "school": 5 + 20 * sun, "pv": sun, "price": 0.3 + hour / 100})
 
 
+def in_zone(zone):
+    """The same instants, written with their offsets."""
+    return series().with_columns(pl.col("time").dt.convert_time_zone(zone).dt.strftime("%F %R%:z"))
+
+
 @pytest.fixture
 def study(tmp_path):
     """Makes the `leasing` section of a study of two users and three days, with any part replaced."""
@@ -37,7 +42,8 @@ def study(tmp_path):
         leasing = {"users": {"files": str(tmp_path / "users.csv")}}
         for key, column in (("loads", None), ("pv", "pv"), ("wholesale", "price")):
             (tables or {}).get(key, series()).write_csv(path := tmp_path / f"{key}.csv")
-            leasing[key] = {"files": str(path), "column": column, "timezone": "UTC"} | keys.pop(key, {})
+            leasing[key] = {"files": str(path), "column": column, "timezone": "UTC"}
+            leasing[key] |= ({"unit": "per_kwh"} if key == "wholesale" else {}) | keys.pop(key, {})
         (tmp_path / "study.yaml").write_text(yaml.safe_dump({"leasing": leasing | keys}))
         return load_study(tmp_path / "study.yaml").leasing
 
@@ -70,6 +76,12 @@ def blocks(*rows):
         ({"loads": {"column": "mill"}}, "each user's `load` names its column"),
         ({"tables": {"loads": series().with_columns(mill=-1)}}, "users.csv, line 2: load 'mill' falls to -1"),
         ({"loads": {"scale": 1e13}}, "HiGHS refused a constraint.*check the units"),
+        ({"wholesale": {"unit": None}}, "leasing.wholesale.unit: .*per_mwh or per_kwh"),
+        (
+            {"currency": "£", "tariffs": WIDE, "costs": {"install_per_kw": 900, "om_per_kw_year": 15}},
+            r"currency: the defaults are in RMB.* Set `costs.regulation_per_kw` and `ancillary.price_per_kw_year` too",
+        ),
+        ({"users": USERS + "pv,300,0.1,0\n"}, "line 4: site_factor '0.0' would pay no rent"),
         ({"days": "typical"}, "cover 3 whole days"),
         ({"users": USERS + "mil,300,0.1,1\n"}, "no column 'mil'. Did you mean 'mill'.*users.csv, line 4"),
         ({"users": USERS + "mill,300,0.1,1\n"}, "line 4: user 'mill' is given twice"),
@@ -85,7 +97,10 @@ def test_bad_input_gets_a_message_that_names_the_cause(study, given, message):
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"wholesale": {"scale": 1000}}, "per MWh"),
+        ({"wholesale": {"scale": 1000}}, "a typical price of 415 per kWh is unusual"),
+        ({"wholesale": {"unit": "per_mwh"}}, "a typical price of 0.000415 per kWh is unusual"),
+        ({"pv": {"scale": 0.001}}, "peaks at only 0.001 kW per kW"),
+        ({"tables": {"loads": in_zone("Europe/Berlin")}, "loads": {"timezone": None}}, "leasing.timezone: no zone"),
         ({"tables": {"pv": series().with_columns(pl.col("pv").shift(7, fill_value=0))}}, "peaks at 19:00"),
         ({"tables": {"pv": series().with_columns(pl.col("pv") - 0.01)}}, "negative values"),
         ({}, "covers 3 days"),
@@ -125,6 +140,39 @@ def test_calendar_alignment_keeps_each_series_on_its_own_clock(study):
         )
     assert hours["time"][0] == datetime(2020, 2, 27, 16)
     assert hours["clock", "pv"].rows() == leap["time", "pv"].rows()
+
+
+@pytest.mark.parametrize("zone", ["Asia/Kolkata", "Asia/Kathmandu", "America/St_Johns", "Asia/Shanghai"])
+def test_tariff_blocks_follow_the_clock_whatever_its_offset(study, zone):
+    case = case_of(study(**{key: {"timezone": zone} for key in ("loads", "pv", "wholesale")}))
+    assert case[1]["clock"].to_list() == series()["time"].to_list()
+    evening_kwh = -Market(*case).options.receipts[0, 0, 2]
+    assert evening_kwh == pytest.approx(365 * sum(10 + hour for hour in range(17, 22)))
+
+
+@pytest.mark.parametrize("align", ["instant", "calendar"])
+def test_files_in_utc_follow_the_clock_that_the_study_names(study, align):
+    utc = series().with_columns(pl.col("time") - timedelta(hours=8))
+    tables = dict.fromkeys(("loads", "pv", "wholesale"), utc)
+    _, hours, loads, _ = case_of(study(tables=tables, timezone="Asia/Shanghai", align=align))
+    assert hours["clock", "pv", "wholesale"].rows() == series()["time", "pv", "price"].rows()
+    assert loads[0].tolist() == series()["mill"].to_list()
+
+
+def test_the_example_sun_keeps_the_clock_of_real_loads(study):
+    zone = {"timezone": "Asia/Shanghai"}
+    _, hours, _, _ = case_of(study(loads=zone, wholesale=zone, pv={"files": "example"}))
+    assert hours["pv"].to_list() == example_pv().filter(pl.col("time") >= datetime(2019, 6, 1))["value"][:72].to_list()
+
+
+def test_a_price_per_mwh_may_be_scaled_to_another_currency(study):
+    _, hours, _, _ = case_of(study(wholesale={"unit": "per_mwh", "scale": 7}))
+    assert hours["wholesale"].to_numpy() == pytest.approx(series()["price"].to_numpy() * 0.007)
+
+
+def test_a_customer_with_no_site_needs_no_site_factor(study):
+    market = Market(*case_of(study(USERS.replace("500,0.1,1.1", "0,0,0"))))
+    assert market.options.allowed.tolist() == [[True] * 3, [True, False, False]]
 
 
 @pytest.mark.filterwarnings("ignore:leasing.days")

@@ -28,7 +28,7 @@ def real_study(data, folder):
         "users": {"files": "users.csv"},
         "loads": {"files": str(data / "pv" / "simbench_2016_hourly.csv"), "timezone": "Europe/Berlin"},
         "pv": illinois | {"column": "uiuc_pv_kw", "scale": 1 / 4680},
-        "wholesale": illinois | {"column": "comed_da_usd_mwh", "scale": 0.001},
+        "wholesale": illinois | {"column": "comed_da_usd_mwh", "unit": "per_mwh"},
         "align": "calendar",
         "days": "typical",
         "currency": "$",

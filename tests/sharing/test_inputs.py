@@ -114,6 +114,11 @@ def test_prosumers_and_weights_come_from_tables(tmp_path):
     ]
 
 
+def test_a_weight_that_cannot_be_used_is_told(tmp_path):
+    with pytest.warns(GridstakeWarning, match="the weight of bus 1 and 3 is not used"):
+        from_files(tmp_path, weights={1: 5, 2: 0, 3: 1, 4: 2}, buses=BUSES, branches=BRANCHES)
+
+
 def test_random_weights_follow_the_seed_and_are_marked():
     with pytest.warns(GridstakeWarning, match="weights are synthetic"):
         one, same, other = [read_feeder(Community(weights="random"), seed)["weight"].to_list() for seed in (1, 1, 2)]
@@ -175,7 +180,7 @@ def year_of_series(folder, change=lambda rows: rows, zone="America/Chicago", **h
     change(rows).write_csv(folder / "series.csv")
     series = {name: {"files": str(folder / "series.csv"), "column": name, "timezone": "UTC"} for name in EXAMPLE}
     series["price"]["unit"] = "per_mwh"
-    return read_days(History(**series, timezone=zone, **history))
+    return read_days(History(**series | history, timezone=zone))
 
 
 def test_hours_follow_the_local_clock_through_both_changes_and_prices_stay_negative(tmp_path):
@@ -197,16 +202,33 @@ def test_whole_days_keep_the_repeated_hour_once_and_tell_of_the_skipped_one(tmp_
     ("change", "message"),
     [
         (lambda rows: rows.filter(pl.col("time") != datetime(2021, 5, 4, 17)), "left out: 2021-05-04"),
-        (lambda rows: rows.with_columns(pl.col("pv").shift(6, fill_value=0)), "of the PV output falls outside hours"),
+        (lambda rows: rows.with_columns(rows["pv"].clone().scatter(11, None)), "left out: 2021-01-01"),
+        (
+            lambda rows: rows.with_columns(pl.col("pv") + 1),
+            "of the PV output falls outside hours",
+        ),
         (lambda rows: rows.with_columns(pl.col("price") / 1000), "Check `unit`"),
-        (lambda rows: rows.with_columns(pl.col("pv") - 0.01), "negative hours"),
+        (lambda rows: rows.with_columns(pl.col("pv") - 0.01), "negative values"),
         (lambda rows: rows.with_columns(rows["pv"].clone().scatter(4000, 60)), "its peak of 60 stands far above"),
-        (lambda rows: rows.head(240), "10 days stand for every day"),
+        (lambda rows: rows.head(240), "covers 10 days"),
+        (lambda rows: pl.concat([rows, rows.head(4799).with_columns(pl.col("time").dt.offset_by("1y"))]), "565 days"),
     ],
 )
 def test_doubtful_series_are_told(tmp_path, change, message):
     with pytest.warns(GridstakeWarning, match=message):
         year_of_series(tmp_path, change)
+
+
+def test_a_peak_counts_even_where_another_series_has_a_gap(tmp_path):
+    night = pl.col("time").dt.hour().is_between(2, 8)
+    days = year_of_series(tmp_path, lambda rows: rows.with_columns(price=pl.when(~night).then("price")))
+    assert days.filter(hour=12)["load_factor"].unique().to_list() == [13 / 24]
+
+
+def test_an_example_series_is_laid_on_the_dates_of_real_ones(tmp_path):
+    mixed = year_of_series(tmp_path, price={"files": "example"})
+    assert mixed["day"][0] == "2021-01-01"
+    assert mixed["wholesale_per_kwh"].equals(read_days(History(**EXAMPLE))["wholesale_per_kwh"])
 
 
 def test_days_outside_the_series_are_refused(tmp_path):
@@ -228,6 +250,7 @@ def test_illinois_reads_alike_as_clock_time_and_in_its_zone(data):
         ({"weights": {"files": "example"}}, "there is no example of this table"),
         ({"prosumers": [2, {"bus": 2}]}, "'2' is given twice"),
         ({"series": EXAMPLE | {"price": {"files": "a.csv"}}}, "per_mwh or per_kwh"),
+        ({"currency": "₹", "panels": {"cost_per_w": 50}}, "in USD.* `market.markup_per_kwh` and `market.emissions"),
         ({"limits": {"min_pu": 1.2}}, "is not above min_pu"),
     ],
 )

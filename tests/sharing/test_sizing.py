@@ -95,7 +95,7 @@ def test_a_scan_that_disagrees_with_the_mpec_stops_the_run(monkeypatch):
 
 
 def test_an_unfinished_mpec_stops_the_run_only_if_it_decides():
-    game, hurried = random_game(4, 8, watts=200, cost_per_w=0.3), Mpec(check_scenarios=8, time_limit_s=1e-6)
+    game, hurried = random_game(4, 8, watts=200, cost_per_w=0.3), Mpec(check_scenarios=8, time_limit_seconds=1e-6)
     with pytest.raises(GridstakeError, match="HiGHS reached its limit of 1e-06 s"):
         compare(game, hurried, decides=True)
     with pytest.warns(GridstakeWarning, match="were not checked"):
@@ -113,9 +113,9 @@ def test_identical_days_all_keep_some_probability():
     assert backward(np.ones((6, 2)), 3)[1].sum() == 6
 
 
-def test_capital_and_upkeep_are_charged_by_the_day():
+def test_capital_and_om_are_charged_by_the_day():
     assert Panels().daily_recovery == pytest.approx(2.198427e-4, rel=1e-6)
-    assert Panels(interest_rate=0, years=10, upkeep_per_kw_year=73).daily_cost(3.65) == pytest.approx(0.2 + 0.04)
+    assert Panels(discount_rate=0, life_years=10, om_per_kw_year=73).daily_cost(3.65) == pytest.approx(0.2 + 0.04)
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import polars as pl
 from gridstake._arrays import Floats
 from gridstake._errors import warn
 from gridstake.leasing._market import Market, Plan
-from gridstake.leasing._options import FIRST_BUILD, LEASE, NOTHING, RENT, SURPLUS, annuity_factor, chosen
+from gridstake.leasing._options import FIRST_BUILD, LEASE, NOTHING, RENT, SURPLUS, annuity_factors, chosen
 from gridstake.leasing._scan import Response
 from gridstake.study._leasing import Behaviour
 
@@ -48,8 +48,8 @@ class BehaviouralRule:
         self._market, self._behaviour = market, behaviour
         options, users, years = market.options, market.users, market.terms.costs.life_years
         # Bills, rent and O&M grow with inflation. The plant is paid for at the start, so it does not.
-        life = 1 / annuity_factor((1 + market.user_rates) / (1 + behaviour.inflation) - 1, years)
-        investment = options.annuity / annuity_factor(market.user_rates, years)[:, None]
+        life = 1 / annuity_factors((1 + market.user_rates) / (1 + behaviour.inflation) - 1, years)
+        investment = options.annuity / annuity_factors(market.user_rates, years)[:, None]
         self._worth = life[:, None, None] * (options.receipts - options.receipts[:, [NOTHING]])
         self._cost = life[:, None] * options.om + investment
 

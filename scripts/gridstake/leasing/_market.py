@@ -19,10 +19,13 @@ from gridstake.leasing._options import (
     RETAIL,
     SURPLUS,
     Options,
-    annuity_factor,
+    annuity_factors,
     chosen,
 )
 from gridstake.study._leasing import Sites, Terms
+from gridstake.study._money import annuity_factor
+
+_WIDEST_MARGIN = 100
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,8 @@ class Market:
         self.kinds = ["nothing", "lease", *["build"] * len(terms.sites.build_shares)]
         costs = terms.costs
         self.user_rates = users["discount_rate"].fill_null(costs.user_discount_rate).to_numpy()
-        self._annuity_per_kw = (costs.install_per_kw + costs.regulation_per_kw) * float(
-            annuity_factor(costs.operator_discount_rate, costs.life_years)
-        )
+        recovery = annuity_factor(costs.operator_discount_rate, costs.life_years)
+        self._annuity_per_kw = (costs.install_per_kw + costs.regulation_per_kw) * recovery
         self._standing_fee = terms.storage.power_kw * terms.storage.fee_per_kw_year if terms.storage else 0.0
 
         self.options, fed_in_kw = self._options(loads)
@@ -80,7 +82,7 @@ class Market:
         receipts[:, :, SURPLUS] = fed_in_kw @ weight
         receipts[:, LEASE, RENT] = allowed[:, LEASE] * (users["area_m2"] * users["site_factor"]).to_numpy()
         fed_in_kw[:, LEASE] = np.outer(capacity[:, LEASE], pv)
-        annuity = own_kw * costs.install_per_kw * annuity_factor(self.user_rates, costs.life_years)[:, None]
+        annuity = own_kw * costs.install_per_kw * annuity_factors(self.user_rates, costs.life_years)[:, None]
         return Options(allowed, capacity, receipts, annuity, own_kw * costs.om_per_kw_year), fed_in_kw
 
     def within_cap(self, choices: Integers) -> bool:
@@ -153,8 +155,9 @@ def _eligible(users: pl.DataFrame, sites: Sites) -> Floats:
 
 
 def _doubt_prices(hours: pl.DataFrame, highest_retail: float) -> None:
-    if (mean := hours["wholesale"].to_numpy().mean()) > highest_retail:
+    typical = np.abs(hours["wholesale"].to_numpy()).mean()
+    if typical > highest_retail or 0 < typical < highest_retail / _WIDEST_MARGIN:
         warn(
-            f"leasing.wholesale: the mean price, {mean:,.4g} per kWh, is above every retail tariff allowed. "
-            "If the file is per MWh, set `scale: 0.001`."
+            f"leasing.wholesale: a typical price of {typical:,.4g} per kWh is unusual beside retail tariffs of up to "
+            f"{highest_retail:g}. Check `unit`, and that both are in one currency."
         )

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridstake._arrays import Floats, Integers
+from gridstake.study._money import annuity_factor
 
 NOTHING, LEASE, FIRST_BUILD = 0, 1, 2
 RETAIL, RENT, SURPLUS = slice(None, -2), -2, -1
@@ -70,6 +71,5 @@ def with_rent(tariffs: Floats, rent: float) -> Floats:
     return np.array([*tariffs[RETAIL], rent, tariffs[SURPLUS]])
 
 
-def annuity_factor(rate: Floats | float, years: int) -> Floats:
-    """The yearly payment that repays a loan of 1."""
-    return 1 / np.power.outer(1 + np.asarray(rate), -np.arange(1.0, years + 1)).sum(axis=-1)
+annuity_factors = np.vectorize(annuity_factor, otypes=[float])
+"""For a rate for each user."""

@@ -1,5 +1,6 @@
 """Loads, PV and prices, read and lined up on the hours that the loads cover."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from gridstake._arrays import Floats
 from gridstake._calendar import HOURS_A_YEAR
 from gridstake._errors import GridstakeError, suggestion, warn
 from gridstake.inputs._example_solar import example_pv
+from gridstake.inputs._local import by_calendar, clock_zone, doubt_seasons, local_clock, pv_output, span
 from gridstake.inputs._series import read_series
 from gridstake.leasing._example import example_loads, example_wholesale
 from gridstake.study._leasing import Inputs, Profile
@@ -16,6 +18,7 @@ from gridstake.study._leasing import Inputs, Profile
 _MAX_YEARS = 5
 _MAX_PV = 1.3
 """Cold, bright hours can pass the nameplate, but not by more than this."""
+_LEAST_PV = 0.2
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,10 @@ class Profiles:
 
 
 def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
+    zone = "UTC" if inputs.loads.synthetic else clock_zone(inputs.timezone or inputs.loads.timezone, "leasing.timezone")
     named = dict(users.unique("load", keep="first", maintain_order=True)["load", "place"].rows())
-    series = {name: _read_load(inputs.loads, name, place) for name, place in named.items()}
-    hours = _period(inputs.loads, pl.concat(rows["time"] for rows in series.values()))
+    series = {name: _read_load(inputs.loads, zone, name, place) for name, place in named.items()}
+    hours = _period(pl.concat(rows["time"] for rows in series.values())).with_columns(clock=local_clock(zone))
     shapes = {
         name: _line_up(hours, rows, f"leasing.loads ({name})", inputs.max_gap_hours) for name, rows in series.items()
     }
@@ -37,52 +41,66 @@ def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
     if not loads.any():
         raise GridstakeError("leasing.loads: every load is 0 in every hour. Check the users' `load` and `annual_kwh`.")
 
-    found = {}
-    for key, source, example in (("pv", inputs.pv, example_pv), ("wholesale", inputs.wholesale, example_wholesale)):
-        label = f"leasing.{key}"
-        rows = _in_units(example() if source.synthetic else read_series(source, label).hours, source, label)
-        if inputs.align == "calendar":
-            rows = _by_calendar(hours, rows, label)
-        found[key] = _line_up(hours, rows, label, inputs.max_gap_hours)
-    return Profiles(hours.with_columns(pv=_checked_pv(hours, found["pv"]), wholesale=found["wholesale"]), loads)
+    pv = _beside(hours, inputs, inputs.pv, example_pv, "leasing.pv")
+    wholesale = _beside(hours, inputs, inputs.wholesale, example_wholesale, "leasing.wholesale") / inputs.wholesale.kwh
+    if not 0 < pv.max() <= _MAX_PV:
+        raise GridstakeError(
+            f"leasing.pv: peaks at {pv.max():,.4g}, but output per kW runs from 0 to 1. Check `column`, and set "
+            "`scale` to 1 over the plant's size in the file's unit."
+        )
+    if pv.max() < _LEAST_PV:
+        warn(f"leasing.pv: peaks at only {pv.max():.3g} kW per kW installed. Check `scale`.")
+    return Profiles(hours.with_columns(pv=pv_output(hours["clock"], pv, "leasing.pv"), wholesale=wholesale), loads)
 
 
-def _clock(source: Profile) -> pl.Expr:
-    zone = "UTC" if source.synthetic else source.zone().key
-    return pl.col("time").dt.replace_time_zone("UTC").dt.convert_time_zone(zone).dt.replace_time_zone(None)
+def _beside(
+    hours: pl.DataFrame, inputs: Inputs, source: Profile, example: Callable[[], pl.DataFrame], label: str
+) -> Floats:
+    """PV or prices in each of the loads' hours. An example has no place or year, so it goes by the calendar."""
+    if source.synthetic:
+        rows = _in_units(example(), source, "UTC", label)
+    else:
+        zone = source.timezone if source.timezone not in (None, "UTC") else inputs.timezone
+        rows = _in_units(read_series(source, label).hours, source, zone or "UTC", label)
+    if source.synthetic or inputs.align == "calendar":
+        moved = hours.select("time", value=by_calendar(hours["clock"], rows, label)).drop_nulls()
+        if moved.is_empty():
+            raise GridstakeError(f"{label}: {span(rows['clock'])}, and shares no date with the loads. Give more.")
+        rows = moved
+    return _line_up(hours, rows, label, inputs.max_gap_hours)
 
 
 def _span(time: pl.Series) -> str:
     return f"{time[0]:%Y-%m-%d %H:%M} to {time[-1]:%Y-%m-%d %H:%M} UTC"
 
 
-def _in_units(rows: pl.DataFrame, source: Profile, label: str) -> pl.DataFrame:
-    rows = rows.with_columns(pl.col("value") * source.scale, clock=_clock(source))
+def _in_units(rows: pl.DataFrame, source: Profile, zone: str, label: str) -> pl.DataFrame:
+    rows = rows.with_columns(pl.col("value") * source.scale, clock=local_clock(zone))
     kept = rows if source.year is None else rows.filter(pl.col("clock").dt.year() == source.year)
     if kept.is_empty():
-        raise GridstakeError(f"{label}: runs from {_span(rows['time'])}, with nothing in {source.year}. Change `year`.")
+        raise GridstakeError(f"{label}: {span(rows['clock'])}, with nothing in {source.year}. Change `year`.")
     return kept
 
 
-def _read_load(source: Profile, name: str, place: str) -> pl.DataFrame:
+def _read_load(source: Profile, zone: str, name: str, place: str) -> pl.DataFrame:
     label = "leasing.loads"
     if source.synthetic:
         shapes = example_loads()
         if name not in shapes.columns[1:]:
             raise GridstakeError(f"{place}: the example has no load '{name}'. {suggestion(name, shapes.columns[1:])}")
-        return _in_units(shapes.select("time", value=name), source, label)
+        return _in_units(shapes.select("time", value=name), source, zone, label)
     key = "station" if source.station_column else "column"
     if getattr(source, key):
         raise GridstakeError(
             f"{label}: each user's `load` names its {key}. Remove `{key}`, or for a long table set `station_column`."
         )
     try:
-        return _in_units(read_series(source.model_copy(update={key: name}), label).hours, source, label)
+        return _in_units(read_series(source.model_copy(update={key: name}), label).hours, source, zone, label)
     except GridstakeError as error:
         raise GridstakeError(f"{error} (Reading the load of the user at {place}.)") from error
 
 
-def _period(source: Profile, times: pl.Series) -> pl.DataFrame:
+def _period(times: pl.Series) -> pl.DataFrame:
     times = times.sort()
     time = pl.datetime_range(times[0], times[-1], "1h", eager=True)
     days = time.len() / 24
@@ -90,28 +108,8 @@ def _period(source: Profile, times: pl.Series) -> pl.DataFrame:
         raise GridstakeError(
             f"leasing.loads: runs from {_span(time)}. Give from a day to {_MAX_YEARS} years, or choose a `year`."
         )
-    if abs(days - 365.25 * max(1, round(days / 365.25))) > 7:
-        warn(
-            f"leasing.loads: covers {days:,.0f} days, which are scaled to one year, so the seasons are out of "
-            "proportion. Give whole years."
-        )
-    return pl.DataFrame({"time": time}).with_columns(clock=_clock(source))
-
-
-def _by_calendar(hours: pl.DataFrame, rows: pl.DataFrame, label: str) -> pl.DataFrame:
-    """`rows` moved to the hours of the period that have the same month, day and hour on their own clocks."""
-    date = pl.col("clock").dt.strftime("%m-%d %H")
-    dated = rows.group_by(date=date).agg(pl.col("value").mean(), years=pl.col("clock").dt.year().n_unique())
-    if (dated["years"] > 1).sum() > 24:
-        raise GridstakeError(f"{label}: runs from {_span(rows['time'])}, so dates come twice. Choose one `year`.")
-    wanted = hours.select("time", date=date)
-    if wanted["date"].str.starts_with("02-29").any() and not dated["date"].str.starts_with("02-29").any():
-        warn(f"{label}: has no 29 February, so 28 February is used twice.")
-        wanted = wanted.with_columns(pl.col("date").str.replace("02-29", "02-28"))
-    moved = wanted.join(dated, on="date").sort("time")
-    if moved.is_empty():
-        raise GridstakeError(f"{label}: runs from {_span(rows['time'])}, and shares no date with the loads. Give more.")
-    return moved
+    doubt_seasons(days, "leasing.loads")
+    return pl.DataFrame({"time": time})
 
 
 def _line_up(hours: pl.DataFrame, rows: pl.DataFrame, label: str, max_gap_hours: int) -> Floats:
@@ -146,20 +144,6 @@ def _user_load(user: dict[str, str | float | None], shape: Floats) -> Floats:
     if not shape.any():
         raise GridstakeError(f"{user['place']}: load '{user['load']}' is always 0. Name another, or clear annual_kwh.")
     return shape * float(energy) / (HOURS_A_YEAR * shape.mean())
-
-
-def _checked_pv(hours: pl.DataFrame, pv: Floats) -> Floats:
-    if not 0 < pv.max() <= _MAX_PV:
-        raise GridstakeError(
-            f"leasing.pv: peaks at {pv.max():,.4g}, but output per kW runs from 0 to 1. Check `column`, and set "
-            "`scale` to 1 over the plant's size in the file's unit."
-        )
-    if (pv < 0).any():
-        warn(f"leasing.pv: {(pv < 0).sum():,} negative values, down to {pv.min():.3g}, were taken as 0.")
-    pv = np.maximum(pv, 0)
-    if not 10 <= (peak := np.bincount(hours["clock"].dt.hour().to_numpy(), pv).argmax()) <= 14:
-        warn(f"leasing.pv: output peaks at {peak}:00 on the loads' clock. Check each `timezone`, and `align`.")
-    return pv
 
 
 def load_rows(users: pl.DataFrame, profiles: Profiles) -> pl.DataFrame:

@@ -13,7 +13,11 @@ _TRAITS = {mode: [f"{mode}_{trait}" for trait in ("weight", "education", "age")]
 _OPTIONAL = ("annual_kwh", "discount_rate", "expectation", *_TRAITS["build"], *_TRAITS["lease"])
 _FAULTS = (
     *((name, pl.col(name) < 0, "is negative. Give 0 or more") for name in (*_NEEDED, *_OPTIONAL)),
-    ("site_factor", pl.col("site_factor") == 0, "would pay no rent. Give a factor above 0, such as 1"),
+    (
+        "site_factor",
+        (pl.col("site_factor") == 0) & (pl.col("area_m2") > 0),
+        "would pay no rent. Give a factor above 0, such as 1",
+    ),
     ("utilisation", pl.col("utilisation") > 1, "is over 1. Give kW per square metre, such as 0.13"),
     ("discount_rate", pl.col("discount_rate") >= 1, "is 100% or more. Give a fraction, such as 0.08"),
     ("user", ~pl.col("user").is_first_distinct(), "is given twice. Rename or remove one"),

@@ -67,6 +67,8 @@ def _answer(page: Section, tables: Tables, currency: str) -> None:
     choices, solution, game = tables.read(CHOICES), tables.read(SOLUTION).row(0, named=True), accounts["game"]
     *retail, rent, surplus = tables.read(TARIFFS).filter(arrangement="game").iter_rows(named=True)
     edge = {rent["min"]: " (the lowest allowed)", rent["max"]: " (the highest allowed)"}.get(rent["value"], "")
+    if rent["min"] == rent["max"]:
+        edge = " (the only one allowed)"
     blocks = listing(f"{currency}{block['value']:.3f} ({block['block']})" for block in retail)
     proof = (
         "No other plan earns more."
@@ -78,8 +80,8 @@ def _answer(page: Section, tables: Tables, currency: str) -> None:
     page.answer(
         "What to offer",
         f"A rent of {amount(rent['value'], currency)} per m² a year{edge}, {currency}{surplus['value']:.3f} a kWh for "
-        f"surplus, and retail tariffs of {blocks} a kWh. It then makes {amount(game['profit'], currency)} a year. "
-        f"{proof}",
+        f"surplus, and retail tariffs of {blocks} a kWh. The operator then makes "
+        f"{amount(game['profit'], currency)} a year. {proof}",
     )
     page.answer("Who does what", _who(choices.filter(arrangement="game")))
 
@@ -112,7 +114,7 @@ def _add_tariffs(page: Section, tables: Tables, leasing: Leasing) -> None:
         "tariffs",
         "The retail tariff through the day",
         tariff_chart(tariffs, tables.read(HOURS), leasing),
-        "The shaded band is what the bounds allow. With the mean capped, the operator gains by charging less in the "
+        "The shaded band is what the bounds allow. With the mean capped, the operator can gain by charging less in the "
         "hours when users' own PV would displace its sales, and more in the others.",
     )
     label = (

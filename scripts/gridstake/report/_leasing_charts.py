@@ -93,13 +93,15 @@ def _rent_panel(scan: pl.DataFrame, best: pl.DataFrame, currency: str, width: in
 
     # The rules often agree, so the game's line and dot are the larger, and show from under the other's.
     def sized(larger: float, smaller: float) -> alt.Size:
-        return alt.Size("rule:N", scale=alt.Scale(domain=list(_RULES.values()), range=[larger, smaller]), legend=None)
+        return alt.Size("rule:O", scale=alt.Scale(domain=list(_RULES.values()), range=[larger, smaller]), legend=None)
 
-    return alt.layer(
+    layers = [
         drawn(scan.with_row_index("order")).mark_line().encode(sized(3.5, 1.5), order="order:Q"),
-        drawn(scan.filter(~pl.col("within_cap"))).mark_point(shape="cross", size=60, filled=True, angle=45),
         drawn(best).mark_circle(opacity=1).encode(sized(200, 70)),
-    ).resolve_scale(size="independent")
+    ]
+    if (over := scan.filter(~pl.col("within_cap"))).height:
+        layers.insert(1, drawn(over).mark_point(shape="cross", size=60, filled=True, angle=45))
+    return alt.layer(*layers).resolve_scale(size="independent")
 
 
 def users_chart(choices: pl.DataFrame, currency: str) -> alt.Chart:

@@ -37,6 +37,11 @@ def section(tables: Tables, study: Study) -> Section:
     return page
 
 
+def _figure(value: float) -> str:
+    """Whole units on a large feeder, and three digits on a street's."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
+
+
 def _answer_size(page: Section, tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> None:
     cost, currency, reduction = sharing.panels.cost_per_w, sharing.currency, sharing.scenarios.reduction
     sizes = tables.read(SIZES).filter(reduction=reduction, cost_per_w=cost)
@@ -44,29 +49,30 @@ def _answer_size(page: Section, tables: Tables, sharing: Sharing, plan: dict[str
     told = f"At {amount(cost, currency)} per W, "
     if plan["panels"]:
         told += (
-            f"{plan['size_kw']:,.0f} kW ({plan['panels']:,} panels, {amount(plan['investment'], currency)}). After "
-            f"capital and upkeep, that gains {amount(plan['gain'], currency)} a day over having no PV."
+            f"{_figure(plan['size_kw'])} kW ({plan['panels']:,} panels, {amount(plan['investment'], currency)}). After "
+            f"capital and O&M, that gains {amount(plan['gain'], currency)} a day over having no PV."
         )
     else:
         told += "none." if plan["held_back_by"] else "none: no size pays for itself."
     if plan["held_back_by"]:
-        told += f" It would build {plan['wanted_kw']:,.0f} kW, but {plan['held_back_by']}."
+        told += f" It would build {_figure(plan['wanted_kw'])} kW, but {plan['held_back_by']}."
     elif shared["at_hosting_cap"]:
         told += " That is the hosting cap, and more might pay."
     if alone["panels"]:
         told += (
-            f" Without sharing, and before the limits of roofs and feeder, it would build {alone['size_kw']:,.0f} kW "
-            f"and gain {amount(alone['gain'], currency)}."
+            f" Without sharing, and before the limits of roofs and feeder, it would build "
+            f"{_figure(alone['size_kw'])} kW and gain {amount(alone['gain'], currency)}."
         )
     elif shared["panels"]:
         told += " Without sharing no size pays."
     page.answer("What to build", told)
 
     costs = dict(tables.read(BREAK_EVEN).filter(reduction=reduction)["sharing", "cost_per_w"].rows())
-    pays = {mode: f"up to {amount(most, currency)} per W" if most > 0 else "at no cost" for mode, most in costs.items()}
+    alone_pays = f"up to {amount(costs[False], currency)} without"
     page.answer(
         "Break-even cost",
-        f"Some size pays {pays[True]} with sharing, and {pays[False]} without."
+        f"Before the limits of roofs and feeder, some size pays up to {amount(costs[True], currency)} per W with "
+        f"sharing, and {alone_pays if costs[False] > 0 else 'none without, even if panels are free'}."
         if costs[True] > 0
         else "Even free panels would not pay.",
     )
@@ -74,13 +80,13 @@ def _answer_size(page: Section, tables: Tables, sharing: Sharing, plan: dict[str
 
 def _answer_place(page: Section, tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> None:
     sites = tables.read(PLACEMENT).filter(pl.col("panels") > 0).sort("panels", descending=True, maintain_order=True)
-    where = listing((f"{kw:,.0f} kW at bus {bus}" for bus, kw in sites["bus", "size_kw"].rows()), most=5)
+    where = listing((f"{_figure(kw)} kW at bus {bus}" for bus, kw in sites["bus", "size_kw"].rows()), most=5)
     gap = "0.001%" if plan["gap"] < 1e-5 else f"{100 * plan['gap']:.2g}%"
     caveat = " The relaxation is inexact, so a better placement may exist." if plan["status"] == "inexact" else ""
     page.answer(
         "Where it goes",
-        f"{where}. Line losses go from {plan['loss_before_kwh']:,.0f} to {plan['loss_kwh']:,.0f} kWh a day, which is "
-        f"within {gap} of the least possible.{caveat}",
+        f"{where}. Line losses go from {_figure(plan['loss_before_kwh'])} to {_figure(plan['loss_kwh'])} kWh a "
+        f"day, which is within {gap} of the least possible.{caveat}",
     )
     consumers = tables.read(CONSUMERS)
     buyers, bought, saving, benefit = consumers.select(
@@ -88,7 +94,7 @@ def _answer_place(page: Section, tables: Tables, sharing: Sharing, plan: dict[st
     ).row(0)
     page.answer(
         "What consumers get",
-        f"{buyers} of {consumers.height} buy, {bought:,.0f} kWh a day in all. Their bills "
+        f"{buyers} of {consumers.height} buy, {_figure(bought)} kWh a day in all. Their bills "
         f"{'fall' if saving >= 0 else 'rise'} by {amount(abs(saving), sharing.currency)} a day, and they pay "
         f"{amount(benefit, sharing.currency)} less than they were willing to."
         if buyers
@@ -101,10 +107,10 @@ def _add_setting(page: Section, tables: Tables, sharing: Sharing) -> None:
     prosumers, consumers = (feeder.filter(role=role) for role in ("prosumer", "consumer"))
     name = "The built-in feeder" if sharing.feeder == BUILT_IN else "The feeder"
     page.text(
-        f"{name} has {feeder.height:,} buses. {prosumers.height:,} are prosumers, with {prosumers['p_kw'].sum():,.0f} "
-        f"kW of peak load, and {consumers.height:,} are consumers, with {consumers['p_kw'].sum():,.0f} kW. The series "
-        f"give {days.n_unique():,} days from {days[0]} to {days[-1]}. Every figure for a day covers "
-        f"{series.first_hour}:00 to {series.last_hour + 1}:00."
+        f"{name} has {feeder.height:,} buses. The prosumers are {prosumers.height:,} of them, with "
+        f"{_figure(prosumers['p_kw'].sum())} kW of peak load, and the consumers {consumers.height:,}, with "
+        f"{_figure(consumers['p_kw'].sum())} kW. The series give {days.n_unique():,} days from {days[0]} to "
+        f"{days[-1]}. Every figure for a day covers {series.first_hour}:00 to {series.last_hour + 1}:00."
     )
 
 
@@ -135,7 +141,7 @@ def _add_sizing(page: Section, tables: Tables, sharing: Sharing) -> None:
         against_size("revenue", f"Revenue before capital ({currency} a day)")
         | against_size("gain", f"Gain over no PV ({currency} a day)"),
         "Left: sales less purchases from the grid. Right: the change from having no PV, after capital at "
-        f"{amount(cost, currency)} per W and upkeep. Dots mark the best sizes, before the limits of roofs and feeder.",
+        f"{amount(cost, currency)} per W and O&M. Dots mark the best sizes, before the limits of roofs and feeder.",
     )
     if sizes.height == chosen.height:
         return
@@ -171,9 +177,9 @@ def _add_reductions(page: Section, tables: Tables, sharing: Sharing) -> None:
     )
     if used["panels"] != whole["panels"]:
         page.text(
-            f"Reducing the days moves the best size from {whole['size_kw']:,.0f} to {used['size_kw']:,.0f} kW, which "
-            f"gives up {amount(used['regret'], currency)} of the {amount(whole['gain'], currency)} a day to be had on "
-            "all of them. `scenarios.reduction: none` plans on every day."
+            f"Reducing the days moves the best size from {_figure(whole['size_kw'])} to {_figure(used['size_kw'])} kW, "
+            f"which gives up {amount(used['regret'], currency)} of the {amount(whole['gain'], currency)} a day to be "
+            "had on all of them. `scenarios.reduction: none` plans on every day."
         )
     page.table(
         "reductions",
@@ -201,10 +207,12 @@ def _add_method(page: Section, tables: Tables, sharing: Sharing) -> None:
         "checked by exact power flow. The model is that of Xu, Li, Xu, Xu and Lai, with its equations corrected."
     )
     for row in tables.read(MPEC).to_dicts():
-        role = "chose the size" if sharing.method == "mpec" else "checked the scan"
-        on = "one scenario" if row["scenarios"] == 1 else f"{row['scenarios']:,} scenarios"
+        role = f"chose the size on {row['scenarios']:,} scenario{'s' * (row['scenarios'] > 1)}"
+        if sharing.method == "scan":
+            sunniest = "scenario" if row["scenarios"] == 1 else f"{row['scenarios']:,} scenarios"
+            role = f"checked the scan on the sunniest {sunniest} alone, so its size need not be the plan's"
         page.text(
-            f"A mixed-integer programme of {row['binaries']:,} binaries {role} on {on}. It finds "
+            f"A mixed-integer programme of {row['binaries']:,} binaries {role}. It finds "
             f"{row['mpec_panels']:,} panels and a profit of {amount(row['mpec_profit'], sharing.currency)} a day; the "
             f"scan finds {row['scan_panels']:,} and {amount(row['scan_profit'], sharing.currency)}."
         )

@@ -62,8 +62,8 @@ def add_feeder(page: Section, tables: Tables, sharing: Sharing, plan: dict[str, 
         "Loss, no PV (kWh a day)": plan["loss_before_kwh"],
         "Loss, placed": plan["loss_kwh"],
         "Lower bound": plan["loss_bound_kwh"],
-        "Gap": f"{plan['gap']:.1e}",
-        "Cone slack": f"{plan['cone_slack']:.1e}",
+        "Gap": f"{plan['gap']:.2g}",
+        "Cone slack": f"{plan['cone_slack']:.2g}",
         "Snapshots checked": plan["snapshots"],
     }
     page.table("losses", "Losses, and the optimality gap", pl.DataFrame([quality]))
@@ -125,7 +125,7 @@ def _voltages(buses: pl.DataFrame, sharing: Sharing) -> alt.LayerChart | alt.Cha
     across = alt.X(
         "bus:N", sort=drawn["bus"].to_list(), title="Bus", axis=alt.Axis(labelAngle=0, labelOverlap=True, ticks=False)
     )
-    up = alt.Y("pu:Q", title="Voltage (per unit)", scale=alt.Scale(zero=False))
+    up = alt.Y("pu:Q", title="Voltage (per unit)", scale=alt.Scale(zero=False, padding=8))
     before = "indexof(datum.case, 'no PV') >= 0"
     base = (
         plot(drawn.rename(_VOLTAGES), height=260)

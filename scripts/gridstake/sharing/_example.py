@@ -10,7 +10,7 @@ _SEED = 33
 
 
 def example_series(name: str) -> pl.DataFrame:
-    """`time` and `value` of load, pv or price. The price is per MWh, and negative on a few bright, quiet days."""
+    """`time` and `value` of load, pv or price. The price is per kWh, and negative on a few bright, quiet days."""
     sun = example_pv()
     time, output = sun["time"].dt, sun["value"].to_numpy()
     hour, day = time.hour().to_numpy().astype(float), time.ordinal_day().to_numpy() - 1
@@ -24,7 +24,7 @@ def example_series(name: str) -> pl.DataFrame:
     price = (
         42 * (load / load.mean()) ** 1.8 * np.exp(0.15 * fuel) - 38 * output**2 + 3 * random.standard_normal(len(hour))
     )
-    return sun.select("time", value=pl.Series({"load": load, "pv": output, "price": price}[name]))
+    return sun.select("time", value=pl.Series({"load": load, "pv": output, "price": price / 1000}[name]))
 
 
 def _bump(at: Floats, centre: float, width: float) -> Floats:

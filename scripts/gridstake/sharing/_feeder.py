@@ -27,6 +27,8 @@ def read_feeder(community: Community, seed: int) -> pl.DataFrame:
         feeder = feeder.with_columns(set_pu=pl.when(pl.col("parent").is_null()).then(community.slack_pu))
 
     prosumers = _on_feeder(_prosumers(community), feeder)
+    if prosumers.is_empty():
+        raise GridstakeError("sharing.prosumers: the table has no rows. Give a row for each of the coalition's buses.")
     refuse(prosumers, pl.col("max_kw") < 0, "bus {bus} has a negative max_kw. Give 0 or more.")
     joins = pl.col("bus").is_in(prosumers["bus"].implode())
     role = pl.when(joins).then(pl.lit("prosumer")).when(pl.col("p_kw") > 0).then(pl.lit("consumer"))
@@ -46,9 +48,14 @@ def read_feeder(community: Community, seed: int) -> pl.DataFrame:
             f"sharing.weights: there is no weight for the consumer at bus {listing(missing)}. Give every bus with "
             "load that is not a prosumer one; 0 means that it will pay the retail price."
         )
-    if (unused := weights.filter(joins)).height:
-        warn(f"sharing.weights: the weight of bus {listing(unused['bus'])} is not used, as a prosumer does not buy.")
-    weights = weights.filter(pl.col("bus").is_in(consumers))
+    buys = pl.col("bus").is_in(consumers)
+    # The published weights include the substation's, which has no load.
+    if (unused := weights.filter(joins if community.weights == "published" else ~buys)).height:
+        warn(
+            f"sharing.weights: the weight of bus {listing(unused['bus'])} is not used, as only a bus that has load "
+            "and is not a prosumer buys."
+        )
+    weights = weights.filter(buys)
     for more in (prosumers, weights):
         feeder = feeder.join(more.drop("place"), on="bus", how="left", maintain_order="left")
     return feeder

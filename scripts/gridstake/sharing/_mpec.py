@@ -31,7 +31,7 @@ class Solution(NamedTuple):
     binaries: int
 
 
-def solve_mpec(game: Game, time_limit_s: float) -> Solution:
+def solve_mpec(game: Game, time_limit_seconds: float) -> Solution:
     willing = game.willing(game.consumers["weight"])
     demand = np.outer(game.load_factor, game.consumers["p_kw"].to_numpy())
     hours, shape = len(demand), demand.shape
@@ -78,15 +78,15 @@ def solve_mpec(game: Game, time_limit_s: float) -> Solution:
     binaries = hours + 2 * demand.size
     try:
         with warnings.catch_warnings(action="ignore"):
-            problem.solve(cp.HIGHS, time_limit=time_limit_s, mip_rel_gap=1e-9, threads=1)
+            problem.solve(cp.HIGHS, time_limit=time_limit_seconds, mip_rel_gap=1e-9, threads=1)
         status = problem.status
     except cp.SolverError:
         status = cp.SOLVER_ERROR
     if status != cp.OPTIMAL:
-        cause = f"reached its limit of {time_limit_s:g} s" if status == cp.USER_LIMIT else f"failed ({status})"
+        cause = f"reached its limit of {time_limit_seconds:g} s" if status == cp.USER_LIMIT else f"failed ({status})"
         raise UnsolvedError(
             f"sharing.mpec: HiGHS {cause} on an MPEC of {binaries:,} binaries. Use fewer scenarios, or raise "
-            "`time_limit_s`."
+            "`time_limit_seconds`."
         )
     return Solution(round(float(panels.value)), float(problem.value), binaries)
 
@@ -105,7 +105,7 @@ def compare(game: Game, mpec: Mpec, *, decides: bool) -> pl.DataFrame:
         whole = probability.filter(pl.col("scenario").is_first_distinct()).sum()
         game = replace(game, hours=hours.with_columns(probability / whole))
     try:
-        solution = solve_mpec(game, mpec.time_limit_s)
+        solution = solve_mpec(game, mpec.time_limit_seconds)
     except UnsolvedError as error:
         if decides:
             raise UnsolvedError(f"{error} `method: scan` needs no solver.") from error

@@ -17,7 +17,7 @@ _TIE = 1e-11
 
 
 def revenue_curve(game: Game, *, sharing: bool) -> Floats:
-    """Daily revenue before capital and upkeep, from no panels to the hosting cap."""
+    """Daily revenue before capital and O&M, from no panels to the hosting cap."""
     counts = np.arange(game.most_panels + 1)
     slopes, offsets = np.zeros(len(counts)), np.zeros(len(counts))
     sunny = game.hours.filter(game.panel_kw > 0)

@@ -6,16 +6,28 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gridstake._errors import listing, suggestion
 from gridstake.study._base import OneOrMore, Section, distinct, mistake
-from gridstake.study._sources import Series, Source
+from gridstake.study._money import Price, check_currency
+from gridstake.study._sources import Series, Source, TimeZone
 
 MAX_USERS = 1_000
+_MONEY = (
+    *(f"tariffs.{key}" for key in ("retail", "rent", "surplus")),
+    *(f"costs.{key}" for key in ("install_per_kw", "regulation_per_kw", "om_per_kw_year")),
+    "ancillary.price_per_kw_year",
+    "storage.fee_per_kwh",
+)
+"""The keys whose defaults are sums of money."""
 
 
 class Profile(Series):
     """An hourly series, and how to bring it to the game's units."""
 
-    scale: float = Field(1, gt=0, description="Multiplies every value, such as 0.001 for a price per MWh.")
+    scale: float = Field(1, gt=0, description="Multiplies every value, such as 1000 for a load in MW.")
     year: int | None = Field(None, description="Take only this calendar year from the file.")
+
+
+class Wholesale(Price, Profile):
+    """A price, which `scale` may bring to another currency."""
 
 
 class Bounds(Section):
@@ -34,7 +46,7 @@ class Block(Bounds):
 
     name: str = Field(min_length=1, description="Names the block in tables and charts.")
     hours: Annotated[tuple[Annotated[int, Field(ge=0, le=23)], ...], OneOrMore, AfterValidator(distinct)] = Field(
-        description="The hours that it covers, each named by its start, on the clock of `loads`."
+        description="The hours that it covers, each named by its start, on the clock of `timezone`."
     )
     start: float = Field(ge=0, description="The tariff before the game.")
 
@@ -139,7 +151,10 @@ class Inputs(Section):
     )
     loads: Profile = Field(description="kW, with a column or a station for each user's `load`. It sets the period.")
     pv: Profile = Field(description="Output per kW installed, from 0 to 1.")
-    wholesale: Profile = Field(description="The price per kWh.")
+    wholesale: Wholesale = Field(description="The wholesale price, which may be negative.")
+    timezone: TimeZone | None = Field(
+        None, description="The users' clock, which days and tariff blocks follow. Unset: the one that `loads` states."
+    )
     align: Literal["instant", "calendar"] = Field(
         "instant", description="`calendar` matches series of other years or zones by their own month, day and hour."
     )
@@ -164,7 +179,12 @@ class Terms(Section):
 class Leasing(Terms, Inputs):
     behaviour: Behaviour = Field(Behaviour(), description="The behavioural rule, which is compared with the game.")
     solver: Solver = Field(Solver(), description="When the search stops.")
-    currency: str = Field("¥", max_length=8, description="The symbol that the report shows.")
+    currency: str = Field("¥", max_length=8, description="The symbol that the report shows. Nothing is converted.")
+
+    @model_validator(mode="after")
+    def _check_currency(self) -> Self:
+        check_currency(self, self.currency, ("RMB", "¥", "\N{FULLWIDTH YEN SIGN}", "CNY", "元"), _MONEY)
+        return self
 
     @model_validator(mode="after")
     def _check_held_tariffs(self) -> Self:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from gridstake.study._base import Range, Section, Sweep, distinct, mistake, values
+from gridstake.study._money import Price, annuity_factor, check_currency
 from gridstake.study._sources import Series, Source, TimeZone
 
 BUILT_IN = "case33"
@@ -110,16 +111,6 @@ class Community(Section):
         return self
 
 
-class Price(Series):
-    unit: Literal["per_mwh", "per_kwh"] | None = Field(None, description="What the file's prices are for.")
-
-    @model_validator(mode="after")
-    def _check_unit(self) -> Self:
-        if self.unit is None and not self.synthetic:
-            raise mistake("unit", "a wrong guess would be out a thousandfold. Set it to per_mwh or per_kwh.")
-        return self
-
-
 class History(Section):
     """The hourly series, and which of their hours to use."""
 
@@ -148,8 +139,8 @@ class History(Section):
         return sorted({series.timezone for series in (self.load, self.pv, self.price) if series.timezone})
 
     @property
-    def clock(self) -> str:
-        return self.timezone or next(iter(self._stated_zones()), "UTC")
+    def zone(self) -> str | None:
+        return self.timezone or next(iter(self._stated_zones()), None)
 
 
 class Scenarios(Section):
@@ -185,9 +176,9 @@ class Panels(Section):
     cost_sweep_per_w: Sweep = Field(
         Range(min=0.5, max=3.5, step=0.05), description="Other costs, per W, at which to find the best size."
     )
-    upkeep_per_kw_year: float = Field(0, ge=0, description="Operation and maintenance, per kW and year.")
-    years: float = Field(20, ge=1, le=200, description="The years over which the investment is repaid.")
-    interest_rate: float = Field(0.05, ge=0, lt=1, description="A year's interest, as a fraction.")
+    om_per_kw_year: float = Field(0, ge=0, description="Operation and maintenance, per kW and year.")
+    life_years: float = Field(20, ge=1, le=200, description="The years over which the investment is repaid.")
+    discount_rate: float = Field(0.05, ge=0, lt=1, description="A fraction a year.")
     hosting_kw: float | None = Field(
         None, gt=0, description="The most PV that the feeder may host, in kW. Unset: its total load."
     )
@@ -199,12 +190,11 @@ class Panels(Section):
     @property
     def daily_recovery(self) -> float:
         """The share of the investment that is charged to each day."""
-        rate = self.interest_rate
-        return (rate / (1 - (1 + rate) ** -self.years) if rate else 1 / self.years) / 365
+        return annuity_factor(self.discount_rate, self.life_years) / 365
 
     def daily_cost(self, cost_per_w: float) -> float:
-        """Capital and upkeep, for one panel."""
-        return self.watts * cost_per_w * self.daily_recovery + self.kw * self.upkeep_per_kw_year / 365
+        """Capital and O&M, for one panel."""
+        return self.watts * cost_per_w * self.daily_recovery + self.kw * self.om_per_kw_year / 365
 
     def costs(self) -> list[float]:
         return sorted({self.cost_per_w, *values(self.cost_sweep_per_w)})
@@ -214,7 +204,7 @@ class Mpec(Section):
     check_scenarios: int = Field(
         1, ge=0, description="With `method: scan`, check it by the MPEC on this many of the sunniest scenarios."
     )
-    time_limit_s: float = Field(
+    time_limit_seconds: float = Field(
         180, gt=0, description="The seconds that HiGHS may take. A check that needs more only warns."
     )
 
@@ -254,7 +244,13 @@ class Sharing(Community):
     mpec: Mpec = Field(Mpec(), description="The mixed-integer programme that checks or replaces the scan.")
     limits: Limits = Field(Limits(), description="What the feeder must stay within.")
     relaxation: Relaxation = Field(Relaxation(), description="The cone programme that places the panels.")
-    currency: str = Field("$", max_length=8, description="The symbol that the report shows.")
+    currency: str = Field("$", max_length=8, description="The symbol that the report shows. Nothing is converted.")
+
+    @model_validator(mode="after")
+    def _check_currency(self) -> Self:
+        money = ("market.markup_per_kwh", "market.emissions_per_kwh", "panels.cost_per_w")
+        check_currency(self, self.currency, ("USD", "$", "US$"), money)
+        return self
 
     def community(self) -> Community:
         return Community(**{key: getattr(self, key) for key in Community.model_fields})

@@ -24,8 +24,8 @@ _SIZE = (
     Column("panels", "integer", "", "The number of panels."),
     Column("size_kw", "number", "kW", "Their rating."),
 )
-_REVENUE = Column("revenue", "number", _DAILY, "Expected sales less purchases, before capital and upkeep.", dense=True)
-_GAIN = Column("gain", "number", _DAILY, "Revenue less capital and upkeep, over the revenue with no PV.", dense=True)
+_REVENUE = Column("revenue", "number", _DAILY, "Expected sales less purchases, before capital and O&M.", dense=True)
+_GAIN = Column("gain", "number", _DAILY, "Revenue less capital and O&M, over the revenue with no PV.", dense=True)
 _INVESTMENT = Column("investment", "number", "money", "The installed cost.")
 
 FEEDER = Table(
@@ -97,7 +97,7 @@ BREAK_EVEN = Table(
     (
         _REDUCTION,
         _SHARING,
-        Column("cost_per_w", "number", "money per W", "Negative where even free panels do not pay their upkeep."),
+        Column("cost_per_w", "number", "money per W", "Negative where even free panels do not pay their O&M."),
     ),
 )
 MPEC = Table(
@@ -109,7 +109,7 @@ MPEC = Table(
         Column("binaries", "integer", "", "The programme's binary variables."),
         Column("mpec_panels", "integer", "", "The MPEC's best number of panels."),
         Column("scan_panels", "integer", "", "The scan's."),
-        Column("mpec_profit", "number", _DAILY, "The MPEC's revenue less capital and upkeep."),
+        Column("mpec_profit", "number", _DAILY, "The MPEC's revenue less capital and O&M."),
         Column("scan_profit", "number", _DAILY, "The scan's."),
     ),
 )
