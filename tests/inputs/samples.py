@@ -40,6 +40,16 @@ def own(header="time,speed_kn", stamp="%Y-%m-%d %H:%M", speed=str, separator=","
     return "\n".join([header, *rows, ""])
 
 
+def table(header, row, times=HOURS, values=SPEEDS):
+    """`row` is a format of the time `t`, the time an hour on `end`, and the value `v`."""
+    rows = (row.format(t=t, end=t + timedelta(hours=1), v=v) for t, v in zip(times, values, strict=True))
+    return "\n".join([header, *rows, ""])
+
+
+def every(minutes, count, start=START):
+    return [start + timedelta(minutes=minutes * step) for step in range(count)]
+
+
 def own_frame():
     return pl.DataFrame({"time": HOURS, "speed_kn": SPEEDS})
 

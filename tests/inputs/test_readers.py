@@ -4,7 +4,8 @@ import gzip
 import io
 import random
 import zipfile
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import polars as pl
 import pytest
@@ -17,7 +18,21 @@ from gridstake.inputs._numbers import read_table
 from gridstake.inputs._wind import read_wind
 from gridstake.study._inputs import Demand, Site
 from gridstake.study._sources import Source
-from tests.inputs.samples import DAY, DEMANDS, HOURS, SPEEDS, archive, midas, midas_row, neso, own, own_frame, save
+from tests.inputs.samples import (
+    DAY,
+    DEMANDS,
+    HOURS,
+    SPEEDS,
+    archive,
+    every,
+    midas,
+    midas_row,
+    neso,
+    own,
+    own_frame,
+    save,
+    table,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
 
@@ -106,7 +121,7 @@ RESAVED = {
     "reordered": reordered,
     "joined": lambda text: text + text,
     "gzip": lambda text: gzip.compress(text.encode()),
-    "zip": lambda text: zipped(**{"in/data.csv": text, "__MACOSX/._data.csv": "\0"}),
+    "zip": lambda text: zipped(**{"in/data.csv": text, "__MACOSX/._data.csv": "\0", "README.txt": "Hello"}),
     "xlsx": lambda text: workbook(Data=text, Notes="from the mast"),
 }
 
@@ -132,6 +147,8 @@ def test_resaved_files(wind, demand, resave):
         '"%b %d, %Y %H:%M"',
         "%Y%m%d%H%M",
         "%Y%m%d%H",
+        "%H:%M %d/%m/%Y",
+        "%d%b%Y:%H:%M:%S",
     ],
 )
 def test_spellings_of_time(wind, stamp):
@@ -163,6 +180,28 @@ def test_spellings_of_time(wind, stamp):
         (workbook(Other=own(speed=lambda _: 1), Mast=own()), {"sheet": "mast"}),
         (archive(24, (0, 5, 6, 9), stations=(145, 908)), {"station": 908}),
         (archive(104, (0, 4, 5, 10), stations=(99999, 908)), {}),
+        ("Our extract\n" + archive(24, (0, 5, 6, 9)).replace("\n", ",\n"), {}),
+        (table("Time (UTC+1),kn", "{end},{v}"), {}),
+        (table("time,kn", "{end} UTC+1,{v}"), {}),
+        (table("time,kn", "{end},{v}"), {"timezone": "UTC+1"}),
+        (table("local_time,time_utc,kn", "{end},{t},{v}"), {"timezone": "Europe/Paris"}),
+        (table("End,Start,kn", "{end},{t},{v}"), {}),
+        (table("time,kn", "{t:%d.%m.%Y %H:%M} - {end:%d.%m.%Y %H:%M},{v}"), {}),
+        (table("date,time,kn", "{t:%Y-%m-%d},{t:%H:%M}-{end:%H:%M},{v}"), {}),
+        (table("date,time,kn,updated", "{t:%Y-%m-%d},{t:%H:%M},{v},2022-01-01 09:30"), {}),
+        (table("date,time,kn", "{t:%Y-%m-%d} 00:00:00,1899-12-31 {t:%H:%M:%S},{v}"), {}),
+        (table("date,hour,minute,kn", "{t:%Y-%m-%d},{t.hour},0,{v}"), {}),
+        (table("year,month,day,hour,kn", "{t:%y,%m,%d},{t.hour}.0,{v}"), {}),
+        (own(stamp="%y-%m-%d %H:%M"), {"date_order": "year_first"}),
+        (own().replace("21:00,", "20:59:59,"), {}),
+        (own('time,"Speed\n(kn)"'), {}),
+        (own("time,WindSpeedKnots"), {}),
+        (own("ob_time,wind_speed_kn"), {}),
+        (own("time,Speed (0.1 kn)", speed=lambda kn: 10 * kn), {}),
+        (own("time,speed\nUTC,knots"), {"column": "speed"}),
+        (table("TIMESTAMP,RECORD,WS\nTS,RN,knots\n,,Avg", "{t},1,{v}"), {}),
+        ("Site,Islay\nFrom,2021-03-12\nTo,2021-03-14\nSaved,2021-04-01\n" + own() + "30 rows saved\n", {}),
+        (own("time,kn,note", speed=lambda kn: f'{kn},6" mast' if kn in (7, 3) else f"{kn},"), {}),
     ],
     ids=lambda value: "" if isinstance(value, str | bytes) else str(value),
 )
@@ -186,14 +225,26 @@ def test_ten_minute_rows_are_averaged_and_a_daily_stray_is_not(wind):
     assert dropped(reading) == {"not_hourly": 1}
 
 
+def test_a_spell_at_another_step_is_no_stray(wind):
+    times = HOURS + every(30, 4, HOURS[-1] + timedelta(hours=1))
+    reading = wind(table("time,kn", "{t},{v}", times, [*SPEEDS, 2, 4, 6, 8]))
+    assert_reads(reading, every(60, 32), [*SPEEDS, 3, 7])
+
+
+def test_a_date_and_a_time_as_bare_numbers(wind):
+    for clocks in (["0", "30", "100", "130"], [f"{half / 48:.6f}" for half in range(4)]):
+        rows = [f"44209,{clock},{kn}" for kn, clock in enumerate(clocks)]
+        assert_reads(wind("\n".join(["date,time,kn", *rows])), every(60, 2, DAY), [0.5, 2.5])
+
+
 def test_a_heading_gives_the_height_unless_the_study_does(wind):
-    headings = ["speed_80m_kn", "Speed at 40 m (m/s)", "speed (m/s)", "ws10_ms"]
-    assert [wind(own(f"time,{heading}")).height_m for heading in headings] == [80, 40, 10, 10]
+    headings = ["speed_80m_kn", "Speed at 40 m (m/s)", "speed (m/s)", "ws10_ms", "Spd60mN kn", "kn at 100 ft"]
+    assert [wind(own(f"time,{heading}")).height_m for heading in headings] == pytest.approx([80, 40, 10, 10, 60, 30.48])
     assert wind(own("time,speed_80m_kn"), height_m=60).height_m == 60
 
 
 def test_sentinels_and_impossible_speeds_are_missing_and_counted(wind):
-    bad = ["-999", "9999", "NA", "", "-4", "400", "inf"]
+    bad = ["-999", "9999", "#DIV/0!", "", "-4", "400", "inf"]
     rows = [f"{HOURS[-1] + timedelta(hours=hour)},{value}" for hour, value in enumerate(bad, 1)]
     with pytest.warns(GridstakeWarning, match=r"3 impossible values.*line 36"):
         reading = wind(own() + "\n".join(rows), timezone="UTC")
@@ -253,6 +304,17 @@ def test_a_repeated_local_hour(wind):
         wind(once, timezone="Europe/London")
 
 
+@pytest.mark.parametrize("day", [datetime(2021, 3, 27, 22), datetime(2021, 10, 30, 22)])
+def test_clock_changes_newest_first_and_by_hour_ending(wind, day):
+    utc = every(60, 6, day)
+    local = [time.replace(tzinfo=UTC).astimezone(ZoneInfo("Europe/London")).replace(tzinfo=None) for time in utc]
+    for content in (
+        table("time,kn", "{t},{v}", local[::-1], SPEEDS[5::-1]),
+        table("hour ending,kn", "{end},{v}", local, SPEEDS[:6]),
+    ):
+        assert_reads(wind(content, timezone="Europe/London"), utc, SPEEDS[:6])
+
+
 @pytest.mark.parametrize(
     ("date", "periods", "first"),
     [
@@ -278,6 +340,42 @@ def test_neso_zeros_forecasts_and_thousands(demand):
 def test_own_demand_keeps_zeros_and_a_real_9999(demand):
     assert_reads(demand(own("time,Load (kW)")), HOURS, [kw / 1000 for kw in SPEEDS])
     assert_reads(demand(own("time,mw", speed=lambda kn: 9990 + kn)), HOURS, [9990 + kn for kn in SPEEDS])
+
+
+def test_meter_readings_become_power_at_each_days_own_step(demand):
+    times = every(60, 24, DAY) + every(30, 48, DAY + timedelta(days=1))
+    assert_reads(
+        demand(table("time,Use (kWh)", "{t},{v}", times, [500] * 72)), every(60, 48, DAY), [0.5] * 24 + [1] * 24
+    )
+
+    rows = ["Settlement Date,Settlement Period,MWh", *(f"2021-06-30,{period + 1},{period}" for period in range(4))]
+    assert_reads(demand("\n".join(rows)), every(60, 2, datetime(2021, 6, 29, 23)), [1, 5])
+
+    ends = ",".join(f"{time:%H:%M}" for time in every(30, 49, DAY)[1:])
+    days = table(f"Date,{ends}", "{t:%Y-%m-%d}," + ",".join(map(str, range(48))), every(1440, 2, DAY), "ab")
+    assert_reads(demand(days, unit="MWh", stamps="end"), every(60, 48, DAY), 2 * [4 * hour + 1 for hour in range(24)])
+
+
+def test_a_point_marks_thousands_where_another_column_has_decimal_commas(demand):
+    for row in ("{t}\t{v}.250\t4,5", '{t},{v}.250,"4,5"'):
+        header = "time\tmw\ttemp" if "\t" in row else "time,mw,temp"
+        assert_reads(demand(table(header, row, HOURS[:3], [1, 2, 3])), HOURS[:3], [1250, 2250, 3250])
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "message"),
+    [
+        (midas(), {"column": "gust", "timezone": "Europe/London"}, "no use is made of `column` and `timezone`"),
+        (own(), {"column": "speed_kn", "station": 908}, "no use is made of `station`"),
+        (own(), {"start": HOURS[0]}, "the table's own dates"),
+        (own("time,ws_100_kn"), {}, "taken to be at 10 m"),
+        (own() + "2021-03-14 02:00,99.99\n", {}, "99.99 .* missing, in 1 value"),
+    ],
+    ids=["fixed layout", "station", "start", "height", "nines"],
+)
+def test_an_unused_key_or_a_guess_is_voiced(wind, content, keys, message):
+    with pytest.warns(GridstakeWarning, match=message):
+        assert_reads(wind(content, **keys))
 
 
 @pytest.mark.parametrize(
@@ -311,6 +409,12 @@ def test_own_demand_keeps_zeros_and_a_real_9999(demand):
         (AUTUMN, r"line 4: .*`timezone`"),
         (archive(24, (0, 5, 6, 9), stations=(145, 908)), r"stations 145 and 908.*`station`"),
         (own() + own(speed=lambda kn: kn + 1).partition("\n")[2], r"line 32: .*`station_column`"),
+        (own() + own("time,speed_ms"), r"line 32: a new header.*'speed_ms' in place of 'speed_kn'"),
+        (own() + 11 * ",5\n", r"line 32: .*not a time"),
+        (own(stamp="%y-%m-%d %H:%M"), r"line 2: .*year first"),
+        (own(stamp="%m/%d/%Y %H:%M").replace("03/12/2021", "2021-12-03"), r"line 2: .*swapped"),
+        (own().replace("13 00:00", "12 24:00"), r"line 6: .*`stamps`"),
+        (table("time,Max speed (kn),rain", "{t},{v},0"), r"Set `column`"),
         (workbook(A=own(), B=own()), r"sheets A and B.*`sheet`"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 50 and "\n" not in value else "",
@@ -324,6 +428,8 @@ def test_refusals_name_the_file_the_place_and_the_cure(wind, content, message):
 def test_other_refusals(wind, demand):
     with pytest.raises(GridstakeError, match=r"no row is of station 5.*908"):
         wind(midas(), station=5)
+    with pytest.raises(GridstakeError, match=r"line 3: .*names no station"):
+        wind(f"time,site,kn\n{HOURS[0]},a,1\n{HOURS[1]},,2\n{HOURS[0]},b,3\n{HOURS[1]},,4\n", station="a")
     with pytest.raises(GridstakeError, match=r"no column 'sped_kn'. Did you mean 'speed_kn'"):
         wind(own(), column="sped_kn")
     with pytest.raises(GridstakeError, match=r"MIDAS weather file.*needs demand"):

@@ -100,6 +100,18 @@ def test_a_curve_with_a_hole_is_refused(tmp_path):
         power_curve(60, 1, 10, Turbine(curve=save(tmp_path, "m/s,kW\n3,0\n4,\n5,9\n")))
 
 
+def test_two_curves_are_not_merged_into_one(tmp_path):
+    for name, speed in (("a.csv", 24), ("b.csv", 25)):
+        save(tmp_path, f"Wind speed (m/s),Wind power (kW)\n3,0\n12,9\n{speed},9\n", name)
+    with pytest.raises(GridstakeError, match="holds 2 tables"):
+        power_curve(60, 1, 10, Turbine(curve=str(tmp_path)))
+
+
+def test_a_curve_that_stops_at_rated_speed_is_doubted():
+    with pytest.warns(GridstakeWarning, match="ends at full power at 13 m/s"):
+        assert output(np.array([30.0]), ((3, 0), (13, 2050))) == 0
+
+
 def test_fits_agree_with_scipy():
     rng = np.random.default_rng(1)
     speeds = np.round(13 * rng.weibull(1.9, 2000))

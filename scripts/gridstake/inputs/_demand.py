@@ -7,9 +7,9 @@ from gridstake._errors import GridstakeError, listing, warn
 from gridstake.inputs._midas import is_companion, midas_layout
 from gridstake.inputs._neso import neso_header, read_neso
 from gridstake.inputs._observations import Ledger, Reading
-from gridstake.inputs._series import read_own, unit_of
+from gridstake.inputs._series import Scale, read_own
 from gridstake.inputs._sheet import Sheet, sheets
-from gridstake.inputs._units import MEGAWATTS, POWER_SPELLINGS
+from gridstake.inputs._units import MEGAWATTS, POWER_SPELLINGS, unit_of
 from gridstake.study._inputs import Demand
 
 MAX_DEMAND_MW = 2_000_000
@@ -25,13 +25,18 @@ def read_demand(demand: Demand, label: str = "demand") -> Reading:
 
 
 def _read_sheet(sheet: Sheet, demand: Demand, ledger: Ledger) -> None:
+    def scale(column: int) -> Scale:
+        unit = demand.unit or unit_of(sheet, column, POWER_SPELLINGS)
+        return Scale(MEGAWATTS[unit], energy=unit.endswith("h"))
+
     if (header := neso_header(sheet)) is not None:
+        if demand.unit and demand.unit.endswith("h"):
+            raise sheet.error(header + 1, f"NESO gives power, not energy in {demand.unit}. Remove `unit`.")
         read_neso(sheet, header, ledger, MEGAWATTS[demand.unit or "MW"])
     elif is_companion(sheet) or midas_layout(sheet):
         raise sheet.error(1, f"this is a MIDAS weather file, but {ledger.label} needs demand. Check `files`.")
     else:
-        words = "demand|load|power|consumption|[kmg]w"
-        read_own(sheet, ledger, words, lambda c: MEGAWATTS[demand.unit or unit_of(sheet, c, POWER_SPELLINGS)])
+        read_own(sheet, ledger, "demand|load|power|consumption|[kmg]wh?", scale)
 
 
 def with_demand(

@@ -74,11 +74,14 @@ def download_demand(demand: Demand) -> Iterator[Year]:
         return
 
     catalogue = os.environ.get("GRIDSTAKE_NESO_URL", _NESO) + "/api/3/action/package_show?id=historic-demand-data"
-    with Service("NESO", PAUSE_SECONDS) as neso:
-        addresses = _addresses(neso.get(catalogue, "the list of files", lambda body: body.rstrip().endswith(b"}")))
-        for year in wanted:
-            body = neso.get(addresses[year], paths[year].name, _is_neso) if year in addresses else None
-            yield _keep(year, paths[year], body)
+    try:
+        with Service("NESO", PAUSE_SECONDS) as neso:
+            addresses = _addresses(neso.get(catalogue, "the list of files", lambda body: body.rstrip().endswith(b"}")))
+            for year in wanted:
+                body = neso.get(addresses[year], paths[year].name, _is_neso) if year in addresses else None
+                yield _keep(year, paths[year], body)
+    except RefusedError as error:
+        raise GridstakeError(f"{error} It needs no login, so try again later, or fetch the files by hand.") from None
 
 
 def _keep(year: int, path: Path, body: bytes | None) -> Year:

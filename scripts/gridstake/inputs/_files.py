@@ -7,6 +7,7 @@ everything after this point has one case to deal with. Blocks keep memory flat f
 import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -24,6 +25,7 @@ MAX_PACKING = 200
 """Real tables shrink about tenfold. A large file that unpacks this far is not one."""
 _BLOCK = 16 << 20
 _MAX_NESTING = 3
+_DOCUMENT = re.compile(r"read_?me|licen[cs]e|.*\.(pdf|docx?|md|png|jpg)$", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -101,6 +103,9 @@ def _members(name: str, stream: IO[bytes], packed: int, source: Source, depth: i
     for member in members:
         if member.is_dir() or any(part.startswith((".", "__MACOSX")) for part in Path(member.filename).parts):
             continue
+        if _DOCUMENT.match(Path(member.filename).name):
+            warn(f"{name}: passed over {member.filename}, which is named as a document and not a table.")
+            continue
         try:
             content = archive.open(member)
         except (RuntimeError, zipfile.BadZipFile) as error:
@@ -128,7 +133,9 @@ def _worksheet(name: str, stream: IO[bytes], source: Source) -> Text:
         raise GridstakeError(
             f"{name}: sheets {listing(sheet.name for sheet in filled)} all hold tables. Name one with `sheet`."
         )
-    text = filled[0].to_polars().write_csv(include_header=False).encode()
+    # With no line ends in cells, the lines that messages name are the sheet's rows.
+    cells = filled[0].to_polars().select(pl.all().str.replace_all(r"[\r\n]+", " "))
+    text = cells.write_csv(include_header=False).encode()
     return Text(f"{name} (sheet {filled[0].name})", iter([text]), typed=True)
 
 
@@ -142,7 +149,9 @@ def _parquet(name: str, stream: IO[bytes]) -> Iterator[bytes]:
         _check_size(name, 8 * cells, MAX_BYTES)
         for index, batch in enumerate(file.iter_batches(batch_size=200_000)):
             text = io.BytesIO()
-            rows = pl.DataFrame(batch).select(~pl.selectors.nested() & ~pl.selectors.binary())
+            rows = pl.DataFrame(batch).select(
+                ~(pl.selectors.nested() | pl.selectors.binary() | pl.selectors.duration())
+            )
             rows.write_csv(text, include_header=index == 0)
             yield text.getvalue()
     except (pa.ArrowException, OSError, pl.exceptions.PolarsError) as error:

@@ -1,14 +1,12 @@
 """Met Office MIDAS: both MIDAS Open products, the full archive's yearly files, and web extracts."""
 
-import re
-
 import polars as pl
 
 from gridstake._errors import warn
 from gridstake.inputs._numbers import numbers
 from gridstake.inputs._observations import Ledger, because
 from gridstake.inputs._sheet import Sheet
-from gridstake.inputs._times import parse_times
+from gridstake.inputs._times import parse_times, to_utc
 
 _NAMES = {
     "time": ("ob_end_time", "ob_time"),
@@ -43,30 +41,38 @@ def midas_layout(sheet: Sheet) -> dict[str, int | None] | None:
     if (header := sheet.search(_HEADER)) is not None and not sheet.cells(header)[0].startswith("comments"):
         sheet.use_header(header)
         found = {key: sheet.find(*names) for key, names in _NAMES.items()}
-        return found | {key: sheet.require(*_NAMES[key]) for key in ("time", "value")}
+        if found["time"] is not None and found["value"] is not None:
+            return found
     if _is_badc(sheet):
         raise sheet.error(
             1, "a MIDAS file with no wind in it, or cut short. Use uk-mean-wind-obs or uk-hourly-weather-obs."
         )
-    row = sheet.first_row()
-    if len(row) in _ARCHIVE and re.match(r"\d.*\d:\d\d", row[0]) and any(map(str.isalpha, row[1:5])):
-        sheet.header = [f"column {index}" for index in range(len(row))]
-        return {key: _ARCHIVE[len(row)].get(key) for key in _NAMES}
-    return None
+    # The archive's rows start with a time and, a cell or two on, a word for the kind of station.
+    first = sheet.search(r'^[ "]*\d.*\d:\d\d')
+    if first is None or not any(map(str.isalpha, (row := sheet.cells(first))[1:5])):
+        return None
+    layout = _ARCHIVE.get(len(row)) or (None if row[-1] else _ARCHIVE.get(len(row) - 1))
+    headed = any(2 * sum(map(bool, sheet.cells(above))) > len(row) for above in range(first))
+    if layout is None or headed:
+        return None
+    sheet.use_no_header(len(row), first)
+    return {key: layout.get(key) for key in _NAMES}
 
 
 def read_midas(sheet: Sheet, columns: dict[str, int | None], ledger: Ledger, knots: float | None) -> None:
     """Add a table's rows to `ledger`. `knots` is the size of the unit that the study gives, if it gives one."""
+    ledger.warn_unused("MIDAS", zone="UTC")
     cells = ledger.select(sheet, {**columns, "first": 0})
     end = cells.tail(20).filter(pl.col("first").str.to_lowercase() == "end data")["line"]
     if _is_badc(sheet) and end.is_empty():
         last = cells["line"][-1] if cells.height else sheet.body
         raise sheet.error(last, "the file stops before its `end data` line, so it is cut short. Download it again.")
-    cells = ledger.without_notes(cells.head(-1) if end.len() and end[-1] == cells["line"][-1] else cells)
+    cells = ledger.without_notes(sheet, cells.head(-1) if end.len() and end[-1] == cells["line"][-1] else cells)
+    times = parse_times(sheet, cells, ledger.source.date_order).with_columns(cells["line"])
     rows = pl.DataFrame(
         [
             cells["line"],
-            parse_times(sheet, cells, ledger.source.date_order)["time"],
+            to_utc(sheet, times, "UTC", None),
             numbers(sheet, cells, "value") * (knots or 1),
             *(numbers(sheet, cells, name, whole=True) for name in ("flag", "version", "hours", "unit")),
         ]

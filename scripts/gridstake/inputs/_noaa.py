@@ -15,12 +15,13 @@ _SUSPECT_CODES = ["2", "3", "6", "7"]
 
 
 def is_isd_lite(sheet: Sheet) -> bool:
-    row = sheet.first_row()
+    row = next(sheet.opening_rows(), [])
     return len(row) == _LITE_FIELDS and len(row[0]) == 4 and all(cell.lstrip("-").isdigit() for cell in row)
 
 
 def read_isd_lite(sheet: Sheet, ledger: Ledger, knots: float) -> None:
-    sheet.header = [f"field {index}" for index in range(_LITE_FIELDS)]
+    sheet.use_no_header(_LITE_FIELDS)
+    ledger.warn_unused("NOAA ISD-Lite", "station", zone="UTC")
     cells = ledger.select(sheet, {"year": 0, "month": 1, "day": 2, "hour": 3, "value": 8})
     cells = cells.with_columns(time=pl.format("{}-{}-{} {}:00:00", "year", "month", "day", "hour"))
     tenths = numbers(sheet, cells, "value").replace(-9999, None)
@@ -34,8 +35,9 @@ def global_hourly_header(sheet: Sheet) -> int | None:
 
 def read_global_hourly(sheet: Sheet, header: int, ledger: Ledger, knots: float) -> None:
     sheet.use_header(header)
+    ledger.warn_unused("NOAA global-hourly", zone="UTC")
     columns = {"station": sheet.find("station"), "time": sheet.require("date"), "value": sheet.require("wnd")}
-    cells = ledger.without_notes(ledger.select(sheet, columns))
+    cells = ledger.without_notes(sheet, ledger.select(sheet, columns))
     # WND is direction, its quality, the kind of report, speed, and its quality.
     fields = pl.col("value").str.extract_groups(r"^\d+,\w,\w,(?<speed>\d+),(?<code>\w)$")
     cells = cells.with_columns(fields.alias("fields")).unnest("fields")

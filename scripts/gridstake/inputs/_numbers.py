@@ -9,7 +9,10 @@ from gridstake.inputs._sheet import Sheet, sheets, shows_decimal
 from gridstake.study._sources import Source
 
 _TOTALS = ("total", "totals", "grand total", "sum")
-_MISSING = ["na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "missing", "-", "--", "---", "\u2013", "\u2014"]
+_MISSING = (
+    *("na", "n/a", "n.a.", "nan", "null", "none", "missing", "m", "-", "--", "---", "\u2013", "\u2014"),
+    *("#n/a", "#div/0!", "#value!", "#num!", "#ref!"),
+)
 
 
 def numbers(sheet: Sheet, cells: pl.DataFrame, column: str, *, whole: bool = False) -> pl.Series:
@@ -21,7 +24,7 @@ def numbers(sheet: Sheet, cells: pl.DataFrame, column: str, *, whole: bool = Fal
     parsed = text.cast(pl.Float64, strict=False)
     if text.null_count() == text.len():
         return parsed
-    doubtful = sheet.separator == ";" or sheet.source.decimal == ","
+    doubtful = sheet.may_have_decimal_commas
     if not doubtful and parsed.null_count() > text.null_count():
         doubtful = any(word.lower() not in _MISSING for word in text.filter(parsed.is_null()).unique() if word)
     if doubtful:
@@ -36,8 +39,9 @@ def numbers(sheet: Sheet, cells: pl.DataFrame, column: str, *, whole: bool = Fal
 
 
 def _respell(sheet: Sheet, cells: pl.DataFrame, column: str, whole: bool) -> pl.Series:
-    """Remove the marks between thousands, and make the decimal mark a point."""
+    """Remove any currency sign and the marks between thousands, and make the decimal mark a point."""
     text = cells[column].str.replace_all(r"(\d)[\s'\u2019](\d{3})", "$1$2").str.replace("\u2212", "-")
+    text = text.str.replace(r"^(-?)[£$€¥]\s?|\s?[£$€¥]$", "$1")
     shown = [mark for mark in ".," if text.str.contains(shows_decimal(mark)).any()]
     decimal = sheet.source.decimal or (shown[0] if len(shown) == 1 else sheet.decimal)
     if decimal is None:

@@ -4,6 +4,7 @@ A reader yields observations: the `time` in UTC, the `value`, the `cause` for wh
 used, if any, and a `rank`, of which the highest at each time wins.
 """
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -12,6 +13,7 @@ import polars as pl
 
 from gridstake._errors import GridstakeError, listing, warn
 from gridstake.inputs._sheet import MAX_ROWS, Sheet
+from gridstake.inputs._times import LIKE_A_TIME
 from gridstake.study._sources import Series
 from gridstake.tables._inputs import CAUSES
 
@@ -19,6 +21,8 @@ MAX_SPAN_YEARS = 200
 HOUR = timedelta(hours=1)
 _CAUSE = pl.Enum(list(CAUSES))
 _TRIAL_STATION = "99999"
+_MOST_TOTALS = 10
+_OWN_TABLE_KEYS = ("column", "time_column", "station_column", "start", "clock_change", "timezone")
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,15 @@ class Ledger:
     _rows: int = 0
     _undated: dict[str, int] = field(default_factory=lambda: {"other_station": 0, "not_data": 0})
     _stations: set[str] = field(default_factory=set)
+    _warned: set[str] = field(default_factory=set)
+
+    def warn_unused(self, kind: str, *also: str, zone: str, but: str = "") -> None:
+        """Say which of the study's keys a published format, with its fixed `zone` and columns, does not heed."""
+        given = {key: getattr(self.source, key) for key in (*_OWN_TABLE_KEYS, *also) if key != but}
+        unused = [f"`{key}`" for key, value in given.items() if value and (key, value) != ("timezone", zone)]
+        if unused and kind not in self._warned:
+            self._warned.add(kind)
+            warn(f"{self.label}: {kind} files have a fixed layout and clock, so no use is made of {listing(unused)}.")
 
     def select(self, sheet: Sheet, columns: Mapping[str, int | None]) -> pl.DataFrame:
         """Read columns, null where the index is None. With a `station` column, keep one station's rows."""
@@ -62,9 +75,9 @@ class Ledger:
     def _of_station(self, sheet: Sheet, parts: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
         for part in parts:
             written = part["station"].drop_nulls().unique().to_list()
+            # A repeated header or a total names no station, and has no time where the time belongs.
+            dated = pl.col("time").str.contains(LIKE_A_TIME) if "time" in part.columns else True
             if len(written) > 1:
-                # A repeated header or a total names no station, and has no digit where the time belongs.
-                dated = pl.col("time").str.contains(r"\d") if "time" in part.columns else True
                 written = part.filter(dated)["station"].drop_nulls().unique().to_list()
             ids = {text: _station_id(text) for text in written}
             self._stations |= set(ids.values())
@@ -73,21 +86,24 @@ class Ledger:
                 raise sheet.error(
                     part["line"][0], f"{self.label} has rows of stations {listing(real)}. Choose one with `station`."
                 )
+            if len(real) > 1 and (unnamed := part.filter(pl.col("station").is_null()).filter(dated)).height:
+                raise sheet.error(unnamed["line"][0], "this row names no station, in a table of several. Fill it in.")
             wanted = _station_id(self.source.station or real[0])
             others = [text for text, station in ids.items() if station != wanted]
             kept = part.filter(~pl.col("station").is_in(others).fill_null(False)) if others else part
             self._undated["other_station"] += part.height - kept.height
             yield kept
 
-    def without_notes(self, cells: pl.DataFrame) -> pl.DataFrame:
+    def without_notes(self, sheet: Sheet, cells: pl.DataFrame) -> pl.DataFrame:
         """Leave out repeated headers, comments, and totals under the table. A lost time is an error later."""
-        dated = cells["time"].str.contains(r"^(\d|[A-Za-z]{3,9}[ ,.-]+\w+[ ,.-]+\w.*\d)").fill_null(False)
+        dated = cells["time"].str.contains(LIKE_A_TIME).fill_null(False)
         if dated.all():
             return cells
+        numeric = cells["value"].str.contains(r"^[-+]?[\d.,]+$").fill_null(False)
         below = dated.reverse().cum_sum().reverse() == 0
-        note = ~dated & (below | ~cells["value"].str.contains(r"^[-+]?[\d.,]+$").fill_null(False))
-        if not dated.any():
-            note = note & ~cells["time"].is_not_null()
+        totals = below & ((below & numeric).sum() <= _MOST_TOTALS)
+        note = ~dated & (totals | ~numeric) if dated.any() else cells["time"].is_null()
+        sheet.refuse_another_header(cells.filter(note))
         self._undated["not_data"] += int(note.sum())
         return cells.filter(~note)
 
@@ -96,16 +112,19 @@ class Ledger:
         sheet: Sheet,
         rows: pl.DataFrame | pl.LazyFrame,
         *,
-        stamps: str,
+        stamps: str | None,
         cause: pl.Expr | None = None,
         rank: pl.Expr | None = None,
     ) -> None:
-        """Take `rows`, with their `line`, `time` and `value`. `stamps` is the format's, unless the study says."""
+        """Take `rows`, with their `line`, `time` and `value`. `stamps` is the format's, unless the study says.
+
+        None is for times that were worked out as starts, and that the study has no say in.
+        """
         value = pl.col("value")
         general = because(
             clock_change=pl.col("time").is_null(), no_value=value.is_null(), impossible=~value.is_between(*self.limits)
         )
-        closing = timedelta(microseconds=(self.source.stamps or stamps) == "end")
+        closing = timedelta(microseconds=stamps is not None and (self.source.stamps or stamps) == "end")
         self._parts.append(
             rows.lazy().select(
                 "line",
@@ -198,4 +217,4 @@ class Ledger:
 def _station_id(text: str) -> str:
     """00908, 908 and 908.0 are one station."""
     digits = text.replace(",", ".").removesuffix(".0")
-    return str(int(digits)) if digits.isdecimal() else text.casefold()
+    return str(int(digits)) if digits.isdecimal() else unicodedata.normalize("NFKC", text).casefold()

@@ -1,146 +1,157 @@
 """A user's own table of one quantity over time: long or wide, in any zone, at any step up to an hour."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from datetime import UTC, timedelta
+from typing import NamedTuple
 
 import polars as pl
 
-from gridstake._errors import listing, warn
+from gridstake._errors import counted, warn
+from gridstake.inputs._clock import PERIOD, TIME_PARTS, heading_offset, hours_across, joined_time, time_columns
 from gridstake.inputs._numbers import numbers
 from gridstake.inputs._observations import HOUR, Ledger, Reading, because
 from gridstake.inputs._sheet import Sheet, plain, sheets
-from gridstake.inputs._times import parse_times, to_utc
+from gridstake.inputs._times import parse_times, settlement_starts, to_utc
 from gridstake.study._sources import Series
 
-_SENTINELS = [-99999.0, -9999.9, -9999.0, -999.99, -999.9, -999.0]
-_HIGH_SENTINELS = [99.9, 999.0, 999.9, 9999.0, 9999.9, 99999.0]
+_SENTINELS = [-999999.0, -99999.0, -9999.99, -9999.9, -9999.0, -999.99, -999.9, -999.0]
+_HIGH_SENTINELS = [99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0]
 _STATION = ("station", "station_id", "station_name", "src_id", "site", "site_id", "site_name", "location", "id")
-_TIME = r"time|date|datetime|timestamp|hour|utc|gmt|datum|zeit|period_start|period_end"
-_TIME_PARTS = ("time", "t1", "t2", "t3", "t4")
-_PARTS = (("year", "yyyy"), ("month", "mm", "mo"), ("day", "dd", "dy"), ("hour", "hh", "hr"))
-_NOT_THE_VALUE = r"dir|direction|gust|max|min|sd|std|stdev|q|qc|quality|flag|index|unnamed"
+_NOT_THE_VALUE = (
+    r"dir|direction|gust|max|min|sd|std|stdev|q|qc|quality|flag|index|unnamed|units?|height|factor|temp|temperature"
+)
+
+
+class Scale(NamedTuple):
+    """What turns a column's values into the ledger's unit."""
+
+    factor: float
+    energy: bool = False
+    """Each value is a total over its step, and is wanted as a rate per hour."""
 
 
 def read_series(source: Series, label: str, *, at_least: float = -math.inf) -> Reading:
     """Hourly means of any quantity, in the file's own unit. `label` names the source in messages."""
     ledger = Ledger(source, label, (max(at_least, -1e15), 1e15))
     for sheet in sheets(source):
-        read_own(sheet, ledger, "value", lambda _: 1.0)
+        read_own(sheet, ledger, "value", lambda _: Scale(1))
     return ledger.close()
 
 
-def unit_of(sheet: Sheet, column: int, patterns: Mapping[str, str]) -> str:
-    """The unit that a column's heading names. `patterns` has each unit's spellings."""
-    named = [unit for unit, pattern in patterns.items() if column in sheet.matching(pattern)]
-    if len(named) != 1:
-        raise sheet.error(
-            sheet.body, f"'{sheet.header[column]}' does not say its unit. Set `unit` to one of {listing(patterns)}."
-        )
-    return named[0]
-
-
-def read_own(sheet: Sheet, ledger: Ledger, hint: str, scale: Callable[[int], float]) -> int:
+def read_own(sheet: Sheet, ledger: Ledger, hint: str, scale: Callable[[int], Scale]) -> int:
     """Add a table's rows to `ledger`, and return the column that was read.
 
     `hint` is a pattern for the words that its heading may have, and `scale` gives a column's unit.
     """
     source = ledger.source
     sheet.find_header()
-    times = [] if source.start else _time_columns(sheet, source)
-    station = sheet.require(source.station_column) if source.station_column else sheet.find(*_STATION)
-    column = _value_column(sheet, source, hint, [*times, station], wide=station is None)
-    factor = scale(column)
+    times = [] if source.start else time_columns(sheet, source)
+    station = _station_column(sheet, ledger)
+    across = hours_across(sheet) if len(times) == 1 and not source.column else {}
+    column = min(across) if across else _value_column(sheet, source, hint, [*times, station], wide=station is None)
+    factor, energy = scale(column)
     if station is not None and plain(sheet.header[station]) == "id" and not source.station:
         station = None  # As often the number of a row as of a station.
 
-    cells = ledger.select(sheet, {"value": column, "station": station} | dict(zip(_TIME_PARTS, times, strict=False)))
+    wanted = {"value": column, "station": station} | dict(zip(TIME_PARTS, times, strict=False))
+    cells = ledger.select(sheet, wanted | {clock: index for index, clock in across.items()})
+    periods = len(times) == 2 and times[1] in sheet.matching(PERIOD)
+    ends = source.stamps == "end" if source.stamps else bool(set(times) & set(sheet.matching("end|ending")))
     if source.start:
-        rows = _counted_hours(cells, source, sheet.body)
+        rows = _counted_hours(sheet, cells, ledger)
     else:
-        cells = ledger.without_notes(cells.with_columns(time=_joined_time(sheet, cells, source, len(times))))
-        rows = parse_times(sheet, cells, source.date_order).with_columns(cells["line"])
-    values = numbers(sheet, cells, "value")
-    sentinels = _SENTINELS + [value for value in _HIGH_SENTINELS if _stands_out(values, value)]
-    rows = rows.with_columns(value=values.replace(sentinels, None) * factor)
+        cells = ledger.without_notes(sheet, cells)
+        if across:
+            cells = cells.drop("value").unpivot(list(across.values()), index=["line", "time"], variable_name="t1")
+            cells = cells.sort("line", maintain_order=True)
+        if periods:
+            dates = parse_times(sheet, cells, source.date_order)
+            dates = dates.with_columns(cells["line"], period=numbers(sheet, cells, "t1"))
+            rows = dates.with_columns(settlement_starts(sheet, dates))
+        else:
+            stamps = cells.select("line", time=joined_time(cells, 2 if across else len(times)))
+            rows = _clock_times(sheet, stamps, ledger, heading_offset(sheet, source, times), ends=ends)
 
-    zone = source.timezone or ("UTC" if set(times) & set(sheet.matching("utc|gmt|z")) else None)
-    if zone is None and rows["offset"].null_count() and not source.start:
-        _refuse_repeated_local_hour(sheet, rows)
-        warn(f"{ledger.label}: the times give no zone and were read as UTC. Set `timezone` to confirm or correct that.")
-    if not source.start:
-        rows = rows.with_columns(time=to_utc(sheet, rows, zone or "UTC", source.clock_change))
+    rows = rows.with_columns(value=_without_sentinels(numbers(sheet, cells, "value"), ledger.label) * factor)
     if station is None:
         _refuse_several_stations(sheet, rows)
-    closing = bool(set(times) & set(sheet.matching("end|ending")))
-    off_step = _off_step(sheet, rows)
-    ledger.add(sheet, rows, stamps="end" if closing else "start", cause=because(not_hourly=off_step))
+    if not source.start and source.timezone is None and rows["offset"].null_count() and not periods:
+        _refuse_repeated_local_hour(sheet, rows)
+        warn(f"{ledger.label}: the times give no zone and were read as UTC. Set `timezone` to confirm or correct that.")
+    stray = _strays(sheet, rows)
+    if energy:
+        rows = rows.with_columns(pl.col("value") / _step_hours(rows))
+    ledger.add(sheet, rows, stamps=None if periods else "end" if ends else "start", cause=because(not_hourly=stray))
     return column
 
 
-def _time_columns(sheet: Sheet, source: Series) -> list[int]:
-    if source.time_column:
-        return [sheet.require(name) for name in source.time_column]
-    named = sheet.matching(_TIME)
-    date, clock = sheet.matching("date|datum"), sheet.matching("time|hour|zeit|uhrzeit")
-    if len(date) == len(clock) == 1 and date != clock:
-        return date + clock
-    parts = [sheet.find(*names) for names in _PARTS]
-    if None not in parts:
-        return [index for index in (*parts, sheet.find("minute", "min")) if index is not None]
-    dated = sheet.dated_columns()
-    return [sheet.choose(dated if len(dated) == 1 else named or dated, "the time", "time_column")]
+def _station_column(sheet: Sheet, ledger: Ledger) -> int | None:
+    source = ledger.source
+    found = sheet.require(source.station_column) if source.station_column else sheet.find(*_STATION)
+    if source.station and found is None and source.column and plain(source.station) not in plain(source.column):
+        warn(f"{ledger.label}: no column names a station, so no use is made of `station`. Set `station_column`.")
+    if source.station and found is not None and source.start:
+        raise sheet.error(sheet.body, "`start` needs a column for each station, not rows. Give the rows their times.")
+    return found
 
 
 def _value_column(sheet: Sheet, source: Series, hint: str, taken: list[int | None], *, wide: bool) -> int:
     if source.column:
         return sheet.require(source.column)
-    free = [i for i, name in enumerate(sheet.header) if name and i not in taken]
+    free = [i for i, name in enumerate(sheet.header) if name and i not in taken and i not in sheet.dated_columns()]
     if wide and source.station:
         free = [i for i in free if i in sheet.matching(plain(source.station))]
         if not free:
             raise sheet.error(
                 sheet.body, f"no column is for station {source.station}. Set `column`, or `station_column`."
             )
-    likely = [i for i in free if i not in sheet.matching(_NOT_THE_VALUE)]
-    return sheet.choose([i for i in likely if i in sheet.matching(hint)] or likely, "the one to read", "column")
+    # A column with no telling word is taken only where none has one: beside `Max demand` it may be anything.
+    likely = [i for i in sheet.narrowed(free, hint) if i not in sheet.matching(_NOT_THE_VALUE)]
+    if not likely and not sheet.matching(f"({hint}).*(max|min)|(max|min).*({hint})"):
+        likely = [i for i in free if i not in sheet.matching(_NOT_THE_VALUE)]
+    return sheet.choose(likely, "the one to read", "column")
 
 
-def _joined_time(sheet: Sheet, cells: pl.DataFrame, source: Series, count: int) -> pl.Expr:
-    """One text from one column, from a date and a time, or from year, month, day, hour and minute."""
-    if count == 1:
-        return pl.col("time")
-    if count not in (2, 4, 5):
-        raise sheet.error(sheet.body, f"{count} columns cannot make a time. Give `time_column` one, two, four or five.")
-    hour = f"t{min(count - 1, 3)}"
-    hours = cells[hour].cast(pl.Float64, strict=False)
-    if hours.max() == 24 and hours.min() == 1 and source.stamps is None:
-        raise sheet.error(sheet.body, "hours run from 1 to 24, so they may name each hour's end. Set `stamps`.")
-    # A spreadsheet gives a lone date a midnight, and a lone time a date.
-    clock = pl.col(hour).str.replace(r"^\d{4}-\d\d-\d\d[ T]", "").str.replace(r"^(\d\d?)(\d\d)$", "$1:$2")
-    if count == 2:
-        date = (
-            pl.col("time")
-            .str.replace(r"[ T]0?0:00(:00)?(\.0+)?$", "")
-            .str.replace(r"^(\d{4})(\d\d)(\d\d)$", "$1-$2-$3")
-        )
-        return pl.format("{} {}", date, clock)
-    minute = pl.format(":{}", pl.col("t4").str.zfill(2)) if count > 4 else pl.lit("")
-    return pl.format("{}-{}-{} {}{}", "time", "t1", "t2", clock, minute)
+def _clock_times(sheet: Sheet, stamps: pl.DataFrame, ledger: Ledger, offset: int | None, *, ends: bool) -> pl.DataFrame:
+    """Each row's `line`, its `time` in UTC, and the `offset` that the file gave for it, if any."""
+    source, time = ledger.source, pl.col("time")
+    if source.stamps is None and not ends and (late := stamps.filter(time.str.contains(r"\d[ T]24(:00|$)"))).height:
+        raise sheet.error(late["line"][0], "the day runs to hour 24, so times may end their intervals. Set `stamps`.")
+    rows = parse_times(sheet, stamps, source.date_order).with_columns(stamps["line"])
+    if offset is not None:
+        rows = rows.with_columns(pl.col("offset").fill_null(offset))
+    # Clocks and spreadsheets drift, and 00:59:59 among whole minutes is meant as 01:00.
+    near = (time - time.dt.round("1m")).abs() <= timedelta(seconds=2)
+    if rows.select((time.dt.second() == 0).any() & near.all()).item():
+        rows = rows.with_columns(time.dt.round("1m"))
+    closes = _step(rows) if ends else None
+    return rows.with_columns(to_utc(sheet, rows, source.timezone or "UTC", source.clock_change, closes))
 
 
-def _counted_hours(cells: pl.DataFrame, source: Series, body: int) -> pl.DataFrame:
+def _counted_hours(sheet: Sheet, cells: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     """Hours by line number, so that an empty cell leaves a gap and shifts nothing."""
+    source = ledger.source
     assert source.start
+    if sheet.dated_columns():
+        warn(f"{ledger.label}: `start` makes each row an hour. Remove it to use the table's own dates.")
     start = source.start if source.start.tzinfo else source.start.replace(tzinfo=source.zone())
-    hours = pl.duration(hours=pl.col("line").cast(pl.Int64) - body - 1)
-    return cells.select("line", time=pl.lit(start.astimezone(UTC).replace(tzinfo=None)) + hours, offset=pl.lit(0))
+    hours = pl.duration(hours=pl.col("line").cast(pl.Int64) - sheet.body - 1)
+    return cells.select("line", time=pl.lit(start.astimezone(UTC).replace(tzinfo=None)) + hours)
 
 
-def _stands_out(values: pl.Series, sentinel: float) -> bool:
+def _without_sentinels(values: pl.Series, label: str) -> pl.Series:
     """9999 means missing in a column of speeds, but is a real demand among others like it."""
-    near = values.filter(values.is_between(0.9 * sentinel, 1.1 * sentinel))
-    return near.len() > 0 and near.is_in(_HIGH_SENTINELS).all()
+    values = values.replace(_SENTINELS, None)
+    nines = values.is_in(_HIGH_SENTINELS)
+    others = values.filter(~nines)
+    for sentinel in values.filter(nines).unique().sort():
+        # A 99 is ordinary enough that it must also stand above every other value.
+        if not others.is_between(0.9 * sentinel, 1.1 * sentinel if sentinel > 100 else math.inf).any():
+            found = counted(int((values == sentinel).sum()), "value")
+            warn(f"{label}: {sentinel:g} lies far from the rest, so it is read as missing, in {found}.")
+            values = values.replace(sentinel, None)
+    return values
 
 
 def _clashes(rows: pl.DataFrame) -> pl.DataFrame:
@@ -170,15 +181,29 @@ def _refuse_several_stations(sheet: Sheet, rows: pl.DataFrame) -> None:
         )
 
 
-def _off_step(sheet: Sheet, rows: pl.DataFrame) -> pl.Expr:
+def _step(rows: pl.DataFrame) -> timedelta | None:
+    """The usual time between rows."""
+    gaps = rows["time"].drop_nulls().unique().sort().diff().drop_nulls()
+    return gaps.mode().sort().item(0) if gaps.len() > 1 else None
+
+
+def _step_hours(rows: pl.DataFrame) -> pl.Series:
+    """Each row's step. It is found day by day, as a new meter may bring a new one."""
+    time = pl.col("time")
+    days = rows.group_by(day=time.dt.date()).agg(step=time.unique().sort().diff().drop_nulls().mode().min())
+    steps = rows.select(day=time.dt.date()).join(days, on="day", how="left", maintain_order="left")["step"]
+    return (steps.set(steps > HOUR, None).fill_null(_step(rows) or HOUR)).dt.total_seconds() / 3600
+
+
+def _strays(sheet: Sheet, rows: pl.DataFrame) -> pl.Expr:
     """Refuse a step over an hour, and mark the strays in an hourly table, such as a daily value at 23:59."""
-    times = rows["time"].drop_nulls().unique().sort()
-    if times.len() < 3:
-        return pl.lit(False)
-    step = times.diff().drop_nulls().mode().sort()[0]
-    if step > HOUR + timedelta(minutes=1):
+    step = _step(rows)
+    if step and step > HOUR + timedelta(minutes=1):
         raise sheet.error(rows["line"][0], f"the rows are {step} apart. Give a table with a row at least every hour.")
-    minutes = times.dt.minute()
-    usual = minutes.mode().sort()[0]
-    hourly = step == HOUR and (minutes == usual).sum() > 0.8 * minutes.len()
-    return (pl.col("time").dt.minute() != usual) & hourly
+    if step != HOUR:
+        return pl.lit(False)
+    times = rows["time"].drop_nulls().unique().sort()
+    odd = times.filter(times.dt.minute() != times.dt.minute().mode().min())
+    # A run of such rows is a spell at another step or minute, and is kept.
+    apart = odd.diff() > HOUR
+    return pl.col("time").is_in(odd.filter(apart.fill_null(True) & apart.shift(-1).fill_null(True)).implode())

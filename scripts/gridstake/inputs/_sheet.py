@@ -1,27 +1,20 @@
 """The one way that tables are read: find the separator and the header, then take columns as text."""
 
-import csv
 import itertools
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
 
-import numpy as np
 import polars as pl
 
 from gridstake._errors import GridstakeError, listing, suggestion
+from gridstake.inputs._blocks import RowParser
 from gridstake.inputs._files import Text, texts
+from gridstake.inputs._layout import DATE, find_separator, first_data_row, header_rows, opening_lines, split
 from gridstake.study._sources import Source
 
 MAX_ROWS = 20_000_000
-_HEAD_LINES = 400
-_PADDING = ' \t\r\n"\u00a0\u202f\u200b'
-_DATE = re.compile(r"\d{1,4}[-/. ]+(\d{1,2}|[^\W\d]{3,9})[-/., ]+\d{2,4}|^[^\W\d]{3,9}\.? \d{1,2},? \d{4}")
-_NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
-_UNIT = re.compile(r"[(\[].*[)\]]|kn|kts?|knots|m/s|km/h|mph|[kmg]wh?|utc|deg.*|°.*|%|-", re.IGNORECASE)
-_BROKEN_ROW = re.compile(rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"[^"\n]*+\n[^"]{0,500}".*')
 _WEB_PAGE = re.compile(rb"\s*<(!doctype|html|head|body|\?xml|!--|script|meta)", re.IGNORECASE)
 
 
@@ -43,11 +36,15 @@ class Sheet:
             raise self.error(1, "this is a web page, not data; a login page, perhaps. Log in and download it again.")
         if not first or first.isspace():
             raise self.error(1, "the file is empty. Download or save it again, or leave it out of `files`.")
-        self._lines = _first_lines(first).decode().replace("\r", "").split("\n")
+        lines = opening_lines(first)
+        self._lines = [line or "" for line in lines]
+        self._run_on = {index for index, line in enumerate(lines) if line is None}
         self._lowered = "\n".join(self._lines).lower()
-        self.separator = "," if text.typed else _separator(self._lines)
+        self.separator = "," if text.typed else find_separator(self._lines)
+        self._names: list[str] = []
+        self._selected: Mapping[str, int] = {}
         self.header: list[str] = []
-        """The names of the columns, as written."""
+        """The headings as written, each with its unit where a row of units follows."""
         self.body = 0
         """How many lines come before the first row."""
 
@@ -56,10 +53,11 @@ class Sheet:
 
     def cells(self, index: int) -> list[str]:
         """The cells of one of the first lines, counting from 0."""
-        return [cell.strip(_PADDING) for cell in _split(self._lines[index], self.separator)]
+        return split(self._lines[index], self.separator)
 
-    def first_row(self) -> list[str]:
-        return next((row for row in map(self.cells, range(len(self._lines))) if any(row)), [])
+    def opening_rows(self) -> Iterator[list[str]]:
+        """The first rows that are not empty, from under the header if that is known."""
+        return filter(any, map(self.cells, range(self.body, len(self._lines))))
 
     def search(self, pattern: str) -> int | None:
         """The first of the opening lines that, in lower case, matches."""
@@ -67,34 +65,28 @@ class Sheet:
         return None if found is None else self._lowered.count("\n", 0, found.end())
 
     def use_header(self, index: int) -> None:
-        self.header, self.body = self.cells(index), index + 1
+        self.header = self._names = self.cells(index)
+        self.body = next(line for line in itertools.count(index + 1) if line not in self._run_on)
+
+    def use_no_header(self, width: int, first_line: int = 0) -> None:
+        self.header, self.body = [f"column {index}" for index in range(width)], first_line
 
     def find_header(self) -> None:
         """Take the last row of words above the first run of data, with its row of units if it has one."""
         rows = {i: row for i in range(len(self._lines)) if any(row := self.cells(i))}
-        dated = [any(map(_DATE.search, row)) for row in rows.values()]
-        numeric = [any(map(_NUMBER.fullmatch, row)) for row in rows.values()]
-        data = dated if sum(dated) >= sum(numeric) / 2 and any(dated) else numeric
-        first = next((i for i in range(len(data)) if all(data[i : i + 3]) and i and not data[i - 1]), None)
-        if all(data[:3]) and not any(_is_word(cell) for cell in self.first_row()[:1]):
-            first = 0
-        if first is None and any(data):
-            first = next((i for i in range(1, len(data)) if data[i] and not data[i - 1]), 1)
-        if not first:
+        if not (first := first_data_row(list(rows.values()))):
             problem = "there is no header" if first == 0 else "there is no table of numbers here"
             raise self.error(1, f"{problem}. Give a table whose first row names its columns.")
-        above = list(rows)[:first]
-        self.use_header(above[-1])
-        units = [cell for cell in self.header if cell]
-        if len(above) > 1 and 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in units) >= len(units):
-            pairs = itertools.zip_longest(rows[above[-2]], self.header, fillvalue="")
-            self.header = [f"{name} {unit}".strip() for name, unit in pairs]
-        self.header[0] = self.header[0].lstrip("# ")
+        self.use_header(list(rows)[first - 1])
+        stack = header_rows(list(rows.values())[:first])
+        self._names = [stack[0][0].lstrip("# "), *stack[0][1:]]
+        columns = itertools.zip_longest(self._names, *stack[1:], fillvalue="")
+        self.header = [" ".join(filter(None, parts)) for parts in columns]
 
     def find(self, *names: str) -> int | None:
-        """The column that has the first of `names` to be present."""
-        known = _plain_header(tuple(self.header))
-        for name in map(plain, names):
+        """The column that has the first of `names` to be present, with or without the unit written under it."""
+        for name, headings in itertools.product(map(plain, names), (self.header, self._names)):
+            known = _plain_header(tuple(headings))
             if known.count(name) > 1:
                 raise self.error(self.body, f"two columns are named '{name}'. Rename or remove one.")
             if name in known:
@@ -112,10 +104,14 @@ class Sheet:
         words = re.compile(rf"(^|_)({pattern})(_|$)")
         return [i for i, name in enumerate(_plain_header(tuple(self.header))) if words.search(name)]
 
+    def narrowed(self, columns: Sequence[int], *patterns: str) -> list[int]:
+        """Those of `columns` that match the first pattern to match any; failing that, all of them."""
+        found = ([i for i in self.matching(pattern) if i in columns] for pattern in patterns)
+        return next(filter(None, found), list(columns))
+
     def dated_columns(self) -> list[int]:
         """The columns that hold a date in the first row."""
-        rows = map(self.cells, range(self.body, len(self._lines)))
-        return [i for i, cell in enumerate(next(filter(any, rows), [])) if _DATE.search(cell)]
+        return [i for i, cell in enumerate(next(self.opening_rows(), [])) if DATE.search(cell)]
 
     def choose(self, candidates: Sequence[int], what: str, key: str) -> int:
         """The only candidate; or a refusal that names the key that settles it."""
@@ -129,10 +125,17 @@ class Sheet:
         """The decimal mark, where the study says or the first rows show it."""
         if self._typed or self.source.decimal:
             return self.source.decimal or "."
-        rows = range(self.body, min(len(self._lines), self.body + 100))
-        cells = "\n".join(cell for index in rows for cell in self.cells(index))
+        cells = "\n".join(cell for row in itertools.islice(self.opening_rows(), 100) for cell in row)
         shown = [mark for mark in ".," if re.search(shows_decimal(mark), cells, re.MULTILINE)]
         return shown[0] if len(shown) == 1 else None
+
+    @cached_property
+    def may_have_decimal_commas(self) -> bool:
+        """Whether a point may mark thousands. A file with commas between its cells is spared the search."""
+        if self.separator == ";" or self.source.decimal:
+            return self.source.decimal != "."
+        rows = "\n".join(self._lines[self.body : self.body + 100])
+        return (self.separator != "," or bool(re.search(r'"[\d.]+,\d+"', rows))) and self.decimal == ","
 
     def select(self, columns: Mapping[str, int]) -> pl.DataFrame:
         """The chosen columns as trimmed text, null where empty, with each row's `line`."""
@@ -148,64 +151,22 @@ class Sheet:
 
     def scan(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """As `select`, a block at a time."""
-        line, open_quote = self.body + 1, b""
-        for number, whole in enumerate(self._blocks):
-            block = open_quote + (whole if number else whole[_after(whole, self.body) :])
-            open_quote = b""
-            if b'"' in block and _count(block, '"') % 2 and len(block) < 2 * len(whole):
-                open_quote = block
+        self._selected = columns
+        return RowParser(self.separator, len(self.header), columns, self.error).scan(self._blocks, self.body)
+
+    def refuse_another_header(self, notes: pl.DataFrame) -> None:
+        """Among selected rows that are not data, a header must be the first one again, as joined files may differ."""
+        names = dict(enumerate(_plain_header(tuple(self._names))))
+        for row in notes.filter(pl.col("time").is_not_null()).iter_rows(named=True):
+            if not plain(row["time"]) or plain(row["time"]) not in names.values():
                 continue
-            yield self._parse(block, columns, line)
-            line += _count(block, "\n")
-        if open_quote:
-            odd = next(i for i, row in enumerate(open_quote.split(b"\n")) if row.count(b'"') % 2)
-            raise self.error(line + odd, "a quotation mark is never closed. Is the file cut short? Mend the line.")
-
-    def _parse(self, block: bytes, columns: Mapping[str, int], line: int) -> pl.DataFrame:
-        separator = self.separator
-        if separator == " ":
-            block, separator = re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", block)), "\t"
-        # Counting separators clears most blocks at once. Lines after the last one hold no cells to count.
-        rows = memoryview(block)[: block.find(b"\n", block.rfind(separator.encode())) + 1]
-        if not rows or block[-1:] != b"\n" or _count(rows, separator) != (len(self.header) - 1) * _count(rows, "\n"):
-            self._check_widths(block, separator, line)
-        try:
-            cells = pl.scan_csv(
-                block,
-                has_header=False,
-                separator=separator,
-                schema={str(index): pl.String for index in range(len(self.header))},
-                truncate_ragged_lines=True,
-                extra_columns="ignore",
-                missing_columns="insert",
-                raise_if_empty=False,
-            )
-            text = {name: pl.col(str(index)).str.strip_chars(_PADDING) for name, index in columns.items()}
-            if b'="' in block or b"'" in block:
-                # A spreadsheet's ways of keeping digits as text: ="0908" and '0908.
-                text = {name: cell.str.replace(r"""^(?:="|')([-+]?\d)""", "$1") for name, cell in text.items()}
-            return (
-                cells.select(**{name: pl.when(cell != "").then(cell) for name, cell in text.items()})
-                .with_row_index("line", line)
-                .filter(pl.any_horizontal(pl.col(*columns).is_not_null()))
-                .collect(engine="in-memory")
-            )
-        except pl.exceptions.PolarsError as error:
-            raise self.error(line, "the rows from here on have stray quotation marks. Save it as CSV again.") from error
-
-    def _check_widths(self, block: bytes, separator: str, line: int) -> None:
-        """Refuse a row that spills past the header, and a last row that stops short."""
-        rows = pl.Series([block.decode()]).str.replace_all(r'"[^"]*"', "q").str.split("\n")[0]
-        filled = rows.str.strip_chars_end(f"{separator} \r").str.count_matches(separator, literal=True) + 1
-        if (long := (filled > len(self.header)).arg_true()).len():
-            raise self.error(
-                line + long[0],
-                f"{filled[long[0]]} cells under {len(self.header)} headings. Mend the row; "
-                "a number with a comma in it needs quotes.",
-            )
-        widths = [row.count(separator) for row in rows.tail(2)]
-        if widths[-1] < min(widths[0], len(self.header) - 1) and rows[-1].lstrip('q "')[:1].isdigit():
-            raise self.error(line + rows.len() - 1, "the file stops in the middle of a row. Download it again.")
+            for key, index in self._selected.items():
+                if plain(row[key] or "") != names.get(index, ""):
+                    raise self.error(
+                        row["line"],
+                        f"a new header starts here, with '{row[key] or ''}' in place of '{self.header[index]}'. "
+                        "Save each table as a file of its own.",
+                    )
 
 
 def sheets(source: Source) -> Iterator[Sheet]:
@@ -224,46 +185,3 @@ def shows_decimal(mark: str) -> str:
 @lru_cache(maxsize=16)
 def _plain_header(header: tuple[str, ...]) -> list[str]:
     return [plain(name) for name in header]
-
-
-def _is_word(cell: str) -> bool:
-    return bool(cell) and not _DATE.search(cell) and not _NUMBER.fullmatch(cell)
-
-
-def _count(block: bytes | memoryview, character: str) -> int:
-    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
-
-
-def _after(block: bytes, lines: int) -> int:
-    """Where the text goes on after its first `lines` lines."""
-    position = 0
-    for _ in range(lines):
-        position = block.find(b"\n", position) + 1 or len(block)
-    return position
-
-
-def _first_lines(block: bytes) -> bytes:
-    """Line ends within quotes move to the end of their row, which keeps it whole and later rows in place."""
-    head = block[: _after(block, _HEAD_LINES)]
-    if any(line.count(b'"') % 2 for line in head.split(b"\n")):
-        head = _BROKEN_ROW.sub(lambda row: row[0].replace(b"\n", b" ") + b"\n" * row[0].count(b"\n"), head)
-    return head
-
-
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return line.split()
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        return [line]
-
-
-def _separator(lines: list[str]) -> str:
-    """The mark that splits most of the later lines alike. A comma comes last, as numbers may hold one."""
-    sample = [re.sub(r'"[^"]*"', "", line) for line in [line for line in lines if line.strip()][-20:]]
-    for mark in ";\t|,":
-        counts = Counter(bool(line.count(mark)) for line in sample[len(sample) // 3 :])
-        if counts[True] > counts[False]:
-            return mark
-    return " " if any(len(line.split()) > 2 for line in sample[-3:]) else ","

@@ -8,14 +8,14 @@ from gridstake.inputs._midas import is_companion, midas_layout, read_midas
 from gridstake.inputs._neso import neso_header
 from gridstake.inputs._noaa import global_hourly_header, is_isd_lite, read_global_hourly, read_isd_lite
 from gridstake.inputs._observations import Ledger, Reading
-from gridstake.inputs._series import read_own, unit_of
+from gridstake.inputs._series import Scale, read_own
 from gridstake.inputs._sheet import Sheet, sheets
-from gridstake.inputs._units import KNOTS, SPEED_SPELLINGS
+from gridstake.inputs._units import KNOTS, SPEED_SPELLINGS, height_of, multiple_of, unit_of
 from gridstake.study._inputs import STANDARD_HEIGHT_M, Site
 
 MAX_WIND_KN = 150
 """No station has measured an hourly mean near this."""
-_WORDS = "|".join(["wind|speed|windspeed|ws|spd|wspd", *SPEED_SPELLINGS.values()])
+_WORDS = "|".join([r"wind|speed|windspeed|ws|spd|wspd|(ws|spd|speed|windspeed)\d+[a-z]*", *SPEED_SPELLINGS.values()])
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,21 @@ def _read_sheet(sheet: Sheet, site: Site, ledger: Ledger) -> float | None:
     elif (header := neso_header(sheet)) is not None and not site.column:
         raise sheet.error(header + 1, f"this is a NESO demand file, but {ledger.label} needs wind. Check `files`.")
     else:
-        column = read_own(sheet, ledger, _WORDS, lambda c: knots or KNOTS[unit_of(sheet, c, SPEED_SPELLINGS)])
-        height = re.search(r"(\d+(?:[.,]\d+)?)[ _]?m(?![a-z]|[/_ ]s(?![a-z]))", sheet.header[column].lower())
-        return float(height[1].replace(",", ".")) if height else None
+        return _read_own(sheet, site, ledger)
     return None
+
+
+def _read_own(sheet: Sheet, site: Site, ledger: Ledger) -> float | None:
+    def scale(column: int) -> Scale:
+        return Scale(KNOTS[site.unit or unit_of(sheet, column, SPEED_SPELLINGS)] * multiple_of(sheet.header[column]))
+
+    column = read_own(sheet, ledger, _WORDS, scale)
+    heading = sheet.header[column]
+    height = height_of(heading)
+    hinted = re.search(r"(?<!\d)([2-9]\d|[12]\d\d)(?!\d| ?min)", heading) or sheet.search("height") is not None
+    if hinted and height is None and site.height_m is None:
+        warn(
+            f"{ledger.label}: '{heading}' was taken to be at {STANDARD_HEIGHT_M:g} m, though the table hints at "
+            "another height. Set `height_m` to confirm or correct that."
+        )
+    return height

@@ -123,7 +123,9 @@ class Wind(Section):
 class Demand(Downloadable):
     """The demand that the line serves."""
 
-    unit: Literal["kW", "MW", "GW"] | None = Field(None, description="The unit. It overrides the file's.")
+    unit: Literal["kW", "MW", "GW", "kWh", "MWh", "GWh"] | None = Field(
+        None, description="The unit of power, or of the energy in each row. It overrides the file's."
+    )
     shape: Literal["profile", "hourly"] = Field(
         "profile", description="The mean of each hour and season, or the real series joined on time."
     )

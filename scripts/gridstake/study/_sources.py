@@ -2,6 +2,7 @@
 
 import codecs
 import glob
+import re
 import zoneinfo
 from collections.abc import Iterator
 from datetime import datetime
@@ -18,8 +19,11 @@ EXAMPLE = "example"
 
 def _known_zone(name: str) -> str:
     known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
-    if name.lower() not in known:
-        hint = suggestion(name, known) if "/" in name else "Give a name such as UTC or Europe/London."
+    if fixed := re.fullmatch(r"(?:utc|gmt)? ?([-+])0?(\d+)(?::?00)?", name.lower()):
+        # The database names these zones with the opposite sign.
+        known[name.lower()] = known.get(f"etc/gmt{'-' if fixed[1] == '+' else '+'}{fixed[2]}", "")
+    if not known.get(name.lower()):
+        hint = suggestion(name, known) if "/" in name else "Give a name such as UTC, UTC+1 or Europe/London."
         raise ValueError(f"'{name}' is not a time zone. {hint}")
     return known[name.lower()]
 
@@ -93,10 +97,10 @@ class Series(Source):
     station: str | None = Field(None, description="The station to take from a table of several.")
     station_column: str | None = Field(None, description="The column that names the station.")
     timezone: TimeZone | None = Field(
-        None, description="Such as `Europe/London`. Unset, times are read as UTC, with a warning."
+        None, description="Such as `Europe/London` or `UTC+1`. Unset, times are read as UTC, with a warning."
     )
-    date_order: Literal["day_first", "month_first"] | None = Field(
-        None, description="How to read 01/02/2020, where no date in the file settles it."
+    date_order: Literal["day_first", "month_first", "year_first"] | None = Field(
+        None, description="How to read 01/02/03, where no date in the file settles it."
     )
     stamps: Literal["start", "end"] | None = Field(
         None, description="The end of its interval that a time names. Unset: `start` in your own table."
