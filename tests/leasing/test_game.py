@@ -8,6 +8,7 @@ from gridstake.leasing import _game
 from gridstake.leasing._game import solve
 from gridstake.leasing._market import Market, Plan
 from gridstake.leasing._options import LEASE, RENT, Options, with_rent
+from gridstake.leasing._users import read_users
 from gridstake.study._leasing import Solver, Tariffs
 from tests.leasing import plain
 from tests.leasing.markets import STORAGE, WIDE, case_of, named, ready_study, small_case
@@ -150,7 +151,8 @@ def test_the_default_costs_are_the_published_annuities():
     market = Market(*small_case(1))
     capacity = market.options.capacity_kw[:, LEASE]
     assert market.plant_cost[:, LEASE] / capacity == pytest.approx(340 + 222, abs=0.1)
-    market = Market(*case_of(ready_study().model_copy(update={"storage": None})))
+    _, hours, loads, terms = small_case(1)
+    market = Market(read_users(ready_study().users), hours, loads, terms)
     assert market.options.annuity[:, 2] / market.options.capacity_kw[:, 2] == pytest.approx(298, abs=0.1)
     assert market.options.capacity_kw[:, 2] == pytest.approx([290.4, 526.2, 391.1, 63.7, 432.0, 256.6])
 

@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from gridstake.report._section import Tables
-from gridstake.report._sharing import section
+from gridstake.report._sharing import _figure, section
 from gridstake.study._study import Study
 from gridstake.tables._sharing import TABLES
 from tests.benchmarks.measuring import job_costs
@@ -42,6 +42,8 @@ def test_the_tables_agree_with_each_other(example):
     assert plan["wanted_kw"] == pytest.approx(0.2 * mpec["mpec_panels"])
     assert plan["wanted_kw"] > plan["size_kw"] == table("sharing_placement")["size_kw"].sum() == 100
     assert "roofs hold only 100.0 kW" in " ".join(example[1].output.split())
+    page = section(Tables(example[1].folder), Study(**example[0]))
+    assert "Before the limits of roofs and feeder" in dict(page.answers)["Break-even cost"]
     revenue = table("sharing_dispatch").select(pl.col("probability").dot("revenue")).item()
     curve = table("sharing_curve").filter(reduction="separate", sharing=True, panels=plan["panels"])
     assert revenue == pytest.approx(plan["revenue"]) == curve["revenue"].item()
@@ -63,6 +65,10 @@ def test_the_report_says_so_when_nothing_is_built(example, tmp_path):
         "feeder",
         "voltages",
     ]
+
+
+def test_a_small_feeder_keeps_its_digits():
+    assert [_figure(value) for value in (0.4399, 4.8, 99.96, 2679.6, 1e-9)] == ["0.44", "4.8", "100", "2,680", "0"]
 
 
 def test_illinois_runs_on_the_123_node_feeder(data, tmp_path):

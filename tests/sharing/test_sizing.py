@@ -115,6 +115,7 @@ def test_identical_days_all_keep_some_probability():
 
 def test_capital_and_om_are_charged_by_the_day():
     assert Panels().daily_recovery == pytest.approx(2.198427e-4, rel=1e-6)
+    assert Panels(discount_rate=1e-17).daily_recovery == pytest.approx(1 / 20 / 365)
     assert Panels(discount_rate=0, life_years=10, om_per_kw_year=73).daily_cost(3.65) == pytest.approx(0.2 + 0.04)
 
 

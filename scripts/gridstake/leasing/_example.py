@@ -4,6 +4,8 @@ Each yearly load is about what the user's published bill buys at 0.8 a kWh, and 
 the paper's description of that user. Neither aims at any result of the game.
 """
 
+from functools import cache
+
 import numpy as np
 import polars as pl
 from scipy import signal, special
@@ -46,6 +48,7 @@ def _wander(rng: np.random.Generator, spread: float, length: int) -> Floats:
     return np.exp(spread * signal.lfilter([np.sqrt(1 - 0.9**2)], [1, -0.9], rng.normal(size=length)))
 
 
+@cache
 def example_loads() -> pl.DataFrame:
     """Six shapes of load, each with a mean of 1 kW."""
     rng, time = np.random.default_rng([_SEED, 0]), example_pv()["time"]

@@ -1,5 +1,6 @@
 """The report's section on rooftop PV with energy sharing."""
 
+from decimal import Decimal
 from typing import Any
 
 import altair as alt
@@ -37,7 +38,7 @@ def section(tables: Tables, study: Study) -> Section:
     return page
 
 
-def _figure(value: float) -> str:
+def _figure(value: float | Decimal) -> str:
     """Whole units on a large feeder, and three digits on a street's."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
 
