@@ -40,7 +40,7 @@ def section(tables: Tables, study: Study) -> Section:
 
 def _figure(value: float | Decimal) -> str:
     """Whole units on a large feeder, and three digits on a street's."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
+    return f"{value:,.0f}" if abs(float(value)) >= 100 else f"{round(value, 3):.3g}"
 
 
 def _answer_size(page: Section, tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> None:
