@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import resource
 import shutil
 import signal
 import subprocess
@@ -12,6 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 from gridstake import GridstakeError, GridstakeWarning
+from gridstake.cli._run import why_it_stopped
 from gridstake.tables._parquet import read_notes
 from gridstake.workflow._folder import check_room
 from tests.pipeline.running import GRIDSTAKE, gridstake, run, write_study
@@ -66,21 +66,47 @@ def test_a_run_killed_at_three_stages_goes_on_and_a_second_run_is_turned_away(tm
     assert_same_tables(tables(finished.results), clean.tables)
 
 
-def test_a_disk_that_fills_is_explained_and_loses_nothing(tmp_path, clean):
-    study = small_study(tmp_path)
-    write_study(tmp_path, study)
+@pytest.fixture
+def small_disk(tmp_path):
+    if not shutil.which("mount") or subprocess.call(["mount", "-t", "tmpfs", "-o", "size=40m", "tmpfs", tmp_path]):
+        pytest.skip("mounting a small disk needs root")
+    yield tmp_path
+    subprocess.check_call(["umount", "--lazy", tmp_path])
 
-    def little_room():
-        # A write past this size fails just as one to a full disk does, and needs no root.
-        resource.setrlimit(resource.RLIMIT_FSIZE, (250_000, 250_000))
 
-    done = gridstake("run", "study.yaml", cwd=tmp_path, preexec_fn=little_room)
-    assert done.returncode
-    assert "no room left on the disk. Free some space and run the same command again" in done.stdout
-    assert not list(tmp_path.rglob("*.partial"))
-    finished = run(tmp_path, study)
+def test_a_disk_that_fills_is_explained_and_loses_nothing(small_disk, clean):
+    study, filler = small_study(small_disk), small_disk / "filler"
+    with started(small_disk, study) as process:
+        wait_for(small_disk, "results/small/inputs/hourly.parquet")
+        with filler.open("wb", buffering=0) as file:
+            while process.poll() is None:
+                with contextlib.suppress(OSError):
+                    file.write(bytes(1 << 20))
+                    continue
+                time.sleep(0.05)
+        output = process.communicate()[1]
+    assert "no room left on the disk. Free some space" in output
+    assert "Traceback" not in output
+
+    filler.unlink()
+    finished = run(small_disk, study)
     assert "ingest" not in finished.jobs
+    assert not list(small_disk.rglob("*.partial"))
     assert_same_tables(tables(finished.results), clean.tables)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause", "shown"),
+    [
+        ("OSError: [Errno 28] No space left on device", "no room left on the disk", False),
+        ("Error in rule samples:", "samples was killed", True),
+        ("WorkflowError: sbatch: invalid account", "for the reason above", True),
+    ],
+)
+def test_a_failure_that_no_job_explains_is_never_left_without_a_cause(line, cause, shown):
+    said, evidence = why_it_stopped(["Building DAG of jobs...", line], interrupted=False)
+    assert cause in said
+    assert (line in evidence) == shown
 
 
 def test_a_study_too_large_for_the_disk_is_refused(tmp_path):

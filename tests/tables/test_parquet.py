@@ -1,3 +1,5 @@
+import resource
+
 import duckdb
 import polars as pl
 import pyarrow.parquet as pq
@@ -31,6 +33,17 @@ def test_rows_that_do_not_fit_the_definition_leave_the_old_file_and_nothing_else
     before = path.read_bytes()
     with pytest.raises((TypeError, ValueError)), writer(POWER_CURVES, path, Notes()) as append:
         list(map(append, [ROWS, rows]))
+    assert [file.read_bytes() for file in path.parent.iterdir()] == [before]
+
+
+def test_a_write_that_runs_out_of_room_says_so_and_leaves_the_old_file(path):
+    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+    try:
+        with pytest.raises(GridstakeError, match="no room left on the disk"):
+            write(POWER_CURVES, path, ROWS, Notes())
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert [file.read_bytes() for file in path.parent.iterdir()] == [before]
 
 

@@ -21,6 +21,7 @@ _LOG_LINES_SHOWN = 30
 _STARTED = re.compile(r"\s*(?:local)?rule (\w+):")
 _FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
 _FAILED = re.compile(r"\s*Error in rule (\w+)")
+_DISK_FULL = re.compile("No space left on device|Disk quota exceeded")
 _DONE = re.compile(r"(\d+) of (\d+) steps")
 _TOTAL = re.compile(r"total\s+(\d+)")
 
@@ -69,22 +70,29 @@ def run(study: Path, options: Sequence[str]) -> int:
         output.seek(0)
         sys.stdout.buffer.write(output.read())
 
-    explained = any(message.startswith("error:") for message in said)
-    if status and ran and not explained:
-        failed = dict.fromkeys(match[1] for line in log if (match := _FAILED.match(line)))
-        if failed and not interrupted:
-            sys.stderr.write("".join(log[-_LOG_LINES_SHOWN:]))
-        cause = f"{listing(failed)} was killed or could not start; for lack of memory, perhaps"
-        complain(
-            f"{cause if failed and not interrupted else 'the run was stopped'}. "
-            "Finished work is kept: run the same command again to go on."
-        )
-    elif not status and any(line.startswith("Nothing to be done") for line in log):
+    if any(message.startswith("error:") for message in said):
+        return status
+    if status and (ran or interrupted or any(map(_DISK_FULL.search, log))):
+        cause, evidence = why_it_stopped(log, interrupted=bool(interrupted) or status < 0)
+        sys.stderr.write("".join(evidence))
+        complain(f"{cause} Finished work is kept: run the same command again to go on.")
+    elif any(line.startswith("Nothing to be done") for line in log) and not status:
         print("The results are up to date.")
         print_summary(next(Path(line.removeprefix(RESULTS_IN)[:-1]) for line in log if line.startswith(RESULTS_IN)))
-    elif not ran and not explained:
+    elif not ran:
         sys.stderr.write("".join(log))
     return status
+
+
+def why_it_stopped(log: Sequence[str], *, interrupted: bool) -> tuple[str, Sequence[str]]:
+    """The cause of a failure that no job explained, and the lines of Snakemake's log that bear on it."""
+    if interrupted:
+        return "the run was stopped.", []
+    if any(map(_DISK_FULL.search, log)):
+        return "no room left on the disk. Free some space.", []
+    if failed := dict.fromkeys(match[1] for line in log if (match := _FAILED.match(line))):
+        return f"{listing(failed)} was killed or could not start; for lack of memory, perhaps.", log[-_LOG_LINES_SHOWN:]
+    return "Snakemake stopped, for the reason above.", log[-_LOG_LINES_SHOWN:]
 
 
 def _follow(lines: Iterable[str]) -> tuple[list[str], list[str], bool]:

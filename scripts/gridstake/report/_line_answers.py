@@ -103,7 +103,7 @@ def describe_fee_range(runs: pl.DataFrame, view: LineView) -> str:
     )
     told = f"{where} the range is {'split: ' if first['status'] == 'split' else ''}{spans}."
     if ends := [end for end, flag in (("lower", "cut_off_below"), ("upper", "cut_off_above")) if runs[flag].any()]:
-        told += f" It is cut off by the sweep's {listing(ends)} end, so sweep further."
+        told += f" It is cut off by the sweep's {listing(ends)} end{'s' * (len(ends) - 1)}, so sweep further."
     return told
 
 
