@@ -13,7 +13,7 @@ access:
     - {name: first, capacity_mw: 7, wind: {files: example}}
     - {name: second, capacity_mw: 2, wind: {files: example}}
     - {name: third, capacity_mw: 3, wind: {files: example}}
-  limit_mw: 6 # Or a series: `demand: {files: my/demand.csv, peak_mw: null}`.
+  limit_mw: 6 # Or a series: `demand: {files: my/demand.csv, shape: hourly, peak_mw: null}`.
   rules: [lifo, rota, pro_rata, frr]
   price_per_mwh: 74.3
   # The same generators on the paper's synthetic wind. Remove this to keep to the wind files.

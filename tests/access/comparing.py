@@ -1,14 +1,33 @@
 """Runs the comparison in memory, as its steps do."""
 
+from datetime import datetime
+
+import numpy as np
 import polars as pl
 
 from gridstake.access._compare import Drawn, compare
-from gridstake.access._record import calendar
+from gridstake.access._record import calendar, record
 from gridstake.access._summary import summaries
 from gridstake.access._weather import synthetic
 from gridstake.study._base import values
+from gridstake.study._inputs import Site, Turbine
 from gridstake.tables._access import DRAWN
 from gridstake.tables._database import Database
+
+
+def series(path, heading, values, start=datetime(2020, 1, 1)):
+    time = pl.datetime_range(start, datetime(2030, 1, 1), "1h", eager=True)[: len(values)]
+    pl.DataFrame({"time_utc": time, heading: values}).write_csv(path)
+    return {"files": str(path)}
+
+
+def wind(path, hours, seed=0, **more):
+    return Site(**series(path, "wind_kn", np.round(14 * np.random.default_rng(seed).weibull(2, hours)), **more))
+
+
+def read(sites, limit):
+    found = record(sites, limit, Turbine(), 5, 1)
+    return pl.concat(found.hourly), found.limits, found.quality
 
 
 def capacities(access):

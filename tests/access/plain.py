@@ -4,6 +4,8 @@ import numpy as np
 
 from tests.curtailment.plain import RULES
 
+DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+
 
 def outcomes(rule, rated, prices, per_mw, limits, times):
     """Each generator's figures for a year, by name. `per_mw` is by generator and hour."""
@@ -18,6 +20,6 @@ def outcomes(rule, rated, prices, per_mw, limits, times):
         "uncurtailed_capacity_factor": outputs.mean(axis=0) / rated,
         "capacity_factor": (outputs - cuts).mean(axis=0) / rated,
         "events": (cuts > 1e-9).sum(axis=0) / years,
-        "month": np.array([cuts[months == month].sum(axis=0) for month in range(1, 13)]).T / years,
-        "hour": np.array([cuts[hours == hour].sum(axis=0) for hour in range(24)]).T / years,
+        "month": np.array([cuts[months == month].mean(axis=0) * 24 * DAYS[month - 1] for month in np.unique(months)]).T,
+        "hour": np.array([cuts[hours == hour].mean(axis=0) * 365 for hour in range(24)]).T,
     }

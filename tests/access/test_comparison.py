@@ -9,15 +9,15 @@ from polars.testing import assert_frame_equal
 from gridstake._errors import GridstakeError, GridstakeWarning
 from gridstake.access._chunks import chunks
 from gridstake.access._compare import compare
-from gridstake.access._record import calendar, record
+from gridstake.access._record import calendar
 from gridstake.access._weather import recorded
 from gridstake.sampling._draw import realisations
 from gridstake.study._access import Access
-from gridstake.study._inputs import CurveFile, Demand, Site, Turbine
+from gridstake.study._inputs import CurveFile, Demand, Site
 from gridstake.study._load import load_study
 from gridstake.study._sampling import Sampling
 from tests.access import plain
-from tests.access.comparing import capacities, on_weibull, summarised, weathers
+from tests.access.comparing import capacities, on_weibull, read, series, summarised, weathers, wind
 from tests.records import MACHRIHANISH, PRESTWICK, as_future, real_record
 
 QUEUE = [
@@ -28,21 +28,6 @@ QUEUE = [
 SAMPLING = Sampling(samples=10_950)
 
 
-def series(path, heading, values, start=datetime(2020, 1, 1)):
-    time = pl.datetime_range(start, datetime(2030, 1, 1), "1h", eager=True)[: len(values)]
-    pl.DataFrame({"time_utc": time, heading: values}).write_csv(path)
-    return {"files": str(path)}
-
-
-def wind(path, hours, seed=0, **more):
-    return Site(**series(path, "wind_kn", np.round(14 * np.random.default_rng(seed).weibull(2, hours)), **more))
-
-
-def read(sites, limit):
-    found = record(sites, limit, Turbine(), 5, 1)
-    return pl.concat(found.hourly), found.limits, found.quality
-
-
 def test_every_figure_equals_the_plain_loop_on_files_with_hourly_demand(tmp_path):
     sites = {each["name"]: wind(tmp_path / f"{seed}.csv", 8000, seed) for seed, each in enumerate(QUEUE)}
     load = series(tmp_path / "load.csv", "load_mw", np.random.default_rng(9).uniform(0, 12, 8000))
@@ -51,7 +36,8 @@ def test_every_figure_equals_the_plain_loop_on_files_with_hourly_demand(tmp_path
         demand=load | {"shape": "hourly", "peak_mw": None},
     )
     hourly, limits, _ = read(sites, access.demand)
-    drawn = compare(recorded(hourly, limits, SAMPLING, "historic", 0, [0]), capacities(access), access.rules)
+    with pytest.warns(GridstakeWarning, match="and December 0.0 times"):
+        drawn = compare(recorded(hourly, limits, SAMPLING, "historic", 0, [0]), capacities(access), access.rules)
     found = summarised(access, drawn)
 
     knots = np.array([pl.read_csv(site.files[0])["wind_kn"] for site in sites.values()])
@@ -144,6 +130,27 @@ def test_hours_left_out_are_told_and_too_few_for_blocks_has_a_cure(tmp_path):
         next(recorded(hourly, limits, SAMPLING, "blocks", 0, [0]))
 
 
+def test_a_month_held_twice_does_not_lose_twice_as_much_but_is_doubted(tmp_path):
+    """3 MW that always run, behind a steady 1 MW for a year and a half."""
+    load = series(tmp_path / "load.csv", "load_mw", [1] * (8760 + 181 * 24), datetime(2021, 1, 1))
+    demand = load | {"shape": "hourly", "peak_mw": None}
+    access = Access(
+        generators=[{"name": "a", "capacity_mw": 3}], demand=demand, rules="lifo", weibull={"correlation": 0}
+    )
+    with pytest.warns(GridstakeWarning, match="hourly demand holds January 2.0 times and July 1.0 times"):
+        timing = on_weibull(access, "mixture", [0], curve=((0, 1), (500, 1))).timing
+    assert timing["curtailed_mwh"].to_list() == pytest.approx([48 * days for days in plain.DAYS] + [730] * 24)
+
+
+@pytest.mark.filterwarnings("ignore:access")
+def test_a_stray_hour_is_not_scaled_up_to_a_month(tmp_path):
+    hourly, limits, _ = read({"only": wind(tmp_path / "a.csv", 31 * 24 + 1)}, 0)
+    timing = compare(recorded(hourly, limits, SAMPLING, "historic", 0, [0]), [1], ["lifo"]).timing
+    assert timing.filter(period="month")["number", "curtailed_mwh"].row(-1) == pytest.approx(
+        (1, hourly["output"][:-1].sum())
+    )
+
+
 def test_generators_with_no_hours_in_common_are_refused(tmp_path):
     sites = {"old": wind(tmp_path / "a.csv", 50), "new": wind(tmp_path / "b.csv", 50, start=datetime(2024, 1, 1))}
     with pytest.raises(GridstakeError, match=r"access\.generators: .* no hours in common \(old has 2020"):
@@ -180,6 +187,7 @@ def test_jobs_cover_each_realisation_once_and_leave_gibbs_out():
         ("{weibull: {}, generators: []}", "generators: the list is empty"),
         ("{weibull: {}, generators: [{name: a, capacity_mw: 1}]}", "nothing limits the generators"),
         ("{weibull: {}, limit_mw: 3, demand: {files: example}}", "limit_mw: `demand` sets the limit too"),
+        ("{weibull: {}, demand: {files: load.csv}}", "demand: its size is not given. Add `peak_mw: null`"),
         ("{weibull: {correlation: [0, 80]}}", "correlation: 80 is above 1"),
         ("{weibull: {years: 2}, demand: {files: example, shape: hourly}}", "hourly demand sets the length"),
         ("{weibull: {}, rules: [fifo]}", r"rules\[0\]: this should be 'lifo'"),

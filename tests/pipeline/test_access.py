@@ -41,7 +41,7 @@ def on_real_wind(data, tmp_path_factory):
     ]
     study = inputs | {
         "sampling": {"samplers": "historic"},
-        "access": {"generators": generators, "demand": inputs["demand"]},
+        "access": {"generators": generators, "demand": inputs["demand"] | {"peak_mw": 150}},
         "line": {
             "capacity_mw": {"min": 0, "max": 300, "step": 2.5},
             "access_rules": ["lifo", "frr"],

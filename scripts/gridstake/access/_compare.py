@@ -8,10 +8,11 @@ import polars as pl
 
 from gridstake._arrays import Floats, Integers
 from gridstake._calendar import HOURS_A_YEAR
-from gridstake.access._weather import Weather
+from gridstake.access._weather import HOURS, MONTHS, Weather, years_held
 from gridstake.curtailment._losses import losses
 
-_MONTHS, _HOURS = 12, 24
+_SCANT = 0.1
+"""A month or an hour of the day that is held under this share as often as the commonest is too little to scale up."""
 
 
 class Drawn(NamedTuple):
@@ -31,21 +32,21 @@ def compare(
     for weather in weathers:
         yearly = HOURS_A_YEAR / len(weather.limit_mw)
         found = [losses(rule, rated_mw[:, None], weather.output, weather.limit_mw, weather.slot) for rule in rules]
-        by_slot = np.zeros((len(rules), len(rated_mw), _MONTHS * _HOURS))
+        by_slot = np.zeros((len(rules), len(rated_mw), MONTHS * HOURS))
         for slots, each in zip(by_slot, found, strict=True):
-            slots[:, : len(each.curtailed_mwh)] = each.curtailed_mwh[..., 0].T * yearly
+            slots[:, : len(each.curtailed_mwh)] = each.curtailed_mwh[..., 0].T
         generated = np.tile(rated_mw * weather.output.mean(axis=1) * HOURS_A_YEAR, len(rules))
         keys = {"access_rule": np.repeat(rules, len(rated_mw)), "place": np.tile(_places(rated_mw), len(rules))}
         totals = {
             "generated_mwh": generated,
             # Rounding can leave a total loss a hair above the output.
-            "curtailed_mwh": np.minimum(by_slot.sum(axis=2).ravel(), generated),
+            "curtailed_mwh": np.minimum(by_slot.sum(axis=2).ravel() * yearly, generated),
             "events": np.concatenate([each.events[:, 0] for each in found]) * yearly,
         }
         lost.append(_labelled(weather, pl.DataFrame(keys | totals)))
         winds.append(_labelled(weather, _winds(weather.wind_ms)))
         if weather.correlation == timed_at:
-            timing.append(_labelled(weather, _timing(pl.DataFrame(keys), by_slot.reshape(-1, _MONTHS, _HOURS))))
+            timing.append(_labelled(weather, _timing(pl.DataFrame(keys), by_slot, years_held(weather.slot))))
     return Drawn(pl.concat(lost), pl.concat(timing), pl.concat(winds))
 
 
@@ -61,13 +62,16 @@ def _labelled(weather: Weather, rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _timing(keys: pl.DataFrame, curtailed_mwh: Floats) -> pl.DataFrame:
-    """`curtailed_mwh` is by row of `keys`, month and hour of day."""
+def _timing(keys: pl.DataFrame, by_slot: Floats, years: Floats) -> pl.DataFrame:
+    """Each period's loss over its own `years`, so that one held twice as often does not seem to lose twice as much."""
     periods = pl.DataFrame(
-        {"period": ["month"] * _MONTHS + ["hour"] * _HOURS, "number": [*range(1, _MONTHS + 1), *range(_HOURS)]}
+        {"period": ["month"] * MONTHS + ["hour"] * HOURS, "number": [*range(1, MONTHS + 1), *range(HOURS)]}
     )
-    sums = np.hstack([curtailed_mwh.sum(axis=2), curtailed_mwh.sum(axis=1)])
-    return keys.join(periods, how="cross", maintain_order="left_right").with_columns(curtailed_mwh=sums.ravel())
+    lost = by_slot.reshape(-1, MONTHS, HOURS)
+    held = np.concatenate([each > _SCANT * each.max() for each in np.split(years, [MONTHS])])
+    yearly = np.hstack([lost.sum(axis=2), lost.sum(axis=1)])[:, held] / years[held]
+    rows = keys.join(periods.filter(held), how="cross", maintain_order="left_right")
+    return rows.with_columns(curtailed_mwh=yearly.ravel())
 
 
 def _winds(wind_ms: Floats) -> pl.DataFrame:

@@ -4,8 +4,9 @@ import polars as pl
 
 from gridstake.report._access_answers import answer
 from gridstake.report._access_charts import capacity_factors, correlation, fairness, lost_revenue, timing
-from gridstake.report._access_view import AccessView
+from gridstake.report._access_view import AccessView, Case
 from gridstake.report._section import Section, Tables
+from gridstake.study._inputs import Demand
 from gridstake.study._study import Study
 from gridstake.tables._access import BANDS, LIMITS, QUALITY, WINDS
 
@@ -33,16 +34,17 @@ def section(tables: Tables, study: Study) -> Section:
     capacity_factors(page, view, view.lead, "capacity_factor")
     fairness(page, view, view.lead, "fairness")
     lost_revenue(page, view)
-    _losses(page, view)
+    for case in view.cases:
+        if case == view.lead or case.sampler == "historic":
+            _losses(page, view, case)
     page.heading("When it falls")
     timing(page, view)
 
-    if view.weibull:
+    if view.weibull and view.weibull != view.lead:
         page.heading("The paper's synthetic wind")
-        if view.weibull != view.lead:
-            capacity_factors(page, view, view.weibull, "weibull_capacity_factor")
-            fairness(page, view, view.weibull, "weibull_fairness")
-        correlation(page, view)
+        capacity_factors(page, view, view.weibull, "weibull_capacity_factor")
+        fairness(page, view, view.weibull, "weibull_fairness")
+    correlation(page, view)
     _winds(page, view)
     if view.access.has_files:
         _quality(page, view)
@@ -52,7 +54,7 @@ def section(tables: Tables, study: Study) -> Section:
 def _setting(view: AccessView) -> str:
     access = view.access
     capacity = sum(generator.capacity_mw for generator in access.generators)
-    limit = "a demand series" if access.demand else f"a limit of {access.limit_mw:g} MW"
+    limit = _demand(access.demand) if access.demand else f"a limit of {access.limit_mw:g} MW"
     told = f"The generators have {capacity:,.6g} MW in all, behind {limit}."
     if access.has_files:
         limits = view.tables.read(LIMITS)
@@ -64,14 +66,23 @@ def _setting(view: AccessView) -> str:
     return told
 
 
-def _losses(page: Section, view: AccessView) -> None:
-    bands = view.read(BANDS, view.lead)
+def _demand(demand: Demand) -> str:
+    shape = "hour by hour" if demand.shape == "hourly" else "averaged by hour of day and season"
+    return f"demand, {shape}" + ("" if demand.peak_mw is None else f", scaled to a peak of {demand.peak_mw:g} MW")
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _losses(page: Section, view: AccessView, case: Case) -> None:
+    bands = view.read(BANDS, case)
 
     def of(quantity: str, statistic: str = "mean") -> pl.Expr:
         return pl.col(statistic).filter(quantity=quantity).first()
 
     def band(quantity: str) -> pl.Expr:
-        ends = (of(quantity, end).map_elements("{:,.0f}".format, pl.String) for end in ("p10", "p90"))
+        ends = (of(quantity, end).map_elements(_figure, pl.String) for end in ("p10", "p90"))
         return pl.concat_str(ends, separator="\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}")
 
     columns = {
@@ -83,11 +94,13 @@ def _losses(page: Section, view: AccessView) -> None:
         "Revenue, P10 to P90": band("lost_revenue"),
         "Hours cut a year": of("events").round(),
     }
-    shown = bands.filter(pl.col("generator").is_in(view.shown)).sort("place", maintain_order=True)
+    if not view.has_bands(case):
+        columns = {heading: column for heading, column in columns.items() if not heading.endswith("P90")}
+    shown = bands.sort("place", maintain_order=True)
     shown = shown.group_by(Generator="generator", Rule="rule", maintain_order=True).agg(**columns)
     # Few enough rows to be offered as CSV for a long queue too.
     full = bands.filter(pl.col("quantity").is_in(_IN_CSV)).drop("rule")
-    page.table("losses", f"What each generator loses, on {view.describe(view.lead)}", shown, full)
+    page.table(f"losses_{case.sampler}", f"What each generator loses, on {view.describe(case)}", shown, full)
 
 
 def _winds(page: Section, view: AccessView) -> None:

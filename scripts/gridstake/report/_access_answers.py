@@ -52,9 +52,9 @@ def _queue(view: AccessView) -> str:
 
 
 def _fairness(fleet: pl.DataFrame) -> str:
-    gaps = (f"{100 * gap:.1f} under {rule}" for rule, gap in fleet["rule", "curtailed_share_gap"].rows())
-    events = (f"{hours:,.0f} under {rule}" for rule, hours in fleet["rule", "events_per_generator"].rows())
+    gaps = (f"{100 * gap:.1f} points under {rule}" for rule, gap in fleet["rule", "curtailed_share_gap"].rows())
+    events = (f"{hours:,.0f} hours under {rule}" for rule, hours in fleet["rule", "events_per_generator"].rows())
     return (
-        f"The percentage points between the largest and the smallest share of output lost are {listing(gaps)}. The "
-        f"hours a year in which the average generator is curtailed are {listing(events)}."
+        f"The largest and the smallest percentage of output lost are apart by {listing(gaps)}. In a year the average "
+        f"generator is curtailed for {listing(events)}."
     )

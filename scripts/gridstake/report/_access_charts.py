@@ -124,13 +124,13 @@ def timing(page: Section, view: AccessView) -> None:
 
 
 def correlation(page: Section, view: AccessView) -> None:
-    """The paper's third chart, beside what its mixture does to the wind. One correlation makes no curve."""
+    """The paper's third chart, beside what its mixture does to the wind. It takes two correlations and generators."""
     drawn = pl.col("correlation").is_not_null()
-    bands = view.read(BANDS).filter(drawn, quantity="capacity_factor")
-    if bands["correlation"].n_unique() < 2:
-        return
-    aimed = "Correlation aimed at"
     fleet = view.read(FAIRNESS_BANDS).filter(drawn).with_columns(series="rule", variant="sampler")
+    if min(fleet["correlation"].n_unique(), len(view.access.generators)) < 2:
+        return
+    page.heading("Correlation between the generators")
+    aimed = "Correlation aimed at"
     panels = [
         band_chart(fleet.filter(quantity=quantity), "correlation", aimed, title, view.rules)
         for quantity, title in (

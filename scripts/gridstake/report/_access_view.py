@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from gridstake._errors import counted
 from gridstake.access._chunks import record_samplers
 from gridstake.report._section import Tables
 from gridstake.study._access import Access
@@ -35,12 +36,14 @@ class AccessView:
         return Case(weibull.methods[0], values(weibull.correlation)[-1]) if weibull else None
 
     @property
+    def cases(self) -> list[Case]:
+        """The generators' own wind, with `blocks` first for its bands; and then the Weibull case."""
+        own = map(Case, sorted(record_samplers(self.access, self.sampling)))
+        return [*own, *filter(None, [self.weibull])]
+
+    @property
     def lead(self) -> Case:
-        """The generators' own wind where they have any, and with bands if it can be."""
-        samplers = record_samplers(self.access, self.sampling)
-        if self.weibull and not samplers:
-            return self.weibull
-        return Case("blocks" if "blocks" in samplers else "historic")
+        return self.cases[0]
 
     @property
     def rules(self) -> list[str]:
@@ -63,9 +66,12 @@ class AccessView:
         )
 
     def describe(self, case: Case) -> str:
-        if case.correlation is not None:
-            return f"synthetic Weibull wind at a correlation of {case.correlation:g}"
-        return "the record of the wind files" if case.sampler == "historic" else "futures drawn from the wind files"
+        if case.sampler == "historic":
+            return "the record of the wind files"
+        futures = counted(self.sampling.count(case.sampler), "future")
+        if case.correlation is None:
+            return f"{futures} drawn from the wind files"
+        return f"{futures} of synthetic Weibull wind (the {case.sampler}, at a correlation of {case.correlation:g})"
 
     def has_bands(self, case: Case) -> bool:
         return self.sampling.count(case.sampler) > 1

@@ -62,7 +62,9 @@ class Access(Section):
     limit_mw: float | None = Field(
         None, ge=0, description="The most that the network takes. Unset: `demand`, or 6 for the paper's generators."
     )
-    demand: Demand | None = Field(None, description="A limit that varies by the hour, in place of `limit_mw`.")
+    demand: Demand | None = Field(
+        None, description="A limit that varies by the hour, in place of `limit_mw`. Here its `peak_mw` has no default."
+    )
     weibull: Weibull | None = Field(
         None, description="Runs the comparison on the paper's synthetic wind, as well as on any wind files."
     )
@@ -94,6 +96,11 @@ class Access(Section):
             raise mistake(
                 "weibull",
                 "hourly demand sets the length of a realisation. Remove `years`, or set `demand.shape: profile`.",
+            )
+        # The default is the line paper's peak, which would pass for a limit of the user's own.
+        if self.demand and "peak_mw" not in self.demand.model_fields_set:
+            raise mistake(
+                "demand", "its size is not given. Add `peak_mw: null` to keep the files' own MW, or a peak to scale to."
             )
         return self
 

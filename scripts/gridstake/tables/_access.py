@@ -89,7 +89,8 @@ FAIRNESS_BANDS = Table(
 TIMING = Table(
     "access_timing",
     "access/timing.parquet",
-    "Each generator's lost energy by month and by hour of day. For Weibull wind, at the highest correlation.",
+    "Each generator's lost energy in each month and hour of day, scaled to its length in a common year. One with "
+    "little or no data has no row. For Weibull wind, at the highest correlation.",
     (*_CASE, *_GENERATOR, *_PERIOD, *spread("MWh a year")),
 )
 WINDS = Table(
