@@ -161,6 +161,7 @@ def test_the_regret_exposes_a_follower_that_is_not_at_its_best():
     ("changes", "sampler", "doubt"),
     [
         ({}, "gibbs", "the only sampler is gibbs"),
+        ({"battery": {"self_discharge": 0.03}}, "blocks", "a rate for a month"),
         ({"storage_mwh": [0, 5]}, "blocks", "top of storage.storage_mwh"),
         ({"capacity_mw": [0, 20]}, "blocks", "top of storage.capacity_mw"),
         ({"line_mw": [0, 50]}, "blocks", "top of storage.line_mw"),

@@ -1,7 +1,7 @@
 import pytest
 from pydantic import ValidationError
 
-from gridstake.storage._chunks import chunks, notices
+from gridstake.storage._chunks import Size, chunks, notices
 from gridstake.study._base import cases, values
 from gridstake.study._load import load_study, read_yaml
 from gridstake.study._sampling import Sampling
@@ -26,6 +26,8 @@ def test_the_ready_study_is_the_published_one_but_for_its_search():
 def test_the_base_case_is_the_first_unswept_scenario_or_the_middle_of_a_lone_sweep():
     sweep = {"name": "sweep", "fee": [0.1, 0.2, 0.7]}
     assert Storage(scenarios=[sweep]).base_case()["fee"] == 0.2
+    product = Storage(scenarios=[sweep | {"leader_cost": [0.3, 0.4]}]).base_case()
+    assert (product["leader_cost"], product["fee"]) == (0.4, 0.2)
     assert Storage(scenarios=[sweep, {"name": "mine", "fee": 0.5}, {"name": "other"}]).base_case()["fee"] == 0.5
 
 
@@ -57,3 +59,28 @@ def test_a_huge_search_is_announced_and_still_makes_tens_of_jobs():
     assert "samples: 10950" in notice
     assert len(chunks(Storage(), 170)) < 100
     assert not notices(Storage(), Sampling(realisations=1, samples=10_950))
+
+
+def test_the_cost_counts_each_samplers_own_hours():
+    a_year = Size.of(Storage()).seconds(501, 8760)
+    (blocks,) = notices(Storage(), Sampling(samplers="blocks", realisations=20, samples=100))
+    assert f"20 realisations takes about {20 * a_year / 3600:.0f} core-hours" in blocks
+    assert "samples: 10950" not in blocks
+    (historic,) = notices(Storage(), Sampling(samplers="historic", samples=10_950))
+    assert f"about {a_year / 60:.0f} core-minutes for each year of the record" in historic
+
+
+@pytest.mark.parametrize(
+    ("given", "said"),
+    [
+        ({"scenarios": [{"name": "mine", "fee": [10, 30]}]}, "'mine': fee is read as 30 times the price"),
+        ({"scenarios": [{"name": "mine", "storage_cost": [0.3, 1.6]}]}, "storage_cost is read as 1.6 a year"),
+        ({"scenarios": [{"name": "mine", "storage_cost": 200}]}, "nor per kWh"),
+        ({"line_cost_per_mw": 230e6}, "not of the whole line"),
+        ({"local_share": 20}, "20 times the remote"),
+        ({"battery": {"self_discharge": 0.03}}, "52% of the charge in a day"),
+    ],
+)
+def test_a_likely_slip_of_units_is_told_before_the_search(given, said):
+    (notice,) = notices(Storage(**given), Sampling(realisations=1, samples=10_950))
+    assert said in notice

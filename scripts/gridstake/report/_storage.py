@@ -55,7 +55,7 @@ def _add_base_case(page: Section, view: StorageView) -> None:
         for with_storage, words in ((True, "with storage"), (False, "without")):
             means = view.base(sampler, with_storage=with_storage)
             column = [means[name] / unit for name, (_, unit) in quantities.items()]
-            shown = shown.with_columns(pl.Series(f"{sampler.capitalize()}, {words}", column).round(3))
+            shown = shown.with_columns(pl.Series(f"{sampler.capitalize()}, {words}", column).round(6))
     page.table("base_case", "With and without storage", shown, view.bands.filter(**view.case))
     page.chart(
         "week",

@@ -2,18 +2,20 @@
 
 import polars as pl
 
-from gridstake._errors import listing
+from gridstake._errors import counted, listing
 from gridstake.report._section import Section
 from gridstake.report._storage_view import StorageView
+from gridstake.study._base import values
 
 
 def answer(page: Section, view: StorageView) -> None:
     page.answer("What is built", _built(view))
-    page.answer("What storage changes", " ".join(_changes(view, sampler) for sampler in view.samplers))
-    if "gibbs" in view.samplers:
-        page.answer("The sampler", _samplers(view))
-    if limits := [*_limit(view, "storage_cost"), *_limit(view, "surplus_price")]:
-        page.answer("When a battery pays", " ".join(limits))
+    if values(view.storage.storage_mwh) != [0]:
+        page.answer("What storage changes", " ".join(_changes(view, sampler) for sampler in view.samplers))
+        if "gibbs" in view.samplers:
+            page.answer("The sampler", _samplers(view))
+        if limits := [*_limit(view, "storage_cost"), *_limit(view, "surplus_price")]:
+            page.answer("When a battery pays", " ".join(limits))
     page.answer("How sure", _certainty(view))
 
 
@@ -24,14 +26,19 @@ def _size(value: float) -> str:
 def _built(view: StorageView) -> str:
     sampler = view.samplers[0]
     mean, count = view.base(sampler), view.sampling.count(sampler)
-    battery = f"the battery is {_size(mean['storage_mwh'])} MWh" if mean["storage_mwh"] else "no battery is built"
+    built = (view.batteries(sampler) > 0).sum()
+    battery = f"the battery is {_size(mean['storage_mwh'])} MWh" if built else "no battery is built"
+    players = {"leader": "leader", "follower": "follower"} | ({"storage": "battery"} if built else {})
+    profits = listing(f"{view.money(mean[f'{key}_profit'])} for the {name}" for key, name in players.items())
     told = (
         f"With {view.described_case}, the leader builds {_size(mean['leader_mw'])} MW of wind and "
         f"{_size(mean['line_mw'])} MW of line, the follower builds {_size(mean['follower_mw'])} MW, and {battery}. "
-        f"A year's profits are {view.money(mean['leader_profit'])}, {view.money(mean['follower_profit'])} and "
-        f"{view.money(mean['storage_profit'])}"
+        f"A year's profit is {profits}"
     )
-    return f"{told} (means of {count:,} futures, {sampler})." if count > 1 else f"{told} ({sampler})."
+    if count == 1:
+        return f"{told} ({sampler})."
+    some = f", of which {built:,} {'builds' if built == 1 else 'build'} a battery" if 0 < built < count else ""
+    return f"{told} (means of {counted(count, f'{sampler} future')}{some})."
 
 
 def _changes(view: StorageView, sampler: str) -> str:
@@ -54,37 +61,44 @@ def _samplers(view: StorageView) -> str:
     why = "Gibbs wind swings far faster than real wind, so a battery cycles more often than it really could."
     if len(view.samplers) == 1:
         return f"These figures rest on Gibbs alone. {why} Add the blocks sampler before sizing one."
-    sizes = listing(f"{_size(view.base(name)['storage_mwh'])} MWh under {name}" for name in view.samplers)
+    means = {name: view.base(name) for name in view.samplers}
+    if len(values(view.storage.storage_mwh)) == 1:
+        profits = listing(f"{view.money(mean['storage_profit'])} under {name}" for name, mean in means.items())
+        return f"In a year the battery makes {profits}. {why} Judge it on {view.samplers[0]}."
+    sizes = listing(f"{_size(mean['storage_mwh'])} MWh under {name}" for name, mean in means.items())
     return f"The battery is {sizes}. {why} Size it on {view.samplers[0]}."
 
 
 def _limit(view: StorageView, key: str) -> list[str]:
-    """How far along the first sweep of `key` the median future still builds a battery."""
+    """How far along the first sweep of `key` a battery makes a profit in the median future.
+
+    Being built is no sign of that, as a grid that does not start at 0 imposes one.
+    """
     scenario = next((each for each in view.storage.scenarios if each.swept() == [key]), None)
     if scenario is None:
         return []
-    bands = view.bands.filter(scenario=scenario.name, with_storage=True, quantity="storage_mwh")
+    bands = view.bands.filter(scenario=scenario.name, with_storage=True, quantity="storage_profit")
     told = []
     for sampler in view.samplers:
-        built = bands.filter(pl.col("p50") > 0, sampler=sampler)[key].to_list()
-        if not built:
+        paying = bands.filter(pl.col("p50") > 0, sampler=sampler)[key].to_list()
+        if not paying:
             told.append(f"nowhere in the sweep under {sampler}")
             continue
-        last = view.money(max(built)) if key == "storage_cost" else f"{max(built):g}"
-        told.append(f"up to {'at least ' * (max(built) == bands[key].max())}{last} under {sampler}")
-    return [f"By {key.replace('_', ' ')}, the median future builds one {listing(told)}."]
+        last = view.money(max(paying)) if key == "storage_cost" else f"{max(paying):g}"
+        told.append(f"up to {'at least ' * (max(paying) == bands[key].max())}{last} under {sampler}")
+    return [f"By {key.replace('_', ' ')}, in the median future it pays {listing(told)}."]
 
 
 def _certainty(view: StorageView) -> str:
     sampler, equilibria = view.samplers[0], view.equilibria
-    told = "There is only one future, so no spread."
+    told = f"Under {sampler} there is only one future, so no spread."
     if view.sampling.count(sampler) > 1:
         low, high = view.base(sampler, "p10"), view.base(sampler, "p90")
         sizes = " to ".join(dict.fromkeys(_size(end["storage_mwh"]) for end in (low, high)))
+        profits = " to ".join(dict.fromkeys(view.money(end["leader_profit"]) for end in (low, high)))
         told = (
-            f"From P10 to P90 the battery is {sizes} MWh and the "
-            f"leader makes {view.money(low['leader_profit'])} to {view.money(high['leader_profit'])}, each future "
-            "being solved as if its weather were known."
+            f"From P10 to P90 the battery is {sizes} MWh and the leader makes {profits}, each future being solved as "
+            "if its weather were known."
         )
     unstable = equilibria.filter(~pl.col("stable"))
     if unstable.is_empty():

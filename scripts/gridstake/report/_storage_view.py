@@ -58,6 +58,10 @@ class StorageView:
         bands = self.bands.filter(**self.case, sampler=sampler, with_storage=with_storage)
         return dict(bands["quantity", statistic].rows())
 
+    def batteries(self, sampler: str) -> pl.Series:
+        """The base case's MWh in each realisation."""
+        return self.equilibria.filter(**self.case, sampler=sampler, with_storage=True)["storage_mwh"]
+
     def along(self, scenario: StorageScenario) -> tuple[str, dict[str, float]]:
         """The key that a sweep is drawn along, and where its other keys are held."""
         key = scenario.swept()[-1]

@@ -19,12 +19,21 @@ _USES = {
 
 def week(view: StorageView) -> alt.VConcatChart:
     hours = view.tables.read(DISPATCH).filter("with_storage")
-    return alt.vconcat(*(chart for name in view.samplers for chart in _charts(hours.filter(sampler=name), name)))
+    charts: list[alt.LayerChart | alt.Chart] = []
+    for sampler in view.samplers:
+        built = view.batteries(sampler)[0] > 0
+        power, held = _charts(hours.filter(sampler=sampler))
+        charts.append(power.properties(title=f"Under {sampler}{'' if built else ', in a future with no battery'}"))
+        charts += [held] if built else []
+    return alt.vconcat(*charts)
 
 
-def _charts(hours: pl.DataFrame, sampler: str) -> list[alt.LayerChart | alt.Chart]:
+def _charts(hours: pl.DataFrame) -> tuple[alt.LayerChart, alt.Chart]:
+    """The power of each use, and what the battery holds."""
     uses = (pl.sum_horizontal(columns).alias(use) for use, (columns, _) in _USES.items())
-    hours = hours.select("step", "need_mw", "held_mwh", *uses).with_columns(pl.selectors.float().round(1))
+    hours = hours.select("step", "need_mw", "held_mwh", *uses).with_columns(
+        pl.selectors.float().round(9).round_sig_figs(4)
+    )
     # The median week by discharge is a fair one. With no battery, curtailment decides.
     weeks = [each for each in hours.iter_slices(_WEEK) if each.height == min(_WEEK, hours.height)]
     weeks.sort(key=lambda each: (each["battery discharging"].sum(), each["wind curtailed"].sum()))
@@ -52,6 +61,4 @@ def _charts(hours: pl.DataFrame, sampler: str) -> list[alt.LayerChart | alt.Char
         .encode(x, alt.Y("held_mwh:Q", title="Held (MWh)"), tooltip=tips(step="Hour", held_mwh="Held (MWh)"))
         .properties(height=60)
     )
-    if hours["held_mwh"].max() == 0:
-        return [(areas + need).properties(title=f"Under {sampler}, where no battery is built")]
-    return [(areas + need).properties(title=f"Under {sampler}"), held]
+    return areas + need, held

@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from gridstake._calendar import HOURS_A_YEAR
-from gridstake._errors import listing
+from gridstake._errors import counted, listing
 from gridstake.sampling._parts import even_ranges, label
+from gridstake.storage._slips import slips
 from gridstake.study._base import cases, values
 from gridstake.study._sampling import Sampling
 from gridstake.study._storage import Storage
@@ -18,7 +19,8 @@ _OVERHEAD_SIZES = 60
 """The work that a row's battery sizes share takes as long as this many of them."""
 _SECONDS_A_STRATEGY_HOUR = 2.3e-10
 _BYTES_AN_OUTCOME = 24
-_LONG_SECONDS = 3600
+_LONG_CORE_HOURS = 1
+_LONG_RECORD_YEARS = 10
 
 
 class Chunk(NamedTuple):
@@ -80,17 +82,27 @@ def chunks(storage: Storage, realisations: int) -> dict[str, Chunk]:
 
 
 def notices(storage: Storage, sampling: Sampling) -> list[str]:
-    """What to say before a long search starts. The record's length is not known yet, so it counts as one draw."""
-    size, count = Size.of(storage), sum(map(sampling.count, sampling.samplers))
-    seconds = count * size.seconds(size.capacities, sampling.kept())
-    if seconds < _LONG_SECONDS:
-        return []
-    cures = ["fewer sampling.realisations", "larger steps"]
-    if sampling.kept() > HOURS_A_YEAR:
-        cures.insert(0, "one year a realisation (`samples: 10950` at a burn_in of 0.2)")
-    if storage.search == "exhaustive":
-        cures.insert(0, "`search: responses`")
-    return [
-        f"storage: searching {count:,} realisations of {sampling.kept():,} hours takes about {seconds / 3600:,.0f} "
-        f"core-hours. Each of these would shorten it: {listing(cures)}."
-    ]
+    """What to say before the search starts: any likely slip, and the cost if that may be high."""
+    size, said = Size.of(storage), list(slips(storage))
+    core_hours_a_year = size.seconds(size.capacities, HOURS_A_YEAR) / 3600
+    cures = [*(["`search: responses`"] if storage.search == "exhaustive" else []), "larger steps"]
+    # The record's length is not known until it is read.
+    if "historic" in sampling.samplers and core_hours_a_year * _LONG_RECORD_YEARS >= _LONG_CORE_HOURS:
+        said.append(
+            f"storage: historic takes about {60 * core_hours_a_year:,.0f} core-minutes for each year of the record. "
+            f"To shorten that, use {' or '.join(cures)}."
+        )
+
+    years = {"gibbs": sampling.kept() / HOURS_A_YEAR, "blocks": sampling.years()}
+    drawn = [years[sampler] for sampler in sampling.samplers if sampler in years]
+    core_hours = sampling.realisations * sum(drawn) * core_hours_a_year
+    if core_hours >= _LONG_CORE_HOURS:
+        if max(drawn) > 1:
+            cures.append("one year a realisation (`samples: 10950` at a burn_in of 0.2)")
+        if sampling.realisations > 1:
+            cures.append("fewer sampling.realisations")
+        said.append(
+            f"storage: searching {counted(sampling.realisations * len(drawn), 'realisation')} takes about "
+            f"{counted(round(core_hours), 'core-hour')}. Each of these would shorten it: {listing(cures)}."
+        )
+    return said

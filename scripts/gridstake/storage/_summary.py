@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from gridstake._errors import listing, warn
+from gridstake.storage._slips import slips
 from gridstake.study._base import values
 from gridstake.study._storage import Storage
 from gridstake.tables._database import Database
@@ -21,6 +22,8 @@ def voice_doubts(equilibria: pl.DataFrame, storage: Storage) -> None:
             names = listing(repr(name) for name in rows["scenario"].unique(maintain_order=True))
             warn(f"storage: {rows.height:,} of {equilibria.height:,} equilibria, in {names}, {what}. {cure}.")
 
+    for slip in slips(storage):
+        warn(slip)
     if set(equilibria["sampler"]) == {"gibbs"}:
         warn(
             "storage: the only sampler is gibbs, whose wind swings far faster than real wind, so it overstates what "
@@ -32,7 +35,8 @@ def voice_doubts(equilibria: pl.DataFrame, storage: Storage) -> None:
         "storage_mwh": ("storage_mwh",),
     }
     for key, columns in grids.items():
-        lowest, *_, highest = 2 * values(getattr(storage, key))
+        grid = values(getattr(storage, key))
+        lowest, highest = grid[0], grid[-1]
         if lowest == highest:
             continue
         at_top = pl.col("at_grid_edge") & pl.any_horizontal(pl.col(columns) == highest)

@@ -1,5 +1,6 @@
 """The `storage` section. Its defaults are the published study."""
 
+from bisect import bisect_left
 from collections import Counter
 from typing import Annotated, Any, Literal, Self
 
@@ -105,5 +106,10 @@ class Storage(Section):
         uses = Counter(item for case in every for item in case.items())
         scores = [sum(uses[item] for item in case.items() if item[0] != "scenario") for case in every]
         best = max(scores)
-        commonest = [case for case, score in zip(every, scores, strict=True) if score == best]
-        return commonest[len(commonest) // 2]
+        sweeps = {scenario.name: scenario.sweeps() for scenario in self.scenarios}
+
+        def off_centre(case: dict[str, Any]) -> float:
+            its = sweeps[case["scenario"]].items()
+            return sum(abs(bisect_left(taken, case[key]) - len(taken) // 2) / len(taken) for key, taken in its)
+
+        return min((case for case, score in zip(every, scores, strict=True) if score == best), key=off_centre)
