@@ -7,12 +7,13 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from gridstake import GridstakeError, GridstakeWarning
+from gridstake.cli._app import main
 from gridstake.cli._download import download_study
 from gridstake.inputs import _download, _http
 from gridstake.inputs._wind import read_wind
 from gridstake.study._study import Study
 from tests.inputs.samples import SPEEDS, midas, neso
-from tests.pipeline.running import gridstake, write_study
+from tests.pipeline.running import write_study
 
 TOKEN = "s3cret.t0ken"
 STATIONS = midas(
@@ -135,13 +136,15 @@ def test_the_token_goes_to_ceda_alone_even_when_ceda_redirects(services):
     assert {header for _, header in energy.seen + store.seen} == {None}
 
 
-def test_an_expired_token_is_explained_and_never_shown_or_saved(services, tmp_path):
+def test_an_expired_token_is_explained_and_never_shown_or_saved(services, tmp_path, monkeypatch, capsys):
     services[0].replies[wind_path(2002)] = [(200, f"<!DOCTYPE html><title>Log in</title>{TOKEN}", {})]
-    done = gridstake("download", write_study(tmp_path, keys()), cwd=tmp_path)
-    assert done.returncode == 2
-    assert "expired" in done.stdout
-    assert "CEDA_TOKEN" in done.stdout
-    assert TOKEN not in done.stdout
+    monkeypatch.setattr("sys.argv", ["gridstake", "download", str(write_study(tmp_path, keys()))])
+    with pytest.raises(SystemExit, match="2"):
+        main()
+    said = "".join(capsys.readouterr())
+    assert "expired" in said
+    assert "CEDA_TOKEN" in said
+    assert TOKEN not in said
     assert fetched(tmp_path / "wind") == [WIND.format(2001)]
 
 

@@ -17,7 +17,7 @@ from gridstake._calendar import season
 from gridstake.inputs._demand import with_demand
 from gridstake.inputs._doubts import doubt_record, doubt_site
 from gridstake.inputs._fits import beta, fits, weibull
-from gridstake.inputs._power import hub_knots, output, power_curve
+from gridstake.inputs._power import anemometer_heights, hub_knots, output, power_curve
 from gridstake.inputs._record import align, fill_gaps
 from gridstake.study._inputs import Turbine
 from tests.inputs.samples import save
@@ -98,6 +98,11 @@ def test_a_curve_from_a_file_is_the_curve_written_in_the_study(tmp_path, text):
 def test_a_curve_with_a_hole_is_refused(tmp_path):
     with pytest.raises(GridstakeError, match="line 3: a speed or a power is missing"):
         power_curve(60, 1, 10, Turbine(curve=save(tmp_path, "m/s,kW\n3,0\n4,\n5,9\n")))
+
+
+def test_the_curves_show_the_height_that_was_used():
+    curve = power_curve(30, 1, 42.5, Turbine()).with_columns(site=pl.lit("leader"))
+    assert anemometer_heights(curve, Turbine()) == {"leader": pytest.approx(42.5)}
 
 
 def test_two_curves_are_not_merged_into_one(tmp_path):

@@ -50,6 +50,15 @@ def power_curve(highest_kn: float, resolution_kn: float, height_m: float, turbin
     return pl.DataFrame({"wind_kn": wind, "hub_wind_ms": hub / KNOTS["m/s"], "output": output(hub, turbine.curve)})
 
 
+def anemometer_heights(curves: pl.DataFrame, turbine: Turbine) -> dict[str, float]:
+    """The height in metres that each site's rows of `power_curves` were raised from. A dead calm shows none."""
+    raised = curves.filter(pl.col("wind_kn") > 0).group_by("site", maintain_order=True).last()
+    return {
+        site: turbine.roughness_m * (turbine.hub_height_m / turbine.roughness_m) ** (wind_kn / KNOTS["m/s"] / hub_ms)
+        for site, wind_kn, hub_ms in raised.select("site", "wind_kn", "hub_wind_ms").rows()
+    }
+
+
 def read_curve(source: CurveFile) -> Points:
     curves = {sheet.name: _points(sheet, source) for sheet in sheets(source)}
     if len(curves) != 1:

@@ -4,6 +4,8 @@ import altair as alt
 import polars as pl
 
 from gridstake._calendar import SEASONS, season, season_name
+from gridstake._errors import listing
+from gridstake.inputs._power import anemometer_heights
 from gridstake.report._section import Section, Tables
 from gridstake.report._style import BLUE, GREY, HALF, ORANGE, THIRD, colours, plot, tips
 from gridstake.study._study import Study
@@ -31,12 +33,16 @@ def section(tables: Tables, study: Study) -> Section:
         alt.hconcat(_joint_wind(record), _demand(record)).resolve_scale(color="independent"),
         "Left: hours at each pair of speeds. Right: mean demand in the record, after shaping and scaling.",
     )
+    curves = tables.read(POWER_CURVES)
+    heights = listing(
+        f"{m:.4g} m at the {site}'s site" for site, m in anemometer_heights(curves, study.turbine).items()
+    )
     page.chart(
         "power_curves",
         "From wind to power",
-        _power_curves(tables.read(POWER_CURVES)),
-        f"Wind is raised to a hub at {study.turbine.hub_height_m:g} m by the logarithmic profile, then put through "
-        "the power curve.",
+        _power_curves(curves),
+        f"Wind is raised from {heights or 'the anemometers'} to a hub at {study.turbine.hub_height_m:g} m by the "
+        "logarithmic profile, then put through the power curve.",
     )
     fits = tables.read(FITS)
     page.chart(
@@ -57,11 +63,12 @@ def _coverage(quality: pl.DataFrame) -> alt.FacetChart:
         .rename({f"hours_{state}": state for state in states})
         .unpivot(states, index=["source", "year"], variable_name="state", value_name="hours")
     )
+    years = alt.Scale(domain=list(range(min(hours["year"]), max(hours["year"]) + 1)))
     return (
         plot(hours, 720, 70)
         .mark_bar()
         .encode(
-            alt.X("year:O", title="Year", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+            alt.X("year:O", title="Year", scale=years, axis=alt.Axis(labelAngle=0, labelOverlap=True)),
             alt.Y("hours:Q", title="Hours"),
             alt.Color("state:N", scale=alt.Scale(domain=states, range=[BLUE, ORANGE, GREY]), title=None),
             alt.Order("state:N", sort="descending"),
