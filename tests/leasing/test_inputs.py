@@ -150,6 +150,30 @@ def test_tariff_blocks_follow_the_clock_whatever_its_offset(study, zone):
     assert evening_kwh == pytest.approx(365 * sum(10 + hour for hour in range(17, 22)))
 
 
+def half_hourly(later=0):
+    halves = (series().with_columns(pl.col("time") + timedelta(minutes=minutes + later)) for minutes in (0, 30))
+    return pl.concat(halves).sort("time")
+
+
+@pytest.mark.parametrize("zone", ["Asia/Kolkata", "Asia/Kathmandu", "Europe/London"])
+@pytest.mark.parametrize(("stamps", "later"), [("start", 0), ("end", 30)])
+def test_half_hours_fall_in_their_own_local_hour(study, zone, stamps, later):
+    keys = {key: {"timezone": zone, "stamps": stamps, "unit": "kW"} for key in ("loads", "pv")}
+    tables = dict.fromkeys(keys, half_hourly(later))
+    _, hours, loads, _ = case_of(study(tables=tables, wholesale={"timezone": zone}, **keys))
+    assert hours["clock", "pv"].rows() == series()["time", "pv"].rows()
+    assert loads[0].tolist() == series()["mill"].to_list()
+
+
+def test_a_meters_half_hourly_energy_becomes_power(study):
+    doubled = (2 * series()["mill"]).to_list()
+    assert case_of(study(tables={"loads": half_hourly()}, loads={"unit": "kWh"}))[2][0].tolist() == doubled
+    long = half_hourly().unpivot(["mill", "school"], index="time", variable_name="meter", value_name="Usage (kWh)")
+    assert case_of(study(tables={"loads": long}, loads={"station_column": "meter"}))[2][0].tolist() == doubled
+    with pytest.warns(GridstakeWarning, match="read as power, and averaged. Set `unit`"):
+        case_of(study(tables={"loads": half_hourly()}))
+
+
 @pytest.mark.parametrize("align", ["instant", "calendar"])
 def test_files_in_utc_follow_the_clock_that_the_study_names(study, align):
     utc = series().with_columns(pl.col("time") - timedelta(hours=8))

@@ -17,7 +17,7 @@ _NOON = range(10, 15)
 def local_clock(zone: str) -> pl.Expr:
     """The hour of `zone` that begins within the UTC hour `time`.
 
-    Readers cut times to the UTC hour, so India's 06:00 arrives as 00:00 UTC, which is its 05:30. This undoes that.
+    Readers name an hour by the UTC hour in which it starts, so India's 06:00 arrives as 00:00. This undoes that.
     """
     late_in_the_hour = (pl.col("time") + pl.duration(minutes=59)).dt.replace_time_zone("UTC")
     return late_in_the_hour.dt.convert_time_zone(zone).dt.replace_time_zone(None).dt.truncate("1h")

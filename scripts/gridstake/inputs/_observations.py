@@ -47,6 +47,8 @@ class Ledger:
     """How messages name the source, such as `wind.leader`."""
     limits: tuple[float, float]
     """Values outside these are impossible."""
+    clock: str = "UTC"
+    """The zone whose hours are averaged. Each is named by the UTC hour in which it starts."""
     _parts: list[pl.LazyFrame] = field(default_factory=list)
     _names: list[str] = field(default_factory=list)
     _rows: int = 0
@@ -125,12 +127,15 @@ class Ledger:
             clock_change=pl.col("time").is_null(), no_value=value.is_null(), impossible=~value.is_between(*self.limits)
         )
         closing = timedelta(microseconds=stamps is not None and (self.source.stamps or stamps) == "end")
+        within = pl.col("time") - closing
+        if self.clock != "UTC":
+            within -= pl.duration(minutes=within.dt.convert_time_zone(self.clock).dt.minute())
         self._parts.append(
             rows.lazy().select(
                 "line",
                 "time",
                 "value",
-                hour=(pl.col("time") - closing).dt.truncate("1h"),
+                hour=within.dt.truncate("1h"),
                 file=pl.lit(len(self._names), pl.Int32),
                 cause=general if cause is None else pl.coalesce(cause, general),
                 rank=(pl.lit(0) if rank is None else rank).cast(pl.Int8),

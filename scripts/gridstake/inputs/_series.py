@@ -1,8 +1,9 @@
 """A user's own table of one quantity over time: long or wide, in any zone, at any step up to an hour."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, timedelta
+from functools import partial
 from typing import NamedTuple
 
 import polars as pl
@@ -13,7 +14,7 @@ from gridstake.inputs._numbers import numbers
 from gridstake.inputs._observations import HOUR, Ledger, Reading, because
 from gridstake.inputs._sheet import Sheet, plain, sheets
 from gridstake.inputs._times import parse_times, settlement_starts, to_utc
-from gridstake.study._sources import Series
+from gridstake.study._sources import Power, Series
 
 _SENTINELS = [-999999.0, -99999.0, -9999.99, -9999.9, -9999.0, -999.99, -999.9, -999.0]
 _HIGH_SENTINELS = [99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0]
@@ -27,16 +28,29 @@ class Scale(NamedTuple):
     """What turns a column's values into the ledger's unit."""
 
     factor: float
-    energy: bool = False
-    """Each value is a total over its step, and is wanted as a rate per hour."""
+    energy: bool | None = False
+    """Each value is a total over its step, and is wanted as a rate per hour. None: nothing says whether it is."""
 
 
-def read_series(source: Series, label: str, *, at_least: float = -math.inf) -> Reading:
-    """Hourly means of any quantity, in the file's own unit. `label` names the source in messages."""
-    ledger = Ledger(source, label, (max(at_least, -1e15), 1e15))
-    for sheet in sheets(source):
-        read_own(sheet, ledger, "value", lambda _: Scale(1))
+def read_series(
+    source: Series, label: str, clock: str, *, at_least: float = -math.inf, kept: Sequence[Sheet] = ()
+) -> Reading:
+    """Means of any quantity over the hours of the zone `clock`, in the file's own unit.
+
+    `label` names the source in messages. `kept` are its sheets, where they have been read already.
+    """
+    ledger = Ledger(source, label, (max(at_least, -1e15), 1e15), clock)
+    for sheet in kept or sheets(source):
+        read_own(sheet, ledger, "value", partial(_scale, source, sheet))
     return ledger.close()
+
+
+def _scale(source: Series, sheet: Sheet, column: int) -> Scale:
+    if not isinstance(source, Power):
+        return Scale(1)
+    named = [unit for unit, words in {"kW": "[km]?w", "kWh": "[km]?wh"}.items() if column in sheet.matching(words)]
+    unit = source.unit or (named[0] if len(named) == 1 else None)
+    return Scale(1, energy=None if unit is None else unit == "kWh")
 
 
 def read_own(sheet: Sheet, ledger: Ledger, hint: str, scale: Callable[[int], Scale]) -> int:
@@ -82,6 +96,11 @@ def read_own(sheet: Sheet, ledger: Ledger, hint: str, scale: Callable[[int], Sca
     stray = _strays(sheet, rows)
     if energy:
         rows = rows.with_columns(pl.col("value") / _step_hours(rows))
+    elif energy is None and (_step(rows) or HOUR) < HOUR:
+        warn(
+            f"{ledger.label}: rows under an hour apart were read as power, and averaged. Set `unit` to kW to confirm "
+            "that, or to kWh if each is the energy of its step."
+        )
     ledger.add(sheet, rows, stamps=None if periods else "end" if ends else "start", cause=because(not_hourly=stray))
     return column
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
+from typing import Self
 
 import polars as pl
 
@@ -29,6 +30,7 @@ class Sheet:
     def __init__(self, text: Text, source: Source) -> None:
         self.name = text.name
         self.source = source
+        self._kept: pl.DataFrame | None = None
         self._typed = text.typed
         first = next(text.blocks, b"")
         self._blocks = itertools.chain([first], text.blocks)
@@ -152,6 +154,18 @@ class Sheet:
     def scan(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """As `select`, a block at a time."""
         self._selected = columns
+        if self._kept is None:
+            return self._parse(columns)
+        cells = self._kept.select("line", **{name: str(index) for name, index in columns.items()})
+        return iter([cells.filter(pl.any_horizontal(pl.col(*columns).is_not_null()))])
+
+    def keep(self) -> Self:
+        """Read every column now, so that any number of selections can follow."""
+        self.find_header()
+        self._kept = self.gather(self._parse({str(index): index for index in range(len(self.header))}))
+        return self
+
+    def _parse(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         return RowParser(self.separator, len(self.header), columns, self.error).scan(self._blocks, self.body)
 
     def refuse_another_header(self, notes: pl.DataFrame) -> None:

@@ -12,6 +12,7 @@ from gridstake._errors import GridstakeError, suggestion, warn
 from gridstake.inputs._example_solar import example_pv
 from gridstake.inputs._local import by_calendar, clock_zone, doubt_seasons, local_clock, pv_output, span
 from gridstake.inputs._series import read_series
+from gridstake.inputs._sheet import Sheet, sheets
 from gridstake.leasing._example import example_loads, example_wholesale
 from gridstake.study._leasing import Inputs, Profile
 
@@ -32,7 +33,8 @@ class Profiles:
 def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
     zone = "UTC" if inputs.loads.synthetic else clock_zone(inputs.timezone or inputs.loads.timezone, "leasing.timezone")
     named = dict(users.unique("load", keep="first", maintain_order=True)["load", "place"].rows())
-    series = {name: _read_load(inputs.loads, zone, name, place) for name, place in named.items()}
+    kept = [sheet.keep() for sheet in sheets(inputs.loads)]
+    series = {name: _read_load(inputs.loads, kept, zone, name, place) for name, place in named.items()}
     hours = _period(pl.concat(rows["time"] for rows in series.values())).with_columns(clock=local_clock(zone))
     shapes = {
         name: _line_up(hours, rows, f"leasing.loads ({name})", inputs.max_gap_hours) for name, rows in series.items()
@@ -60,8 +62,9 @@ def _beside(
     if source.synthetic:
         rows = _in_units(example(), source, "UTC", label)
     else:
-        zone = source.timezone if source.timezone not in (None, "UTC") else inputs.timezone
-        rows = _in_units(read_series(source, label).hours, source, zone or "UTC", label)
+        zone = source.timezone if source.timezone not in (None, "UTC") else inputs.timezone or "UTC"
+        clock = zone if inputs.align == "calendar" else inputs.timezone or inputs.loads.timezone or "UTC"
+        rows = _in_units(read_series(source, label, clock).hours, source, zone, label)
     if source.synthetic or inputs.align == "calendar":
         moved = hours.select("time", value=by_calendar(hours["clock"], rows, label)).drop_nulls()
         if moved.is_empty():
@@ -82,7 +85,7 @@ def _in_units(rows: pl.DataFrame, source: Profile, zone: str, label: str) -> pl.
     return kept
 
 
-def _read_load(source: Profile, zone: str, name: str, place: str) -> pl.DataFrame:
+def _read_load(source: Profile, kept: list[Sheet], zone: str, name: str, place: str) -> pl.DataFrame:
     label = "leasing.loads"
     if source.synthetic:
         shapes = example_loads()
@@ -95,7 +98,8 @@ def _read_load(source: Profile, zone: str, name: str, place: str) -> pl.DataFram
             f"{label}: each user's `load` names its {key}. Remove `{key}`, or for a long table set `station_column`."
         )
     try:
-        return _in_units(read_series(source.model_copy(update={key: name}), label).hours, source, zone, label)
+        reading = read_series(source.model_copy(update={key: name}), label, zone, kept=kept)
+        return _in_units(reading.hours, source, zone, label)
     except GridstakeError as error:
         raise GridstakeError(f"{error} (Reading the load of the user at {place}.)") from error
 

@@ -6,6 +6,7 @@ from gridstake.report._access_answers import answer
 from gridstake.report._access_charts import capacity_factors, correlation, fairness, lost_revenue, timing
 from gridstake.report._access_view import AccessView, Case
 from gridstake.report._section import Section, Tables
+from gridstake.report._style import figure
 from gridstake.study._inputs import Demand
 from gridstake.study._study import Study
 from gridstake.tables._access import BANDS, LIMITS, QUALITY, WINDS
@@ -71,10 +72,6 @@ def _demand(demand: Demand) -> str:
     return f"demand, {shape}" + ("" if demand.peak_mw is None else f", scaled to a peak of {demand.peak_mw:g} MW")
 
 
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
 def _losses(page: Section, view: AccessView, case: Case) -> None:
     bands = view.read(BANDS, case)
 
@@ -82,7 +79,7 @@ def _losses(page: Section, view: AccessView, case: Case) -> None:
         return pl.col(statistic).filter(quantity=quantity).first()
 
     def band(quantity: str) -> pl.Expr:
-        ends = (of(quantity, end).map_elements(_figure, pl.String) for end in ("p10", "p90"))
+        ends = (of(quantity, end).map_elements(figure, pl.String) for end in ("p10", "p90"))
         return pl.concat_str(ends, separator="\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}")
 
     columns = {

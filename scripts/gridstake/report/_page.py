@@ -44,7 +44,9 @@ def page(sections: Sections, run: dict[str, Any], libraries: str) -> str:
 
 def _with_keys(text: str) -> Markup:
     """Escape `text`, and set what it has between backticks as code."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+    html = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text)))
+    # A line that broke after a minus would show a loss as a profit.
+    return Markup(re.sub(r"(?<!\S)-[^\s\w<&-]*\d[\w,.]*", r'<span class="sum">\g<0></span>', html))
 
 
 def summary(sections: Sections, run: dict[str, Any], report: Path) -> str:

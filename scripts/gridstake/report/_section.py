@@ -60,11 +60,17 @@ class Section:
                 "name": name,
                 "title": title,
                 "columns": shown.columns,
-                "rows": [[_cell(value) for value in row] for row in shown.head(_ROWS_SHOWN).iter_rows()],
+                "rows": list(zip(*map(_cells, shown.head(_ROWS_SHOWN)), strict=True)),
                 "more_rows": max(0, shown.height - _ROWS_SHOWN),
                 "csv": csv_text(full) if full.height <= _ROWS_IN_CSV else None,
             }
         )
+
+
+def _cells(column: pl.Series) -> list[str]:
+    """Whole numbers may be years, so they get commas only in a column that some of them need."""
+    commas = column.dtype.is_integer() and (column.abs() >= 10_000).any()
+    return [f"{value:,}" if commas and value is not None else _cell(value) for value in column]
 
 
 def _cell(value: object) -> str:
@@ -74,4 +80,4 @@ def _cell(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0:.4g}"
-    return f"{value:,}" if isinstance(value, int) and abs(value) >= 10_000 else str(value)
+    return str(value)

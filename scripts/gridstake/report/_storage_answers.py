@@ -5,6 +5,7 @@ import polars as pl
 from gridstake._errors import counted, listing
 from gridstake.report._section import Section
 from gridstake.report._storage_view import StorageView
+from gridstake.report._style import figure
 from gridstake.study._base import values
 
 
@@ -19,20 +20,16 @@ def answer(page: Section, view: StorageView) -> None:
     page.answer("How sure", _certainty(view))
 
 
-def _size(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
 def _built(view: StorageView) -> str:
     sampler = view.samplers[0]
     mean, count = view.base(sampler), view.sampling.count(sampler)
     built = (view.batteries(sampler) > 0).sum()
-    battery = f"the battery is {_size(mean['storage_mwh'])} MWh" if built else "no battery is built"
+    battery = f"the battery is {figure(mean['storage_mwh'])} MWh" if built else "no battery is built"
     players = {"leader": "leader", "follower": "follower"} | ({"storage": "battery"} if built else {})
     profits = listing(f"{view.money(mean[f'{key}_profit'])} for the {name}" for key, name in players.items())
     told = (
-        f"With {view.described_case}, the leader builds {_size(mean['leader_mw'])} MW of wind and "
-        f"{_size(mean['line_mw'])} MW of line, the follower builds {_size(mean['follower_mw'])} MW, and {battery}. "
+        f"With {view.described_case}, the leader builds {figure(mean['leader_mw'])} MW of wind and "
+        f"{figure(mean['line_mw'])} MW of line, the follower builds {figure(mean['follower_mw'])} MW, and {battery}. "
         f"A year's profit is {profits}"
     )
     if count == 1:
@@ -65,7 +62,7 @@ def _samplers(view: StorageView) -> str:
     if len(values(view.storage.storage_mwh)) == 1:
         profits = listing(f"{view.money(mean['storage_profit'])} under {name}" for name, mean in means.items())
         return f"In a year the battery makes {profits}. {why} Judge it on {view.samplers[0]}."
-    sizes = listing(f"{_size(mean['storage_mwh'])} MWh under {name}" for name, mean in means.items())
+    sizes = listing(f"{figure(mean['storage_mwh'])} MWh under {name}" for name, mean in means.items())
     return f"The battery is {sizes}. {why} Size it on {view.samplers[0]}."
 
 
@@ -94,7 +91,7 @@ def _certainty(view: StorageView) -> str:
     told = f"Under {sampler} there is only one future, so no spread."
     if view.sampling.count(sampler) > 1:
         low, high = view.base(sampler, "p10"), view.base(sampler, "p90")
-        sizes = " to ".join(dict.fromkeys(_size(end["storage_mwh"]) for end in (low, high)))
+        sizes = " to ".join(dict.fromkeys(figure(end["storage_mwh"]) for end in (low, high)))
         profits = " to ".join(dict.fromkeys(view.money(end["leader_profit"]) for end in (low, high)))
         told = (
             f"From P10 to P90 the battery is {sizes} MWh and the leader makes {profits}, each future being solved as "

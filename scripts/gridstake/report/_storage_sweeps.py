@@ -33,7 +33,7 @@ def _add_sweep(page: Section, view: StorageView, name: str, scenario: StorageSce
     )
 
     def panel(rows: pl.DataFrame, title: str, unit: float, names: list[str], width: int, first: int) -> alt.LayerChart:
-        rows = rows.with_columns((pl.col(STATISTICS) / unit).round(3))
+        rows = rows.with_columns(pl.col(STATISTICS) / unit)
         return band_chart(rows, x, view.axis_title(x), title, names, width, first)  # type: ignore[return-value]
 
     def by_player(sampler: str, series: dict[str, str], title: str, unit: float) -> alt.LayerChart:

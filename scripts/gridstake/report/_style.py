@@ -55,6 +55,11 @@ def tips(**titles: str) -> list[alt.Tooltip]:
     return [alt.Tooltip(field, title=title) for field, title in titles.items()]
 
 
+def figure(value: float) -> str:
+    """A quantity as a sentence would give it: 0.625, 12.3 or 1,234."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
 def amount(value: float, currency: str) -> str:
     """Money as a sentence would give it: £98.4m, or -£12,300."""
     size = abs(value)

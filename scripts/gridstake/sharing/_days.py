@@ -60,7 +60,7 @@ def _local_hours(history: History, name: str, zone: str) -> pl.DataFrame:
     """One series on the days asked for. An hour that the clocks repeat is the mean of its two passes."""
     source, label = getattr(history, name), f"sharing.series.{name}"
     lowest = 0 if name == "load" else -math.inf
-    rows = example_series(name) if source.synthetic else read_series(source, label, at_least=lowest).hours
+    rows = example_series(name) if source.synthetic else read_series(source, label, zone, at_least=lowest).hours
     rows = rows.group_by(clock=local_clock(zone)).agg(pl.mean("value").alias(name))
     if (kept := rows.filter(_DAY.is_between(history.first_day or date.min, history.last_day or date.max))).is_empty():
         raise GridstakeError(f"{label}: it {span(rows['clock'])}. Set `first_day` and `last_day` within that.")

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from gridstake._errors import listing, suggestion
 from gridstake.study._base import OneOrMore, Section, distinct, mistake
 from gridstake.study._money import Price, check_currency
-from gridstake.study._sources import Series, Source, TimeZone
+from gridstake.study._sources import Power, Series, Source, TimeZone
 
 MAX_USERS = 1_000
 _MONEY = (
@@ -24,6 +24,10 @@ class Profile(Series):
 
     scale: float = Field(1, gt=0, description="Multiplies every value, such as 1000 for a load in MW.")
     year: int | None = Field(None, description="Take only this calendar year from the file.")
+
+
+class PowerProfile(Power, Profile):
+    """A load, or PV output."""
 
 
 class Wholesale(Price, Profile):
@@ -149,8 +153,10 @@ class Inputs(Section):
         description="A row for each user: `user`, `area_m2`, `utilisation` (kW per square metre) and `site_factor`; "
         "optionally `load`, `annual_kwh`, `discount_rate`, `expectation` and traits."
     )
-    loads: Profile = Field(description="kW, with a column or a station for each user's `load`. It sets the period.")
-    pv: Profile = Field(description="Output per kW installed, from 0 to 1.")
+    loads: PowerProfile = Field(
+        description="kW, with a column or a station for each user's `load`. It sets the period."
+    )
+    pv: PowerProfile = Field(description="Output per kW installed, from 0 to 1.")
     wholesale: Wholesale = Field(description="The wholesale price, which may be negative.")
     timezone: TimeZone | None = Field(
         None, description="The users' clock, which days and tariff blocks follow. Unset: the one that `loads` states."

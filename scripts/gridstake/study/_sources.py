@@ -6,6 +6,7 @@ import re
 import zoneinfo
 from collections.abc import Iterator
 from datetime import datetime
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -17,8 +18,11 @@ from gridstake.study._base import OneOrMore, Section
 EXAMPLE = "example"
 
 
+_zones = cache(zoneinfo.available_timezones)
+
+
 def _known_zone(name: str) -> str:
-    known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+    known = {zone.lower(): zone for zone in _zones()}
     if fixed := re.fullmatch(r"(?:utc|gmt)? ?([-+])0?(\d+)(?::?00)?", name.lower()):
         # The database names these zones with the opposite sign.
         known[name.lower()] = known.get(f"etc/gmt{'-' if fixed[1] == '+' else '+'}{fixed[2]}", "")
@@ -114,6 +118,13 @@ class Series(Source):
 
     def zone(self) -> zoneinfo.ZoneInfo:
         return zoneinfo.ZoneInfo(self.timezone or "UTC")
+
+
+class Power(Series):
+    unit: Literal["kW", "kWh"] | None = Field(
+        None,
+        description="`kW` if each row is a power, `kWh` if it is the energy of its step. Unset: as the heading says.",
+    )
 
 
 def sources(part: object, key: tuple[str | int, ...] = ()) -> Iterator[tuple[tuple[str | int, ...], Source]]:
