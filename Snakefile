@@ -11,6 +11,14 @@ rule all:
         # Snakemake takes a missing intermediate for an unneeded one. After a crash that would pass
         # old results off as new, so every file is asked for by name.
         lambda _: RUN.results,
+        RUN.remembered,
+
+
+rule remember:
+    """Snakemake keeps the settings that made each file in .snakemake. If that is lost, it would take results for
+    current whatever the study now says. This file goes with it, and so has everything remade."""
+    output:
+        touch(RUN.remembered),
 
 
 if STUDY.wind:

@@ -36,6 +36,7 @@ rule access_record:
     """Read every generator's wind and the limit into the hours that all have."""
     input:
         raw=lambda _: files(*ACCESS_SOURCES),
+        remembered=RUN.remembered,
     output:
         hourly=RUN.path(access_tables.HOURLY),
         limits=RUN.path(access_tables.LIMITS),
@@ -100,6 +101,7 @@ if ACCESS.weibull:
         """List the hours that Weibull wind is drawn for, and the limit in each."""
         input:
             raw=lambda _: files(*ACCESS_DEMAND),
+            remembered=RUN.remembered,
         output:
             RUN.path(access_tables.CALENDAR),
         log:
@@ -171,6 +173,7 @@ rule access_summary:
         **needs(mb=300 + ACCESS_ROWS * 3e-4, seconds=ACCESS_ROWS * 2e-6),
     params:
         code=RUN.code("access_summary"),
+        drawn=STUDY.sampling.realisations if {sampler for sampler, _ in ACCESS_CHUNKS} != {"historic"} else 0,
         access=settings(ACCESS, without=("currency",)),
     script:
         "../scripts/steps/access_summary.py"

@@ -19,6 +19,8 @@ RUN.publish(
 
 rule example_data:
     """Write synthetic wind and demand as MIDAS and NESO files."""
+    input:
+        RUN.remembered,
     output:
         directory(RUN.path("example")),
     log:
@@ -42,6 +44,7 @@ rule ingest:
     """Read one source's files into hours."""
     input:
         raw=lambda w: [RUN.path("example")] if SOURCES[w.source].synthetic else files(SOURCES[w.source]),
+        remembered=RUN.remembered,
     output:
         hours=RUN.work("inputs/{source}.hours.parquet"),
         rows=RUN.work("inputs/{source}.rows.parquet"),

@@ -22,6 +22,7 @@ rule leasing_inputs:
     """Read the users, line up their loads with PV and prices, and choose the days to play."""
     input:
         raw=lambda _: list(dict.fromkeys(files(*LEASING_SOURCES))),
+        remembered=RUN.remembered,
     output:
         **LEASING_MARKET,
     log:

@@ -33,6 +33,8 @@ rule report_section:
 
 rule report_libraries:
     """Bundle the chart libraries. That takes seconds, so it is done once, beside the reading of inputs."""
+    input:
+        RUN.remembered,
     output:
         RUN.work("vega.js"),
     log:

@@ -23,6 +23,7 @@ rule sharing_feeder:
     """Read the feeder, check that it is radial, and give each bus its role."""
     input:
         raw=lambda _: files(*SHARING_FEEDER_FILES),
+        remembered=RUN.remembered,
     output:
         RUN.path(sharing_tables.FEEDER),
     log:
@@ -47,6 +48,7 @@ rule sharing_days:
     """Read load, PV and price into whole days on the feeder's clock."""
     input:
         raw=lambda _: files(*SHARING_SERIES),
+        remembered=RUN.remembered,
     output:
         RUN.path(sharing_tables.DAYS),
     log:

@@ -72,6 +72,12 @@ def test_a_setting_reruns_what_depends_on_it(folder, study, first):
     assert "ingest" not in peak
 
 
+def test_results_that_snakemake_has_forgotten_are_not_taken_for_current(folder, study, first, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    jobs = planned(copy, study | {"demand": study["demand"] | {"column": "load_mw"}})
+    assert (jobs["ingest"], jobs["line_equilibria"], jobs["report"]) == (3, 1, 1)
+
+
 def test_a_file_replaced_by_an_older_one_is_read_again(folder, study, first):
     demand = folder / "demand.csv"
     stat = demand.stat()

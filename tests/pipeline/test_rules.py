@@ -44,3 +44,10 @@ def test_some_file_of_every_job_is_a_target_so_a_crash_cannot_hide_it(jobs):
     targets = set(dict(jobs)["all"]["input"].split(", "))
     hidden = {rule for rule, job in jobs if "output" in job and not targets & set(job["output"].split(", "))}
     assert {rule for rule in hidden if not rule.startswith("clear_")} == {"report_libraries"}
+
+
+def test_every_job_follows_from_the_file_that_goes_with_snakemakes_memory(jobs):
+    starts = {
+        rule for rule, job in jobs if not re.search(r"(^|, )(results|.snakemake/gridstake)/", job.get("input", ""))
+    }
+    assert starts == {"remember"}

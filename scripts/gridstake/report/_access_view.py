@@ -9,12 +9,12 @@ import polars as pl
 from gridstake._errors import counted
 from gridstake.access._chunks import record_samplers
 from gridstake.report._section import Tables
+from gridstake.report._style import RULE_NAMES
 from gridstake.study._access import Access
 from gridstake.study._base import values
 from gridstake.study._sampling import Sampling
 from gridstake.tables._model import Table
 
-RULE_NAMES = {"lifo": "LIFO", "rota": "Rota", "pro_rata": "Pro Rata", "frr": "FRR"}
 _MOST_SHOWN = 8
 
 

@@ -18,6 +18,10 @@ _FEWEST_POINTS = 10
 _Scenario = TypeVar("_Scenario", bound=Scenario)
 
 
+def caption(bands: pl.DataFrame) -> str:
+    return CAPTION if (bands["min"] < bands["max"]).any() else "No bands show, as there is no spread between futures."
+
+
 def open_sweeps(page: Section, scenarios: Sequence[_Scenario], most: int, bands: Table) -> dict[str, _Scenario]:
     """Head the page's sweeps, and return those to draw by the name of their chart."""
     swept = [scenario for scenario in scenarios if scenario.swept()]

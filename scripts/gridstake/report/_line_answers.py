@@ -7,6 +7,7 @@ import polars as pl
 from gridstake._errors import counted, listing
 from gridstake.report._line_view import LineView
 from gridstake.report._section import Section
+from gridstake.report._style import RULE_NAMES
 from gridstake.tables._line import BANDS, FEE_RANGE, PLAN
 
 _FEE_SWEEPS_TOLD = 3
@@ -23,7 +24,7 @@ def answer(page: Section, view: LineView) -> None:
     if len(view.line.access_rules) > 1:
         rules = plans.filter(sampler=view.variant["sampler"], quantity="leader_profit")
         builds = (
-            f"{leader:g} + {follower:g} MW under {rule}"
+            f"{leader:g} + {follower:g} = {leader + follower:g} MW under {RULE_NAMES[rule]}"
             for rule, leader, follower in rules["access_rule", "leader_mw", "follower_mw"].rows()
         )
         page.answer("The access rule", f"Leader and follower build {listing(builds)}.")

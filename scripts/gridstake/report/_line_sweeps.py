@@ -3,10 +3,10 @@
 import altair as alt
 import polars as pl
 
-from gridstake.report._bands import CAPTION, STATISTICS, band_chart, open_sweeps, thinned
+from gridstake.report._bands import STATISTICS, band_chart, caption, open_sweeps, thinned
 from gridstake.report._line_view import PLAYERS, VALUES, LineView, axis_title
 from gridstake.report._section import Section
-from gridstake.report._style import BLUE, GREEN, HALF, INK, ORANGE, THIRD, WIDE, plot, tips
+from gridstake.report._style import BLUE, GREEN, HALF, INK, ORANGE, RULE_NAMES, THIRD, WIDE, plot, tips
 from gridstake.study._line import LineScenario
 from gridstake.tables._line import BANDS
 
@@ -78,7 +78,7 @@ def _add_bands(page: Section, view: LineView, name: str, scenario: LineScenario,
             panel("^(.*)_mw$", list(PLAYERS), "Capacity (MW)")
             | panel("^(.*)_profit$", list(PLAYERS), f"Profit ({view.millions})", 1e6),
         ).add_params(place),
-        CAPTION + _held({key: values[0] for key, values in scenario.sweeps().items() if key != x}),
+        caption(bands) + _held({key: values[0] for key, values in scenario.sweeps().items() if key != x}),
     )
 
     def energy(player: str) -> alt.LayerChart | alt.FacetChart:
@@ -100,7 +100,8 @@ def _add_bands(page: Section, view: LineView, name: str, scenario: LineScenario,
 
 def _add_rules(page: Section, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame) -> None:
     (x,) = scenario.swept()
-    bands = bands.with_columns(series="access_rule", variant="sampler")
+    bands = bands.with_columns(series=pl.col("access_rule").replace(RULE_NAMES), variant="sampler")
+    rules = [RULE_NAMES[rule] for rule in view.line.access_rules]
     panels = (
         ("mw", "builds (MW)", 1),
         ("profit", f"makes ({view.millions})", 1e6),
@@ -109,7 +110,7 @@ def _add_rules(page: Section, view: LineView, name: str, scenario: LineScenario,
 
     def panel(player: str, quantity: str, title: str, unit: float) -> alt.LayerChart | alt.FacetChart:
         rows = bands.filter(quantity=f"{player}_{quantity}").with_columns(pl.col(STATISTICS) / unit)
-        return band_chart(rows, x, axis_title(x), f"{player.capitalize()} {title}", view.line.access_rules, THIRD, 2)
+        return band_chart(rows, x, axis_title(x), f"{player.capitalize()} {title}", rules, THIRD, 2)
 
     page.chart(
         name,

@@ -58,8 +58,8 @@ def section(tables: Tables, study: Study) -> Section:
             tooltip=tips(series="Series", lag_hours="Lag (hours)", autocorrelation="Correlation"),
         )
         .facet(column=BY_VARIABLE),
-        "Gibbs forgets the weather within hours, where real wind lasts for days. That matters wherever the order of "
-        "hours does.",
+        "Real wind lasts for days, which matters wherever the order of hours does."
+        + " Gibbs forgets it within hours." * ("gibbs" in study.sampling.samplers),
     )
     summary = tables.read(DIAGNOSTICS)
     headings = [

@@ -10,7 +10,7 @@ from gridstake._errors import listing
 from gridstake.report._section import Section, Tables
 from gridstake.report._sharing_feeder import add_feeder
 from gridstake.report._sharing_trade import add_trade
-from gridstake.report._style import HALF, INK, amount, colours, plot, tips
+from gridstake.report._style import HALF, INK, amount, colours, figure, plot, tips
 from gridstake.study._sharing import BUILT_IN, Sharing
 from gridstake.study._study import Study
 from gridstake.tables._sharing import BREAK_EVEN, CONSUMERS, CURVE, DAYS, FEEDER, MPEC, PLACEMENT, PLAN, SIZES
@@ -39,8 +39,8 @@ def section(tables: Tables, study: Study) -> Section:
 
 
 def _figure(value: float | Decimal) -> str:
-    """Whole units on a large feeder, and three digits on a street's."""
-    return f"{value:,.0f}" if abs(float(value)) >= 100 else f"{round(value, 3):.3g}"
+    """Without a solver's rounding noise."""
+    return figure(round(float(value), 3))
 
 
 def _answer_size(page: Section, tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> None:

@@ -3,7 +3,7 @@
 import altair as alt
 import polars as pl
 
-from gridstake.report._bands import CAPTION, STATISTICS, band_chart, open_sweeps, thinned
+from gridstake.report._bands import STATISTICS, band_chart, caption, open_sweeps, thinned
 from gridstake.report._section import Section
 from gridstake.report._storage_view import VALUES, StorageView
 from gridstake.report._style import HALF, THIRD
@@ -55,7 +55,7 @@ def _add_sweep(page: Section, view: StorageView, name: str, scenario: StorageSce
                 for sampler in view.samplers
             )
         ),
-        f"{CAPTION} Held: {', '.join(f'{VALUES[key].lower()} {value:g}' for key, value in held.items())}.",
+        f"{caption(bands)} Held: {', '.join(f'{VALUES[key].lower()} {value:g}' for key, value in held.items())}.",
     )
     page.chart(
         f"{name}_battery",

@@ -19,6 +19,13 @@ INK, GREY = "#222222", "#999999"
 PALETTE = [BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY, YELLOW]
 WIDE, HALF, THIRD, HEIGHT = 760, 350, 215, 220
 """Sizes in pixels, of plots that stand alone, in twos and in threes."""
+RULE_NAMES = {
+    "lifo": "LIFO",
+    "rota": "Rota",
+    "pro_rata": "Pro Rata",
+    "frr": "FRR",
+    "pro_rata_lifetime": "the lifetime split",
+}
 
 THEME: dict[str, Any] = {
     "font": "Liberation Sans, Arial, sans-serif",

@@ -130,12 +130,17 @@ def diagnose(record: pl.DataFrame, samplers: Mapping[str, Iterable[Mapping[str, 
     return Diagnostics(pl.DataFrame(summary), pl.concat(lags).fill_nan(None), pl.concat(histograms))
 
 
-def _warn_if_short(sampler: str, realisations: int, wind: pl.DataFrame) -> None:
-    if sampler in ("gibbs", "blocks") and realisations < _FEWEST_REALISATIONS:
+def warn_if_few(realisations: int) -> None:
+    if realisations < _FEWEST_REALISATIONS:
         warn(
-            f"{sampler}: percentiles cannot be trusted from {counted(realisations, 'realisation')}. "
-            f"Raise sampling.realisations to {_FEWEST_REALISATIONS} or more."
+            f"sampling.realisations: percentiles cannot be trusted from {counted(realisations, 'future')}. "
+            f"Raise it to {_FEWEST_REALISATIONS} or more."
         )
+
+
+def _warn_if_short(sampler: str, realisations: int, wind: pl.DataFrame) -> None:
+    if sampler in ("gibbs", "blocks"):
+        warn_if_few(realisations)
     # Real hours have no burn-in to outlast: when their halves differ, that is the weather.
     if sampler != "gibbs" or wind["split_r_hat"].null_count() == wind.height:
         return

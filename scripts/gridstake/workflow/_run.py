@@ -38,6 +38,11 @@ class Run:
         """A file that only passes between jobs."""
         return self.path(f"{WORK}/{name}")
 
+    @property
+    def remembered(self) -> str:
+        """A file that lasts as long as Snakemake's memory of this study. Every rule that starts afresh reads it."""
+        return f".snakemake/gridstake/{Path(self.study.folder).name}"
+
     def log(self, job: str) -> str:
         return self.path(f"logs/{job}.log")
 
