@@ -1,28 +1,67 @@
-"""Ten times the realisations, samples, grid cells and cases, one at a time, through the whole workflow."""
+"""Each game through the whole workflow, at ten times one of its sizes at a time."""
+
+import contextlib
+import inspect
+from pathlib import Path
 
 from tests.benchmarks.measuring import Measurement, job_costs
 from tests.pipeline.running import EXAMPLE_INPUTS, run
 
-BASE = {"realisations": 16, "samples": 25_000, "capacities": 317, "cases": 50}
-TENFOLD = {"realisations": 160, "samples": 250_000, "capacities": 1002, "cases": 500}
-FIXED_COST = {"example_data", "ingest", "record", "power_curves", "report", "report_libraries"}
+FIXED_COST = {"example_data", "ingest", "record", "power_curves", "report", "report_libraries", "report_section"}
+EXAMPLE = {"files": "example"}
 
 
-def costs(scratch, name, realisations, samples, capacities, cases):
-    line = {
-        "capacity_mw": {"min": 0, "max": 500, "step": 500 / (capacities - 1)},
-        "scenarios": [{"name": "fee", "fee": {"min": 0, "max": 0.8, "step": 0.8 / (cases - 1)}}],
+def spaced(top, count):
+    return {"min": 0, "max": top, "step": top / (count - 1)}
+
+
+def line(realisations=16, samples=25_000, cells=317**2, cases=50):
+    game = {"capacity_mw": spaced(500, round(cells**0.5)), "scenarios": [{"name": "fee", "fee": spaced(0.8, cases)}]}
+    return EXAMPLE_INPUTS | {"sampling": {"realisations": realisations, "samples": samples}, "line": game}
+
+
+def storage(realisations=2, samples=10_950, cells=41**2, cases=20):
+    game = {
+        "search": "exhaustive",
+        "capacity_mw": spaced(400, round(cells**0.5)),
+        "storage_mwh": spaced(300, 31),
+        "scenarios": [{"name": "fee", "fee": spaced(0.8, cases)}],
     }
-    study = {"name": name, "sampling": {"realisations": realisations, "samples": samples}, "line": line}
-    jobs = job_costs(run(scratch, EXAMPLE_INPUTS | study).folder)
-    working = sum(spent for rule, spent, _, _ in jobs if rule not in FIXED_COST and rule != "report_section")
+    return EXAMPLE_INPUTS | {"sampling": {"realisations": realisations, "samples": samples}, "storage": game}
+
+
+def access(realisations=20, years=1, generators=10):
+    queue = [{"name": number, "capacity_mw": 1 + number % 5} for number in range(generators)]
+    game = {"generators": queue, "limit_mw": 1.5 * generators, "weibull": {"years": years}}
+    return {"sampling": {"realisations": realisations}, "access": game}
+
+
+def sharing(scenarios=30):
+    series = dict.fromkeys(("load", "pv", "price"), EXAMPLE)
+    days = {"reduction": "joint", "days": scenarios}
+    return {"sharing": {"series": series, "scenarios": days, "panels": {"cost_per_w": 1.5}}}
+
+
+def leasing(users=30):
+    shapes = ("night_shift", "factory", "homes", "office", "store", "shop")
+    rows = (f"{n},{600 + 7 * n},0.12,{0.9 + n % 5 / 20},{shapes[n % 6]},{2e5 + 1e3 * n}\n" for n in range(users))
+    Path("users.csv").write_text("user,area_m2,utilisation,site_factor,load,annual_kwh\n" + "".join(rows))
+    return {"leasing": {"users": {"files": "users.csv"}} | dict.fromkeys(("loads", "pv", "wholesale"), EXAMPLE)}
+
+
+def costs(scratch, name, game, sizes):
+    with contextlib.chdir(scratch):
+        jobs = job_costs(run(scratch, {"name": name, **game(**sizes)}).folder)
+    working = sum(spent for rule, spent, _, _ in jobs if rule not in FIXED_COST)
     return working, max((peak / allowed, rule) for rule, _, peak, allowed in jobs)
 
 
 def measure(scratch):
-    base, _ = costs(scratch, "base", **BASE)
-    for key, value in TENFOLD.items():
-        working, (share, rule) = costs(scratch, key, **BASE | {key: value})
-        what = "grid cells" if key == "capacities" else key
-        yield Measurement(f"ten times the {what}, sampling and solving", working / base, "times as long", at_most=10)
-        yield Measurement(f"  fullest job ({rule})", share, "of its stated memory", at_most=1)
+    for game in (line, storage, access, sharing, leasing):
+        name = game.__name__
+        costs(scratch, f"{name}-compiling", game, {})
+        base, _ = costs(scratch, name, game, {})
+        for key, size in inspect.signature(game).parameters.items():
+            working, (share, rule) = costs(scratch, f"{name}-{key}", game, {key: 10 * size.default})
+            yield Measurement(f"{name} at ten times the {key}", working / base, "times as long", at_most=10)
+            yield Measurement(f"  fullest job ({rule})", share, "of its stated memory", at_most=1)
