@@ -22,8 +22,9 @@ print([line for line in open("/proc/self/status") if line.startswith("VmHWM")][0
 """
 
 
-def times(year, step):
-    return pl.datetime_range(datetime(year, 1, 1), datetime(year + 1, 1, 1), step, closed="left", eager=True)
+def times(year, step, zone=None):
+    ends = datetime(year, 1, 1), datetime(year + 1, 1, 1)
+    return pl.datetime_range(*ends, step, closed="left", time_zone=zone, eager=True)
 
 
 def write_years(folder, wind_years, demand_years):
@@ -39,7 +40,7 @@ def write_years(folder, wind_years, demand_years):
         text = rows.write_csv(null_value="NA", datetime_format="%Y-%m-%d %H:%M:%S")
         (folder / "wind" / f"{year}.csv").write_text(f"{METADATA}{text}end data\n")
     for year in range(2025 - demand_years, 2025):
-        date = times(year, "30m").dt.replace_time_zone("UTC").dt.convert_time_zone("Europe/London").dt.date()
+        date = times(year, "30m", "Europe/London").dt.date()
         names = ["ND", "EMBEDDED_WIND_GENERATION", "EMBEDDED_SOLAR_GENERATION", *(f"x{i}" for i in range(17))]
         rows = pl.DataFrame({"SETTLEMENT_DATE": date} | {name: rng.integers(1, 999, len(date)) for name in names})
         rows = rows.with_columns(SETTLEMENT_PERIOD=pl.int_range(1, pl.len() + 1).over("SETTLEMENT_DATE").clip(1, 46))
