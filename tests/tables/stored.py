@@ -1,0 +1,34 @@
+"""Keeps a sample of today's format: `python -m tests.tables.stored STUDY.yaml RESULTS_FOLDER`."""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import polars as pl
+
+from gridstake.tables._model import FORMAT_VERSION, catalogue
+from gridstake.tables._parquet import read_notes, write
+
+ROWS_KEPT = 3
+
+
+def archive(version):
+    return Path(__file__).with_name(f"format-{version}.zip")
+
+
+def keep(study, results):
+    """Archive the study, its run.json and the first rows of every table. The study must make them all."""
+    with tempfile.TemporaryDirectory() as sample:
+        shutil.copy(study, Path(sample, "study.yaml"))
+        shutil.copy(results / "run.json", sample)
+        for tables in catalogue().values():
+            for table in tables:
+                first = table.files(results)[0]
+                rows = pl.read_parquet(first, n_rows=ROWS_KEPT)
+                write(table, sample / first.relative_to(results), rows, read_notes(first))
+        shutil.make_archive(str(archive(FORMAT_VERSION).with_suffix("")), "zip", sample)
+
+
+if __name__ == "__main__":
+    keep(*map(Path, sys.argv[1:]))
