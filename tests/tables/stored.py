@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from gridstake.tables._model import FORMAT_VERSION, catalogue
+from gridstake.tables._model import FORMAT_VERSION, all_tables
 from gridstake.tables._parquet import read_notes, write
 
 ROWS_KEPT = 3
@@ -22,11 +22,10 @@ def keep(study, results):
     with tempfile.TemporaryDirectory() as sample:
         shutil.copy(study, Path(sample, "study.yaml"))
         shutil.copy(results / "run.json", sample)
-        for tables in catalogue().values():
-            for table in tables:
-                first = table.files(results)[0]
-                rows = pl.read_parquet(first, n_rows=ROWS_KEPT)
-                write(table, sample / first.relative_to(results), rows, read_notes(first))
+        for table in all_tables():
+            first = table.files(results)[0]
+            rows = pl.read_parquet(first, n_rows=ROWS_KEPT)
+            write(table, sample / first.relative_to(results), rows, read_notes(first))
         shutil.make_archive(str(archive(FORMAT_VERSION).with_suffix("")), "zip", sample)
 
 

@@ -9,7 +9,7 @@ from gridstake import GridstakeError, open_results
 from gridstake.tables import _parquet
 from gridstake.tables._csv import csv_text
 from gridstake.tables._inputs import POWER_CURVES
-from gridstake.tables._model import catalogue
+from gridstake.tables._model import all_tables
 from gridstake.tables._parquet import Notes, read_notes, write, writer
 
 ROWS = pl.DataFrame({"output": [0, 1], "site": ["a", "it's"], "wind_kn": [0.0, 1.0], "hub_wind_ms": [0.0, 0.7]})
@@ -72,7 +72,7 @@ def test_queries(path):
 
 
 def test_tables_have_names_and_paths_of_their_own():
-    tables = [table for group in catalogue().values() for table in group]
+    tables = all_tables()
     assert len({table.name for table in tables}) == len({table.path for table in tables}) == len(tables)
 
 

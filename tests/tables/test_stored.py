@@ -7,7 +7,7 @@ import pytest
 
 from gridstake import open_results
 from gridstake.study._load import load_study
-from gridstake.tables._model import FORMAT_VERSION, catalogue
+from gridstake.tables._model import FORMAT_VERSION, all_tables
 from tests.tables.stored import archive
 
 
@@ -27,7 +27,7 @@ def leaves(tree, keys=()):
 
 def test_every_stored_table_opens_and_keeps_its_name_and_columns(folder):
     results = open_results(folder)
-    today = {table.name: table for tables in catalogue().values() for table in tables}
+    today = {table.name: table for table in all_tables()}
     files = list(folder.rglob("*.parquet"))
     assert len(files) == len(results.tables)
     for file in files:

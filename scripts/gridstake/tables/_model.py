@@ -64,3 +64,7 @@ def catalogue() -> dict[str, list[Table]]:
         if tables := getattr(importlib.import_module(f"{__package__}.{module.name}"), "TABLES", None):
             found[module.name.lstrip("_")] = list(tables)
     return found
+
+
+def all_tables() -> list[Table]:
+    return [table for tables in catalogue().values() for table in tables]

@@ -11,7 +11,7 @@ import polars as pl
 
 from gridstake._errors import GridstakeError, suggestion, warn
 from gridstake.tables._database import Database, frame
-from gridstake.tables._model import UNFINISHED, catalogue
+from gridstake.tables._model import UNFINISHED, all_tables
 from gridstake.tables._parquet import read_notes
 
 
@@ -20,7 +20,7 @@ class Results:
 
     def __init__(self, folder: str | Path) -> None:
         self._folder = Path(folder)
-        found = {table.name: table.files(self._folder) for tables in catalogue().values() for table in tables}
+        found = {table.name: table.files(self._folder) for table in all_tables()}
         self._files = {name: files for name, files in found.items() if files}
         self._intact: set[str] = set()
         if not self._files:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from gridstake._atomic import PARTIAL
 from gridstake._errors import GridstakeError
-from gridstake.tables._model import UNFINISHED, WORK, catalogue
+from gridstake.tables._model import UNFINISHED, WORK, all_tables
 from gridstake.workflow._terminal import PROBLEM, tell
 
 
@@ -50,7 +50,7 @@ def problems(folder: Path) -> list[str]:
 def finish(folder: Path, wanted: Iterable[str | Path], sections: Iterable[str]) -> None:
     """Remove the tables and figures of an earlier run that this study no longer makes. Other files stay."""
     keep = {Path(path) for path in wanted}
-    stale = {path for tables in catalogue().values() for table in tables for path in table.files(folder)} - keep
+    stale = {path for table in all_tables() for path in table.files(folder)} - keep
     for path in stale:
         path.unlink()
     for figures in folder.glob("figures/*/"):
