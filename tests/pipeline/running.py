@@ -50,7 +50,7 @@ def gridstake(*arguments, cwd, **options):
 def run(cwd, study, *options, succeeds=True):
     """Run a study, given as a dict or by the name of a ready one, in the folder `cwd`."""
     Path(cwd).mkdir(parents=True, exist_ok=True)
-    name = study
+    name = Path(study).stem if isinstance(study, Path) else study
     if isinstance(study, dict):
         name, study = study.get("name", "study"), write_study(cwd, study)
     done = gridstake("run", study, *options, cwd=cwd)
