@@ -21,9 +21,9 @@ rule remember:
         touch(RUN.remembered),
 
 
-if STUDY.wind:
+if FEEDS:
 
-    include: "rules/inputs.smk"
+    include: "rules/series.smk"
     include: "rules/sampling.smk"
 
 
@@ -34,6 +34,9 @@ for game in STUDY.games:
 
 include: "rules/report.smk"
 
+
+for each in workflow.rules:
+    equip(each, RUN, ENVIRONMENT)
 
 if workflow.is_main_process:
     for notice in RUN.notices:

@@ -1,8 +1,8 @@
 # The comparison of access rules: from wind files or Weibull draws to what each generator loses.
 
-from gridstake.access import _chunks as access_chunks
-from gridstake.study._inputs import CurveFile
-from gridstake.tables import _access as access_tables
+from gridstake._games.access import jobs as access_chunks
+from gridstake._series.study import CurveFile
+from gridstake._games.access import tables as access_tables
 
 ACCESS = STUDY.access
 ACCESS_CHUNKS = access_chunks.chunks(ACCESS, STUDY.sampling)
@@ -22,8 +22,6 @@ access_files = lambda pattern: [pattern.format(sampler=sampler, chunk=chunk) for
 
 RUN.publish(
     "access",
-    [*access_tables.SUMMARIES, *(access_tables.RECORD if ACCESS.has_files else ())],
-    keys=("access", "sampling"),
     chunks=sum(map(access_files, ACCESS_DRAWN.values()), [RUN.path(access_tables.CALENDAR)] if ACCESS.weibull else []),
     disk_bytes=30 * ACCESS_ROWS + 10 * len(ACCESS_SITES) * access_chunks.RECORD_HOURS,
 )
@@ -34,36 +32,25 @@ if ACCESS.has_files and "gibbs" in STUDY.sampling.samplers:
 
 rule access_record:
     """Read every generator's wind and the limit into the hours that all have."""
-    input:
-        raw=lambda _: files(*ACCESS_SOURCES),
-        remembered=RUN.remembered,
     output:
         hourly=RUN.path(access_tables.HOURLY),
         limits=RUN.path(access_tables.LIMITS),
         quality=RUN.path(access_tables.QUALITY),
-    log:
-        RUN.log("access_record"),
-    benchmark:
-        RUN.benchmark("access_record")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(
             mb=lambda _: reading_mb(*ACCESS_SOURCES) + len(ACCESS_SITES) * access_chunks.RECORD_HOURS * 5e-5,
             seconds=lambda _: 5 + megabytes(*ACCESS_SOURCES) / 10,
         ),
     params:
-        code=RUN.code("access_record"),
         sites=lambda _: [(name, settings(site, without=("download",))) for name, site in ACCESS_SITES.items()],
         limit_mw=ACCESS.limit_mw,
         demand=ACCESS.demand and settings(ACCESS.demand, without=("download",)),
         turbine=settings(STUDY.turbine),
         max_gap_hours=ACCESS.max_gap_hours,
         resolution_kn=ACCESS.resolution_kn,
-        stamps=stamps(*ACCESS_SOURCES),
+        contents=lambda _: contents(*ACCESS_SOURCES),
     script:
-        "../scripts/steps/access_record.py"
+        "../scripts/steps/access/record.py"
 
 
 rule access_on_record:
@@ -73,75 +60,47 @@ rule access_on_record:
         limits=RUN.path(access_tables.LIMITS),
     output:
         **ACCESS_DRAWN,
-    log:
-        RUN.log("access_on_record/{sampler}/{chunk}"),
-    benchmark:
-        RUN.benchmark("access_on_record/{sampler}/{chunk}")
     wildcard_constraints:
         sampler="blocks|historic",
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=lambda w: access_chunk(w).megabytes, seconds=lambda w: access_chunk(w).seconds),
     params:
-        code=RUN.code("access_on_record"),
         seed=lambda w: 0 if w.sampler == "historic" else STUDY.seed,
         sampling=settings(STUDY.sampling, without=("samplers", "realisations", "demand", "min_bin_hours")),
         realisations=lambda w: list(access_chunk(w).realisations),
         capacity_mw=ACCESS_MW,
         rules=ACCESS.rules,
     script:
-        "../scripts/steps/access_on_record.py"
+        "../scripts/steps/access/on_record.py"
 
 
 if ACCESS.weibull:
 
     rule access_calendar:
         """List the hours that Weibull wind is drawn for, and the limit in each."""
-        input:
-            raw=lambda _: files(*ACCESS_DEMAND),
-            remembered=RUN.remembered,
         output:
             RUN.path(access_tables.CALENDAR),
-        log:
-            RUN.log("access_calendar"),
-        benchmark:
-            RUN.benchmark("access_calendar")
-        conda:
-            ENVIRONMENT
-        threads: 1
         resources:
             **needs(mb=lambda _: reading_mb(*ACCESS_DEMAND), seconds=lambda _: 5 + megabytes(*ACCESS_DEMAND) / 10),
         params:
-            code=RUN.code("access_calendar"),
             limit_mw=ACCESS.limit_mw,
             demand=ACCESS.demand and settings(ACCESS.demand, without=("download",)),
             years=ACCESS.weibull.years,
-            stamps=stamps(*ACCESS_DEMAND),
+            contents=lambda _: contents(*ACCESS_DEMAND),
         script:
-            "../scripts/steps/access_calendar.py"
+            "../scripts/steps/access/calendar.py"
 
     rule access_on_weibull:
         """Apply each rule to some realisations of Weibull wind, at every correlation."""
         input:
             calendar=RUN.path(access_tables.CALENDAR),
-            raw=lambda _: files(*ACCESS_CURVE_FILES),
         output:
             **ACCESS_DRAWN,
-        log:
-            RUN.log("access_on_weibull/{sampler}/{chunk}"),
-        benchmark:
-            RUN.benchmark("access_on_weibull/{sampler}/{chunk}")
         wildcard_constraints:
             sampler="mixture|copula",
-        conda:
-            ENVIRONMENT
-        threads: 1
         resources:
             **needs(mb=lambda w: access_chunk(w).megabytes, seconds=lambda w: access_chunk(w).seconds),
         params:
-            code=RUN.code("access_on_weibull"),
             seed=STUDY.seed,
             weibull=settings(ACCESS.weibull, without=("methods", "years")),
             turbines=lambda _: [
@@ -151,9 +110,9 @@ if ACCESS.weibull:
             realisations=lambda w: list(access_chunk(w).realisations),
             capacity_mw=ACCESS_MW,
             rules=ACCESS.rules,
-            stamps=stamps(*ACCESS_CURVE_FILES),
+            contents=lambda _: contents(*ACCESS_CURVE_FILES),
         script:
-            "../scripts/steps/access_on_weibull.py"
+            "../scripts/steps/access/on_weibull.py"
 
 
 rule access_summary:
@@ -162,18 +121,10 @@ rule access_summary:
         **{name: access_files(pattern) for name, pattern in ACCESS_DRAWN.items()},
     output:
         **{table.name: RUN.path(table) for table in access_tables.SUMMARIES},
-    log:
-        RUN.log("access_summary"),
-    benchmark:
-        RUN.benchmark("access_summary")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=300 + ACCESS_ROWS * 3e-4, seconds=ACCESS_ROWS * 2e-6),
     params:
-        code=RUN.code("access_summary"),
         drawn=STUDY.sampling.realisations if {sampler for sampler, _ in ACCESS_CHUNKS} != {"historic"} else 0,
         access=settings(ACCESS, without=("currency",)),
     script:
-        "../scripts/steps/access_summary.py"
+        "../scripts/steps/access/summary.py"

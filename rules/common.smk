@@ -6,14 +6,16 @@ from pathlib import Path
 
 from snakemake.settings.types import DeploymentMethod
 
-from gridstake._errors import GridstakeError
-from gridstake.sampling._parts import overlap, parts
-from gridstake.study._load import check_files, load_study, read_yaml
-from gridstake.tables._model import UNFINISHED
-from gridstake.workflow._folder import begin, check_room, problems
-from gridstake.workflow._needs import needs
-from gridstake.workflow._run import Run, as_param, files, megabytes, reading_mb, settings, stamps
-from gridstake.workflow._terminal import RESULTS_IN, complain, print_summary, tell
+from gridstake._core.errors import GridstakeError
+from gridstake._core.study_file import read_yaml
+from gridstake._core.table import UNFINISHED
+from gridstake._workflow.equip import equip
+from gridstake._workflow.folder import begin, check_room, problems
+from gridstake._workflow.needs import megabytes, needs, reading_mb
+from gridstake._workflow.params import as_param, contents, settings
+from gridstake._workflow.run import Run
+from gridstake._workflow.study import check_files, load_study
+from gridstake._workflow.terminal import RESULTS_IN, complain, print_summary, tell
 
 
 def or_stop(action):
@@ -51,27 +53,15 @@ def print_problems():
         complain(problem)
 
 
-def sample_files(sampler, realisations=None):
-    """A sampler's files: all, or those that hold any of a range of realisations."""
-    return [
-        RUN.path(f"samples/{sampler}/{stem}.parquet")
-        for stem, held in parts(STUDY.sampling, sampler).items()
-        if realisations is None or overlap(held, realisations)
-    ]
-
-
-def hours(sampler):
-    """How long a realisation is, for estimates. The record's own length is not known yet: allow 30 years."""
-    return 30 * 8760 if sampler == "historic" else max(STUDY.sampling.kept(), 8760)
-
-
 STUDY = or_stop(read_study)
-RUN = Run(STUDY, Path(workflow.basedir, "scripts", "steps"))
+RUN = Run(STUDY)
+FEEDS = STUDY.feeds()
+SAMPLING = STUDY.sampling
 logger.info(RESULTS_IN + STUDY.folder)
 
 # Steps run in the environment that Snakemake runs in. If that is conda's, `--sdm conda` activates it for each job.
 USE_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-ENVIRONMENT = lambda wildcards: sys.prefix if USE_CONDA else None
+ENVIRONMENT = sys.prefix if USE_CONDA else None
 
 # polars takes every core unless it is told otherwise before it is imported.
 shell.prefix("set -euo pipefail; export POLARS_MAX_THREADS=$OMP_NUM_THREADS; ")

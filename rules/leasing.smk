@@ -1,7 +1,7 @@
 # Self-build or lease: the users and their hours, the game, and the game beside its alternatives.
 
-from gridstake.study._leasing import MAX_USERS as LEASING_MAX_USERS
-from gridstake.tables import _leasing as leasing_tables
+from gridstake._games.leasing.study import MAX_USERS as LEASING_MAX_USERS
+from gridstake._games.leasing import tables as leasing_tables
 
 LEASING = STUDY.leasing
 LEASING_SOURCES = LEASING.inputs().sources()
@@ -15,35 +15,24 @@ LEASING_PLAN = {"tariffs": RUN.path(leasing_tables.PLAN_TARIFFS), "choices": RUN
 LEASING_USERS = min(6 + megabytes(LEASING.users) * 1e6 / 15, LEASING_MAX_USERS)
 LEASING_MB = 400 + LEASING_USERS * (1.2 + 0.2 * len(LEASING.sites.build_shares))
 
-RUN.publish("leasing", list(leasing_tables.TABLES), keys=("leasing",), disk_bytes=int(LEASING_USERS * 2e5))
+RUN.publish("leasing", disk_bytes=int(LEASING_USERS * 2e5))
 
 
 rule leasing_inputs:
     """Read the users, line up their loads with PV and prices, and choose the days to play."""
-    input:
-        raw=lambda _: list(dict.fromkeys(files(*LEASING_SOURCES))),
-        remembered=RUN.remembered,
     output:
         **LEASING_MARKET,
-    log:
-        RUN.log("leasing_inputs"),
-    benchmark:
-        RUN.benchmark("leasing_inputs")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(
             mb=LEASING_USERS * 2 + 10 * megabytes(*LEASING_SOURCES),
             seconds=5 + LEASING_USERS * (0.05 + megabytes(LEASING.loads) / 100),
         ),
     params:
-        code=RUN.code("leasing_inputs"),
         inputs=settings(LEASING.inputs()),
         seed=STUDY.seed if LEASING.days == "typical" else None,
-        stamps=stamps(*LEASING_SOURCES),
+        contents=lambda _: contents(*LEASING_SOURCES),
     script:
-        "../scripts/steps/leasing_inputs.py"
+        "../scripts/steps/leasing/inputs.py"
 
 
 rule leasing_game:
@@ -53,21 +42,13 @@ rule leasing_game:
     output:
         **LEASING_PLAN,
         solution=RUN.path(leasing_tables.SOLUTION),
-    log:
-        RUN.log("leasing_game"),
-    benchmark:
-        RUN.benchmark("leasing_game")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=LEASING_MB, seconds=20 + LEASING.solver.time_limit_seconds / 3),
     params:
-        code=RUN.code("leasing_game"),
         terms=settings(LEASING.terms()),
         solver=settings(LEASING.solver),
     script:
-        "../scripts/steps/leasing_game.py"
+        "../scripts/steps/leasing/game.py"
 
 
 rule leasing_arrangements:
@@ -83,18 +64,10 @@ rule leasing_arrangements:
         dispatch=RUN.path(leasing_tables.DISPATCH),
         rent_scan=RUN.path(leasing_tables.RENT_SCAN),
         factors=RUN.path(leasing_tables.FACTORS),
-    log:
-        RUN.log("leasing_arrangements"),
-    benchmark:
-        RUN.benchmark("leasing_arrangements")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=LEASING_MB, seconds=10 + LEASING_USERS * 0.4),
     params:
-        code=RUN.code("leasing_arrangements"),
         terms=settings(LEASING.terms()),
         behaviour=settings(LEASING.behaviour),
     script:
-        "../scripts/steps/leasing_arrangements.py"
+        "../scripts/steps/leasing/arrangements.py"

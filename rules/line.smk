@@ -1,8 +1,8 @@
 # The line game: payoffs, best responses, equilibria, and the decisions drawn from them.
 
-from gridstake.line._chunks import BATCH, chunks, cost_notice, disk_bytes, job_cells, payoff_seconds
-from gridstake.study._base import cases, values
-from gridstake.tables import _line as line_tables
+from gridstake._games.line.jobs import BATCH, chunks, cost_notice, disk_bytes, job_cells, payoff_seconds
+from gridstake._core.sections import cases, values
+from gridstake._games.line import tables as line_tables
 
 LINE = STUDY.line
 LINE_MW = values(LINE.capacity_mw)
@@ -10,7 +10,7 @@ LINE_CASES = len(cases(LINE.scenarios))
 LINE_VARIANTS = [(sampler, access_rule) for sampler in SAMPLING.samplers for access_rule in LINE.access_rules]
 LINE_CHUNKS = {
     (sampler, access_rule): chunks(
-        SAMPLING.count(sampler), len(LINE_MW), job_cells(access_rule, hours(sampler), LINE.cells_per_job)
+        SAMPLING.count(sampler), len(LINE_MW), job_cells(access_rule, SAMPLING.hours(sampler), LINE.cells_per_job)
     )
     for sampler, access_rule in LINE_VARIANTS
 }
@@ -29,13 +29,13 @@ line_files = lambda pattern, variants=LINE_VARIANTS: [
 
 RUN.publish(
     "line",
-    [table for table in line_tables.TABLES if table is not line_tables.PAYOFFS],
-    keys=("wind", "demand", "sampling", "line"),
     chunks=line_files(PAYOFF_FILE) + line_files(CONTENDER_FILE),
     disk_bytes=sum(disk_bytes(SAMPLING.count(sampler), len(LINE_MW)) for sampler, _ in LINE_VARIANTS),
 )
 if LINE_COST := cost_notice(
-    LINE.access_rules, len(LINE_MW), [(SAMPLING.count(sampler), hours(sampler)) for sampler in SAMPLING.samplers]
+    LINE.access_rules,
+    len(LINE_MW),
+    [(SAMPLING.count(sampler), SAMPLING.hours(sampler)) for sampler in SAMPLING.samplers],
 ):
     RUN.notices.append(LINE_COST)
 
@@ -43,23 +43,18 @@ if LINE_COST := cost_notice(
 rule clear_line_payoffs:
     """Empty the folders of chunks that are about to be remade, so that old and new never mix."""
     input:
-        lambda w: sample_files(w.sampler),
-        RUN.path(POWER_CURVES),
+        RUN.record,
     output:
         touch(RUN.work("cleared/line/{sampler}/{access_rule}")),
-    log:
-        RUN.log("clear_line_payoffs/{sampler}/{access_rule}"),
     priority: 2
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(),
     params:
         folders=lambda w: [
             str(Path(pattern.format(chunk="any", **w)).parent) for pattern in (PAYOFF_FILE, SUM_FILE, CONTENDER_FILE)
         ],
+        draw=lambda w: RUN.draw(LINE.pair(STUDY), w.sampler),
         layout=lambda w: (list(LINE_CHUNKS[w.sampler, w.access_rule]), LINE_MW),
     shell:
         "rm -rf -- {params.folders:q} 2> {log:q}"
@@ -68,32 +63,24 @@ rule clear_line_payoffs:
 rule line_payoffs:
     """Tabulate energy for one chunk of leader capacities and realisations."""
     input:
-        samples=lambda w: sample_files(w.sampler, line_chunk(w).realisations),
-        curves=RUN.path(POWER_CURVES),
+        record=RUN.record,
         cleared=RUN.work("cleared/line/{sampler}/{access_rule}"),
     output:
         payoffs=PAYOFF_FILE,
         sums=SUM_FILE,
-    log:
-        RUN.log("line_payoffs/{sampler}/{access_rule}/{chunk}"),
-    benchmark:
-        RUN.benchmark("line_payoffs/{sampler}/{access_rule}/{chunk}")
     priority: 2
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(
-            mb=lambda w: 400 + min(BATCH, SAMPLING.count(w.sampler)) * hours(w.sampler) * 1.5e-4,
-            seconds=lambda w: 5 + payoff_seconds(w.access_rule, line_cells(w), hours(w.sampler)),
+            mb=lambda w: 400 + min(BATCH, SAMPLING.count(w.sampler)) * SAMPLING.hours(w.sampler) * 1.5e-4,
+            seconds=lambda w: 5 + payoff_seconds(w.access_rule, line_cells(w), SAMPLING.hours(w.sampler)),
         ),
     params:
-        code=RUN.code("line_payoffs"),
+        draw=lambda w: RUN.draw(LINE.pair(STUDY), w.sampler),
         realisations=lambda w: list(line_chunk(w).realisations),
         leader_mw=lambda w: [LINE_MW[row] for row in line_chunk(w).rows],
         follower_mw=LINE_MW,
     script:
-        "../scripts/steps/line_payoffs.py"
+        "../scripts/steps/line/payoffs.py"
 
 
 rule line_responses:
@@ -102,24 +89,16 @@ rule line_responses:
         PAYOFF_FILE,
     output:
         CONTENDER_FILE,
-    log:
-        RUN.log("line_responses/{sampler}/{access_rule}/{chunk}"),
-    benchmark:
-        RUN.benchmark("line_responses/{sampler}/{access_rule}/{chunk}")
     priority: 1
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=500 + LINE_CASES * 0.15, seconds=lambda w: line_cells(w) * (1e-7 + LINE_CASES / len(LINE_MW) * 1e-6)),
     params:
-        code=RUN.code("line_responses"),
         money=settings(LINE.money()),
         capacity_mw=LINE_MW,
         realisations=lambda w: (line_chunk(w).realisations.start, line_chunk(w).realisations.stop),
         rows=lambda w: len(line_chunk(w).rows),
     script:
-        "../scripts/steps/line_responses.py"
+        "../scripts/steps/line/responses.py"
 
 
 rule line_equilibria:
@@ -132,23 +111,15 @@ rule line_equilibria:
         crossings=RUN.path(line_tables.CROSSINGS),
         fee_shares=RUN.path(line_tables.FEE_SHARES),
         fee_range=RUN.path(line_tables.FEE_RANGE),
-    log:
-        RUN.log("line_equilibria"),
-    benchmark:
-        RUN.benchmark("line_equilibria")
     priority: 1
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=500 + LINE_TABLES * LINE_CASES * 1.5e-3, seconds=LINE_TABLES * LINE_CASES * 1e-4),
     params:
-        code=RUN.code("line_equilibria"),
         money=settings(LINE.money()),
         capacity_mw=LINE_MW,
         confidence=LINE.confidence,
     script:
-        "../scripts/steps/line_equilibria.py"
+        "../scripts/steps/line/equilibria.py"
 
 
 rule line_mean_payoffs:
@@ -157,18 +128,10 @@ rule line_mean_payoffs:
         line_files(SUM_FILE),
     output:
         RUN.path(line_tables.MEAN_PAYOFFS),
-    log:
-        RUN.log("line_mean_payoffs"),
-    benchmark:
-        RUN.benchmark("line_mean_payoffs")
     priority: 2
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=100, seconds=LINE_TABLES * len(LINE_MW) ** 2 * 1e-8),
     params:
-        code=RUN.code("line_mean_payoffs"),
         # For each variant and chunk of leader capacities: how many realisations, and the files of their sums.
         groups=lambda _: [
             (
@@ -183,7 +146,7 @@ rule line_mean_payoffs:
             for rows in dict.fromkeys(chunk.rows for chunk in LINE_CHUNKS[sampler, access_rule].values())
         ],
     script:
-        "../scripts/steps/line_mean_payoffs.py"
+        "../scripts/steps/line/mean_payoffs.py"
 
 
 rule line_plans:
@@ -196,23 +159,15 @@ rule line_plans:
         plan_outcomes=RUN.path(line_tables.PLAN_OUTCOMES),
         plan=RUN.path(line_tables.PLAN),
         yardsticks=RUN.path(line_tables.YARDSTICKS),
-    log:
-        RUN.log("line_plans"),
-    benchmark:
-        RUN.benchmark("line_plans")
     priority: 2
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(
             mb=800 + LINE_CASES * (len(LINE_MW) + LINE_TABLES) * 5e-4,
             seconds=(LINE_TABLES + LINE_CASES * len(LINE_VARIANTS)) * len(LINE_MW) ** 2 * 5e-8,
         ),
     params:
-        code=RUN.code("line_plans"),
         money=settings(LINE.money()),
         capacity_mw=LINE_MW,
         variants=lambda _: [(*variant, line_files(PAYOFF_FILE, [variant])) for variant in LINE_VARIANTS],
     script:
-        "../scripts/steps/line_plans.py"
+        "../scripts/steps/line/plans.py"

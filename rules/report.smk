@@ -1,84 +1,62 @@
-# One job draws each section of the report, and a last one binds them and records the run.
+# One job draws each chapter of the report, and a last one binds them and records the run.
 
 from importlib import metadata
 
-from gridstake._source import PACKAGE
-from gridstake.workflow._terminal import SUMMARY
+from gridstake._core.fingerprint import fingerprint
+from gridstake._workflow.provenance import input_files
+from gridstake._workflow.terminal import SUMMARY
 
 
-rule report_section:
-    """Draw one section's charts, for the page and as SVG and PNG."""
+rule report_chapter:
+    """Draw one chapter's charts, for the page and as SVG and PNG."""
     input:
-        lambda w: RUN.sections[w.section].tables,
+        lambda w: RUN.chapters[w.chapter].tables,
     output:
-        section=RUN.work("sections/{section}.json"),
-        figures=report(directory(RUN.path("figures/{section}")), patterns=["{figure}.svg"], category="{section}"),
-    log:
-        RUN.log("report_section/{section}"),
-    benchmark:
-        RUN.benchmark("report_section/{section}")
+        chapter=RUN.work("chapters/{chapter}.json"),
+        figures=report(directory(RUN.path("figures/{chapter}")), patterns=["{figure}.svg"], category="{chapter}"),
     group:
         "report"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=900, seconds=15),
     params:
-        code=lambda w: RUN.code("report_section", PACKAGE / "report" / f"_{w.section}.py"),
-        study=lambda w: RUN.sections[w.section].study,
+        chapter_code=lambda w: fingerprint(RUN.chapters[w.chapter].source),
+        basis=lambda w: RUN.chapters[w.chapter].basis,
+        section=lambda w: RUN.chapters[w.chapter].section,
     script:
-        "../scripts/steps/report_section.py"
+        "../scripts/steps/report/chapter.py"
 
 
 rule report_libraries:
     """Bundle the chart libraries. That takes seconds, so it is done once, beside the reading of inputs."""
-    input:
-        RUN.remembered,
     output:
         RUN.work("vega.js"),
-    log:
-        RUN.log("report_libraries"),
-    benchmark:
-        RUN.benchmark("report_libraries")
     group:
         "report"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(seconds=3),
     params:
-        code=RUN.code("report_libraries"),
         version=metadata.version("vl-convert-python"),
     script:
-        "../scripts/steps/report_libraries.py"
+        "../scripts/steps/report/libraries.py"
 
 
 rule report:
     """Write the page and run.json, and remove the tables that the study no longer makes."""
     input:
-        sections=[RUN.work(f"sections/{section}.json") for section in RUN.sections],
+        chapters=[RUN.work(f"chapters/{chapter}.json") for chapter in RUN.chapters],
         libraries=RUN.work("vega.js"),
-        # Not read, only spared when the tables that the study no longer makes are removed.
-        raw=RUN.results,
+        # This job removes any table that is not among these.
+        unread=RUN.results,
     output:
         page=RUN.path("report.html"),
         record=RUN.path("run.json"),
         summary=RUN.path(SUMMARY),
-    log:
-        RUN.log("report"),
-    benchmark:
-        RUN.benchmark("report")
     group:
         "report"
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=300, seconds=5),
     params:
-        code=RUN.code("report"),
         study=as_param(STUDY.resolved()),
+        inputs=lambda _: as_param(input_files(STUDY)),
     script:
-        "../scripts/steps/report.py"
+        "../scripts/steps/report/page.py"

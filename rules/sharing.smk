@@ -1,7 +1,7 @@
 # Rooftop PV with energy sharing: scenarios, the size of the coalition's PV, its place on the feeder, and its trade.
 
-from gridstake.study._sources import sources
-from gridstake.tables import _sharing as sharing_tables
+from gridstake._series.sources import sources
+from gridstake._games.sharing import tables as sharing_tables
 
 SHARING = STUDY.sharing
 SHARING_FEEDER_FILES = [source for _, source in sources(SHARING.community())]
@@ -16,56 +16,36 @@ SHARING_FLOWS = SHARING_BUSES * SHARING_HOURS * max(SHARING_DAYS, SHARING_SCENAR
 SHARING_CONES = SHARING_BUSES * min(SHARING_HOURS * SHARING_SCENARIOS, SHARING.relaxation.max_snapshots)
 SHARING_MPEC_SCENARIOS = SHARING_SCENARIOS if SHARING.method == "mpec" else SHARING.mpec.check_scenarios
 
-RUN.publish("sharing", list(sharing_tables.TABLES), keys=("sharing",))
+RUN.publish(
+    "sharing",
+)
 
 
 rule sharing_feeder:
     """Read the feeder, check that it is radial, and give each bus its role."""
-    input:
-        raw=lambda _: files(*SHARING_FEEDER_FILES),
-        remembered=RUN.remembered,
     output:
         RUN.path(sharing_tables.FEEDER),
-    log:
-        RUN.log("sharing_feeder"),
-    benchmark:
-        RUN.benchmark("sharing_feeder")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=100, seconds=1),
     params:
-        code=RUN.code("sharing_feeder"),
         community=settings(SHARING.community()),
         seed=STUDY.seed if SHARING.weights == "random" else 0,
-        stamps=stamps(*SHARING_FEEDER_FILES),
+        contents=lambda _: contents(*SHARING_FEEDER_FILES),
     script:
-        "../scripts/steps/sharing_feeder.py"
+        "../scripts/steps/sharing/feeder.py"
 
 
 rule sharing_days:
     """Read load, PV and price into whole days on the feeder's clock."""
-    input:
-        raw=lambda _: files(*SHARING_SERIES),
-        remembered=RUN.remembered,
     output:
         RUN.path(sharing_tables.DAYS),
-    log:
-        RUN.log("sharing_days"),
-    benchmark:
-        RUN.benchmark("sharing_days")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=200 + min(12 * megabytes(*SHARING_SERIES), 1300), seconds=2 + megabytes(*SHARING_SERIES) / 10),
     params:
-        code=RUN.code("sharing_days"),
         history=settings(SHARING.series),
-        stamps=stamps(*SHARING_SERIES),
+        contents=lambda _: contents(*SHARING_SERIES),
     script:
-        "../scripts/steps/sharing_days.py"
+        "../scripts/steps/sharing/days.py"
 
 
 rule sharing_scenarios:
@@ -74,20 +54,12 @@ rule sharing_scenarios:
         RUN.path(sharing_tables.DAYS),
     output:
         RUN.path(sharing_tables.SCENARIOS),
-    log:
-        RUN.log("sharing_scenarios"),
-    benchmark:
-        RUN.benchmark("sharing_scenarios")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=200, seconds=1 + SHARING_DAYS**2 * 1e-6),
     params:
-        code=RUN.code("sharing_scenarios"),
         scenarios=settings(SHARING.scenarios, without=("reduction",)),
     script:
-        "../scripts/steps/sharing_scenarios.py"
+        "../scripts/steps/sharing/scenarios.py"
 
 
 rule sharing_sizes:
@@ -99,21 +71,13 @@ rule sharing_sizes:
         curve=RUN.path(sharing_tables.CURVE),
         sizes=RUN.path(sharing_tables.SIZES),
         break_even=RUN.path(sharing_tables.BREAK_EVEN),
-    log:
-        RUN.log("sharing_sizes"),
-    benchmark:
-        RUN.benchmark("sharing_sizes")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=700, seconds=2 + SHARING_FLOWS * 1e-7),
     params:
-        code=RUN.code("sharing_sizes"),
         market=settings(SHARING.market),
         panels=settings(SHARING.panels),
     script:
-        "../scripts/steps/sharing_sizes.py"
+        "../scripts/steps/sharing/sizes.py"
 
 
 rule sharing_mpec:
@@ -123,27 +87,19 @@ rule sharing_mpec:
         scenarios=RUN.path(sharing_tables.SCENARIOS),
     output:
         RUN.path(sharing_tables.MPEC),
-    log:
-        RUN.log("sharing_mpec"),
-    benchmark:
-        RUN.benchmark("sharing_mpec")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(
             mb=200 + SHARING_BUSES * SHARING_HOURS * min(SHARING_MPEC_SCENARIOS, 125) * 0.06,
             seconds=SHARING.mpec.time_limit_seconds / 4,
         ),
     params:
-        code=RUN.code("sharing_mpec"),
         market=settings(SHARING.market),
         panels=settings(SHARING.panels, without=("cost_sweep_per_w",)),
         reduction=SHARING.scenarios.reduction,
         method=SHARING.method,
         mpec=settings(SHARING.mpec),
     script:
-        "../scripts/steps/sharing_mpec.py"
+        "../scripts/steps/sharing/mpec.py"
 
 
 rule sharing_placement:
@@ -155,25 +111,17 @@ rule sharing_placement:
     output:
         plan=RUN.path(sharing_tables.PLAN),
         placement=RUN.path(sharing_tables.PLACEMENT),
-    log:
-        RUN.log("sharing_placement"),
-    benchmark:
-        RUN.benchmark("sharing_placement")
     priority: 1
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=200 + SHARING_CONES * 0.014 + SHARING_FLOWS * 4e-5, seconds=10 + SHARING_CONES * 1e-3),
     params:
-        code=RUN.code("sharing_placement"),
         market=settings(SHARING.market),
         panels=settings(SHARING.panels, without=("cost_sweep_per_w",)),
         reduction=SHARING.scenarios.reduction,
         limits=settings(SHARING.limits),
         relaxation=settings(SHARING.relaxation),
     script:
-        "../scripts/steps/sharing_placement.py"
+        "../scripts/steps/sharing/placement.py"
 
 
 rule sharing_trade:
@@ -186,19 +134,11 @@ rule sharing_trade:
         dispatch=RUN.path(sharing_tables.DISPATCH),
         purchases=RUN.path(sharing_tables.PURCHASES),
         consumers=RUN.path(sharing_tables.CONSUMERS),
-    log:
-        RUN.log("sharing_trade"),
-    benchmark:
-        RUN.benchmark("sharing_trade")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=100 + SHARING_FLOWS * 4e-5, seconds=2),
     params:
-        code=RUN.code("sharing_trade"),
         market=settings(SHARING.market),
         panels=settings(SHARING.panels, without=("cost_sweep_per_w",)),
         reduction=SHARING.scenarios.reduction,
     script:
-        "../scripts/steps/sharing_trade.py"
+        "../scripts/steps/sharing/trade.py"

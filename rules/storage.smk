@@ -1,8 +1,8 @@
 # The storage game: the followers' outcomes for each strategy of the leader, the leader's choice, and its bands.
 
-from gridstake.sampling._parts import even_ranges, label
-from gridstake.storage import _chunks as storage_chunks
-from gridstake.tables import _storage as storage_tables
+from gridstake._sampling.parts import even_ranges, label, overlap
+from gridstake._games.storage import jobs as storage_chunks
+from gridstake._games.storage import tables as storage_tables
 
 STORAGE = STUDY.storage
 STORAGE_SIZE = storage_chunks.Size.of(STORAGE)
@@ -31,8 +31,6 @@ storage_outcome_files = lambda sampler, realisations: [
 
 RUN.publish(
     "storage",
-    [storage_tables.EQUILIBRIA, storage_tables.BANDS, storage_tables.DISPATCH],
-    keys=("wind", "demand", "sampling", "storage"),
     chunks=STORAGE_CHOICE_FILES
     + [path for name in SAMPLING.samplers for path in storage_outcome_files(name, range(SAMPLING.count(name)))],
     disk_bytes=STORAGE_SIZE.disk_bytes(sum(map(SAMPLING.count, SAMPLING.samplers))),
@@ -43,20 +41,15 @@ RUN.notices += storage_chunks.notices(STORAGE, SAMPLING)
 rule clear_storage_outcomes:
     """Empty the folders of chunks that are about to be remade, so that old and new never mix."""
     input:
-        lambda w: sample_files(w.sampler),
-        RUN.path(POWER_CURVES),
+        RUN.record,
     output:
         touch(RUN.work("cleared/storage/{sampler}")),
-    log:
-        RUN.log("clear_storage_outcomes/{sampler}"),
     localrule: True
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(),
     params:
         folders=lambda w: [RUN.path(f"storage/outcomes/{w.sampler}"), RUN.work(f"storage/choices/{w.sampler}")],
+        draw=lambda w: RUN.draw(STORAGE.pair(STUDY), w.sampler),
         layout=lambda w: list(STORAGE_CHUNKS[w.sampler]),
         storage=STORAGE_SETTINGS,
     shell:
@@ -66,59 +59,45 @@ rule clear_storage_outcomes:
 rule storage_outcomes:
     """Simulate and solve the followers' game, for one chunk of leader capacities and realisations."""
     input:
-        samples=lambda w: sample_files(w.sampler, storage_chunk(w).realisations),
-        curves=RUN.path(POWER_CURVES),
+        record=RUN.record,
         cleared=RUN.work("cleared/storage/{sampler}"),
     output:
         STORAGE_OUTCOME_FILE,
-    log:
-        RUN.log("storage_outcomes/{sampler}/{chunk}"),
-    benchmark:
-        RUN.benchmark("storage_outcomes/{sampler}/{chunk}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(
-            mb=lambda w: 150 + STORAGE_SIZE.megabytes() + hours(w.sampler) * 1e-4,
+            mb=lambda w: 150 + STORAGE_SIZE.megabytes() + SAMPLING.hours(w.sampler) * 1e-4,
             seconds=lambda w: 10
-            + len(storage_chunk(w).realisations) * STORAGE_SIZE.seconds(len(storage_chunk(w).rows), hours(w.sampler)),
+            + len(storage_chunk(w).realisations)
+            * STORAGE_SIZE.seconds(len(storage_chunk(w).rows), SAMPLING.hours(w.sampler)),
         ),
     params:
-        code=RUN.code("storage_outcomes"),
         storage=STORAGE_SETTINGS,
+        draw=lambda w: RUN.draw(STORAGE.pair(STUDY), w.sampler),
         realisations=lambda w: storage_ends(storage_chunk(w).realisations),
         rows=lambda w: storage_ends(storage_chunk(w).rows),
     script:
-        "../scripts/steps/storage_outcomes.py"
+        "../scripts/steps/storage/outcomes.py"
 
 
 rule storage_choices:
     """Make the leader's choice in some realisations, and find its energy flows and the followers' regrets."""
     input:
         outcomes=lambda w: storage_outcome_files(w.sampler, storage_part(w)),
-        samples=lambda w: sample_files(w.sampler, storage_part(w)),
-        curves=RUN.path(POWER_CURVES),
+        record=RUN.record,
     output:
         STORAGE_CHOICE_FILE,
-    log:
-        RUN.log("storage_choices/{sampler}/{part}"),
-    benchmark:
-        RUN.benchmark("storage_choices/{sampler}/{part}")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(
             mb=200 + STORAGE_SIZE.alternatives() * 2e-4,
-            seconds=lambda w: 5 + len(storage_part(w)) * STORAGE_SIZE.alternatives() * hours(w.sampler) * 2e-9,
+            seconds=lambda w: 5
+            + len(storage_part(w)) * STORAGE_SIZE.alternatives() * SAMPLING.hours(w.sampler) * 2e-9,
         ),
     params:
-        code=RUN.code("storage_choices"),
         storage=STORAGE_SETTINGS,
+        draw=lambda w: RUN.draw(STORAGE.pair(STUDY), w.sampler),
         realisations=lambda w: storage_ends(storage_part(w)),
     script:
-        "../scripts/steps/storage_choices.py"
+        "../scripts/steps/storage/choices.py"
 
 
 rule storage_equilibria:
@@ -128,42 +107,25 @@ rule storage_equilibria:
     output:
         equilibria=RUN.path(storage_tables.EQUILIBRIA),
         bands=RUN.path(storage_tables.BANDS),
-    log:
-        RUN.log("storage_equilibria"),
-    benchmark:
-        RUN.benchmark("storage_equilibria")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
         **needs(mb=300 + STORAGE_EQUILIBRIA * 4e-3, seconds=STORAGE_EQUILIBRIA * 1e-4),
     params:
-        code=RUN.code("storage_equilibria"),
         storage=STORAGE_SETTINGS,
     script:
-        "../scripts/steps/storage_equilibria.py"
+        "../scripts/steps/storage/equilibria.py"
 
 
 rule storage_dispatch:
     """Write out every hour of the base case, in the first realisation of each sampler."""
     input:
         equilibria=RUN.path(storage_tables.EQUILIBRIA),
-        samples=[sample_files(sampler)[0] for sampler in SAMPLING.samplers],
-        curves=RUN.path(POWER_CURVES),
+        record=RUN.record,
     output:
         RUN.path(storage_tables.DISPATCH),
-    log:
-        RUN.log("storage_dispatch"),
-    benchmark:
-        RUN.benchmark("storage_dispatch")
-    conda:
-        ENVIRONMENT
-    threads: 1
     resources:
-        **needs(mb=100 + max(map(hours, SAMPLING.samplers)) * 1.3e-3 + STORAGE_EQUILIBRIA * 5e-4, seconds=5),
+        **needs(mb=100 + max(map(SAMPLING.hours, SAMPLING.samplers)) * 1.3e-3 + STORAGE_EQUILIBRIA * 5e-4, seconds=5),
     params:
-        code=RUN.code("storage_dispatch"),
         storage=STORAGE_SETTINGS,
-        samplers=list(SAMPLING.samplers),
+        draws=[RUN.draw(STORAGE.pair(STUDY), sampler) for sampler in SAMPLING.samplers],
     script:
-        "../scripts/steps/storage_dispatch.py"
+        "../scripts/steps/storage/dispatch.py"

@@ -3,22 +3,23 @@
 The names in `__all__` are the whole public interface; docs/python.md describes them.
 """
 
+import importlib
 from typing import TYPE_CHECKING
 
-from gridstake._errors import GridstakeError, GridstakeWarning
+from gridstake._core.errors import GridstakeError, GridstakeWarning
 
 if TYPE_CHECKING:
-    from gridstake._notebook import equilibria, open_results, payoffs
+    from gridstake._games.line.public import equilibria, payoffs
+    from gridstake._workflow.results import open_results
 
 __all__ = ["GridstakeError", "GridstakeWarning", "equilibria", "open_results", "payoffs"]
+_HOMES = {"equilibria": "_games.line.public", "payoffs": "_games.line.public", "open_results": "_workflow.results"}
 
 
 def __getattr__(name: str) -> object:
     # Every job imports this package, and few need numba and DuckDB.
-    if name in __all__:
-        from gridstake import _notebook
-
-        return getattr(_notebook, name)
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"gridstake.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'gridstake' has no attribute '{name}'")
 
 

@@ -4,21 +4,21 @@ from functools import partial
 
 import numpy as np
 
-from gridstake.access._compare import compare
-from gridstake.line._chunks import BATCH, chunks, payoff_seconds
-from gridstake.line._curtailed import curtailed
-from gridstake.line._payoffs import Rows, batches
-from gridstake.sampling._draw import realisations
-from gridstake.study._access import Access
-from gridstake.study._base import values
-from gridstake.study._line import Line
-from gridstake.study._sampling import Sampling
-from gridstake.tables._line import PAYOFFS
-from gridstake.tables._parquet import Notes, writer
-from tests.access.comparing import capacities, weathers
+from gridstake._core.parquet import Notes, writer
+from gridstake._core.sections import values
+from gridstake._games.access.compare import compare
+from gridstake._games.access.study import Access
+from gridstake._games.line.curtailed import curtailed
+from gridstake._games.line.jobs import BATCH, chunks, payoff_seconds
+from gridstake._games.line.payoffs import Rows, batches
+from gridstake._games.line.study import Line
+from gridstake._games.line.tables import PAYOFFS
+from gridstake._sampling.draw import realisations
+from gridstake._sampling.study import Sampling
 from tests.benchmarks.measuring import Measurement, seconds
-from tests.curtailment.plain import RULES
-from tests.records import as_future, example_record
+from tests.games.access.comparing import capacities, weathers
+from tests.grid.plain import RULES
+from tests.records import as_pair, example_record
 
 GENERATORS, YEARS = 100, 20
 
@@ -61,7 +61,7 @@ def write_payoffs(rule, batch, leader_mw, follower_mw, path):
 
 def measure_game(scratch):
     sampling, line = Sampling(), Line()
-    batch = [as_future(hours) for hours in realisations(example_record(), sampling, "gibbs", 1, range(BATCH))]
+    batch = [as_pair(hours) for hours in realisations(example_record(), sampling, "gibbs", 1, range(BATCH))]
     grid = np.array(values(line.capacity_mw))
     parts = dict.fromkeys(chunk.rows for chunk in chunks(sampling.realisations, len(grid), line.cells_per_job).values())
     path = scratch / "payoffs.parquet"

@@ -1,7 +1,7 @@
 """The ready study of the Gibbs paper's Tables I and II."""
 
 from tests.benchmarks.measuring import Measurement, seconds
-from tests.pipeline.running import run
+from tests.workflow.running import run
 
 
 def measure(scratch):

@@ -5,7 +5,7 @@ import inspect
 from pathlib import Path
 
 from tests.benchmarks.measuring import Measurement, job_costs
-from tests.pipeline.running import EXAMPLE_INPUTS, run
+from tests.workflow.running import EXAMPLE_INPUTS, run
 
 FIXED_COST = {"example_data", "ingest", "record", "power_curves", "report", "report_libraries", "report_section"}
 EXAMPLE = {"files": "example"}

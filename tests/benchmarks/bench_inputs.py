@@ -7,17 +7,17 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from gridstake.inputs._demand import read_demand
-from gridstake.inputs._wind import read_wind
-from gridstake.study._inputs import Demand, Site
+from gridstake._series.demand import read_demand
+from gridstake._series.study import Demand, WindSite
+from gridstake._series.wind import read_wind
 from tests.benchmarks.measuring import Measurement, seconds
 
 METADATA = "Conventions,G,BADC-CSV,1\n" + "comments,G,One of the lines that describe the columns\n" * 281 + "data\n"
 PEAK = """
 import sys
-from gridstake.inputs._wind import read_wind
-from gridstake.study._inputs import Site
-assert read_wind(Site(files=sys.argv[1], station=908), "site").hours.height == 8760
+from gridstake._series.wind import read_wind
+from gridstake._series.study import WindSite
+assert read_wind(WindSite(files=sys.argv[1], station=908), "site").hours.height == 8760
 print([line for line in open("/proc/self/status") if line.startswith("VmHWM")][0].split()[1])
 """
 
@@ -52,7 +52,7 @@ def write_years(folder, wind_years, demand_years):
 
 def ingest(folder):
     for _ in range(2):
-        read_wind(Site(files=str(folder / "wind")), "site")
+        read_wind(WindSite(files=str(folder / "wind")), "site")
     read_demand(Demand(files=str(folder / "demand")))
 
 

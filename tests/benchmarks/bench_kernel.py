@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridstake.line._payoffs import batches
+from gridstake._games.line.payoffs import batches
 from tests.benchmarks.direct import GRID, REALISATIONS, direct_loop, direct_seconds, gibbs_futures
 from tests.benchmarks.measuring import Measurement, seconds
 

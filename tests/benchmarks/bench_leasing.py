@@ -4,14 +4,14 @@ import warnings
 
 import numpy as np
 
-from gridstake.leasing._arrangements import compare
-from gridstake.leasing._game import solve
-from gridstake.leasing._market import Market
-from gridstake.study._leasing import Sites, Solver, Tariffs
+from gridstake._games.leasing.arrangements import compare
+from gridstake._games.leasing.equilibrium import solve
+from gridstake._games.leasing.market import Market
+from gridstake._games.leasing.study import Sites, Solver, Tariffs
 from tests.benchmarks.measuring import Measurement, job_costs, seconds
-from tests.leasing import plain
-from tests.leasing.markets import WIDE, case_of, random_users, ready_study
-from tests.pipeline.running import run
+from tests.games.leasing import plain
+from tests.games.leasing.markets import WIDE, case_of, random_users, ready_study
+from tests.workflow.running import run
 
 
 def solved(what, case):

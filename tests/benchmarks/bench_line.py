@@ -5,7 +5,7 @@ from collections import Counter
 
 from tests.benchmarks.direct import REALISATIONS, direct_seconds, gibbs_futures
 from tests.benchmarks.measuring import Measurement, job_costs, seconds
-from tests.pipeline.running import run
+from tests.workflow.running import run
 
 
 def cold(scratch, study):

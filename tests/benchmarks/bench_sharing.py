@@ -2,12 +2,12 @@
 
 import math
 
-from gridstake.sharing._mpec import solve_mpec
-from gridstake.sharing._scan import best, gains, revenue_curve
+from gridstake._games.sharing.mpec import solve_mpec
+from gridstake._games.sharing.scan import best, gains, revenue_curve
 from tests.benchmarks.measuring import Measurement, job_costs, seconds
 from tests.conftest import REAL_DATA
-from tests.pipeline.running import run
-from tests.sharing.studies import EXAMPLE, feeder_of, game_of, hours_of, ieee123, illinois
+from tests.games.sharing.studies import EXAMPLE, feeder_of, game_of, hours_of, ieee123, illinois
+from tests.workflow.running import run
 
 COST_PER_W = 1.5
 

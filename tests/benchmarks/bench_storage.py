@@ -10,14 +10,14 @@ import time
 import numba
 import numpy as np
 
-from gridstake.storage._dispatch import Strategies
-from gridstake.storage._game import Game
-from gridstake.storage._outcomes import outcomes
-from gridstake.study._storage import Storage
+from gridstake._games.storage.dispatch import Strategies
+from gridstake._games.storage.model import Model
+from gridstake._games.storage.outcomes import outcomes
+from gridstake._games.storage.study import Storage
 from tests.benchmarks.measuring import Measurement, job_costs, seconds
-from tests.pipeline.running import EXAMPLE_INPUTS, run
+from tests.games.storage.solving import CHOICES, FIVES, a_year, searched, solved
 from tests.records import example_record
-from tests.storage.solving import CHOICES, FIVES, a_year, searched, solved
+from tests.workflow.running import EXAMPLE_INPUTS, run
 
 
 @numba.njit(fastmath=True, error_model="numpy")
@@ -55,7 +55,7 @@ def measure(scratch, grid=None):
     """`grid` replaces the published one."""
     grid = grid or {}
     future = a_year(example_record(), "gibbs")
-    game = Game(Storage(**grid), future)
+    game = Model(Storage(**grid), future)
     axes = game.capacity_mw, game.line_mw, game.capacity_mw, game.storage_mwh
     strategies = np.prod([len(axis) for axis in axes])
 

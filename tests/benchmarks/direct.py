@@ -5,10 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import numpy as np
 
-from gridstake.sampling._draw import realisations
-from gridstake.study._sampling import Sampling
+from gridstake._sampling.draw import realisations
+from gridstake._sampling.study import Sampling
 from tests.benchmarks.measuring import seconds
-from tests.records import as_future, example_record
+from tests.records import as_pair, example_record
 
 GRID = np.arange(1002) * 0.5
 REALISATIONS = 170
@@ -30,7 +30,7 @@ def direct_loop(leader, follower, demand, leader_mw, follower_mw):
 
 
 def gibbs_futures(count):
-    return [as_future(hours) for hours in realisations(example_record(), Sampling(), "gibbs", 1, range(count))]
+    return [as_pair(hours) for hours in realisations(example_record(), Sampling(), "gibbs", 1, range(count))]
 
 
 def direct_seconds(future, cores=1):

@@ -4,9 +4,9 @@ import pytest
 from scipy import signal, stats
 
 from gridstake import GridstakeWarning
-from gridstake.sampling._diagnostics import VARIABLES, Chains, diagnose
-from gridstake.sampling._draw import realisations
-from gridstake.study._sampling import Sampling
+from gridstake._sampling.diagnostics import VARIABLES, Chains, diagnose
+from gridstake._sampling.draw import realisations
+from gridstake._sampling.study import Sampling
 from tests.records import example_record
 
 

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from gridstake import GridstakeError, GridstakeWarning
-from gridstake._calendar import slot
-from gridstake.sampling._bins import connected, merged_bins
-from gridstake.sampling._draw import generator, realisations
-from gridstake.sampling._gibbs import Gibbs
-from gridstake.study._sampling import Sampling
+from gridstake._core.calendar import slot
+from gridstake._sampling.bins import connected, merged_bins
+from gridstake._sampling.draw import realisations, seeded
+from gridstake._sampling.gibbs import Gibbs
+from gridstake._sampling.study import Sampling
 from tests.records import example_record
 
 WEATHER = ["leader_wind_kn", "follower_wind_kn", "demand_mw"]
@@ -75,7 +75,7 @@ def test_the_chain_is_the_plain_algorithm():
     record = example_record().head(400)
     leader, follower, demand = record[WEATHER].to_numpy().T
     bins = [merged_bins(values, 30) for values in (follower, leader, leader + follower)]
-    rng = generator(1, "gibbs", 0)
+    rng = seeded(1, "gibbs", 0)
     hour, expected = rng.integers(400), []
     for uniforms in rng.random((50, 3)):
         picks = []

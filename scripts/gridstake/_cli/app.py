@@ -1,0 +1,122 @@
+"""The `gridstake` command. Heavy libraries are imported only by the subcommand that needs them."""
+
+import sys
+import warnings
+from importlib import metadata
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gridstake._cli.bundle import find_study
+from gridstake._core.errors import GridstakeError
+from gridstake._workflow.terminal import complain, tell
+
+app = typer.Typer(
+    help="Investment games on a constrained power grid.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+_STUDY_HELP = "A study file, or the name of a ready study such as line-full."
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"gridstake {metadata.version('gridstake')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+@app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def run(context: typer.Context, study: Annotated[str, typer.Argument(help=_STUDY_HELP)] = "example") -> None:
+    """Run a study. Any further options go to Snakemake, such as --cores 4, --dry-run or --profile slurm."""
+    from gridstake._cli.run import run as run_workflow
+    from gridstake._core.study_file import read_yaml
+
+    name, options = ("example", [study, *context.args]) if study.startswith("-") else (study, context.args)
+    if study.startswith("-") and (late := [o for o in options if o.endswith((".yaml", ".yml"))]):
+        raise GridstakeError(f"name the study before any options: gridstake run {late[0]} ...")
+    path = find_study(name)
+    read_yaml(path)
+    raise typer.Exit(run_workflow(path, options))
+
+
+@app.command()
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put study.yaml.")],
+    kind: Annotated[str | None, typer.Option("--for", help="The question: the name of a ready study's game.")] = None,
+    nged: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Start from one zone of NGED's curtailment data.")
+    ] = None,
+) -> None:
+    """Write a commented starter study."""
+    from gridstake._cli.new import new_study
+
+    print(new_study(folder, kind, nged))
+
+
+@app.command()
+def ask(
+    results_dir: Annotated[Path, typer.Argument(help="A study's results, such as results/example.")],
+    changes: Annotated[list[str] | None, typer.Argument(metavar="KEY=VALUE...", help="Such as fee=0.33.")] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print each realisation's equilibrium as CSV.")] = False,
+) -> None:
+    """Answer a new case of prices, costs or fees from stored payoffs, without running the study again."""
+    from gridstake._workflow.registry import offering
+
+    sys.stdout.write(offering("ask").ask(results_dir, changes or [], csv=csv))
+
+
+@app.command()
+def sql(
+    results_dir: Annotated[Path, typer.Argument(help="A study's results, such as results/example.")],
+    query: Annotated[str, typer.Argument(help="DuckDB SQL. Leave it out to list the tables.")] = "SHOW TABLES",
+    csv: Annotated[bool, typer.Option("--csv", help="Print CSV that a spreadsheet can safely open.")] = False,
+) -> None:
+    """Query a study's results, with a view for each table."""
+    import polars as pl
+
+    from gridstake._core.csv import csv_text
+    from gridstake._workflow.results import Results
+
+    rows = Results(results_dir).sql(query)
+    if csv:
+        sys.stdout.write(csv_text(rows))
+        return
+    with pl.Config(
+        tbl_rows=200,
+        tbl_cols=-1,
+        tbl_width_chars=-1,
+        fmt_str_lengths=200,
+        fmt_float="full",
+        tbl_hide_column_data_types=True,
+        tbl_hide_dataframe_shape=rows.height <= 200,
+        tbl_formatting="ASCII_MARKDOWN",
+        tbl_cell_numeric_alignment="RIGHT",
+    ):
+        print(rows)
+
+
+@app.command()
+def download(study: Annotated[str, typer.Argument(help=_STUDY_HELP)]) -> None:
+    """Fetch a study's MIDAS and NESO files. MIDAS needs a CEDA token in CEDA_TOKEN."""
+    from gridstake._cli.download import download_study
+    from gridstake._workflow.study import load_study
+
+    download_study(load_study(find_study(study)))
+
+
+def main() -> None:
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+    try:
+        app()
+    except GridstakeError as error:
+        complain(str(error))
+        sys.exit(2)

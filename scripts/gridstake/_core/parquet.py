@@ -1,0 +1,139 @@
+"""Atomic Parquet files that say what they are, what to doubt about them, and whether they are intact."""
+
+import json
+import zlib
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gridstake._core.atomic import atomic
+from gridstake._core.errors import GridstakeError
+from gridstake._core.table import FORMAT_VERSION, Table
+
+_TYPES = {
+    "text": pa.dictionary(pa.int32(), pa.string()),  # Stored as plain text; this only spares hashing.
+    "integer": pa.int32(),
+    "number": pa.float64(),
+    "flag": pa.bool_(),
+    "time": pa.timestamp("us"),
+}
+_UNSIGNED = "crc32:--------"
+_ROW_GROUP = 1 << 20
+
+
+class DamagedFileError(GridstakeError):
+    pass
+
+
+@dataclass
+class Notes:
+    """What a reader of a table should know. Each table inherits the notes of those it was made from."""
+
+    synthetic: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    def absorb(self, other: "Notes") -> None:
+        self.synthetic |= other.synthetic
+        self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
+
+
+def _conform(table: Table, rows: Any, schema: pa.Schema) -> pa.Table:
+    """`rows` with exactly the table's columns, in its order and types."""
+    arrow = rows if isinstance(rows, pa.Table) else pa.table(rows)
+    if set(arrow.column_names) != set(table.names):
+        raise TypeError(f"{table.name}: columns differ by {set(arrow.column_names) ^ set(table.names)}")
+    columns = [arrow[name] for name in table.names]
+    for index, wanted in enumerate(schema.types):
+        if pa.types.is_dictionary(wanted) and columns[index].type != wanted:
+            columns[index] = columns[index].cast(pa.string()).dictionary_encode()
+    return pa.table(columns, names=table.names).cast(schema)
+
+
+@contextmanager
+def writer(table: Table, path: str | Path, notes: Notes) -> Iterator[Callable[[Any], None]]:
+    """Yield a function that appends rows: a polars frame, an Arrow table or a DuckDB relation."""
+    schema = pa.schema(pa.field(c.name, _TYPES[c.kind], nullable=c.nullable) for c in table.columns)
+    # The checksum finds a file that a power cut tore, so there is no need to wait for the disk.
+    with atomic(path) as draft:
+        with pq.ParquetWriter(
+            draft,
+            schema,
+            compression={c.name: "lz4" if c.dense else "zstd" for c in table.columns},
+            use_dictionary=[c.name for c in table.columns if not c.dense and not c.patterned],
+            use_byte_stream_split=[c.name for c in table.columns if c.dense],
+            write_statistics=[c.name for c in table.columns if not c.dense],
+            write_batch_size=1 << 14,
+            max_rows_per_page=_ROW_GROUP,
+            store_schema=False,
+        ) as parquet:
+            yield lambda rows: parquet.write_table(_conform(table, rows, schema), _ROW_GROUP)
+            parquet.add_key_value_metadata(
+                {
+                    "gridstake.format_version": str(FORMAT_VERSION),
+                    "gridstake.table": table.name,
+                    "gridstake.synthetic": json.dumps(notes.synthetic),
+                    "gridstake.warnings": json.dumps(notes.warnings),
+                    "gridstake.checksum": _UNSIGNED,
+                }
+            )
+        _sign(draft)
+
+
+def write(table: Table, path: str | Path, rows: Any, notes: Notes) -> None:
+    with writer(table, path, notes) as append:
+        append(rows)
+
+
+def _checksum(path: Path) -> tuple[str, int]:
+    """The checksum of all that comes before the footer, and where the footer starts."""
+    with path.open("rb") as file:
+        footer = file.seek(-8, 2) - int.from_bytes(file.read(4), "little")
+        file.seek(0)
+        crc = 0
+        while block := file.read(min(1 << 20, footer - file.tell())):
+            crc = zlib.crc32(block, crc)
+    return f"crc32:{crc:08x}", footer
+
+
+def _sign(path: Path) -> None:
+    """DuckDB skips Parquet's page checksums, so a changed byte would otherwise pass for a result."""
+    checksum, footer = _checksum(path)
+    with path.open("r+b") as file:
+        file.seek(footer)
+        file.seek(footer + file.read().rindex(_UNSIGNED.encode()))
+        file.write(checksum.encode())
+
+
+def read_notes(path: str | Path, *, verify: bool = False) -> Notes:
+    """The notes of a file that this release can read. `verify` also checks every byte of its data."""
+    damaged = DamagedFileError(f"{path}: this result file is damaged. Delete it and run the study again.")
+    try:
+        footer = {k.decode(): v.decode() for k, v in (pq.read_metadata(path).metadata or {}).items()}
+        version = int(footer["gridstake.format_version"])
+    except (pa.ArrowException, OSError, KeyError, ValueError) as error:
+        raise damaged from error
+    if version > FORMAT_VERSION:
+        raise GridstakeError(f"{path}: written in format {version} by a later release. Upgrade gridstake.")
+    if verify and _checksum(Path(path))[0] != footer["gridstake.checksum"]:
+        raise damaged
+    return Notes(json.loads(footer["gridstake.synthetic"]), json.loads(footer["gridstake.warnings"]))
+
+
+def stored(
+    files: Iterable[str | Path], columns: Sequence[str], numbers: Container[int] | None = None
+) -> Iterator[tuple[int, pa.Table]]:
+    """Each realisation of a table's files in turn, reading only the row groups that hold it."""
+    for path in files:
+        with pq.ParquetFile(path) as file:
+            column = file.schema_arrow.get_field_index("realisation")
+            groups: dict[int, list[int]] = {}
+            for group in range(file.num_row_groups):
+                groups.setdefault(file.metadata.row_group(group).column(column).statistics.min, []).append(group)
+            for number, its in groups.items():
+                if numbers is None or number in numbers:
+                    yield number, file.read_row_groups(its, columns=columns, use_threads=False)

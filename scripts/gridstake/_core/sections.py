@@ -1,0 +1,152 @@
+"""What every part of a study file is made of: strict sections, sweeps and scenarios."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Annotated, Any, Self, TypeVar, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic_core import PydanticCustomError
+
+from gridstake._core.errors import listing, suggestion
+
+MAX_SWEEP = 10_001
+MAX_CASES = 5_000
+
+_Items = TypeVar("_Items", bound=Sequence[object])
+
+
+def mistake(key: str, message: str) -> PydanticCustomError:
+    """An error that belongs to one key of the section being checked."""
+    return PydanticCustomError("key", "{message}", {"key": key, "message": message})
+
+
+class Section(BaseModel):
+    """A frozen part of the study that refuses keys it does not know."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        validate_default=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, given: Any) -> Any:
+        for key, value in given.items() if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise mistake(str(key), f"unknown key. {suggestion(str(key), cls.model_fields)}")
+            kind = cls.model_fields[key].annotation
+            if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
+                raise mistake(key, "YAML reads this as yes or no. Give a number, or put text in quotes.")
+        return given
+
+
+def _exact(number: float) -> Decimal:
+    return Decimal(repr(number))
+
+
+class Range(Section):
+    """Evenly spaced values, both ends included."""
+
+    min: float
+    max: float
+    step: float = Field(gt=0)
+
+    @model_validator(mode="after")
+    def _check_steps(self) -> Self:
+        if self.max < self.min:
+            raise mistake("max", f"{self.max:g} is below min, {self.min:g}. Swap them.")
+        steps = (self.max - self.min) / self.step
+        if steps + 1 > MAX_SWEEP:
+            raise mistake("step", f"{self.step:g} makes {steps + 1:,.0f} values; the limit is {MAX_SWEEP:,}. Raise it.")
+        if abs(steps - round(steps)) > 1e-6:
+            nearest = self.min + math.ceil(steps) * self.step
+            raise mistake(
+                "max",
+                f"steps of {self.step:g} from {self.min:g} do not land on {self.max:g}. "
+                f"Change the step, or end at {nearest:g}.",
+            )
+        return self
+
+
+def values(sweep: float | tuple[float, ...] | Range) -> list[float]:
+    """The values of a sweep, rising. Decimal steps make 0.1 + 0.2 the 0.3 that a query will ask for."""
+    if isinstance(sweep, Range):
+        steps = round((sweep.max - sweep.min) / sweep.step)
+        start, step = _exact(sweep.min), _exact(sweep.step)
+        return [*(float(start + index * step) for index in range(steps)), sweep.max]
+    return sorted(sweep) if isinstance(sweep, tuple) else [sweep]
+
+
+def distinct(items: _Items) -> _Items:
+    """Refuse a list that is empty or names something twice."""
+    if not items:
+        raise ValueError("the list is empty. Give at least one value.")
+    if len(set(items)) < len(items):
+        twice = next(item for item in items if items.count(item) > 1)
+        raise ValueError(f"'{twice}' is given twice. Remove or rename one.")
+    return items
+
+
+def _not_negative(sweep: float | tuple[float, ...] | Range) -> float | tuple[float, ...] | Range:
+    if (lowest := values(sweep)[0]) < 0:
+        raise ValueError(f"{lowest:g} is negative. Give values of 0 or more.")
+    return sweep
+
+
+def _form(given: object) -> str:
+    if isinstance(given, dict | Range):
+        return "<range>"
+    return "<list>" if isinstance(given, list | tuple) else "<number>"
+
+
+Sweep = Annotated[
+    Annotated[float, Tag("<number>")]
+    | Annotated[tuple[float, ...], Field(max_length=MAX_SWEEP), AfterValidator(distinct), Tag("<list>")]
+    | Annotated[Range, Tag("<range>")],
+    Discriminator(_form),
+    AfterValidator(_not_negative),
+]
+"""A number, a list or a range, none of it negative."""
+
+OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+"""Lets a list of one be written without brackets."""
+
+
+class Scenario(Section):
+    """A named set of cases. Every other key of a subclass is a Sweep, and the cases are their product."""
+
+    name: str = Field(min_length=1, description="Names the scenario in tables and charts.")
+
+    def sweeps(self) -> dict[str, list[float]]:
+        return {key: values(sweep) for key, sweep in self if key != "name"}
+
+    def swept(self) -> list[str]:
+        """The keys that take more than one value."""
+        return [key for key, taken in self.sweeps().items() if len(taken) > 1]
+
+
+def cases(scenarios: Sequence[Scenario]) -> list[dict[str, Any]]:
+    """One row for each case: the name of its scenario, and its values."""
+    rows = []
+    for scenario in scenarios:
+        sweeps = scenario.sweeps()
+        for case in itertools.product(*sweeps.values()):
+            rows.append({"scenario": scenario.name, **dict(zip(sweeps, case, strict=True))})
+    return rows
+
+
+def check_scenarios(scenarios: Sequence[Scenario]) -> Sequence[Scenario]:
+    distinct([scenario.name for scenario in scenarios])
+    sizes = {scenario.name: math.prod(map(len, scenario.sweeps().values())) for scenario in scenarios}
+    if sum(sizes.values()) > MAX_CASES:
+        raise ValueError(
+            f"they make {sum(sizes.values()):,} cases ({listing(f'{n}: {c:,}' for n, c in sizes.items())}); "
+            f"the limit is {MAX_CASES:,}. Use larger steps, or sweep fewer values at once."
+        )
+    return scenarios

@@ -1,0 +1,7 @@
+"""What each generator in a queue loses under each access rule."""
+
+from gridstake._games.access.study import Access
+from gridstake._games.access.tables import TABLES, targets
+from gridstake._games.game import Game
+
+GAME = Game("access", "The comparison of curtailment rules.", Access, TABLES, targets, starter="connection")

@@ -1,0 +1,1 @@
+"""The access game's chapter of the report."""

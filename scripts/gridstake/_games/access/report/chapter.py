@@ -1,0 +1,124 @@
+"""The report's chapter on the comparison of access rules."""
+
+import polars as pl
+
+from gridstake._games.access.report.answers import answer
+from gridstake._games.access.report.charts import capacity_factors, correlation, fairness, lost_revenue, timing
+from gridstake._games.access.report.view import AccessView, Case
+from gridstake._games.access.study import Access
+from gridstake._games.access.tables import BANDS, LIMITS, QUALITY, WINDS
+from gridstake._report.chapter import Chapter, Tables
+from gridstake._report.style import figure
+from gridstake._sampling.basis import Basis
+from gridstake._series.study import Demand
+
+_IN_CSV = ("capacity_factor", "curtailed_mwh", "lost_revenue", "events")
+_RULES = {
+    "lifo": "LIFO curtails the last connected first.",
+    "rota": "Rota takes turns, each as far as needed.",
+    "pro_rata": "Pro Rata curtails all in proportion to output.",
+    "frr": "Fractional Round Robin (FRR) goes in order, each up to a quota of its rated capacity.",
+}
+
+
+def chapter(tables: Tables, access: Access, study: Basis) -> Chapter:
+    page, view = Chapter("Curtailment rules"), AccessView(tables, access, study.sampling)
+    answer(page, view)
+    page.text(" ".join([_setting(view), *(_RULES[rule] for rule in view.access.rules)]))
+
+    page.heading("Who loses what")
+    if len(view.shown) < len(view.access.generators):
+        page.text(
+            f"Charts by generator show {len(view.shown)} of the {len(view.access.generators)}, spread evenly along "
+            "the queue. The tables access_bands and access_timing have them all."
+        )
+    capacity_factors(page, view, view.lead, "capacity_factor")
+    fairness(page, view, view.lead, "fairness")
+    lost_revenue(page, view)
+    for case in view.cases:
+        if case == view.lead or case.sampler == "historic":
+            _losses(page, view, case)
+    page.heading("When it falls")
+    timing(page, view)
+
+    if view.weibull and view.weibull != view.lead:
+        page.heading("The paper's synthetic wind")
+        capacity_factors(page, view, view.weibull, "weibull_capacity_factor")
+        fairness(page, view, view.weibull, "weibull_fairness")
+    correlation(page, view)
+    _winds(page, view)
+    if view.access.has_files:
+        _quality(page, view)
+    return page
+
+
+def _setting(view: AccessView) -> str:
+    access = view.access
+    capacity = sum(generator.capacity_mw for generator in access.generators)
+    limit = _demand(access.demand) if access.demand else f"a limit of {access.limit_mw:g} MW"
+    told = f"The generators have {capacity:,.6g} MW in all, behind {limit}."
+    if access.has_files:
+        limits = view.tables.read(LIMITS)
+        first, last, low, high = limits.select(
+            first=pl.min("time"), last=pl.max("time"), low=pl.min("limit_mw"), high=pl.max("limit_mw")
+        ).row(0)
+        told += f" Their wind files have {limits.height:,} hours in common, from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+        told += f", when demand runs from {low:,.4g} to {high:,.4g} MW." if access.demand else "."
+    return told
+
+
+def _demand(demand: Demand) -> str:
+    shape = "hour by hour" if demand.shape == "hourly" else "averaged by hour of day and season"
+    return f"demand, {shape}" + ("" if demand.peak_mw is None else f", scaled to a peak of {demand.peak_mw:g} MW")
+
+
+def _losses(page: Chapter, view: AccessView, case: Case) -> None:
+    bands = view.read(BANDS, case)
+
+    def of(quantity: str, statistic: str = "mean") -> pl.Expr:
+        return pl.col(statistic).filter(quantity=quantity).first()
+
+    def band(quantity: str) -> pl.Expr:
+        ends = (of(quantity, end).map_elements(figure, pl.String) for end in ("p10", "p90"))
+        return pl.concat_str(ends, separator="\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}")
+
+    columns = {
+        "Capacity factor": of("capacity_factor").round(3),
+        "Output lost (%)": (100 * of("curtailed_share")).round(1),
+        "MWh lost a year": of("curtailed_mwh"),
+        "MWh, P10 to P90": band("curtailed_mwh"),
+        f"Revenue lost ({view.access.currency} a year)": of("lost_revenue"),
+        "Revenue, P10 to P90": band("lost_revenue"),
+        "Hours cut a year": of("events").round(),
+    }
+    if not view.has_bands(case):
+        columns = {heading: column for heading, column in columns.items() if not heading.endswith("P90")}
+    shown = bands.sort("place", maintain_order=True)
+    shown = shown.group_by(Generator="generator", Rule="rule", maintain_order=True).agg(**columns)
+    # Few enough rows to be offered as CSV for a long queue too.
+    full = bands.filter(pl.col("quantity").is_in(_IN_CSV)).drop("rule")
+    page.table(f"losses_{case.sampler}", f"What each generator loses, on {view.describe(case)}", shown, full)
+
+
+def _winds(page: Chapter, view: AccessView) -> None:
+    winds = view.tables.read(WINDS)
+    first = pl.col("place") == 1
+    columns = {
+        "Correlation reached with the first": pl.col("correlation_reached").filter(~first).mean().round(3),
+        "Mean, first (m/s)": pl.col("mean_wind_ms").filter(first).mean(),
+        "Mean, others (m/s)": pl.col("mean_wind_ms").filter(~first).mean(),
+        "SD, first (m/s)": pl.col("sd_wind_ms").filter(first).mean(),
+        "SD, others (m/s)": pl.col("sd_wind_ms").filter(~first).mean(),
+    }
+    keys = {"Sampler": "sampler", "Correlation aimed at": "correlation"}
+    shown = winds.group_by(**keys, maintain_order=True).agg(**columns)
+    page.table("winds", "The wind that the generators met, at the hub", shown, winds)
+
+
+def _quality(page: Chapter, view: AccessView) -> None:
+    quality = view.tables.read(QUALITY)
+    counts = ("rows_read", "rows_used", "hours_observed", "hours_filled", "hours_missing")
+    shown = quality.group_by(Source="source", maintain_order=True).agg(
+        pl.sum(name).alias(name.replace("_", " ").capitalize()) for name in counts
+    )
+    page.table("quality", "What was read from the files", shown, quality)

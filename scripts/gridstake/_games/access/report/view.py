@@ -1,0 +1,77 @@
+"""The comparison's results as the report sees them: one lead weather, and as many generators as a chart can hold."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from gridstake._core.errors import counted
+from gridstake._core.sections import values
+from gridstake._core.table import Table
+from gridstake._games.access.jobs import record_samplers
+from gridstake._games.access.study import Access
+from gridstake._report.chapter import Tables
+from gridstake._report.style import RULE_NAMES
+from gridstake._sampling.study import Sampling
+
+_MOST_SHOWN = 8
+
+
+class Case(NamedTuple):
+    sampler: str
+    correlation: float | None = None
+
+
+@dataclass(frozen=True)
+class AccessView:
+    tables: Tables
+    access: Access
+    sampling: Sampling
+
+    @property
+    def weibull(self) -> Case | None:
+        """The first method at the highest correlation, which by default is the paper's case."""
+        weibull = self.access.weibull
+        return Case(weibull.methods[0], values(weibull.correlation)[-1]) if weibull else None
+
+    @property
+    def cases(self) -> list[Case]:
+        """The generators' own wind, with `blocks` first for its bands; and then the Weibull case."""
+        own = map(Case, sorted(record_samplers(self.access, self.sampling)))
+        return [*own, *filter(None, [self.weibull])]
+
+    @property
+    def lead(self) -> Case:
+        return self.cases[0]
+
+    @property
+    def rules(self) -> list[str]:
+        return [RULE_NAMES[rule] for rule in self.access.rules]
+
+    @property
+    def shown(self) -> list[str]:
+        """The names of the generators that charts show, the first and last among them."""
+        names = [generator.name for generator in self.access.generators]
+        return [names[round(index)] for index in np.linspace(0, len(names) - 1, min(len(names), _MOST_SHOWN))]
+
+    def read(self, table: Table, case: Case | None = None) -> pl.DataFrame:
+        """A table, or one case's rows of it, with each `rule` as people name it, in the study's order."""
+        rows = self.tables.read(table)
+        if case:
+            rows = rows.filter(pl.col("correlation").eq_missing(case.correlation), sampler=case.sampler)
+        rule = pl.col("access_rule")
+        return rows.sort(rule.cast(pl.Enum(self.access.rules)), maintain_order=True).with_columns(
+            rule=rule.replace(RULE_NAMES)
+        )
+
+    def describe(self, case: Case) -> str:
+        if case.sampler == "historic":
+            return "the record of the wind files"
+        futures = counted(self.sampling.count(case.sampler), "future")
+        if case.correlation is None:
+            return f"{futures} drawn from the wind files"
+        return f"{futures} of synthetic Weibull wind (the {case.sampler}, at a correlation of {case.correlation:g})"
+
+    def has_bands(self, case: Case) -> bool:
+        return self.sampling.count(case.sampler) > 1

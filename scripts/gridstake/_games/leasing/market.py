@@ -1,0 +1,163 @@
+"""The users, hours and terms of a study as one market, in which any plan has a profit and accounts."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import polars as pl
+
+from gridstake._core.arrays import Floats, Integers
+from gridstake._core.calendar import HOURS_A_YEAR
+from gridstake._core.errors import GridstakeError, listing, warn
+from gridstake._games.leasing.bounds import tariff_bounds
+from gridstake._games.leasing.dispatch import Dispatch, Operation
+from gridstake._games.leasing.options import (
+    FIRST_BUILD,
+    LEASE,
+    NOTHING,
+    RENT,
+    RETAIL,
+    SURPLUS,
+    Options,
+    annuity_factors,
+    chosen,
+)
+from gridstake._games.leasing.study import Sites, Terms
+from gridstake._grid.money import annuity_factor
+
+_WIDEST_MARGIN = 100
+
+
+@dataclass(frozen=True)
+class Plan:
+    tariffs: Floats
+    choices: Integers
+
+
+class Market:
+    def __init__(self, users: pl.DataFrame, hours: pl.DataFrame, loads: Floats, terms: Terms) -> None:
+        """`loads` is kW by user and hour. Hours of no weight are left out."""
+        played = hours["weight"].to_numpy() > 0
+        self.users, self.hours, self.terms, loads = users, hours.filter(played), terms, loads[:, played]
+        self.shares = np.array([0, 1, *sorted(terms.sites.build_shares)])
+        """The share of the site that each option covers."""
+        self.kinds = ["nothing", "lease", *["build"] * len(terms.sites.build_shares)]
+        costs = terms.costs
+        self.user_rates = users["discount_rate"].fill_null(costs.user_discount_rate).to_numpy()
+        recovery = annuity_factor(costs.operator_discount_rate, costs.life_years)
+        self._annuity_per_kw = (costs.install_per_kw + costs.regulation_per_kw) * recovery
+        self._standing_fee = terms.storage.power_kw * terms.storage.fee_per_kw_year if terms.storage else 0.0
+
+        self.options, fed_in_kw = self._options(loads)
+        self.bounds = tariff_bounds(terms.tariffs, -self.options.receipts[:, NOTHING, RETAIL].sum(axis=0))
+        self._dispatch = Dispatch(self.hours, terms, self.options.capacity_kw, fed_in_kw)
+        self.plant_cost = np.zeros_like(self.options.capacity_kw)
+        """The operator's yearly cost of each option, by user."""
+        self.plant_cost[:, LEASE] = (self._annuity_per_kw + costs.om_per_kw_year) * self.options.capacity_kw[:, LEASE]
+        self.planes: dict[bytes, tuple[float, Floats]] = {}
+        """For each set of choices met so far: the value of the hours is at most `level + slopes * taken`."""
+        _doubt_prices(self.hours, self.bounds.upper[RETAIL].max())
+
+    @classmethod
+    def from_tables(cls, users: pl.DataFrame, hours: pl.DataFrame, loads: pl.DataFrame, terms: Terms) -> Self:
+        return cls(users, hours, loads["load_kw"].to_numpy().reshape(users.height, hours.height), terms)
+
+    def _options(self, loads: Floats) -> tuple[Options, Floats]:
+        """Each user's options, and what each feeds into the network in each hour."""
+        users, costs = self.users, self.terms.costs
+        weight, pv = self.hours["weight"].to_numpy(), self.hours["pv"].to_numpy()
+        hour = self.hours["clock"].dt.hour().to_numpy()
+        in_block = np.array([weight * np.isin(hour, block.hours) for block in self.terms.tariffs.retail]).T
+        option = np.arange(len(self.shares))
+        allowed = _eligible(users, self.terms.sites)[:, None] | (option == NOTHING)
+        capacity = allowed * np.outer((users["area_m2"] * users["utilisation"]).to_numpy(), self.shares)
+        own_kw = capacity * (option >= FIRST_BUILD)
+
+        receipts = np.zeros((*capacity.shape, in_block.shape[1] + 2))
+        fed_in_kw = np.zeros((*capacity.shape, len(pv)))
+        for each in option:
+            net_load = loads - np.outer(own_kw[:, each], pv)
+            fed_in_kw[:, each] = np.maximum(-net_load, 0)
+            receipts[:, each, RETAIL] = -np.maximum(net_load, 0) @ in_block
+        receipts[:, :, SURPLUS] = fed_in_kw @ weight
+        receipts[:, LEASE, RENT] = allowed[:, LEASE] * (users["area_m2"] * users["site_factor"]).to_numpy()
+        fed_in_kw[:, LEASE] = np.outer(capacity[:, LEASE], pv)
+        annuity = own_kw * costs.install_per_kw * annuity_factors(self.user_rates, costs.life_years)[:, None]
+        return Options(allowed, capacity, receipts, annuity, own_kw * costs.om_per_kw_year), fed_in_kw
+
+    def within_cap(self, choices: Integers) -> bool:
+        cap = self.terms.sites.max_total_kw
+        return cap is None or bool(chosen(self.options.capacity_kw, choices).sum() <= cap + 1e-6)
+
+    def operate(self, choices: Integers) -> Operation:
+        taken = self.options.indicators(choices)
+        operation = self._dispatch.run(taken)
+        level = operation.value - self._standing_fee - (operation.slopes * taken).sum()
+        self.planes[_key(choices)] = (level, operation.slopes)
+        return operation
+
+    def profit(self, plan: Plan) -> float:
+        if _key(plan.choices) not in self.planes:
+            self.operate(plan.choices)
+        level, slopes = self.planes[_key(plan.choices)]
+        return float(
+            level + chosen(slopes - self.plant_cost - self.options.receipts @ plan.tariffs, plan.choices).sum()
+        )
+
+    def capacities(self, choices: Integers) -> dict[str, float]:
+        capacity = chosen(self.options.capacity_kw, choices)
+        return {"leased_kw": capacity[choices == LEASE].sum(), "built_kw": capacity[choices >= FIRST_BUILD].sum()}
+
+    def accounts(self, plan: Plan, operation: Operation) -> dict[str, float]:
+        """The operator's yearly income and costs, line by line, and its profit."""
+        terms, weight, price = self.terms, self.hours["weight"].to_numpy(), self.hours["wholesale"].to_numpy()
+        kwh = {flow: weight * kw for flow, kw in operation.flows.items()}
+        paid = chosen(self.options.receipts, plan.choices).sum(axis=0) * plan.tariffs
+        leased_kw = self.capacities(plan.choices)["leased_kw"]
+        usage_fee = terms.storage.fee_per_kwh * (kwh["charge_kw"] + kwh["discharge_kw"]).sum() if terms.storage else 0
+        income = {
+            "sales_income": -paid[RETAIL].sum(),
+            "export_income": kwh["export_kw"] @ price,
+            "ancillary_income": kwh["offer_kw"].sum() * terms.ancillary.price_per_kw_year / HOURS_A_YEAR,
+        }
+        costs = {
+            "wholesale_cost": kwh["import_kw"] @ (price + terms.connection.import_charge_per_kwh),
+            "annuity_cost": leased_kw * self._annuity_per_kw,
+            "om_cost": leased_kw * terms.costs.om_per_kw_year,
+            "rent_cost": paid[RENT],
+            "surplus_cost": paid[SURPLUS],
+            "storage_cost": usage_fee + self._standing_fee,
+        }
+        return income | costs | {"profit": sum(income.values()) - sum(costs.values())}
+
+
+def _key(choices: Integers) -> bytes:
+    return choices.astype(np.int8).tobytes()
+
+
+def _eligible(users: pl.DataFrame, sites: Sites) -> Floats:
+    small = (users["area_m2"] < sites.min_area_m2) | (users["area_m2"] == 0)
+    poor = (users["utilisation"] < sites.min_utilisation) | (users["utilisation"] == 0)
+    if (small | poor).all():
+        causes = [
+            f"{failing.sum():,} of {users.height:,} have too little `{column}` (the most is "
+            f"{users[column].to_numpy().max():.4g}, and `min_{column}` is {least:g})"
+            for failing, column, least in (
+                (small, "area_m2", sites.min_area_m2),
+                (poor, "utilisation", sites.min_utilisation),
+            )
+            if failing.any()
+        ]
+        raise GridstakeError(
+            f"leasing.sites: no site is eligible: {listing(causes)}. Lower the minimum, or check the users' units."
+        )
+    return (~small & ~poor).to_numpy()
+
+
+def _doubt_prices(hours: pl.DataFrame, highest_retail: float) -> None:
+    typical = np.abs(hours["wholesale"].to_numpy()).mean()
+    if typical > highest_retail or 0 < typical < highest_retail / _WIDEST_MARGIN:
+        warn(
+            f"leasing.wholesale: a typical price of {typical:,.4g} per kWh is unusual beside retail tariffs of up to "
+            f"{highest_retail:g}. Check `unit`, and that both are in one currency."
+        )

@@ -1,0 +1,156 @@
+"""Loads, PV and prices, read and lined up on the hours that the loads cover."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from gridstake._core.arrays import Floats
+from gridstake._core.calendar import HOURS_A_YEAR
+from gridstake._core.errors import GridstakeError, suggestion, warn
+from gridstake._games.leasing.example import example_loads, example_wholesale
+from gridstake._games.leasing.study import Inputs, Profile
+from gridstake._series.example.solar import example_pv
+from gridstake._series.formats.table import read_series
+from gridstake._series.local import by_calendar, clock_zone, doubt_seasons, local_clock, pv_output, span
+from gridstake._series.text.sheet import Sheet, sheets
+
+_MAX_YEARS = 5
+_MAX_PV = 1.3
+"""Cold, bright hours can pass the nameplate, but not by more than this."""
+_LEAST_PV = 0.2
+
+
+@dataclass(frozen=True)
+class Profiles:
+    hours: pl.DataFrame
+    """`time` (UTC), `clock` (local), `pv` and `wholesale` for each hour of an unbroken period."""
+    loads: Floats
+    """kW, by user and hour."""
+
+
+def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
+    zone = "UTC" if inputs.loads.synthetic else clock_zone(inputs.timezone or inputs.loads.timezone, "leasing.timezone")
+    named = dict(users.unique("load", keep="first", maintain_order=True)["load", "place"].rows())
+    kept = [sheet.keep() for sheet in sheets(inputs.loads)]
+    series = {name: _read_load(inputs.loads, kept, zone, name, place) for name, place in named.items()}
+    hours = _period(pl.concat(rows["time"] for rows in series.values())).with_columns(clock=local_clock(zone))
+    shapes = {
+        name: _line_up(hours, rows, f"leasing.loads ({name})", inputs.max_gap_hours) for name, rows in series.items()
+    }
+    loads = np.array([_user_load(user, shapes[user["load"]]) for user in users.iter_rows(named=True)])
+    if not loads.any():
+        raise GridstakeError("leasing.loads: every load is 0 in every hour. Check the users' `load` and `annual_kwh`.")
+
+    pv = _beside(hours, inputs, inputs.pv, example_pv, "leasing.pv")
+    wholesale = _beside(hours, inputs, inputs.wholesale, example_wholesale, "leasing.wholesale") / inputs.wholesale.kwh
+    if not 0 < pv.max() <= _MAX_PV:
+        raise GridstakeError(
+            f"leasing.pv: peaks at {pv.max():,.4g}, but output per kW runs from 0 to 1. Check `column`, and set "
+            "`scale` to 1 over the plant's size in the file's unit."
+        )
+    if pv.max() < _LEAST_PV:
+        warn(f"leasing.pv: peaks at only {pv.max():.3g} kW per kW installed. Check `scale`.")
+    return Profiles(hours.with_columns(pv=pv_output(hours["clock"], pv, "leasing.pv"), wholesale=wholesale), loads)
+
+
+def _beside(
+    hours: pl.DataFrame, inputs: Inputs, source: Profile, example: Callable[[], pl.DataFrame], label: str
+) -> Floats:
+    """PV or prices in each of the loads' hours. An example has no place or year, so it goes by the calendar."""
+    if source.synthetic:
+        rows = _in_units(example(), source, "UTC", label)
+    else:
+        zone = source.timezone if source.timezone not in (None, "UTC") else inputs.timezone or "UTC"
+        clock = zone if inputs.align == "calendar" else inputs.timezone or inputs.loads.timezone or "UTC"
+        rows = _in_units(read_series(source, label, clock).hours, source, zone, label)
+    if source.synthetic or inputs.align == "calendar":
+        moved = hours.select("time", value=by_calendar(hours["clock"], rows, label)).drop_nulls()
+        if moved.is_empty():
+            raise GridstakeError(f"{label}: {span(rows['clock'])}, and shares no date with the loads. Give more.")
+        rows = moved
+    return _line_up(hours, rows, label, inputs.max_gap_hours)
+
+
+def _span(time: pl.Series) -> str:
+    return f"{time[0]:%Y-%m-%d %H:%M} to {time[-1]:%Y-%m-%d %H:%M} UTC"
+
+
+def _in_units(rows: pl.DataFrame, source: Profile, zone: str, label: str) -> pl.DataFrame:
+    rows = rows.with_columns(pl.col("value") * source.scale, clock=local_clock(zone))
+    kept = rows if source.year is None else rows.filter(pl.col("clock").dt.year() == source.year)
+    if kept.is_empty():
+        raise GridstakeError(f"{label}: {span(rows['clock'])}, with nothing in {source.year}. Change `year`.")
+    return kept
+
+
+def _read_load(source: Profile, kept: list[Sheet], zone: str, name: str, place: str) -> pl.DataFrame:
+    label = "leasing.loads"
+    if source.synthetic:
+        shapes = example_loads()
+        if name not in shapes.columns[1:]:
+            raise GridstakeError(f"{place}: the example has no load '{name}'. {suggestion(name, shapes.columns[1:])}")
+        return _in_units(shapes.select("time", value=name), source, zone, label)
+    key = "station" if source.station_column else "column"
+    if getattr(source, key):
+        raise GridstakeError(
+            f"{label}: each user's `load` names its {key}. Remove `{key}`, or for a long table set `station_column`."
+        )
+    try:
+        reading = read_series(source.model_copy(update={key: name}), label, zone, kept=kept)
+        return _in_units(reading.hours, source, zone, label)
+    except GridstakeError as error:
+        raise GridstakeError(f"{error} (Reading the load of the user at {place}.)") from error
+
+
+def _period(times: pl.Series) -> pl.DataFrame:
+    times = times.sort()
+    time = pl.datetime_range(times[0], times[-1], "1h", eager=True)
+    days = time.len() / 24
+    if not 1 <= days <= 366 * _MAX_YEARS:
+        raise GridstakeError(
+            f"leasing.loads: runs from {_span(time)}. Give from a day to {_MAX_YEARS} years, or choose a `year`."
+        )
+    doubt_seasons(days, "leasing.loads")
+    return pl.DataFrame({"time": time})
+
+
+def _line_up(hours: pl.DataFrame, rows: pl.DataFrame, label: str, max_gap_hours: int) -> Floats:
+    """A value for each hour of the period, with short gaps interpolated."""
+    joined = hours.join(rows.select("time", "value"), on="time", how="left", maintain_order="left")
+    missing = pl.col("value").is_null()
+    gaps = joined.with_columns(run=missing.rle_id()).filter(missing).with_columns(length=pl.len().over("run"))
+    if (long := gaps.filter(pl.col("length") > max_gap_hours)).height or gaps.height == hours.height:
+        start, length = (long if long.height else gaps)["time", "length"].row(0)
+        if rows["time"][0] < start < rows["time"][-1]:
+            raise GridstakeError(
+                f"{label}: has no values for {length:,} hours from {start:%Y-%m-%d %H:%M} UTC. "
+                f"Fill them in, or raise `max_gap_hours` from {max_gap_hours}."
+            )
+        raise GridstakeError(
+            f"{label}: does not line up with the loads. It runs from {_span(rows['time'])}, and they run from "
+            f"{_span(hours['time'])}. Check each `timezone` and `year`; for PV or prices from another year or "
+            "place, set `align: calendar`."
+        )
+    if gaps.height:
+        warn(f"{label}: missing hours were interpolated ({gaps.height:,}, from {gaps['time'][0]:%Y-%m-%d %H:%M} UTC).")
+    return joined["value"].interpolate().forward_fill().backward_fill().to_numpy()
+
+
+def _user_load(user: dict[str, str | float | None], shape: Floats) -> Floats:
+    if shape.min() < 0:
+        raise GridstakeError(
+            f"{user['place']}: load '{user['load']}' falls to {shape.min():g}. Give consumption, not net of PV."
+        )
+    if (energy := user["annual_kwh"]) is None:
+        return shape
+    if not shape.any():
+        raise GridstakeError(f"{user['place']}: load '{user['load']}' is always 0. Name another, or clear annual_kwh.")
+    return shape * float(energy) / (HOURS_A_YEAR * shape.mean())
+
+
+def load_rows(users: pl.DataFrame, profiles: Profiles) -> pl.DataFrame:
+    """The loads as a long table, user by user."""
+    rows = users.select("user").join(profiles.hours.select("time"), how="cross", maintain_order="left_right")
+    return rows.with_columns(load_kw=profiles.loads.ravel())

@@ -1,0 +1,1 @@
+"""The leasing game's chapter of the report."""

@@ -1,0 +1,48 @@
+"""The table of users, checked."""
+
+import polars as pl
+
+from gridstake._core.errors import GridstakeError
+from gridstake._games.leasing.example import example_users
+from gridstake._games.leasing.study import MAX_USERS
+from gridstake._series.sources import Source
+from gridstake._series.text.numbers import read_table
+
+_NEEDED = ("area_m2", "utilisation", "site_factor")
+_TRAITS = {mode: [f"{mode}_{trait}" for trait in ("weight", "education", "age")] for mode in ("build", "lease")}
+_OPTIONAL = ("annual_kwh", "discount_rate", "expectation", *_TRAITS["build"], *_TRAITS["lease"])
+_FAULTS = (
+    *((name, pl.col(name) < 0, "is negative. Give 0 or more") for name in (*_NEEDED, *_OPTIONAL)),
+    (
+        "site_factor",
+        (pl.col("site_factor") == 0) & (pl.col("area_m2") > 0),
+        "would pay no rent. Give a factor above 0, such as 1",
+    ),
+    ("utilisation", pl.col("utilisation") > 1, "is over 1. Give kW per square metre, such as 0.13"),
+    ("discount_rate", pl.col("discount_rate") >= 1, "is 100% or more. Give a fraction, such as 0.08"),
+    ("user", ~pl.col("user").is_first_distinct(), "is given twice. Rename or remove one"),
+)
+
+
+def read_users(source: Source) -> pl.DataFrame:
+    """A row for each user, with one trait weight for each mode: the smallest of those given, or else 1."""
+    if source.synthetic:
+        users = example_users()
+        users = users.with_columns(pl.lit(None, pl.Float64).alias(name) for name in _OPTIONAL if name not in users)
+    else:
+        users = read_table(source, text=("user", "load"), numeric=(*_NEEDED, *_OPTIONAL), optional=("load", *_OPTIONAL))
+    if not 1 <= users.height <= MAX_USERS:
+        raise GridstakeError(f"{source.files[0]}: holds {users.height:,} users. Give from 1 to {MAX_USERS:,}.")
+    for name, wrong, problem in _FAULTS:
+        if (bad := users.filter(wrong)).height:
+            raise GridstakeError(f"{bad['place'][0]}: {name} '{bad[name][0]}' {problem}.")
+    return users.select(
+        "user",
+        *_NEEDED,
+        "annual_kwh",
+        "discount_rate",
+        "expectation",
+        "place",
+        load=pl.coalesce("load", "user"),
+        **{f"{mode}_weight": pl.min_horizontal(traits).fill_null(1) for mode, traits in _TRAITS.items()},
+    )

@@ -1,0 +1,79 @@
+"""What the payoff tables cost, and how they are shared out among jobs."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from gridstake._core.errors import listing
+from gridstake._sampling.parts import even_ranges, label
+
+BATCH = 16
+"""Realisations that go through the kernel together, one in each vector lane."""
+_CELLS_IN_MEMORY = 512_000
+"""Of one realisation. A batch of these is about 130 MB."""
+_BYTES_PER_CELL = 14
+_SECONDS_PER_CELL = 3e-7
+_SECONDS_PER_CELL_HOUR = 3e-12
+_IN_ORDER = {"rota": 3e-9, "frr": 4e-9}
+"""The seconds for each hour of a cell, under the rules that must pass over the hours in order."""
+_JOB_SECONDS = 300
+_LONG_SECONDS = 1800
+
+
+class Chunk(NamedTuple):
+    realisations: range
+    rows: range
+    """Which of the leader's capacities."""
+
+
+def chunks(realisations: int, capacities: int, cells_per_job: int) -> dict[str, Chunk]:
+    """Each job's share, by the stem of its file."""
+    cells = min(_CELLS_IN_MEMORY, cells_per_job // min(BATCH, realisations))
+    row_ranges = even_ranges(capacities, cells // capacities)
+    most = max(BATCH, cells_per_job // (len(row_ranges[0]) * capacities))
+    return {
+        f"realisations-{label(numbers)}_rows-{label(rows)}": Chunk(numbers, rows)
+        for numbers in even_ranges(realisations, most, BATCH)
+        for rows in row_ranges
+    }
+
+
+def payoff_seconds(access_rule: str, cells: int, hours: int) -> float:
+    """About how long a typical core takes over `cells` payoffs, from realisations of `hours`."""
+    return cells * (_SECONDS_PER_CELL + hours * _IN_ORDER.get(access_rule, _SECONDS_PER_CELL_HOUR))
+
+
+def job_cells(access_rule: str, hours: int, cells_per_job: int) -> int:
+    """`cells_per_job`, or as many fewer as keep a job to some minutes."""
+    return min(cells_per_job, math.ceil(_JOB_SECONDS / payoff_seconds(access_rule, 1, hours)))
+
+
+def cost_notice(access_rules: Sequence[str], capacities: int, samples: Sequence[tuple[int, int]]) -> str | None:
+    """What the slow rules will cost, if any is asked for. `samples` has each sampler's realisations and hours."""
+    seconds = {
+        rule: sum(payoff_seconds(rule, count * capacities**2, hours) for count, hours in samples)
+        for rule in access_rules
+        if rule in _IN_ORDER
+    }
+    if not seconds:
+        return None
+    notice = (
+        f"line.access_rules: {listing(f'{rule} takes about {_duration(time)}' for rule, time in seconds.items())} of "
+        f"one core, for a pass over up to {sum(count * hours for count, hours in samples):,} hours at each of "
+        f"{capacities**2:,} pairs of capacities."
+    )
+    if sum(seconds.values()) > _LONG_SECONDS:
+        notice += " Doubling the step of line.capacity_mw would quarter that."
+    return notice
+
+
+def _duration(seconds: float) -> str:
+    for unit, size in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:,.0f} {unit}"
+    return f"{max(seconds, 2):.0f} seconds"
+
+
+def disk_bytes(realisations: int, capacities: int) -> int:
+    """An upper estimate for one sampler and rule: its payoffs, their sums by batch, and their mean."""
+    return _BYTES_PER_CELL * capacities**2 * (realisations + realisations // BATCH + 2)

@@ -1,0 +1,228 @@
+"""Curtailment under Pro Rata at every pair of capacities, exactly and without a pass over the hours for each.
+
+With capacities x and y, an hour with outputs a and b per MW and demand d is curtailed once
+a x + b y > d, and stays so for every larger y. Summed over the hours curtailed so far along a row,
+
+    total    = sum(a x - d) + y sum(b)
+    follower = y (sum(b) - sum(d b / (a x + b y)))
+
+All but the last sum change only when an hour joins. The last needs a division, but hours with the
+same pair of winds share it, and so do the realisations of a batch.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from gridstake._core.arrays import Floats, Integers
+from gridstake._core.kernel import kernel
+from gridstake._games.line.jobs import BATCH
+from gridstake._games.line.lanes import add_scaled, lane_rows, load
+from gridstake._sampling.pair import SitePair
+
+_TILE = 64
+"""Follower capacities taken at a time, so that their sums stay in the first-level cache."""
+_QUEUE = 3
+_FEWEST_POOLED = 3
+_TINY = 1e-300
+_index: Any = np.uint64
+"""An unsigned index spares numba its check for negative ones."""
+
+
+class Hours(NamedTuple):
+    """A batch's hours, grouped by their pair of winds, in rising demand within each pair."""
+
+    leader: Floats
+    """Output per MW, for each pair."""
+    follower: Floats
+    start: Integers
+    """Where each pair's hours start in the arrays below, and then where the last pair's end."""
+    demand: Floats
+    lane: Integers
+    """The realisation, within the batch."""
+    repeats: Floats
+    """How many of that realisation's hours are just like this."""
+
+
+class _Sums(NamedTuple):
+    """Working space: rows of one number for each realisation."""
+
+    base_demand: Floats
+    """For each pair, over the hours that the leader alone overfills."""
+    base_hours: Floats
+    demand: Floats
+    """For each pair, over the hours curtailed so far along the row."""
+    joined_excess: Floats
+    """For each column of a tile, a x - d over the hours that join there. Row _TILE has all earlier ones."""
+    joined_output: Floats
+    """The same for b."""
+    carried: Floats
+    """For each column of a tile, the last sum in the module's docstring."""
+    counts: Floats
+    """As `_pooled` returns them."""
+
+
+def group(batch: Sequence[SitePair]) -> Hours:
+    hours = pl.concat(
+        pl.DataFrame(future._asdict()).with_columns(lane=pl.lit(lane, pl.UInt8)) for lane, future in enumerate(batch)
+    )
+    # Ranks let one sort of whole numbers order by pair, then by demand, then by lane.
+    levels = [np.sort(hours[name].unique().to_numpy()) for name in SitePair._fields]
+    ranks = [
+        hours[name].replace_strict(level, np.arange(len(level))).to_numpy()
+        for name, level in zip(SitePair._fields, levels, strict=True)
+    ]
+    pairs, pair = np.unique(ranks[0] * len(levels[1]) + ranks[1], return_inverse=True)
+    keys, count = np.unique((pair * len(levels[2]) + ranks[2]) * BATCH + hours["lane"].to_numpy(), return_counts=True)
+    return Hours(
+        leader=levels[0][pairs // len(levels[1])],
+        follower=levels[1][pairs % len(levels[1])],
+        start=np.searchsorted(keys, np.arange(len(pairs) + 1) * len(levels[2]) * BATCH).astype(np.uint64),
+        demand=levels[2][keys // BATCH % len(levels[2])],
+        lane=(keys % BATCH).astype(np.uint8),
+        repeats=count.astype(np.float32),
+    )
+
+
+def _pooled(hours: Hours) -> tuple[Hours, Floats]:
+    """Make one entry of an hour that several realisations have, as most do when demand is a profile.
+
+    Its `lane` is BATCH, and its `repeats` is a row of the second result, which has each realisation's count.
+    """
+    first = np.append(True, np.diff(hours.demand) != 0)
+    first[hours.start[:-1]] = True
+    level = np.cumsum(first) - 1
+    common = np.bincount(level) >= _FEWEST_POOLED
+    pooled, row = common[level], (np.cumsum(common) - 1)[level]
+    counts = lane_rows(int(common.sum()))
+    counts[row[pooled], hours.lane[pooled]] = hours.repeats[pooled]
+    kept = first | ~pooled
+    return hours._replace(
+        start=np.append(0, np.cumsum(kept))[hours.start].astype(np.uint64),
+        demand=hours.demand[kept],
+        lane=np.where(pooled, BATCH, hours.lane)[kept].astype(np.uint8),
+        repeats=np.where(pooled, row, hours.repeats)[kept].astype(np.float32),
+    ), counts
+
+
+def total_and_follower(batch: Sequence[SitePair], leader_mw: Floats, follower_mw: Floats) -> tuple[Floats, Floats]:
+    """MWh curtailed over the hours of each realisation, by realisation, leader and follower capacity."""
+    hours, counts = _pooled(group(batch))
+    pairs = len(hours.leader)
+    sums = _Sums._make([*map(lane_rows, (pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE)), counts])
+    total, follower = np.empty((2, len(batch), len(leader_mw), len(follower_mw)))
+    _fill(hours, leader_mw, follower_mw, sums, total, follower)
+    return total, follower
+
+
+@kernel
+def _fill(hours: Hours, leader_mw: Floats, follower_mw: Floats, sums: _Sums, total: Floats, follower: Floats) -> None:
+    based = hours.start.copy()
+    waiting = hours.start.copy()
+    for row in range(len(leader_mw)):
+        _start_row(hours, leader_mw[row], sums, based, waiting)
+        for first in range(0, len(follower_mw), _TILE):
+            tile = follower_mw[first : first + _TILE]
+            _sweep_tile(hours, leader_mw[row], tile, sums, waiting)
+            for lane in range(len(total)):
+                excess, output = sums.joined_excess[_TILE, lane], sums.joined_output[_TILE, lane]
+                for column in range(len(tile)):
+                    excess += sums.joined_excess[column, lane]
+                    output += sums.joined_output[column, lane]
+                    total[lane, row, first + column] = excess + tile[column] * output
+                    follower[lane, row, first + column] = tile[column] * (output - sums.carried[column, lane])
+                sums.joined_excess[_TILE, lane], sums.joined_output[_TILE, lane] = excess, output
+
+
+@kernel
+def _start_row(hours: Hours, leader_mw: float, sums: _Sums, based: Integers, waiting: Integers) -> None:
+    """Count the hours that are curtailed before the follower builds anything. They only grow from row to row."""
+    sums.joined_excess[_TILE] = 0
+    sums.joined_output[_TILE] = 0
+    sums.demand[:] = 0
+    for pair in range(len(hours.leader)):
+        supply = hours.leader[pair] * leader_mw
+        hour = based[pair]
+        while hour < hours.start[pair + 1] and hours.demand[hour] < supply:
+            need, lane, count = hours.demand[hour], hours.lane[hour], hours.repeats[hour]
+            if lane == BATCH:
+                add_scaled(sums.base_demand, pair, load(sums.counts, _index(count)), need)
+                add_scaled(sums.base_hours, pair, load(sums.counts, _index(count)), 1.0)
+            else:
+                sums.base_demand[pair, lane] += count * need
+                sums.base_hours[pair, lane] += count
+            hour += _index(1)
+        based[pair] = waiting[pair] = hour
+        add_scaled(sums.demand, pair, load(sums.base_demand, pair), 1.0)
+        add_scaled(sums.joined_excess, _TILE, load(sums.base_hours, pair), supply)
+        add_scaled(sums.joined_excess, _TILE, load(sums.base_demand, pair), -1.0)
+        add_scaled(sums.joined_output, _TILE, load(sums.base_hours, pair), hours.follower[pair])
+
+
+@kernel
+def _sweep_tile(hours: Hours, leader_mw: float, tile: Floats, sums: _Sums, waiting: Integers) -> None:
+    """Take every pair across one tile of follower capacities. `waiting` is each pair's next hour to join."""
+    leader, follower, start, demand, lanes, repeats = hours
+    _, _, curtailed_demand, joined_excess, joined_output, carried, counts = sums
+    joined_excess[:_TILE] = 0
+    joined_output[:_TILE] = 0
+    carried[:] = 0
+    columns = _index(len(tile))
+    shares = np.empty((_QUEUE, _TILE))
+    queue = np.empty(_QUEUE, dtype=np.uint64)
+    queued = 0
+    for pair in range(_index(len(leader))):
+        supply, output = leader[pair] * leader_mw, follower[pair]
+        most = supply + output * tile[-1]
+        if most <= demand[start[pair]]:
+            continue
+        for each in range(columns):
+            shares[queued, each] = output / (supply + output * tile[each] + _TINY)
+
+        hour, end = waiting[pair], start[pair + _index(1)]
+        if hour == end or demand[hour] >= most:
+            # No hour of this pair joins here. Taking such pairs in threes saves two thirds of the stores.
+            queue[queued] = pair
+            queued += 1
+            if queued == _QUEUE:
+                a, b, c = (
+                    load(curtailed_demand, queue[0]),
+                    load(curtailed_demand, queue[1]),
+                    load(curtailed_demand, pair),
+                )
+                for each in range(columns):
+                    of_a, of_b, of_c = shares[0, each], shares[1, each], shares[2, each]
+                    add_scaled(carried, each, a, of_a)
+                    add_scaled(carried, each, b, of_b)
+                    add_scaled(carried, each, c, of_c)
+                queued = 0
+            continue
+
+        column = _index(0)
+        while hour < end and demand[hour] < most:
+            need, lane, count = demand[hour], lanes[hour], repeats[hour]
+            if supply + output * tile[column] <= need:
+                so_far = load(curtailed_demand, pair)
+                while supply + output * tile[column] <= need:
+                    add_scaled(carried, column, so_far, shares[queued, column])
+                    column += _index(1)
+            if lane == BATCH:
+                joining = load(counts, _index(count))
+                add_scaled(curtailed_demand, pair, joining, need)
+                add_scaled(joined_excess, column, joining, supply - need)
+                add_scaled(joined_output, column, joining, output)
+            else:
+                curtailed_demand[pair, lane] += count * need
+                joined_excess[column, lane] += count * (supply - need)
+                joined_output[column, lane] += count * output
+            hour += _index(1)
+        waiting[pair] = hour
+        so_far = load(curtailed_demand, pair)
+        for each in range(column, columns):
+            add_scaled(carried, each, so_far, shares[queued, each])
+
+    for left in range(queued):
+        for each in range(columns):
+            add_scaled(carried, each, load(curtailed_demand, queue[left]), shares[left, each])

@@ -1,0 +1,1 @@
+"""The line game's chapter of the report."""

@@ -1,0 +1,174 @@
+"""The line game's results."""
+
+from gridstake._core.table import WORK, Column, Table, spread
+from gridstake._sampling.tables import REALISATION, SAMPLER
+
+_MONEY = "money, over the life"
+_FRACTION = "fraction of the price"
+_VARIANT = (SAMPLER, Column("access_rule", "text", "", "How curtailment is shared."))
+_SCENARIO = Column("scenario", "text", "", "The scenario's name.")
+_COSTS = (
+    Column("leader_cost", "number", _FRACTION, "The leader's cost per MWh generated."),
+    Column("follower_cost", "number", _FRACTION, "The follower's cost per MWh generated."),
+)
+_CASE = (_SCENARIO, *_COSTS, Column("fee", "number", _FRACTION, "The fee per MWh carried."))
+_CAPACITIES = (
+    Column("leader_mw", "number", "MW", "The leader's wind capacity.", patterned=True),
+    Column("follower_mw", "number", "MW", "The follower's wind capacity.", patterned=True),
+)
+_PROFITS = (
+    Column("leader_profit", "number", _MONEY, "The leader's profit, after paying for the line."),
+    Column("follower_profit", "number", _MONEY, "The follower's profit."),
+)
+_ENERGIES = (
+    Column("leader_generated_mwh", "number", "MWh a year", "The leader's output before curtailment.", patterned=True),
+    Column(
+        "follower_generated_mwh", "number", "MWh a year", "The follower's output before curtailment.", patterned=True
+    ),
+    Column("leader_curtailed_mwh", "number", "MWh a year", "The leader's output lost.", dense=True),
+    Column("follower_curtailed_mwh", "number", "MWh a year", "The follower's output lost.", dense=True),
+)
+_OUTCOME = (*_CAPACITIES, *_PROFITS, *_ENERGIES)
+_FLATNESS = (
+    Column("flat_min_mw", "number", "MW", "The smallest leader capacity within `flat_share` of its best."),
+    Column("flat_max_mw", "number", "MW", "The largest."),
+)
+_EDGE = Column("at_grid_edge", "flag", "", "A capacity is the grid's largest, so a larger may be better.")
+
+PAYOFFS = Table(
+    "line_payoffs",
+    "line/payoffs/**/*.parquet",
+    "Energy at every pair of capacities in every realisation.",
+    (*_VARIANT, REALISATION, *_CAPACITIES, *_ENERGIES),
+)
+EQUILIBRIA = Table(
+    "line_equilibria",
+    "line/equilibria.parquet",
+    "The Stackelberg equilibrium of each case in each realisation.",
+    (*_VARIANT, REALISATION, *_CASE, *_OUTCOME, _EDGE, *_FLATNESS),
+)
+BANDS = Table(
+    "line_bands",
+    "line/bands.parquet",
+    "Each number in `line_equilibria`, over the realisations.",
+    (*_VARIANT, *_CASE, Column("quantity", "text", "", "A column of `line_equilibria`."), *spread("the quantity's")),
+)
+FEE_SHARES = Table(
+    "line_fee_shares",
+    "line/fee_shares.parquet",
+    "How often each fee of a fee sweep works.",
+    (
+        *_VARIANT,
+        *_CASE,
+        Column("leader_breaks_even", "number", "fraction", "Realisations in which the leader makes no loss."),
+        Column("follower_builds", "number", "fraction", "Realisations in which the follower builds."),
+        Column("works", "number", "fraction", "Realisations in which both hold."),
+    ),
+)
+FEE_RANGE = Table(
+    "line_fee_range",
+    "line/fee_range.parquet",
+    "Each unbroken run of fees that work at the chosen confidence; one row of nulls where none does.",
+    (
+        *_VARIANT,
+        _SCENARIO,
+        *_COSTS,
+        Column("confidence", "number", "fraction", "The share of realisations asked for."),
+        Column("status", "text", "", "`single`, `split` (this is one of several runs) or `empty`."),
+        Column("min_fee", "number", _FRACTION, "The run's lowest fee.", nullable=True),
+        Column("max_fee", "number", _FRACTION, "Its highest.", nullable=True),
+        Column("cut_off_below", "flag", "", "It starts where the sweep does, above 0, so may start lower."),
+        Column("cut_off_above", "flag", "", "It ends where the sweep does, so may end higher."),
+    ),
+)
+CROSSINGS = Table(
+    "line_crossings",
+    "line/crossings.parquet",
+    "Where along a sweep the players first draw level or the leader breaks even, by linear interpolation.",
+    (
+        *_VARIANT,
+        _SCENARIO,
+        Column("swept", "text", "", "`leader_cost`, `follower_cost` or `fee`."),
+        *(Column(c.name, c.kind, c.unit, "Its held value; null if swept.", nullable=True) for c in _CASE[1:]),
+        Column("crossing", "text", "", "`equal_capacity`, `equal_profit` or `leader_breaks_even`."),
+        Column("share_crossing", "number", "fraction", "Realisations that cross within the sweep."),
+        Column("share_repeated", "number", "fraction", "Realisations that cross more than once."),
+        *spread(_FRACTION),
+    ),
+)
+MEAN_PAYOFFS = Table(
+    "line_mean_payoffs",
+    "line/mean_payoffs.parquet",
+    "`line_payoffs` averaged over the realisations: what an investor who cannot foresee the weather expects.",
+    (*_VARIANT, *_CAPACITIES, *_ENERGIES),
+)
+RESPONSES = Table(
+    "line_responses",
+    "line/responses.parquet",
+    "The follower's best response to every leader capacity, on mean payoffs.",
+    (*_VARIANT, *_CASE, *_OUTCOME),
+)
+YARDSTICKS = Table(
+    "line_yardsticks",
+    "line/yardsticks.parquet",
+    "The game on mean payoffs, beside three other ways to arrange the investment.",
+    (
+        *_VARIANT,
+        *_CASE,
+        Column(
+            "arrangement",
+            "text",
+            "",
+            "`leader_first` (the game), `single_owner`, `simultaneous`, or `leader_alone` if the grid has 0.",
+        ),
+        *_OUTCOME,
+        Column("joint_profit", "number", _MONEY, "Both profits together."),
+        Column("regret", "number", _MONEY, "For `simultaneous`: the most either gains alone.", nullable=True),
+    ),
+)
+PLAN_OUTCOMES = Table(
+    "line_plan_outcomes",
+    "line/plan_outcomes.parquet",
+    "How the one plan, the equilibrium on mean payoffs, fares in each realisation.",
+    (*_VARIANT, REALISATION, *_CASE, *_OUTCOME),
+)
+PLAN = Table(
+    "line_plan",
+    "line/plan.parquet",
+    "The one plan of each case, and its outcomes over the realisations.",
+    (
+        *_VARIANT,
+        *_CASE,
+        *_CAPACITIES,
+        *_FLATNESS,
+        Column("quantity", "text", "", "A profit or an energy in `line_plan_outcomes`."),
+        *spread("the quantity's"),
+        Column("chance_of_loss", "number", "fraction", "For a profit: realisations below 0.", nullable=True),
+    ),
+)
+TABLES = (
+    PAYOFFS,
+    EQUILIBRIA,
+    BANDS,
+    FEE_SHARES,
+    FEE_RANGE,
+    CROSSINGS,
+    MEAN_PAYOFFS,
+    RESPONSES,
+    YARDSTICKS,
+    PLAN_OUTCOMES,
+    PLAN,
+)
+
+PAYOFF_SUMS = Table(
+    "payoff_sums",
+    f"{WORK}/line/sums/**/*.parquet",
+    "Payoffs summed over one batch of realisations, named by its first.",
+    PAYOFFS.columns,
+)
+CONTENDERS = Table(
+    "contenders",
+    f"{WORK}/line/contenders/**/*.parquet",
+    "The best responses of a chunk that leave the leader close to its best in that chunk.",
+    (*_VARIANT, REALISATION, Column("case_id", "integer", "", "Its place among the cases."), *_CASE, *_OUTCOME),
+)

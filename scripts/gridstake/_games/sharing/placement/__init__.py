@@ -1,0 +1,1 @@
+"""Where on the feeder the panels go."""

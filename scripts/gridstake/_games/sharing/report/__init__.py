@@ -1,0 +1,1 @@
+"""The sharing game's chapter of the report."""

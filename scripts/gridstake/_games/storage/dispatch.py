@@ -1,0 +1,129 @@
+"""The rules of one hour, and every flow of energy that they give for any strategies."""
+
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from gridstake._core.arrays import Floats
+from gridstake._core.calendar import HOURS_A_YEAR
+from gridstake._core.kernel import kernel
+from gridstake._core.vectors import add, get, least, most, packed, put, vectors
+from gridstake._games.storage.study import Storage
+from gridstake._sampling.pair import SitePair
+
+TINY = 1e-200
+"""Stands for a supply of nothing, of which shares are still taken."""
+
+
+class Physics(NamedTuple):
+    """The settings of dispatch, per MWh of battery.
+
+    Charge is counted as what it would deliver: above the floor, and after the loss on the way out.
+    """
+
+    local_share: float
+    power: float
+    full: float
+    initial: float
+    reserve: float
+    """What lies below the floor. It is never delivered, but adds to what self-discharge takes."""
+    round_trip: float
+    self_discharge: float
+
+    @classmethod
+    def of(cls, storage: Storage) -> Self:
+        battery = storage.battery
+        initial = battery.floor if battery.initial is None else battery.initial
+        return cls(
+            storage.local_share,
+            battery.mw_per_mwh,
+            (battery.ceiling - battery.floor) * battery.discharge_efficiency,
+            (initial - battery.floor) * battery.discharge_efficiency,
+            battery.floor * battery.discharge_efficiency,
+            battery.charge_efficiency * battery.discharge_efficiency,
+            battery.self_discharge,
+        )
+
+
+class Strategies(NamedTuple):
+    """What all three players build. Each is a number or an array, and they broadcast against each other."""
+
+    leader_mw: Any
+    line_mw: Any
+    follower_mw: Any
+    storage_mwh: Any
+
+
+class Flows(NamedTuple):
+    """Where the energy goes. `local` and `remote` are demand served at each end of the line."""
+
+    leader_local: Floats
+    leader_remote: Floats
+    leader_stored: Floats
+    leader_curtailed: Floats
+    follower_local: Floats
+    follower_remote: Floats
+    follower_stored: Floats
+    follower_curtailed: Floats
+    storage_local: Floats
+    storage_remote: Floats
+    other_local: Floats
+    other_remote: Floats
+
+
+_LEADER, _FOLLOWER, _STORAGE, _OTHER, _CHARGE = 0, 4, 8, 10, 12
+"""Where each supplier's fields start in Flows. The battery's charge is kept after them."""
+
+
+@kernel
+def _dispatch(future: SitePair, physics: Physics, strategies: Floats, block: int, sums: Floats, hourly: bool) -> None:
+    """Add one block of strategies' flows to `sums[block]`, or each hour's to `sums[hour]`."""
+    leader_mw, line_mw = get(strategies, block, 0), get(strategies, block, 1)
+    follower_mw, size = get(strategies, block, 2), get(strategies, block, 3)
+    power, full, charge = size * physics.power, size * physics.full, size * physics.initial
+    for hour, demand in enumerate(future.demand_mw):
+        leader, follower = leader_mw * future.leader[hour], follower_mw * future.follower[hour]
+        local_need, remote_need = physics.local_share * demand, least(line_mw, demand)
+        wind, need = leader + follower, local_need + remote_need
+        surplus, shortfall = most(wind - need, 0.0), most(need - wind, 0.0)
+
+        charge = charge - least((charge + size * physics.reserve) * physics.self_discharge, charge)
+        stored = least(least(surplus, power), most(full - charge, 0.0) * (1 / physics.round_trip))
+        discharged = least(least(shortfall, power), charge)
+        charge = charge + (stored * physics.round_trip - discharged)
+
+        supply = wind + discharged
+        local = least(supply, local_need)
+        remote = least(supply - local, remote_need)
+        per_mw = 1.0 / most(supply, TINY)
+        row = hour if hourly else block
+        for first, output in ((_LEADER, leader), (_FOLLOWER, follower)):
+            share = output * per_mw
+            add(sums, row, first, share * local)
+            add(sums, row, first + 1, share * remote)
+            add(sums, row, first + 2, share * stored)
+            add(sums, row, first + 3, share * (surplus - stored))
+        add(sums, row, _STORAGE, discharged * per_mw * local)
+        add(sums, row, _STORAGE + 1, discharged * per_mw * remote)
+        add(sums, row, _OTHER, local_need - local)
+        add(sums, row, _OTHER + 1, remote_need - remote)
+        put(sums, row, _CHARGE, charge)
+
+
+def yearly_flows(future: SitePair, physics: Physics, strategies: Strategies) -> Flows:
+    """MWh a year, for each strategy."""
+    columns = np.broadcast_arrays(*strategies)
+    blocks = packed(*(column.ravel() for column in columns))
+    sums = vectors(len(blocks), _CHARGE + 1)
+    for block in range(len(blocks)):
+        _dispatch(future, physics, blocks, block, sums, False)
+    sums *= HOURS_A_YEAR / len(future.demand_mw)
+    return Flows(*(sums[:, field].ravel()[: columns[0].size].reshape(columns[0].shape) for field in range(_CHARGE)))
+
+
+def hourly_flows(future: SitePair, storage: Storage, strategy: Strategies) -> tuple[Flows, Floats]:
+    """One strategy's MW in each hour, and the MWh that the battery holds at its end."""
+    hours = vectors(len(future.demand_mw), _CHARGE + 1)
+    _dispatch(future, Physics.of(storage), packed(*map(np.atleast_1d, strategy)), 0, hours, True)
+    *flows, charge = hours[:, :, 0].T
+    return Flows(*flows), storage.battery.floor * strategy.storage_mwh + charge / storage.battery.discharge_efficiency

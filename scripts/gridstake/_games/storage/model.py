@@ -1,0 +1,79 @@
+"""The game in one realisation: its grids, its cases, what counts as a tie, and what any strategy trades."""
+
+import numpy as np
+import polars as pl
+
+from gridstake._core.arrays import Floats, Integers
+from gridstake._core.calendar import HOURS_A_YEAR
+from gridstake._core.sections import cases, values
+from gridstake._games.storage.dispatch import Flows, Physics, Strategies, yearly_flows
+from gridstake._games.storage.profits import Terms, Trades
+from gridstake._games.storage.study import Storage
+from gridstake._sampling.pair import SitePair
+
+_TIE = 1e-9
+"""A profit ties with the best within this share of the worth of all that the player could supply."""
+
+
+class Cases:
+    """Every case, with storage and then without; and the contests between the followers that they come to.
+
+    Followers do not mind what the leader's wind costs, nor about the battery's terms when there is none.
+    So the published 362 cases are only 218 contests.
+    """
+
+    def __init__(self, storage: Storage) -> None:
+        self._storage = storage
+        given = pl.DataFrame(cases(storage.scenarios))
+        self.rows = given.join(pl.DataFrame({"with_storage": [True, False]}), how="cross", maintain_order="left_right")
+        self.rows = self.rows.with_columns(case_id=pl.int_range(pl.len(), dtype=pl.Int32))
+        stakes = self.rows.select(
+            ~pl.col("with_storage"),
+            "follower_cost",
+            "fee",
+            pl.col("surplus_price", "storage_cost") * pl.col("with_storage"),
+        )
+        _, examples, contest = np.unique(stakes.to_numpy(), axis=0, return_index=True, return_inverse=True)
+        self.contest: Integers = contest
+        """For each case, the number of its contest. Those with storage come first."""
+        self.examples: Integers = examples
+        """For each contest, one of its cases."""
+        self.with_storage = self.rows["with_storage"].to_numpy()
+        self._values = self.rows.select(Terms._fields[2:]).to_numpy()
+
+    def terms(self, case_ids: Integers | int) -> Terms:
+        """Of one case, or with arrays shaped like `case_ids`."""
+        swept = np.moveaxis(self._values[case_ids], -1, 0)
+        return Terms(self._storage.price_per_mwh, self._storage.line_cost_per_mw, *swept)
+
+
+class Model:
+    def __init__(self, storage: Storage, future: SitePair) -> None:
+        # Arrow's arrays are read-only, which would have numba compile every kernel a second time.
+        self.future = SitePair(*(np.array(series, dtype=np.float64) for series in future))
+        self.physics, self.cases = Physics.of(storage), Cases(storage)
+        self.capacity_mw: Floats = np.array(values(storage.capacity_mw))
+        self.line_mw: Floats = np.array(values(storage.line_mw))
+        self.storage_mwh: Floats = np.array(values(storage.storage_mwh))
+        self.useful_lines = min(int(np.searchsorted(self.line_mw, future.demand_mw.max())) + 1, len(self.line_mw))
+        """How many ratings differ in effect. Once a line can carry the peak, a larger changes only its cost."""
+
+        self._yields = float(future.leader.mean()) * HOURS_A_YEAR, float(future.follower.mean()) * HOURS_A_YEAR
+        tie = _TIE * storage.price_per_mwh
+        self.leader_tie, self.follower_tie = (tie * each * self.capacity_mw[-1] for each in self._yields)
+        self.storage_tie = tie * HOURS_A_YEAR * self.physics.power * self.storage_mwh[-1]
+
+    def simulate(self, strategies: Strategies) -> tuple[Flows, Trades]:
+        """Any strategies, on the grid or off it."""
+        flows = yearly_flows(self.future, self.physics, strategies)
+        return flows, Trades(
+            leader_generated=self._yields[0] * strategies.leader_mw + np.zeros_like(flows.leader_local),
+            leader_served=flows.leader_local + flows.leader_remote,
+            leader_stored=flows.leader_stored,
+            follower_generated=self._yields[1] * strategies.follower_mw + np.zeros_like(flows.leader_local),
+            follower_served=flows.follower_local + flows.follower_remote,
+            follower_remote=flows.follower_remote,
+            follower_stored=flows.follower_stored,
+            storage_served=flows.storage_local + flows.storage_remote,
+            storage_remote=flows.storage_remote,
+        )

@@ -1,0 +1,1 @@
+"""The storage game's chapter of the report."""

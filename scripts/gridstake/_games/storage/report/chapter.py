@@ -1,0 +1,94 @@
+"""The report's chapter on the storage game: the evidence behind its answers."""
+
+import polars as pl
+
+from gridstake._games.storage.report.answers import answer
+from gridstake._games.storage.report.sweeps import add_sweeps
+from gridstake._games.storage.report.view import VALUES, StorageView
+from gridstake._games.storage.report.week import week
+from gridstake._games.storage.study import Storage
+from gridstake._report.chapter import Chapter, Tables
+from gridstake._sampling.basis import Basis
+
+_SEARCHES = {
+    "exhaustive": "Every strategy on the grid was simulated.",
+    "responses": "Only the strategies that the best responses needed were simulated. The regrets above are over the "
+    "followers' whole grids all the same.",
+}
+
+
+def chapter(tables: Tables, storage: Storage, study: Basis) -> Chapter:
+    view, page = StorageView(tables, storage, study.sampling), Chapter("The storage game")
+    answer(page, view)
+    _add_base_case(page, view)
+    add_sweeps(page, view)
+    _add_checks(page, view)
+    page.heading("Method")
+    page.text(
+        "A leader builds a wind farm and a line. Local generators (the follower) and a storage investor then choose "
+        "their sizes at the same time, each the best answer to the other, and the leader takes its best given that. "
+        "Each hour, surplus wind charges the battery and a shortfall discharges it; local demand is served first, and "
+        f"every use is shared in proportion to supply. {_SEARCHES[storage.search]} P10 is the value that a "
+        "tenth of the futures fall below. The model is that of Andoni, Robu, Couraud, Früh, Norbu and Flynn (2021)."
+    )
+    return page
+
+
+def _add_base_case(page: Chapter, view: StorageView) -> None:
+    page.heading("The base case")
+    page.text(f"It has {view.described_case}. Figures are means over the futures.")
+    quantities = {
+        "leader_mw": ("Leader's wind (MW)", 1),
+        "line_mw": ("Line (MW)", 1),
+        "follower_mw": ("Follower's wind (MW)", 1),
+        "storage_mwh": ("Battery (MWh)", 1),
+        "leader_profit": (f"Leader's profit ({view.millions})", 1e6),
+        "follower_profit": (f"Follower's profit ({view.millions})", 1e6),
+        "storage_profit": (f"Battery's profit ({view.millions})", 1e6),
+        "curtailed_share": ("Wind curtailed (%)", 0.01),
+        "other_share": ("Demand served by others (%)", 0.01),
+        "other_local_mwh": ("Local demand served by others (GWh a year)", 1e3),
+        "other_remote_mwh": ("Remote demand served by others, within the line's rating (GWh a year)", 1e3),
+    }
+    shown = pl.DataFrame({"Quantity": [title for title, _ in quantities.values()]})
+    for sampler in view.samplers:
+        for with_storage, words in ((True, "with storage"), (False, "without")):
+            means = view.base(sampler, with_storage=with_storage)
+            column = [means[name] / unit for name, (_, unit) in quantities.items()]
+            shown = shown.with_columns(pl.Series(f"{sampler.capitalize()}, {words}", column).round(6))
+    page.table("base_case", "With and without storage", shown, view.bands.filter(**view.case))
+    page.chart(
+        "week",
+        "A week of dispatch",
+        week(view),
+        "The black line is the need: local demand, and remote demand up to the line's rating. Each week is the median "
+        "one of the first future, by what the battery discharges, or else by curtailment.",
+    )
+
+
+def _add_checks(page: Chapter, view: StorageView) -> None:
+    page.heading("How the followers meet")
+    page.text(
+        "On a grid their best responses may meet once (unique), several times (the mean is taken), or only between "
+        "points (crossing). Regret is the most that either could gain by moving alone."
+    )
+    currency = view.storage.currency
+    checks = view.equilibria.group_by("sampler", "follower_outcome").agg(
+        pl.len().alias("Equilibria"),
+        pl.max("follower_regret").round(2).alias(f"Follower's largest regret ({currency} a year)"),
+        pl.max("storage_regret").round(2).alias(f"Battery's largest regret ({currency} a year)"),
+    )
+    checks = checks.sort("sampler", "follower_outcome", descending=[False, True])
+    page.table("regrets", "Outcomes and regrets", checks.rename({"sampler": "Under", "follower_outcome": "Outcome"}))
+
+    sizes = {"leader_mw": "Leader (MW)", "line_mw": "Line (MW)", "follower_mw": "Follower (MW)"}
+    sizes["storage_mwh"] = "Battery (MWh)"
+    means = view.bands.filter(pl.col("quantity").is_in(list(sizes)) | pl.col("quantity").str.ends_with("profit"))
+    means = means.pivot("quantity", index=["sampler", "scenario", *VALUES, "with_storage"], values="mean")
+    headings = {"scenario": "Scenario", **VALUES, **sizes}
+    page.table(
+        "bands",
+        f"Mean capacities of every case, with storage, under {view.samplers[0]}",
+        means.filter("with_storage", sampler=view.samplers[0]).select(*headings).rename(headings),
+        means,
+    )

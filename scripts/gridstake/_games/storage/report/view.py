@@ -1,0 +1,79 @@
+"""The storage game's results as the report sees them: a base case, and the samplers with the most honest first."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import polars as pl
+
+from gridstake._games.storage.study import Storage, StorageScenario
+from gridstake._games.storage.tables import BANDS, EQUILIBRIA
+from gridstake._report.chapter import Tables
+from gridstake._report.style import amount
+from gridstake._sampling.study import Sampling
+
+VALUES = {
+    "leader_cost": "Leader's cost",
+    "follower_cost": "Follower's cost",
+    "fee": "Fee",
+    "surplus_price": "Surplus price",
+    "storage_cost": "Storage cost",
+}
+_MOST_HONEST_FIRST = ("blocks", "historic", "gibbs")
+"""Unlike in the line game, Gibbs comes last: a battery lives on the order of the hours."""
+
+
+@dataclass(frozen=True)
+class StorageView:
+    tables: Tables
+    storage: Storage
+    sampling: Sampling
+
+    @property
+    def samplers(self) -> list[str]:
+        return sorted(self.sampling.samplers, key=_MOST_HONEST_FIRST.index)
+
+    @cached_property
+    def case(self) -> dict[str, Any]:
+        return self.storage.base_case()
+
+    @property
+    def described_case(self) -> str:
+        case = self.case
+        return (
+            f"costs of {case['leader_cost']:g} and {case['follower_cost']:g} of the price, a fee of {case['fee']:g}, a "
+            f"surplus price of {case['surplus_price']:g} and storage at {self.money(case['storage_cost'])} per MWh-year"
+        )
+
+    @cached_property
+    def bands(self) -> pl.DataFrame:
+        return self.tables.read(BANDS)
+
+    @cached_property
+    def equilibria(self) -> pl.DataFrame:
+        return self.tables.read(EQUILIBRIA)
+
+    def base(self, sampler: str, statistic: str = "mean", *, with_storage: bool = True) -> dict[str, float]:
+        """One statistic of every quantity in the base case."""
+        bands = self.bands.filter(**self.case, sampler=sampler, with_storage=with_storage)
+        return dict(bands["quantity", statistic].rows())
+
+    def batteries(self, sampler: str) -> pl.Series:
+        """The base case's MWh in each realisation."""
+        return self.equilibria.filter(**self.case, sampler=sampler, with_storage=True)["storage_mwh"]
+
+    def along(self, scenario: StorageScenario) -> tuple[str, dict[str, float]]:
+        """The key that a sweep is drawn along, and where its other keys are held."""
+        key = scenario.swept()[-1]
+        return key, {other: taken[len(taken) // 2] for other, taken in scenario.sweeps().items() if other != key}
+
+    @property
+    def millions(self) -> str:
+        return f"{self.storage.currency}m a year"
+
+    def money(self, value: float) -> str:
+        return amount(value, self.storage.currency)
+
+    def axis_title(self, key: str) -> str:
+        unit = f"{self.storage.currency} per MWh-year" if key == "storage_cost" else "share of the price"
+        return f"{VALUES[key]} ({unit})"

@@ -1,0 +1,110 @@
+"""The inner loop of both searches: one pair of wind farms and one line, with every size of battery at once.
+
+Wind and need do not depend on the battery, so an hour is one of surplus or of shortfall for all sizes
+alike, and only that half of the rules is run. Three more things are spared, none an approximation:
+
+- The wind that serves demand is the same for any battery, so it is summed once.
+- Full batteries do nothing until the surplus ends, nor empty ones until the shortfall does. Small ones
+  get there first, so the blocks at the front are passed over.
+- All that a battery took in is all that it gave, lost or still holds, so that needs no sum of its own.
+"""
+
+from gridstake._core.arrays import Floats
+from gridstake._core.calendar import HOURS_A_YEAR
+from gridstake._core.kernel import kernel
+from gridstake._core.vectors import WIDTH, add, all_equal, get, least, most, packed, put
+from gridstake._games.storage.dispatch import TINY, Physics
+from gridstake._sampling.pair import SitePair
+
+_POWER, _FULL, _INITIAL, _RESERVE, _CHARGE, _LEAKED, _FROM_FOLLOWER, _SERVED, _REMOTE, _FOLLOWER_REMOTE = range(10)
+"""The vectors of a block of batteries. The last is what discharge adds to the follower's use of the line."""
+
+
+def batteries(physics: Physics, storage_mwh: Floats) -> Floats:
+    """Working space for `simulate_sizes`."""
+    limits = physics.power, physics.full, physics.initial, physics.reserve
+    return packed(*(storage_mwh * limit for limit in limits), spare=6)
+
+
+@kernel
+def simulate_sizes(
+    future: SitePair,
+    physics: Physics,
+    leader_mw: float,
+    line_mw: float,
+    follower_mw: float,
+    state: Floats,
+    trades: Floats,
+) -> None:
+    """Fill `trades`, by field of Trades and then by size, for as many blocks of `batteries` as `state` has."""
+    blocks = len(state)
+    state[:, _CHARGE:] = 0
+    for block in range(blocks):
+        put(state, block, _CHARGE, get(state, block, _INITIAL))
+    leader_generated = leader_served = follower_generated = follower_served = follower_remote = 0.0
+    full = empty = 0  # How many blocks at the front are known to be so.
+
+    for hour, demand in enumerate(future.demand_mw):
+        leader, follower = leader_mw * future.leader[hour], follower_mw * future.follower[hour]
+        local_need, remote_need = physics.local_share * demand, min(line_mw, demand)
+        wind, need = max(leader + follower, TINY), local_need + remote_need
+        leader_generated += leader
+        follower_generated += follower
+
+        if physics.self_discharge:
+            full = 0
+            for block in range(empty, blocks):
+                charge = get(state, block, _CHARGE)
+                leaked = least((charge + get(state, block, _RESERVE)) * physics.self_discharge, charge)
+                put(state, block, _CHARGE, charge - leaked)
+                add(state, block, _LEAKED, leaked)
+
+        if wind >= need:
+            share = follower / wind
+            leader_served += leader / wind * need
+            follower_served += share * need
+            follower_remote += share * remote_need
+            empty = 0
+            while full < blocks and all_equal(get(state, full, _CHARGE), get(state, full, _FULL)):
+                full += 1
+            for block in range(full, blocks):
+                before = get(state, block, _CHARGE)
+                offered = least(get(state, block, _POWER), wind - need) * physics.round_trip
+                charge = least(before + offered, get(state, block, _FULL))
+                put(state, block, _CHARGE, charge)
+                add(state, block, _FROM_FOLLOWER, (charge - before) * share)
+        else:
+            carried_alone = max(wind - local_need, 0.0) / wind
+            leader_served += leader
+            follower_served += follower
+            follower_remote += follower * carried_alone
+            full = 0
+            while empty < blocks and all_equal(get(state, empty, _CHARGE), 0.0):
+                empty += 1
+            for block in range(empty, blocks):
+                charge = get(state, block, _CHARGE)
+                discharged = least(least(get(state, block, _POWER), need - wind), charge)
+                supply = discharged + wind
+                carried = most(supply - local_need, 0.0) / supply
+                put(state, block, _CHARGE, charge - discharged)
+                add(state, block, _SERVED, discharged)
+                add(state, block, _REMOTE, discharged * carried)
+                add(state, block, _FOLLOWER_REMOTE, (carried - carried_alone) * follower)
+
+    years = len(future.demand_mw) / HOURS_A_YEAR
+    for size in range(min(blocks * WIDTH, trades.shape[1])):
+        its = state[size // WIDTH, :, size % WIDTH]
+        taken = its[_SERVED] + its[_LEAKED] + its[_CHARGE] - its[_INITIAL]
+        sums = (
+            leader_generated,
+            leader_served,
+            (taken - its[_FROM_FOLLOWER]) / physics.round_trip,
+            follower_generated,
+            follower_served,
+            follower_remote + its[_FOLLOWER_REMOTE],
+            its[_FROM_FOLLOWER] / physics.round_trip,
+            its[_SERVED],
+            its[_REMOTE],
+        )
+        for field, total in enumerate(sums):
+            trades[field, size] = total / years

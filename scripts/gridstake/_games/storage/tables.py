@@ -1,0 +1,107 @@
+"""The storage game's results."""
+
+from gridstake._core.table import WORK, Column, Table, spread
+from gridstake._sampling.tables import REALISATION, SAMPLER
+
+_MONEY = "money a year"
+_ENERGY = "MWh a year"
+_FRACTION = "fraction of the price"
+_WITH_STORAGE = Column("with_storage", "flag", "", "False for the same case with no storage investor.")
+_CASE = (
+    Column("scenario", "text", "", "The scenario's name."),
+    Column("leader_cost", "number", _FRACTION, "The leader's cost per MWh generated."),
+    Column("follower_cost", "number", _FRACTION, "The follower's cost per MWh generated."),
+    Column("fee", "number", _FRACTION, "The fee per MWh carried."),
+    Column("surplus_price", "number", _FRACTION, "What the battery pays per MWh that it takes in."),
+    Column("storage_cost", "number", "money per MWh-year", "The battery's cost, by its size."),
+    _WITH_STORAGE,
+)
+_CASE_ID = Column("case_id", "integer", "", "The case's place in the study, each with storage and then without.")
+_OUTCOME = (
+    Column("leader_mw", "number", "MW", "The leader's wind capacity."),
+    Column("line_mw", "number", "MW", "The line's rating."),
+    Column("follower_mw", "number", "MW", "The follower's wind capacity."),
+    Column("storage_mwh", "number", "MWh", "The battery's size."),
+    Column("leader_profit", "number", _MONEY, "The leader's profit, after paying for the line.", dense=True),
+    Column("follower_profit", "number", _MONEY, "The follower's profit.", dense=True),
+    Column("storage_profit", "number", _MONEY, "The storage investor's profit.", dense=True),
+    Column(
+        "follower_outcome",
+        "text",
+        "",
+        "How the followers' best responses meet: at one point (`unique`), at several (`mean`), or between the "
+        "grid's points (`crossing`).",
+    ),
+)
+_FLOWS = {
+    **{
+        f"{player}_{use}": f"The {player}'s wind {meaning}."
+        for player in ("leader", "follower")
+        for use, meaning in {
+            "generated": "before curtailment",
+            "local": "that serves local demand",
+            "remote": "that the line carries",
+            "stored": "sold to the battery",
+            "curtailed": "lost",
+        }.items()
+    },
+    "storage_local": "The battery's discharge that serves local demand.",
+    "storage_remote": "The battery's discharge that the line carries.",
+    "other_local": "Local demand left to other sources.",
+    "other_remote": "Remote demand, up to the line's rating, left to other sources.",
+    "beyond_line": "Remote demand above the line's rating, which other sources also serve.",
+}
+
+OUTCOMES = Table(
+    "storage_outcomes",
+    "storage/outcomes/**/*.parquet",
+    "What the followers do, for each strategy of the leader that the search visits.",
+    (SAMPLER, REALISATION, _CASE_ID, *_CASE, *_OUTCOME),
+)
+EQUILIBRIA = Table(
+    "storage_equilibria",
+    "storage/equilibria.parquet",
+    "The Stackelberg-Cournot equilibrium of each case in each realisation, with storage and without.",
+    (
+        SAMPLER,
+        REALISATION,
+        _CASE_ID,
+        *_CASE,
+        *_OUTCOME,
+        Column("follower_regret", "number", _MONEY, "The most that the follower could gain alone, on its whole grid."),
+        Column("storage_regret", "number", _MONEY, "The same for the storage investor; 0 without one."),
+        Column("stable", "flag", "", "Neither regret is more than a tie."),
+        Column("at_grid_edge", "flag", "", "A choice is the largest of several, and a larger may be better."),
+        *(Column(f"{name}_mwh", "number", _ENERGY, meaning) for name, meaning in _FLOWS.items()),
+        Column("curtailed_share", "number", "fraction", "Of all wind generated, what is lost; 0 with no wind."),
+        Column("other_share", "number", "fraction", "Of all local and remote demand, what other sources serve."),
+    ),
+)
+BANDS = Table(
+    "storage_bands",
+    "storage/bands.parquet",
+    "Each number in `storage_equilibria`, over the realisations.",
+    (SAMPLER, *_CASE, Column("quantity", "text", "", "A column of `storage_equilibria`."), *spread("the quantity's")),
+)
+DISPATCH = Table(
+    "storage_dispatch",
+    "storage/dispatch.parquet",
+    "Every hour of the base case's equilibrium, in the first realisation of each sampler.",
+    (
+        SAMPLER,
+        REALISATION,
+        _WITH_STORAGE,
+        Column("step", "integer", "h", "The place of the hour in its realisation, as in `samples`."),
+        Column("need_mw", "number", "MW", "Local demand, and remote demand up to the line's rating."),
+        *(Column(f"{name}_mw", "number", "MW", meaning) for name, meaning in _FLOWS.items()),
+        Column("held_mwh", "number", "MWh", "What the battery holds at the end of the hour, its floor included."),
+    ),
+)
+TABLES = (OUTCOMES, EQUILIBRIA, BANDS, DISPATCH)
+
+CHOICES = Table(
+    "storage_choices",
+    f"{WORK}/storage/choices/**/*.parquet",
+    "The equilibria of some realisations.",
+    EQUILIBRIA.columns,
+)

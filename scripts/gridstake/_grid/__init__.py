@@ -1,0 +1,1 @@
+"""The physics and money that games share."""

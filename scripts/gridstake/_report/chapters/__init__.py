@@ -1,0 +1,1 @@
+"""The chapters that belong to no game."""

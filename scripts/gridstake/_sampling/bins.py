@@ -1,0 +1,56 @@
+"""Bins of historic hours, merged until each is full enough and a chain can reach them all."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridstake._core.arrays import Floats, Integers
+
+
+class Pools(NamedTuple):
+    """For each historic hour, the hours that share its bin: `hours[start[h] : start[h] + size[h]]`."""
+
+    hours: Integers
+    start: Integers
+    size: Integers
+
+    @classmethod
+    def of(cls, bins: Integers) -> "Pools":
+        sizes = np.bincount(bins)
+        starts = np.cumsum(sizes) - sizes
+        return cls(*(part.astype(np.int32) for part in (np.argsort(bins, kind="stable"), starts[bins], sizes[bins])))
+
+
+def merged_bins(values: Floats, fewest: int) -> Integers:
+    """Each value's bin. Neighbouring values share one until it holds `fewest`; a short last bin joins the one below."""
+    _, index, counts = np.unique(values.round(6), return_inverse=True, return_counts=True)
+    bins, current, held = np.empty(len(counts), dtype=np.int64), 0, 0
+    for position, count in enumerate(counts):
+        bins[position] = current
+        held += count
+        if held >= fewest:
+            current, held = current + 1, 0
+    return np.minimum(bins, max(current - 1, 0))[index]
+
+
+def islands(leader: Integers, follower: Integers) -> Integers:
+    """For each leader bin, the lowest one that a chain can reach from it."""
+    width = follower.max() + 1
+    of_leader, of_follower = np.divmod(np.unique(leader * width + follower), width)
+    lowest = np.arange(leader.max() + 1)
+    while True:
+        via = np.full(width, len(lowest))
+        np.minimum.at(via, of_follower, lowest[of_leader])
+        reached = lowest.copy()
+        np.minimum.at(reached, of_leader, via[of_follower])
+        if np.array_equal(reached, lowest):
+            return lowest
+        lowest = reached
+
+
+def connected(leader: Integers, follower: Integers) -> Integers:
+    """The leader's bins, with neighbours on different islands merged until one island is left."""
+    while (island := islands(leader, follower)).any():
+        first_apart = int(np.flatnonzero(island)[0])
+        leader = leader - (leader >= first_apart)
+    return leader

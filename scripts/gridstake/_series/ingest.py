@@ -1,0 +1,33 @@
+"""Reads the record's series in jobs, and passes the readings on through Parquet."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import polars as pl
+
+from gridstake._series.ledger import Facts, Reading
+from gridstake._series.read import read_feed
+from gridstake._series.study import Feed
+
+
+def ingest(feeds: Sequence[Feed], examples: Path | None) -> Iterator[tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]]:
+    """Each feed's hours, counts of rows, and facts. Feeds with the same keys are read once."""
+    read: dict[object, Reading] = {}
+    for feed in feeds:
+        if feed.source.synthetic:
+            assert examples
+            feed = feed.from_example(examples)
+        if feed.source not in read:
+            read[feed.source] = read_feed(feed)
+        reading, name = read[feed.source], pl.lit(feed.name).alias("series")
+        facts = pl.DataFrame([reading.facts._asdict()])
+        yield reading.hours.with_columns(name), reading.rows.with_columns(name), facts.with_columns(name)
+
+
+def readings(hours: pl.DataFrame, rows: pl.DataFrame, facts: pl.DataFrame) -> dict[str, Reading]:
+    """What `ingest` gave, by series."""
+    its_hours, its_rows = (table.partition_by("series", as_dict=True, include_key=False) for table in (hours, rows))
+    return {
+        name: Reading(its_hours[name,], its_rows[name,], Facts(*row))
+        for name, *row in facts.select("series", *Facts._fields).rows()
+    }

@@ -1,0 +1,239 @@
+"""From the rows of any format to one value an hour, with every row accounted for.
+
+A reader yields observations: the `time` in UTC, the `value`, the `cause` for which the row is not
+used, if any, and a `rank`, of which the highest at each time wins.
+"""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import NamedTuple
+
+import polars as pl
+
+from gridstake._core.errors import GridstakeError, listing, warn
+from gridstake._series.sources import Series
+from gridstake._series.tables import CAUSES
+from gridstake._series.text.sheet import MAX_ROWS, Sheet
+from gridstake._series.text.times import LIKE_A_TIME
+
+MAX_SPAN_YEARS = 200
+HOUR = timedelta(hours=1)
+_CAUSE = pl.Enum(list(CAUSES))
+_TRIAL_STATION = "99999"
+_MOST_TOTALS = 10
+_OWN_TABLE_KEYS = ("column", "time_column", "station_column", "start", "clock_change", "timezone")
+
+
+class Facts(NamedTuple):
+    """How a source was read: what its files said, or the study in their place."""
+
+    format: str = "table"
+    column: str | None = None
+    unit: str | None = None
+    height_m: float | None = None
+    timezone: str | None = None
+    stamps: str | None = None
+    credit: str | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    hours: pl.DataFrame
+    """`time` and `value` for each hour that has one, in order."""
+    rows: pl.DataFrame
+    """For each year, the rows read, used and dropped by cause."""
+    facts: Facts = field(default_factory=Facts)
+
+
+def because(**tests: pl.Expr) -> pl.Expr:
+    """The first of the named causes whose test holds."""
+    return pl.coalesce(pl.when(test).then(pl.lit(cause, _CAUSE)) for cause, test in tests.items())
+
+
+@dataclass
+class Ledger:
+    """Collects the observations of one source, file by file."""
+
+    source: Series
+    label: str
+    """How messages name the source, such as `wind.leader`."""
+    limits: tuple[float, float]
+    """Values outside these are impossible."""
+    clock: str = "UTC"
+    """The zone whose hours are averaged. Each is named by the UTC hour in which it starts."""
+    _parts: list[pl.LazyFrame] = field(default_factory=list)
+    _names: list[str] = field(default_factory=list)
+    _rows: int = 0
+    _undated: dict[str, int] = field(default_factory=lambda: {"other_station": 0, "not_data": 0})
+    _stations: set[str] = field(default_factory=set)
+    _warned: set[str] = field(default_factory=set)
+
+    def warn_unused(self, kind: str, *also: str, zone: str, but: str = "") -> None:
+        """Say which of the study's keys a published format, with its fixed `zone` and columns, does not heed."""
+        given = {key: getattr(self.source, key) for key in (*_OWN_TABLE_KEYS, *also) if key != but}
+        unused = [f"`{key}`" for key, value in given.items() if value and (key, value) != ("timezone", zone)]
+        if unused and kind not in self._warned:
+            self._warned.add(kind)
+            warn(f"{self.label}: {kind} files have a fixed layout and clock, so no use is made of {listing(unused)}.")
+
+    def select(self, sheet: Sheet, columns: Mapping[str, int | None]) -> pl.DataFrame:
+        """Read columns, null where the index is None. With a `station` column, keep one station's rows."""
+        present = {name: index for name, index in columns.items() if index is not None}
+        parts = sheet.scan(present)
+        cells = sheet.gather(self._of_station(sheet, parts) if "station" in present else parts)
+        self._rows += cells.height
+        if self._rows > MAX_ROWS:
+            raise sheet.error(1, f"{self.label} passes {MAX_ROWS:,} rows here. Give fewer files.")
+        return cells.with_columns(pl.lit(None, pl.String).alias(name) for name in columns.keys() - present)
+
+    def _of_station(self, sheet: Sheet, parts: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+        for part in parts:
+            written = part["station"].drop_nulls().unique().to_list()
+            # A repeated header or a total names no station, and has no time where the time belongs.
+            dated = pl.col("time").str.contains(LIKE_A_TIME) if "time" in part.columns else True
+            if len(written) > 1:
+                written = part.filter(dated)["station"].drop_nulls().unique().to_list()
+            ids = {text: _station_id(text) for text in written}
+            self._stations |= set(ids.values())
+            real = sorted(self._stations - {_TRIAL_STATION}) or [_TRIAL_STATION]
+            if self.source.station is None and len(real) > 1:
+                raise sheet.error(
+                    part["line"][0], f"{self.label} has rows of stations {listing(real)}. Choose one with `station`."
+                )
+            if len(real) > 1 and (unnamed := part.filter(pl.col("station").is_null()).filter(dated)).height:
+                raise sheet.error(unnamed["line"][0], "this row names no station, in a table of several. Fill it in.")
+            wanted = _station_id(self.source.station or real[0])
+            others = [text for text, station in ids.items() if station != wanted]
+            kept = part.filter(~pl.col("station").is_in(others).fill_null(False)) if others else part
+            self._undated["other_station"] += part.height - kept.height
+            yield kept
+
+    def without_notes(self, sheet: Sheet, cells: pl.DataFrame) -> pl.DataFrame:
+        """Leave out repeated headers, comments, and totals under the table. A lost time is an error later."""
+        dated = cells["time"].str.contains(LIKE_A_TIME).fill_null(False)
+        if dated.all():
+            return cells
+        numeric = cells["value"].str.contains(r"^[-+]?[\d.,]+$").fill_null(False)
+        below = dated.reverse().cum_sum().reverse() == 0
+        totals = below & ((below & numeric).sum() <= _MOST_TOTALS)
+        note = ~dated & (totals | ~numeric) if dated.any() else cells["time"].is_null()
+        sheet.refuse_another_header(cells.filter(note))
+        self._undated["not_data"] += int(note.sum())
+        return cells.filter(~note)
+
+    def add(
+        self,
+        sheet: Sheet,
+        rows: pl.DataFrame | pl.LazyFrame,
+        *,
+        stamps: str | None,
+        cause: pl.Expr | None = None,
+        rank: pl.Expr | None = None,
+    ) -> None:
+        """Take `rows`, with their `line`, `time` and `value`. `stamps` is the format's, unless the study says.
+
+        None is for times that were worked out as starts, and that the study has no say in.
+        """
+        value = pl.col("value")
+        general = because(
+            clock_change=pl.col("time").is_null(), no_value=value.is_null(), impossible=~value.is_between(*self.limits)
+        )
+        closing = timedelta(microseconds=stamps is not None and (self.source.stamps or stamps) == "end")
+        within = pl.col("time") - closing
+        if self.clock != "UTC":
+            within -= pl.duration(minutes=within.dt.convert_time_zone(self.clock).dt.minute())
+        self._parts.append(
+            rows.lazy().select(
+                "line",
+                "time",
+                "value",
+                hour=within.dt.truncate("1h"),
+                file=pl.lit(len(self._names), pl.Int32),
+                cause=general if cause is None else pl.coalesce(cause, general),
+                rank=(pl.lit(0) if rank is None else rank).cast(pl.Int8),
+            )
+        )
+        self._names.append(sheet.name)
+
+    def close(self) -> Reading:
+        """Settle repeated times, and average what is left by hour."""
+        rows = pl.concat(self._parts).collect(engine="in-memory") if self._parts else None
+        if rows is None or not rows["cause"].null_count():
+            raise GridstakeError(f"{self.label}: {self._why_empty(rows)}")
+        self._check_span(rows)
+        self._report_impossible(rows)
+        usable = pl.col("cause").is_null()
+        used = rows.filter(usable).sort("hour", "time")
+        if (used["time"].diff() == timedelta(0)).any():
+            rows = pl.concat([rows.filter(~usable), used := self._settle(used)])
+            used = used.filter(usable)
+        hours = used.group_by("hour", maintain_order=True).agg(pl.col("value").mean())
+        return Reading(hours.rename({"hour": "time"}), self._count(rows))
+
+    def _settle(self, used: pl.DataFrame) -> pl.DataFrame:
+        """At each time the highest rank wins, and its distinct values are averaged: never file order."""
+        used = used.sort("time", "rank", "value", descending=[False, True, False])
+        repeated = used["time"].is_duplicated()
+        best = pl.col("rank") == pl.col("rank").max().over("time")
+        values = pl.col("value").filter(pl.col("rank") == pl.col("rank").max()).unique(maintain_order=True)
+        settled = used.filter(repeated).with_columns(
+            cause=because(superseded=~best, repeated=~pl.col("time").is_first_distinct()),
+            value=values.mean().over("time"),
+            differs=values.len().over("time") > 1,
+        )
+        if (clashes := settled.filter("differs", pl.col("cause").is_null())).height:
+            warn(
+                f"{self.label}: {clashes.height:,} times have rows that disagree, the first at "
+                f"{self._place(clashes)}. Each took the mean of its distinct values."
+            )
+        return pl.concat([used.filter(~repeated), settled.drop("differs")]).sort("hour", "time")
+
+    def _count(self, rows: pl.DataFrame) -> pl.DataFrame:
+        found = rows.group_by("cause", year=pl.col("hour").dt.year()).len()
+        tally = [*found.iter_rows(), *((cause, None, n) for cause, n in self._undated.items() if n)]
+        years = sorted({year for _, year, _ in tally}, key=lambda year: (year is None, year))
+        columns = ["rows_read", "rows_used", *(f"dropped_{cause}" for cause in CAUSES)]
+        counts = {year: dict.fromkeys(columns, 0) for year in years}
+        for cause, year, count in tally:
+            counts[year]["rows_read"] += count
+            counts[year][f"dropped_{cause}" if cause else "rows_used"] += count
+        return pl.DataFrame([{"year": year, **row} for year, row in counts.items()])
+
+    def _place(self, rows: pl.DataFrame) -> str:
+        return f"{self._names[rows['file'][0]]}, line {rows['line'][0]:,}"
+
+    def _why_empty(self, rows: pl.DataFrame | None) -> str:
+        if self.source.station and self._stations and _station_id(self.source.station) not in self._stations:
+            return (
+                f"no row is of station {self.source.station}. Set `station` to one of "
+                f"{listing(sorted(self._stations))}."
+            )
+        causes = [] if rows is None else rows["cause"].value_counts(sort=True).rows()
+        dropped = listing(f"{count:,} rows {CAUSES[cause]}" for cause, count in causes) or "no rows of data"
+        return (
+            f"{listing(self._names or self.source.files, most=3)} gave {dropped}. Check `files`, `column` and `unit`."
+        )
+
+    def _check_span(self, rows: pl.DataFrame) -> None:
+        time = pl.col("time")
+        if rows.select(time.max() - time.min()).item() > timedelta(days=366 * MAX_SPAN_YEARS):
+            stray = rows.drop_nulls("time").top_k(1, by=(time - time.median()).abs())
+            raise GridstakeError(
+                f"{self._place(stray)}: {stray['time'][0]:%Y-%m-%d} makes the record span more than "
+                f"{MAX_SPAN_YEARS} years. Correct the date."
+            )
+
+    def _report_impossible(self, rows: pl.DataFrame) -> None:
+        if (bad := rows.filter(pl.col("cause") == "impossible")).height:
+            warn(
+                f"{self.label}: {bad.height:,} impossible values count as missing, the first at {self._place(bad)}. "
+                "If there are many, check `column` and `unit`."
+            )
+
+
+def _station_id(text: str) -> str:
+    """00908, 908 and 908.0 are one station."""
+    digits = text.replace(",", ".").removesuffix(".0")
+    return str(int(digits)) if digits.isdecimal() else unicodedata.normalize("NFKC", text).casefold()

@@ -1,0 +1,1 @@
+"""From wind and sun to output per MW."""

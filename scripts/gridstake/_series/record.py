@@ -1,0 +1,56 @@
+"""The record, opened for reading: named hourly series, and the hours that several of them have in common."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from gridstake._core.arrays import Floats
+from gridstake._series.study import PRICE, Uses
+
+OUTPUT, WIND_KN, DEMAND_MW, PRICE_PER_MWH, FLOW_MW = "output", "wind_kn", "demand_mw", "price_per_mwh", "flow_mw"
+
+
+class Record:
+    """Reads a series at a time, so that memory does not grow with the number of sites."""
+
+    def __init__(self, rows: str | Path | pl.DataFrame) -> None:
+        self._rows = rows.lazy() if isinstance(rows, pl.DataFrame) else pl.scan_parquet(rows, glob=False)
+
+    def series(self, name: str, quantity: str | None = None) -> pl.DataFrame:
+        """`time`, `value` and `filled`, in order. Without `quantity`, a site gives its output."""
+        wanted = pl.col("quantity") == quantity if quantity else pl.col("quantity") != WIND_KN
+        return self._rows.filter(wanted, series=name).select("time", "value", "filled").collect(engine="in-memory")
+
+    def common_hours(self, uses: Uses) -> pl.Series:
+        """The hours in which every series of `uses` has a value, in order."""
+        return common_hours(self.series(name)["time"] for name in uses.names)
+
+    def at(self, time: pl.Series, name: str, quantity: str | None = None) -> pl.DataFrame:
+        """A series' rows at hours that it has. It has none for a quantity that it lacks."""
+        rows = self.series(name, quantity)
+        return rows if rows.is_empty() or rows["time"].equals(time) else rows[rows["time"].search_sorted(time)]
+
+    def values(self, time: pl.Series, name: str, quantity: str | None = None) -> Floats:
+        return self.at(time, name, quantity)["value"].to_numpy(writable=True)
+
+    def weights(self, time: pl.Series) -> Floats:
+        """What a MWh earns in each hour, over the mean price of its calendar year. A negative price earns nothing."""
+        prices = self.series(PRICE)
+        price, year = prices["value"].to_numpy(), prices["time"].dt.year().to_numpy()
+        _, index, hours = np.unique(year, return_inverse=True, return_counts=True)
+        weight = np.maximum(price, 0) / (np.bincount(index, price) / hours)[index]
+        return weight[prices["time"].search_sorted(time).to_numpy()]
+
+    def price_level(self) -> float:
+        """The mean of the price series: the level, where a game states no `price_per_mwh`."""
+        return float(self.series(PRICE)["value"].to_numpy().mean())
+
+
+def common_hours(times: Iterable[pl.Series]) -> pl.Series:
+    common, *others = times
+    for time in others:
+        if not time.equals(common):
+            common = common.filter(common.is_in(time.implode()))
+    return common

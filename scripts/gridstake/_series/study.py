@@ -1,0 +1,266 @@
+"""The `sites`, `wind`, `demand`, `price` and `turbine` sections."""
+
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from gridstake._core.errors import listing
+from gridstake._core.sections import Section, mistake
+from gridstake._series.sources import Series, Source
+
+SpeedUnit = Literal["kn", "m/s", "km/h", "mph"]
+PowerUnit = Literal["kW", "MW", "GW", "kWh", "MWh", "GWh"]
+FIRST_YEAR, LAST_YEAR = 1850, 2150
+STANDARD_HEIGHT_M = 10.0
+DEMAND, PRICE = "demand", "price"
+"""The names of these two series in the record."""
+_WIND_GAP_HOURS = 5
+
+
+class CurveFile(Source):
+    """A power curve in a table of speed at hub height against power."""
+
+    speed_column: str | None = Field(None, description="The column of speeds, where the header is unclear.")
+    power_column: str | None = Field(None, description="The column of power, in any unit.")
+    unit: SpeedUnit | None = Field(None, description="The unit of speed, where the header does not say.")
+
+    @model_validator(mode="after")
+    def _check_real(self) -> Self:
+        if self.synthetic:
+            raise mistake("files", "there is no example curve file. Write `curve: e82` or `curve: sigmoid`.")
+        return self
+
+
+def check_points(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    """Sort a power curve's points, and refuse what cannot be one."""
+    points = tuple(sorted(set(points)))
+    if len(points) < 2 or max(power for _, power in points) <= 0:
+        raise ValueError("a power curve needs two points or more, and some power above 0.")
+    if min(min(point) for point in points) < 0:
+        raise ValueError("a speed or a power is negative. Correct it.")
+    if len({speed for speed, _ in points}) < len(points):
+        raise ValueError("one speed has two powers. Remove one: output stops after the last speed anyway.")
+    return points
+
+
+def _curve_from(given: Any) -> Any:
+    if isinstance(given, str) and any(mark in given for mark in "./"):
+        return {"files": given}
+    if isinstance(given, dict) and given and all(str(key)[0].isdigit() for key in given):
+        return list(given.items())
+    return given
+
+
+def _curve_form(given: object) -> str:
+    return "<name>" if isinstance(given, str) else "<points>" if isinstance(given, list | tuple) else "<file>"
+
+
+Curve = Annotated[
+    Annotated[Literal["sigmoid", "e82"], Tag("<name>")]
+    | Annotated[tuple[tuple[float, float], ...], AfterValidator(check_points), Tag("<points>")]
+    | Annotated[CurveFile, Tag("<file>")],
+    Discriminator(_curve_form),
+    BeforeValidator(_curve_from),
+]
+
+
+class Years(Section):
+    """Whole years, both ends included."""
+
+    min: int = Field(ge=FIRST_YEAR, le=LAST_YEAR, description="The first year.")
+    max: int = Field(ge=FIRST_YEAR, le=LAST_YEAR, description="The last year.")
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.max < self.min:
+            raise mistake("max", f"{self.max} is before min, {self.min}. Swap them.")
+        return self
+
+
+class Download(Section):
+    """What `gridstake download` fetches into the folder that `files` names."""
+
+    years: Years = Field(description="The years to fetch.")
+
+
+class MidasDownload(Download):
+    """The site's `station` is its MIDAS id."""
+
+    product: Literal["uk-mean-wind-obs", "uk-hourly-weather-obs"] = Field(
+        "uk-mean-wind-obs", description="The MIDAS Open product."
+    )
+    version: str = Field("202507", pattern=r"^\d{6}$", description="The dataset version.")
+
+
+class Downloadable(Series):
+    download: Download | None = Field(None, description="What `gridstake download` fetches.")
+
+    def _how_to_get_files(self) -> str:
+        if self.download:
+            return "Fetch the files with `gridstake download STUDY`, for the study that you ran."
+        return super()._how_to_get_files()
+
+
+class WindSite(Downloadable):
+    """Wind measured at one place."""
+
+    unit: SpeedUnit | None = Field(None, description="The unit of speed. It overrides the file's.")
+    height_m: float | None = Field(
+        None, gt=0, le=500, description="The anemometer's height. Unset: the header's, or else 10."
+    )
+    curve: Curve | None = Field(None, description="This site's power curve, in place of `turbine.curve`.")
+    download: MidasDownload | None = Field(None, description="What `gridstake download` fetches.")
+
+    @model_validator(mode="after")
+    def _check_download(self) -> Self:
+        if self.download and not (self.station or "").isdigit():
+            raise mistake("download", "this needs the station's MIDAS id. Add `station: 908`, for example.")
+        return self
+
+
+class Demand(Downloadable):
+    """The demand that the line serves."""
+
+    unit: PowerUnit | None = Field(
+        None, description="The unit of power, or of the energy in each row. It overrides the file's."
+    )
+    shape: Literal["profile", "hourly"] = Field(
+        "profile", description="The mean of each hour and season, or the real series joined on time."
+    )
+    peak_mw: float | None = Field(
+        150, ge=0, description="The largest value is scaled to this; `null` leaves your own MW alone."
+    )
+
+
+class Turbine(Section):
+    hub_height_m: float = Field(85, gt=0, le=500, description="The height of the hub.")
+    roughness_m: float = Field(0.03, gt=0, le=5, description="Surface roughness in the logarithmic profile.")
+    curve: Curve = Field(
+        "sigmoid",
+        description="`sigmoid`, `e82`, a list of `[m/s, kW]` points, or a file. A table's last speed is its cut-out.",
+    )
+
+    @model_validator(mode="after")
+    def _check_heights(self) -> Self:
+        if self.hub_height_m <= self.roughness_m:
+            raise mistake("hub_height_m", "the hub must be above roughness_m. Both are in metres.")
+        return self
+
+
+class Output(Series):
+    """What a plant gave, metered or modelled."""
+
+    rated_mw: float | None = Field(
+        None, gt=0, description="The plant's capacity. Unset: the values are shares of it, from 0 to 1."
+    )
+    unit: PowerUnit | None = Field(
+        None, description="With `rated_mw`: the unit of power, or of the energy in each row. It overrides the file's."
+    )
+
+
+class MarketPrice(Series):
+    """What a MWh sells for in each hour."""
+
+    unit: Literal["per_mwh", "per_kwh"] | None = Field(
+        None, description="What the prices are for. It is needed where the file does not say."
+    )
+    confirm_unit: bool = Field(
+        False, description="Accepts a mean below 1 per MWh, or above 5 per kWh, which is otherwise taken for a slip."
+    )
+
+
+class Flow(Series):
+    """Power that flows on a network, in either direction."""
+
+    unit: PowerUnit | None = Field(None, description="The unit of power. It overrides the file's.")
+    scale: float = Field(1, description="Multiplies every value. -1 turns the direction round.")
+
+
+class Site(Section):
+    """A place where plant can be built, and what one MW gives there. It has one of `wind` and `output`."""
+
+    wind: WindSite | None = Field(None, description="Wind speed, which `turbine` turns into output.")
+    output: Output | None = Field(None, description="The output of a plant there, metered or modelled.")
+    max_gap_hours: int | None = Field(
+        None, ge=0, le=168, description="The longest gap that is interpolated. Unset: 5 for wind, and otherwise 0."
+    )
+    resolution_kn: float = Field(1, ge=0.01, le=10, description="Wind speeds are rounded to this.")
+
+    _KINDS: ClassVar[tuple[str, ...]] = ("wind", "output")
+
+    @model_validator(mode="after")
+    def _check_kind(self) -> Self:
+        if sum(getattr(self, kind) is not None for kind in self._KINDS) != 1:
+            raise ValueError(f"give exactly one of {listing(f'`{kind}`' for kind in self._KINDS)}.")
+        return self
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind in self._KINDS if getattr(self, kind) is not None)
+
+    @property
+    def source(self) -> Series:
+        return getattr(self, self.kind)
+
+    @property
+    def longest_gap(self) -> int:
+        return (_WIND_GAP_HOURS if self.wind else 0) if self.max_gap_hours is None else self.max_gap_hours
+
+
+class Wind(Section):
+    leader: WindSite = Field(description="Wind where the leader builds.")
+    follower: WindSite = Field(description="Wind where the local generators build.")
+    max_gap_hours: int = Field(_WIND_GAP_HOURS, ge=0, le=168, description="The longest gap that is interpolated.")
+    resolution_kn: float = Field(1, ge=0.01, le=10, description="Speeds are rounded to this.")
+
+    def sites(self) -> dict[str, Site]:
+        return {
+            name: Site(wind=wind, max_gap_hours=self.max_gap_hours, resolution_kn=self.resolution_kn)
+            for name, wind in (("leader", self.leader), ("follower", self.follower))
+        }
+
+
+class Feed(Site):
+    """One series of the record, with all that is needed to make it. A user never writes one."""
+
+    name: str
+    label: str
+    """How messages name it, such as `sites.hill`."""
+    demand: Demand | None = None
+    price: MarketPrice | None = None
+    flow: Flow | None = None
+    turbine: Turbine = Turbine()
+    example_wind: Literal["leader", "follower"] = "leader"
+    """Which of the two example records it takes, if it asks for example wind."""
+
+    _KINDS: ClassVar[tuple[str, ...]] = (*Site._KINDS, "demand", "price", "flow")
+
+    @property
+    def is_site(self) -> bool:
+        return self.kind in Site._KINDS
+
+    @property
+    def site_turbine(self) -> Turbine:
+        """The study's turbine, with the site's own curve if it has one."""
+        return self.turbine.model_copy(update={"curve": (self.wind and self.wind.curve) or self.turbine.curve})
+
+    @property
+    def example(self) -> str:
+        """The folder of example files that it reads, if it asks for them."""
+        return self.example_wind if self.wind else self.kind
+
+    def from_example(self, examples: Path) -> Self:
+        source = self.source.model_copy(update={"files": (str(examples / self.example),)})
+        return self.model_copy(update={self.kind: source})
+
+
+class Uses(Section):
+    """The series of the record that a game reads together."""
+
+    sites: tuple[str, ...]
+    others: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys((*self.sites, *self.others)))

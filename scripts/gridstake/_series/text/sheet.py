@@ -1,0 +1,201 @@
+"""The one way that tables are read: find the separator and the header, then take columns as text."""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Self
+
+import polars as pl
+
+from gridstake._core.errors import GridstakeError, listing, suggestion
+from gridstake._series.sources import Source
+from gridstake._series.text.blocks import RowParser
+from gridstake._series.text.files import Text, texts
+from gridstake._series.text.layout import DATE, find_separator, first_data_row, header_rows, opening_lines, split
+
+MAX_ROWS = 20_000_000
+_WEB_PAGE = re.compile(rb"\s*<(!doctype|html|head|body|\?xml|!--|script|meta)", re.IGNORECASE)
+
+
+def plain(name: str) -> str:
+    """A name without its case, spaces or punctuation: `Wind Speed (m/s)` is `wind_speed_m_s`."""
+    return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
+
+
+class Sheet:
+    """One table, of which only the first lines have been read. `select` reads the rest, once."""
+
+    def __init__(self, text: Text, source: Source) -> None:
+        self.name = text.name
+        self.source = source
+        self._kept: pl.DataFrame | None = None
+        self._typed = text.typed
+        first = next(text.blocks, b"")
+        self._blocks = itertools.chain([first], text.blocks)
+        if _WEB_PAGE.match(first):
+            raise self.error(1, "this is a web page, not data; a login page, perhaps. Log in and download it again.")
+        if not first or first.isspace():
+            raise self.error(1, "the file is empty. Download or save it again, or leave it out of `files`.")
+        lines = opening_lines(first)
+        self._lines = [line or "" for line in lines]
+        self._run_on = {index for index, line in enumerate(lines) if line is None}
+        self._lowered = "\n".join(self._lines).lower()
+        self.separator = "," if text.typed else find_separator(self._lines)
+        self._names: list[str] = []
+        self._selected: Mapping[str, int] = {}
+        self.header: list[str] = []
+        """The headings as written, each with its unit where a row of units follows."""
+        self.body = 0
+        """How many lines come before the first row."""
+
+    def error(self, line: int, message: str) -> GridstakeError:
+        return GridstakeError(f"{self.name}, line {line:,}: {message}")
+
+    def cells(self, index: int) -> list[str]:
+        """The cells of one of the first lines, counting from 0."""
+        return split(self._lines[index], self.separator)
+
+    def opening_rows(self) -> Iterator[list[str]]:
+        """The first rows that are not empty, from under the header if that is known."""
+        return filter(any, map(self.cells, range(self.body, len(self._lines))))
+
+    def search(self, pattern: str) -> int | None:
+        """The first of the opening lines that, in lower case, matches."""
+        found = re.search(pattern, self._lowered, re.MULTILINE)
+        return None if found is None else self._lowered.count("\n", 0, found.end())
+
+    def use_header(self, index: int) -> None:
+        self.header = self._names = self.cells(index)
+        self.body = next(line for line in itertools.count(index + 1) if line not in self._run_on)
+
+    def use_no_header(self, width: int, first_line: int = 0) -> None:
+        self.header, self.body = [f"column {index}" for index in range(width)], first_line
+
+    def find_header(self) -> None:
+        """Take the last row of words above the first run of data, with its row of units if it has one."""
+        rows = {i: row for i in range(len(self._lines)) if any(row := self.cells(i))}
+        if not (first := first_data_row(list(rows.values()))):
+            problem = "there is no header" if first == 0 else "there is no table of numbers here"
+            raise self.error(1, f"{problem}. Give a table whose first row names its columns.")
+        self.use_header(list(rows)[first - 1])
+        stack = header_rows(list(rows.values())[:first])
+        self._names = [stack[0][0].lstrip("# "), *stack[0][1:]]
+        columns = itertools.zip_longest(self._names, *stack[1:], fillvalue="")
+        self.header = [" ".join(filter(None, parts)) for parts in columns]
+
+    def find(self, *names: str) -> int | None:
+        """The column that has the first of `names` to be present, with or without the unit written under it."""
+        for name, headings in itertools.product(map(plain, names), (self.header, self._names)):
+            known = _plain_header(tuple(headings))
+            if known.count(name) > 1:
+                raise self.error(self.body, f"two columns are named '{name}'. Rename or remove one.")
+            if name in known:
+                return known.index(name)
+        return None
+
+    def require(self, *names: str) -> int:
+        if (index := self.find(*names)) is None:
+            hint = suggestion(names[0], filter(None, self.header))
+            raise self.error(self.body, f"there is no column '{names[0]}'. {hint}")
+        return index
+
+    def matching(self, pattern: str) -> list[int]:
+        """The columns whose plain name holds `pattern` as whole words."""
+        words = re.compile(rf"(^|_)({pattern})(_|$)")
+        return [i for i, name in enumerate(_plain_header(tuple(self.header))) if words.search(name)]
+
+    def narrowed(self, columns: Sequence[int], *patterns: str) -> list[int]:
+        """Those of `columns` that match the first pattern to match any; failing that, all of them."""
+        found = ([i for i in self.matching(pattern) if i in columns] for pattern in patterns)
+        return next(filter(None, found), list(columns))
+
+    def dated_columns(self) -> list[int]:
+        """The columns that hold a date in the first row."""
+        return [i for i, cell in enumerate(next(self.opening_rows(), [])) if DATE.search(cell)]
+
+    def choose(self, candidates: Sequence[int], what: str, key: str) -> int:
+        """The only candidate; or a refusal that names the key that settles it."""
+        if len(candidates) == 1:
+            return candidates[0]
+        names = [self.header[i] for i in candidates] or filter(None, self.header)
+        raise self.error(self.body, f"cannot tell which column is {what}. Set `{key}`; it has {listing(names)}.")
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark, where the study says or the first rows show it."""
+        if self._typed or self.source.decimal:
+            return self.source.decimal or "."
+        cells = "\n".join(cell for row in itertools.islice(self.opening_rows(), 100) for cell in row)
+        shown = [mark for mark in ".," if re.search(shows_decimal(mark), cells, re.MULTILINE)]
+        return shown[0] if len(shown) == 1 else None
+
+    @cached_property
+    def may_have_decimal_commas(self) -> bool:
+        """Whether a point may mark thousands. A file with commas between its cells is spared the search."""
+        if self.separator == ";" or self.source.decimal:
+            return self.source.decimal != "."
+        rows = "\n".join(self._lines[self.body : self.body + 100])
+        return (self.separator != "," or bool(re.search(r'"[\d.]+,\d+"', rows))) and self.decimal == ","
+
+    def select(self, columns: Mapping[str, int]) -> pl.DataFrame:
+        """The chosen columns as trimmed text, null where empty, with each row's `line`."""
+        return self.gather(self.scan(columns))
+
+    def gather(self, parts: Iterator[pl.DataFrame]) -> pl.DataFrame:
+        kept, rows = [], 0
+        for part in parts:
+            kept.append(part)
+            if (rows := rows + part.height) > MAX_ROWS:
+                raise self.error(part["line"][-1], f"over {MAX_ROWS:,} rows. Give fewer years, or a longer step.")
+        return pl.concat(kept)
+
+    def scan(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
+        """As `select`, a block at a time."""
+        self._selected = columns
+        if self._kept is None:
+            return self._parse(columns)
+        cells = self._kept.select("line", **{name: str(index) for name, index in columns.items()})
+        return iter([cells.filter(pl.any_horizontal(pl.col(*columns).is_not_null()))])
+
+    def keep(self) -> Self:
+        """Read every column now, so that any number of selections can follow."""
+        self.find_header()
+        self._kept = self.gather(self._parse({str(index): index for index in range(len(self.header))}))
+        return self
+
+    def _parse(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
+        return RowParser(self.separator, len(self.header), columns, self.error).scan(self._blocks, self.body)
+
+    def refuse_another_header(self, notes: pl.DataFrame) -> None:
+        """Among selected rows that are not data, a header must be the first one again, as joined files may differ."""
+        names = dict(enumerate(_plain_header(tuple(self._names))))
+        for row in notes.filter(pl.col("time").is_not_null()).iter_rows(named=True):
+            if not plain(row["time"]) or plain(row["time"]) not in names.values():
+                continue
+            for key, index in self._selected.items():
+                if plain(row[key] or "") != names.get(index, ""):
+                    raise self.error(
+                        row["line"],
+                        f"a new header starts here, with '{row[key] or ''}' in place of '{self.header[index]}'. "
+                        "Save each table as a file of its own.",
+                    )
+
+
+def sheets(source: Source) -> Iterator[Sheet]:
+    """Every table in the source's files."""
+    for path in source.paths():
+        for text in texts(path, source):
+            yield Sheet(text, source)
+
+
+def shows_decimal(mark: str) -> str:
+    """A pattern for numbers in which `mark` can only be the decimal mark."""
+    this, other = re.escape(mark), re.escape("," if mark == "." else ".")
+    return rf"^[-+]?(\d*{this}(\d{{1,2}}|\d{{4,}})|(0|\d{{4,}}){this}\d+|\d+({other}\d{{3}})+{this}\d+)$"
+
+
+@lru_cache(maxsize=16)
+def _plain_header(header: tuple[str, ...]) -> list[str]:
+    return [plain(name) for name in header]

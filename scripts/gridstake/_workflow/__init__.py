@@ -1,0 +1,1 @@
+"""What rules and steps share, the registry of games, and the study as a whole."""

@@ -1,1 +1,0 @@
-"""The comparison of access rules, for any number of generators behind one constraint."""

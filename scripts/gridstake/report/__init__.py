@@ -1,1 +1,0 @@
-"""Charts and the page. Private: see `gridstake.__all__`."""

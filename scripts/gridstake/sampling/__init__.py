@@ -1,1 +1,0 @@
-"""Samplers of possible futures, and their diagnostics. Private: see `gridstake.__all__`."""

@@ -1,1 +1,0 @@
-"""The storage game: a leader builds, then local generators and a battery compete. Private: see `gridstake.__all__`."""

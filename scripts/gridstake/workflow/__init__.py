@@ -1,1 +1,0 @@
-"""What the rules and steps share. Private: see `gridstake.__all__`."""

@@ -1,9 +1,0 @@
-import vl_convert
-
-from gridstake._atomic import write_bytes
-from gridstake.workflow._step import Job, running
-
-snakemake: Job
-
-with running(snakemake):
-    write_bytes(snakemake.output[0], vl_convert.javascript_bundle().encode())  # type: ignore[call-arg]

@@ -1,0 +1,45 @@
+"""numba's cache, where it would otherwise go stale, clash or fail."""
+
+import os
+import subprocess
+import sys
+
+from llvmlite import binding
+
+from gridstake._core import fingerprint as _source
+from gridstake._core import kernel as _jit
+
+
+def test_each_processor_and_each_version_of_a_callee_has_its_own_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(_source, "PACKAGE", tmp_path)
+    caller, callee = tmp_path / "_caller.py", tmp_path / "_callee.py"
+    caller.write_text("from gridstake._callee import one\n")
+    callee.write_text("one = 1\n")
+    folders = [_jit._cache_folder(caller), _jit._cache_folder(caller)]
+    callee.write_text("one = 2\n")
+    folders.append(_jit._cache_folder(caller))
+    monkeypatch.setattr(binding, "get_host_cpu_name", lambda: "another")
+    folders.append(_jit._cache_folder(caller))
+    assert folders[0] == folders[1]
+    assert len(set(folders)) == 3
+
+
+def test_kernels_are_cached_outside_the_install_and_run_where_nothing_can_be_written(tmp_path):
+    install = tmp_path / "install"
+    install.mkdir()
+    (install / "job.py").write_text(
+        "from gridstake._core.kernel import kernel\n@kernel\ndef two():\n    return 2\nprint(two())\n"
+    )
+    (tmp_path / "a file").touch()
+    jobs = [
+        subprocess.Popen(
+            [sys.executable, install / "job.py"],
+            env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / place)},
+            stdout=subprocess.PIPE,
+        )
+        for place in ("shared", "shared", "a file")
+    ]
+    assert [job.communicate()[0] for job in jobs] == [b"2\n"] * 3
+    assert len(list(tmp_path.glob("shared/**/*.nbi"))) == 1
+    assert [path.name for path in install.iterdir()] == ["job.py"]

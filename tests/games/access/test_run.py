@@ -1,0 +1,71 @@
+import json
+
+import numpy as np
+import polars as pl
+import pytest
+
+from gridstake._core.parquet import read_notes
+from gridstake._workflow.study import load_study
+from tests.workflow.running import ROOT, machrihanish, run
+
+NAME = "<b>Mull</b>'s"
+
+
+def test_the_ready_study_has_the_comparison_and_the_game_under_every_rule():
+    study = load_study(ROOT / "config" / "access.yaml")
+    assert (len(study.access.rules), len(study.line.access_rules)) == (4, 5)
+
+
+def test_the_papers_comparison_needs_no_other_section_is_marked_synthetic_and_reprices_cheaply(tmp_path):
+    study = {"sampling": {"realisations": 3}, "access": {"weibull": {"correlation": [0, 1]}}}
+    first = run(tmp_path, study, "--cores", 1)
+    assert all(read_notes(path).synthetic for path in (first.folder / "access").glob("*.parquet"))
+    assert "Curtailment rules (synthetic" in first.output
+    figures = {path.stem for path in (first.folder / "figures" / "access").glob("*.svg")}
+    assert figures >= {"capacity_factor", "fairness", "correlation", "lost_revenue", "by_month", "by_hour"}
+    revenue = first.results.table("access_outcomes")["lost_revenue"]
+    assert len(revenue) == 3 * 2 * 4 * 3
+
+    study["access"]["price_per_mwh"] = 2 * 74.3
+    second = run(tmp_path, study, "--cores", 1)
+    assert [job for job in second.jobs if job.startswith("access")] == ["access_summary"]
+    assert np.allclose(second.results.table("access_outcomes")["lost_revenue"], 2 * revenue)
+
+
+@pytest.fixture(scope="module")
+def on_real_wind(data, tmp_path_factory):
+    inputs = machrihanish(data)
+    generators = [
+        {"name": NAME, "capacity_mw": 150, "wind": inputs["wind"]["leader"]},
+        {"name": "Ballypatrick", "capacity_mw": 100, "wind": inputs["wind"]["follower"]},
+    ]
+    study = inputs | {
+        "sampling": {"samplers": "historic"},
+        "access": {"generators": generators, "demand": inputs["demand"] | {"peak_mw": 150}},
+        "line": {
+            "capacity_mw": {"min": 0, "max": 300, "step": 2.5},
+            "access_rules": ["lifo", "frr"],
+            "scenarios": [{"name": "base"}],
+        },
+    }
+    return run(tmp_path_factory.mktemp("access"), study, "--cores", 1)
+
+
+def test_the_comparison_and_the_game_agree_on_what_two_generators_lose(on_real_wind):
+    payoffs = on_real_wind.results.table("line_payoffs").filter(leader_mw=150, follower_mw=100)
+    outcomes = on_real_wind.results.table("access_outcomes")
+    assert payoffs.height == 2
+    for rule, *lost in payoffs["access_rule", "leader_curtailed_mwh", "follower_curtailed_mwh"].rows():
+        assert outcomes.filter(access_rule=rule)["curtailed_mwh"].to_list() == pytest.approx(lost, rel=1e-12)
+    lifo = on_real_wind.results.table("line_equilibria").filter(pl.col("access_rule") == "lifo")
+    assert lifo["leader_mw", "follower_mw"].rows() == [(130, 35)]
+
+
+def test_frr_states_its_cost_before_the_first_job(on_real_wind):
+    assert on_real_wind.output.index("frr takes about") < on_real_wind.output.index("[1/")
+
+
+def test_real_wind_is_not_marked_synthetic_and_names_stay_text(on_real_wind):
+    assert not json.loads((on_real_wind.folder / "run.json").read_text())["synthetic"]
+    assert NAME in on_real_wind.results.table("access_bands")["generator"]
+    assert "<b>Mull" not in (on_real_wind.folder / "report.html").read_text(encoding="utf-8")

@@ -1,0 +1,223 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+import yaml
+
+from gridstake._core.errors import GridstakeError, GridstakeWarning
+from gridstake._games.leasing.days import typical_days, whole_period
+from gridstake._games.leasing.equilibrium import solve
+from gridstake._games.leasing.market import Market
+from gridstake._games.leasing.profiles import read_profiles
+from gridstake._games.leasing.study import Solver
+from gridstake._games.leasing.users import read_users
+from gridstake._series.example.solar import example_pv
+from gridstake._workflow.study import load_study
+from tests.games.leasing.markets import WIDE, case_of, ready_study
+
+pytestmark = pytest.mark.filterwarnings("ignore:leasing.loads. covers")
+HEADER = "user,area_m2,utilisation,site_factor"
+USERS = f"{HEADER}\nmill,1000,0.12,1\nschool,500,0.1,1.1\n"
+
+
+def series(start=datetime(2021, 6, 1), hours=72):
+    time = pl.datetime_range(start, start + timedelta(hours=hours - 1), "1h", eager=True)
+    hour = time.dt.hour().cast(pl.Float64)
+    sun = (1 - (hour - 12).abs() / 6).clip(0)
+    return pl.DataFrame({"time": time, "mill": 10 + hour, "school": 5 + 20 * sun, "pv": sun, "price": 0.3 + hour / 100})
+
+
+def in_zone(zone):
+    """The same instants, written with their offsets."""
+    return series().with_columns(pl.col("time").dt.convert_time_zone(zone).dt.strftime("%F %R%:z"))
+
+
+@pytest.fixture
+def study(tmp_path):
+    """Makes the `leasing` section of a study of two users and three days, with any part replaced."""
+
+    def make(users=USERS, tables=None, **keys):
+        (tmp_path / "users.csv").write_text(users)
+        leasing = {"users": {"files": str(tmp_path / "users.csv")}}
+        for key, column in (("loads", None), ("pv", "pv"), ("wholesale", "price")):
+            (tables or {}).get(key, series()).write_csv(path := tmp_path / f"{key}.csv")
+            leasing[key] = {"files": str(path), "column": column, "timezone": "UTC"}
+            leasing[key] |= ({"unit": "per_kwh"} if key == "wholesale" else {}) | keys.pop(key, {})
+        (tmp_path / "study.yaml").write_text(yaml.safe_dump({"leasing": leasing | keys}))
+        return load_study(tmp_path / "study.yaml").leasing
+
+    return make
+
+
+def blocks(*rows):
+    return {"retail": [{"name": n, "hours": list(h), "min": low, "max": 1, "start": 0.9} for n, h, low in rows]}
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"tariffs": {"rent": {"min": 50, "max": 20}}}, r"line \d+, leasing.tariffs.rent.max: 20 is below min, 50"),
+        ({"tariffs": blocks(("all", range(24), 0.8)) | {"max_mean_retail": 0.5}}, "contradict.* is 0.8, above .* 0.5"),
+        ({"tariffs": blocks(("day", range(23), 0))}, "hour 23 is in no block"),
+        ({"tariffs": blocks(("a", range(24), 0), ("b", [7], 0))}, "hour 7 is in 'a' and 'b'"),
+        ({"behaviour": {"retail": {"nigth": 0.4}}}, "no retail block 'nigth'. Did you mean 'night'"),
+        ({"behaviour": {"surplus": 2}}, "surplus tariff is held at 2, outside"),
+        ({"sites": {"min_area_m2": 5000}}, r"no site is eligible: 2 of 2 .*`area_m2` \(the most is 1000"),
+        ({"sites": {"min_area_m2": 600, "min_utilisation": 0.2}}, "1 of 2 .*area_m2.* and 2 of 2 .*utilisation"),
+        ({"sites": {"max_total_kw": 100}}, "keep PV to 100 kW.* hold 170.0 kW, and at a rent of 20 or more"),
+        ({"tables": {"pv": series(datetime(2020, 6, 1))}}, "pv: does not line up.*2020-06-01.*2021-06-01.*calendar"),
+        ({"wholesale": {"timezone": "Asia/Shanghai"}}, "wholesale: does not line up.*2021-05-31 16:00"),
+        ({"tables": {"pv": series().filter(~pl.int_range(72).is_between(30, 33))}}, "4 hours from 2021-06-02 06:00"),
+        ({"tables": {"pv": series(datetime(2020, 1, 1))}, "align": "calendar"}, "shares no date"),
+        ({"tables": {"pv": series(hours=9000)}, "align": "calendar"}, "dates come twice. Choose one `year`"),
+        ({"pv": {"year": 1999}}, "nothing in 1999"),
+        ({"pv": {"scale": 1000}}, "peaks at 1,000.*`scale`"),
+        ({"loads": {"column": "mill"}}, "each user's `load` names its column"),
+        ({"tables": {"loads": series().with_columns(mill=-1)}}, "users.csv, line 2: load 'mill' falls to -1"),
+        ({"loads": {"scale": 1e13}}, "HiGHS refused a constraint.*check the units"),
+        ({"wholesale": {"unit": None}}, "leasing.wholesale.unit: .*per_mwh or per_kwh"),
+        (
+            {"currency": "£", "tariffs": WIDE, "costs": {"install_per_kw": 900, "om_per_kw_year": 15}},
+            r"currency: the defaults are in RMB.* Set `costs.regulation_per_kw` and `ancillary.price_per_kw_year` too",
+        ),
+        ({"users": USERS + "pv,300,0.1,0\n"}, "line 4: site_factor '0.0' would pay no rent"),
+        ({"days": "typical"}, "cover 3 whole days"),
+        ({"users": USERS + "mil,300,0.1,1\n"}, "no column 'mil'. Did you mean 'mill'.*users.csv, line 4"),
+        ({"users": USERS + "mill,300,0.1,1\n"}, "line 4: user 'mill' is given twice"),
+        ({"users": USERS.replace("0.12", "12")}, "line 2: utilisation '12.0' is over 1"),
+        ({"users": USERS.replace("500", "-500")}, "line 3: area_m2 '-500.0' is negative"),
+    ],
+)
+def test_bad_input_gets_a_message_that_names_the_cause(study, given, message):
+    with pytest.raises(GridstakeError, match=message):
+        solve(Market(*case_of(study(**given))), Solver())
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"wholesale": {"scale": 1000}}, "a typical price of 415 per kWh is unusual"),
+        ({"wholesale": {"unit": "per_mwh"}}, "a typical price of 0.000415 per kWh is unusual"),
+        ({"pv": {"scale": 0.001}}, "peaks at only 0.001 kW per kW"),
+        ({"tables": {"loads": in_zone("Europe/Berlin")}, "loads": {"timezone": None}}, "leasing.timezone: no zone"),
+        ({"tables": {"pv": series().with_columns(pl.col("pv").shift(7, fill_value=0))}}, "peaks at 19:00"),
+        ({"tables": {"pv": series().with_columns(pl.col("pv") - 0.01)}}, "negative values"),
+        ({}, "covers 3 days"),
+        ({"users": f"{HEADER},anual_kwh\nmill,1000,0.12,1,5000\n"}, "no use is made of 'anual_kwh'.* annual_kwh"),
+    ],
+)
+def test_doubtful_input_is_said(study, given, message):
+    with pytest.warns(GridstakeWarning, match=message):
+        Market(*case_of(study(**given)))
+
+
+def test_a_short_gap_is_interpolated_and_said(study):
+    with pytest.warns(GridstakeWarning, match=r"loads \((mill|school)\): missing hours were interpolated \(2, from"):
+        _, _, loads, _ = case_of(study(tables={"loads": series().filter(~pl.int_range(72).is_in([3, 4]))}))
+    assert loads[0].tolist() == series()["mill"].to_list()
+
+
+def test_optional_columns_scale_share_and_weigh(study):
+    users = f"{HEADER},load,annual_kwh,build_education,build_age,lease_weight\na,900,0.1,1,mill,8760,0.8,0.6,\n"
+    found, _, loads, _ = case_of(study(users + "b,900,0.1,1,mill,,,,0.5\n"))
+    assert loads.mean(axis=1) == pytest.approx([1, 21.5])
+    assert found["build_weight", "lease_weight"].rows() == [(0.6, 1), (1, 0.5)]
+
+
+def test_loads_may_be_a_long_table(study):
+    long = series().unpivot(["mill", "school"], index="time", variable_name="meter", value_name="kw")
+    _, _, loads, _ = case_of(study(tables={"loads": long}, loads={"station_column": "meter", "column": "kw"}))
+    assert loads == pytest.approx(series()["mill", "school"].to_numpy().T)
+
+
+def test_calendar_alignment_keeps_each_series_on_its_own_clock(study):
+    leap, other = series(datetime(2020, 2, 28)), series(datetime(2021, 2, 28), 48)
+    zones = {"loads": {"timezone": "Asia/Shanghai"}, "pv": {"timezone": "America/Chicago"}}
+    with pytest.warns(GridstakeWarning, match="28 February is used twice"):
+        _, hours, _, _ = case_of(
+            study(tables={"loads": leap, "pv": other, "wholesale": other}, align="calendar", **zones)
+        )
+    assert hours["time"][0] == datetime(2020, 2, 27, 16)
+    assert hours["clock", "pv"].rows() == leap["time", "pv"].rows()
+
+
+@pytest.mark.parametrize("zone", ["Asia/Kolkata", "Asia/Kathmandu", "America/St_Johns", "Asia/Shanghai"])
+def test_tariff_blocks_follow_the_clock_whatever_its_offset(study, zone):
+    case = case_of(study(**{key: {"timezone": zone} for key in ("loads", "pv", "wholesale")}))
+    assert case[1]["clock"].to_list() == series()["time"].to_list()
+    evening_kwh = -Market(*case).options.receipts[0, 0, 2]
+    assert evening_kwh == pytest.approx(365 * sum(10 + hour for hour in range(17, 22)))
+
+
+def half_hourly(later=0):
+    halves = (series().with_columns(pl.col("time") + timedelta(minutes=minutes + later)) for minutes in (0, 30))
+    return pl.concat(halves).sort("time")
+
+
+@pytest.mark.parametrize("zone", ["Asia/Kolkata", "Asia/Kathmandu", "Europe/London"])
+@pytest.mark.parametrize(("stamps", "later"), [("start", 0), ("end", 30)])
+def test_half_hours_fall_in_their_own_local_hour(study, zone, stamps, later):
+    keys = {key: {"timezone": zone, "stamps": stamps, "unit": "kW"} for key in ("loads", "pv")}
+    tables = dict.fromkeys(keys, half_hourly(later))
+    _, hours, loads, _ = case_of(study(tables=tables, wholesale={"timezone": zone}, **keys))
+    assert hours["clock", "pv"].rows() == series()["time", "pv"].rows()
+    assert loads[0].tolist() == series()["mill"].to_list()
+
+
+def test_a_meters_half_hourly_energy_becomes_power(study):
+    doubled = (2 * series()["mill"]).to_list()
+    assert case_of(study(tables={"loads": half_hourly()}, loads={"unit": "kWh"}))[2][0].tolist() == doubled
+    long = half_hourly().unpivot(["mill", "school"], index="time", variable_name="meter", value_name="Usage (kWh)")
+    assert case_of(study(tables={"loads": long}, loads={"station_column": "meter"}))[2][0].tolist() == doubled
+    with pytest.warns(GridstakeWarning, match="read as power, and averaged. Set `unit`"):
+        case_of(study(tables={"loads": half_hourly()}))
+
+
+@pytest.mark.parametrize("align", ["instant", "calendar"])
+def test_files_in_utc_follow_the_clock_that_the_study_names(study, align):
+    utc = series().with_columns(pl.col("time") - timedelta(hours=8))
+    tables = dict.fromkeys(("loads", "pv", "wholesale"), utc)
+    _, hours, loads, _ = case_of(study(tables=tables, timezone="Asia/Shanghai", align=align))
+    assert hours["clock", "pv", "wholesale"].rows() == series()["time", "pv", "price"].rows()
+    assert loads[0].tolist() == series()["mill"].to_list()
+
+
+def test_the_example_sun_keeps_the_clock_of_real_loads(study):
+    zone = {"timezone": "Asia/Shanghai"}
+    _, hours, _, _ = case_of(study(loads=zone, wholesale=zone, pv={"files": "example"}))
+    assert hours["pv"].to_list() == example_pv().filter(pl.col("time") >= datetime(2019, 6, 1))["value"][:72].to_list()
+
+
+def test_a_price_per_mwh_may_be_scaled_to_another_currency(study):
+    _, hours, _, _ = case_of(study(wholesale={"unit": "per_mwh", "scale": 7}))
+    assert hours["wholesale"].to_numpy() == pytest.approx(series()["price"].to_numpy() * 0.007)
+
+
+def test_a_customer_with_no_site_needs_no_site_factor(study):
+    market = Market(*case_of(study(USERS.replace("500,0.1,1.1", "0,0,0"))))
+    assert market.options.allowed.tolist() == [[True] * 3, [True, False, False]]
+
+
+@pytest.mark.filterwarnings("ignore:leasing.days")
+def test_typical_days_hold_the_extremes_and_weigh_a_year():
+    leasing = ready_study()
+    profiles = read_profiles(leasing, read_users(leasing.users))
+    hours = typical_days(profiles, 1)
+    days = hours.group_by("cycle").agg(pl.col("pv").sum(), pl.col("load_kw").max(), pl.col("weight").first())
+    assert hours["weight"].sum() == pytest.approx(8760) == whole_period(profiles)["weight"].sum()
+    assert (days["weight"] > 0).sum() == 58
+    assert days.sort("pv")["weight"][:3].to_list() == days.sort("load_kw")["weight"][-3:].to_list() == [1, 1, 1]
+    assert hours.equals(typical_days(profiles, 1))
+    assert not hours.equals(typical_days(profiles, 2))
+
+
+def test_the_example_pv_has_nights_seasons_and_dull_days():
+    pv = example_pv()
+    by_day = pv["value"].to_numpy().reshape(365, 24)
+    assert pv["time"][0] == datetime(2019, 1, 1)
+    assert by_day.min() == by_day[:, :4].max() == 0 < by_day.max() <= 1
+    assert by_day.sum(axis=0).argmax() in (11, 12)
+    summer, winter = by_day[150:240].sum(axis=1), by_day[:60].sum(axis=1)
+    assert summer.min() < np.median(summer) / 2
+    assert summer.mean() > 1.5 * winter.mean()

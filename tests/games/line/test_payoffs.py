@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gridstake._games.line.jobs import BATCH, chunks
+from gridstake._games.line.payoffs import batches
+from gridstake._sampling.pair import SitePair
+from tests.games.line import plain
+from tests.records import as_pair, real_record
+
+
+def tables(futures, leader_mw, follower_mw=None):
+    grids = np.array(leader_mw, float), np.array(leader_mw if follower_mw is None else follower_mw, float)
+    return [
+        np.array(np.broadcast_arrays(each.leader_generated[:, None], *each[1:]))
+        for batch in batches("pro_rata", futures, *grids)
+        for each in batch
+    ]
+
+
+def assert_plain(futures, grid):
+    for future, table in zip(futures, tables(futures, grid), strict=True):
+        expected = plain.table(future, grid)
+        assert (np.abs(table - expected) <= 1e-9 * (expected[0] + expected[1])).all()
+
+
+def random_futures(seed, count, hours, levels=6):
+    rng = np.random.default_rng(seed)
+    outputs = np.append(rng.random(levels), [0, 1])
+    return [
+        SitePair(rng.choice(outputs, hours + n), rng.choice(outputs, hours + n), rng.uniform(0, 150, hours + n))
+        for n in range(count)
+    ]
+
+
+hour = st.tuples(*[st.sampled_from([0, 1e-4, 0.25, 0.5, 0.731, 1.0])] * 2, st.sampled_from([0, 10, 25, 33.3, 50, 1e4]))
+futures = st.lists(
+    st.lists(hour, min_size=1, max_size=12).map(lambda rows: SitePair(*np.array(rows, float).T)), min_size=1, max_size=3
+)
+grids = st.lists(st.sampled_from([0, 0.5, 10, 20, 25, 40, 50, 100, 333.3]), min_size=1, max_size=6, unique=True).map(
+    sorted
+)
+
+
+@given(futures, grids)
+def test_payoffs_equal_the_plain_loop_with_zeros_exact_fits_and_uneven_grids(futures, grid):
+    assert_plain(futures, grid)
+
+
+def test_more_realisations_than_a_batch():
+    assert_plain(random_futures(1, BATCH + 3, 10), [0, 30, 90, 200])
+
+
+def test_hours_that_many_realisations_share_beside_hours_of_their_own():
+    futures = random_futures(4, BATCH, 60, levels=1)
+    assert_plain([one._replace(demand_mw=one.demand_mw // 20 * 20) for one in futures], [0, 30, 45, 90, 200])
+
+
+def test_more_capacities_than_a_tile_on_a_grid_that_starts_above_zero():
+    assert_plain(random_futures(2, 1, 25), np.arange(5, 275, 2.0))
+
+
+def test_chunks_of_leader_capacities_change_no_bit():
+    futures, grid = random_futures(3, 5, 300, levels=20), np.arange(0, 300, 2.0)
+    whole = tables(futures, grid)
+    pieces = [tables(futures, part, grid) for part in np.array_split(grid, 4)]
+    for number, table in enumerate(whole):
+        assert np.array_equal(table, np.concatenate([piece[number] for piece in pieces], axis=1))
+
+
+@given(st.integers(1, 500), st.integers(1, 1500), st.integers(10**5, 10**8))
+def test_chunks_cover_every_row_of_every_realisation_once_and_keep_batches_whole(realisations, capacities, cells):
+    covered = np.zeros((realisations, capacities), int)
+    for numbers, rows in chunks(realisations, capacities, cells).values():
+        assert numbers.start % BATCH == 0
+        covered[numbers.start : numbers.stop, rows.start : rows.stop] += 1
+    assert (covered == 1).all()
+
+
+def test_machrihanish_check_values(data):
+    (table,) = tables([as_pair(real_record(data))], [150], [100])
+    assert table.ravel() == pytest.approx([659_607.075, 497_053.171, 272_315.703, 179_866.987], abs=1e-3)

@@ -1,0 +1,76 @@
+"""Runs studies as a user does."""
+
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import yaml
+
+from gridstake._workflow.results import Results
+
+ROOT = Path(__file__).parents[2]
+GRIDSTAKE = str(Path(sys.executable).with_name("gridstake"))
+EXAMPLE_INPUTS = {
+    "wind": {"leader": {"files": "example"}, "follower": {"files": "example"}},
+    "demand": {"files": "example"},
+}
+
+
+@dataclass
+class Outcome:
+    folder: Path
+    status: int
+    output: str
+
+    @property
+    def results(self):
+        return Results(self.folder)
+
+    @property
+    def jobs(self):
+        """The rule of each job that ran."""
+        return re.findall(r"^\[\d+/\d+\] (\w+)$", self.output, re.MULTILINE)
+
+
+def gridstake(*arguments, cwd, **options):
+    done = subprocess.run(
+        [GRIDSTAKE, *map(str, arguments)],
+        cwd=cwd,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        **options,
+    )
+    assert "Traceback" not in done.stdout, done.stdout
+    return done
+
+
+def run(cwd, study, *options, succeeds=True):
+    """Run a study, given as a dict or by the name of a ready one, in the folder `cwd`."""
+    Path(cwd).mkdir(parents=True, exist_ok=True)
+    name = Path(study).stem if isinstance(study, Path) else study
+    if isinstance(study, dict):
+        name, study = study.get("name", "study"), write_study(cwd, study)
+    done = gridstake("run", study, *options, cwd=cwd)
+    assert (done.returncode == 0) == succeeds, done.stdout
+    return Outcome(Path(cwd, "results", re.sub("[/<>{}]", "_", name)), done.returncode, done.stdout)
+
+
+def write_study(folder, study):
+    path = Path(folder, "study.yaml")
+    path.write_text(yaml.safe_dump(study, sort_keys=False), encoding="utf-8")
+    return path
+
+
+def machrihanish(data):
+    """The `wind` and `demand` of the published check values."""
+    files = str(data / "wind-csv" / "machrihanish-ballypatrick-1969.csv")
+    return {
+        "wind": {
+            "leader": {"files": files, "column": "machrihanish_kn", "timezone": "UTC"},
+            "follower": {"files": files, "column": "ballypatrick_kn", "timezone": "UTC"},
+        },
+        "demand": {"files": str(data / "neso" / "2006-2015" / "*.csv")},
+    }

@@ -1,0 +1,37 @@
+"""A study small enough to run many times, on files of its own."""
+
+import polars as pl
+
+from gridstake._series.example.weather import example_wind
+
+
+def small_study(folder, **line):
+    """Write two years of wind and a year of demand into `folder`, and return a study of them."""
+    folder.mkdir(parents=True, exist_ok=True)
+    wind = example_wind().head(2 * 8760)
+    wind.rename({"leader": "leader_kn", "follower": "follower_kn"}).write_csv(folder / "wind data.csv")
+    wind.head(8760).select("time", load_mw=80 + 2 * pl.col("time").dt.hour()).write_csv(folder / "demand.csv")
+    return {
+        "name": "small",
+        "wind": {
+            site: {"files": "wind data.csv", "column": f"{site}_kn", "timezone": "UTC"}
+            for site in ("leader", "follower")
+        },
+        "demand": {"files": "demand.csv", "timezone": "UTC"},
+        "sampling": {"realisations": 20, "samples": 5000},
+        "line": {
+            "capacity_mw": {"min": 0, "max": 300, "step": 20},
+            "scenarios": [{"name": "base"}, {"name": "fee", "fee": [0.1, 0.3, 0.5]}],
+            **line,
+        },
+    }
+
+
+def tables(results):
+    """Every table, with its rows in a fixed order."""
+    return {name: results.table(name).sort(pl.all()) for name in results.tables}
+
+
+def assert_same_tables(found, expected):
+    assert found.keys() == expected.keys()
+    assert [name for name in found if not found[name].equals(expected[name])] == []
