@@ -9,6 +9,7 @@ from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.kernel import kernel
 from gridstake._core.vectors import add, get, least, most, packed, put, vectors
 from gridstake._games.storage.study import Storage
+from gridstake._grid.battery import charge, discharge, leak
 from gridstake._sampling.pair import SitePair
 
 TINY = 1e-200
@@ -16,17 +17,13 @@ TINY = 1e-200
 
 
 class Physics(NamedTuple):
-    """The settings of dispatch, per MWh of battery.
-
-    Charge is counted as what it would deliver: above the floor, and after the loss on the way out.
-    """
+    """The settings of dispatch. Power and energy are per MWh of battery, and counted as `_grid.battery` does."""
 
     local_share: float
     power: float
     full: float
     initial: float
-    reserve: float
-    """What lies below the floor. It is never delivered, but adds to what self-discharge takes."""
+    below_floor: float
     round_trip: float
     self_discharge: float
 
@@ -37,10 +34,10 @@ class Physics(NamedTuple):
         return cls(
             storage.local_share,
             battery.mw_per_mwh,
-            (battery.ceiling - battery.floor) * battery.discharge_efficiency,
-            (initial - battery.floor) * battery.discharge_efficiency,
-            battery.floor * battery.discharge_efficiency,
-            battery.charge_efficiency * battery.discharge_efficiency,
+            battery.deliverable(battery.ceiling - battery.floor),
+            battery.deliverable(initial - battery.floor),
+            battery.deliverable(battery.floor),
+            battery.round_trip,
             battery.self_discharge,
         )
 
@@ -71,8 +68,8 @@ class Flows(NamedTuple):
     other_remote: Floats
 
 
-_LEADER, _FOLLOWER, _STORAGE, _OTHER, _CHARGE = 0, 4, 8, 10, 12
-"""Where each supplier's fields start in Flows. The battery's charge is kept after them."""
+_LEADER, _FOLLOWER, _STORAGE, _OTHER, _HELD = 0, 4, 8, 10, 12
+"""Where each supplier's fields start in Flows. What the battery holds is kept after them."""
 
 
 @kernel
@@ -80,17 +77,16 @@ def _dispatch(future: SitePair, physics: Physics, strategies: Floats, block: int
     """Add one block of strategies' flows to `sums[block]`, or each hour's to `sums[hour]`."""
     leader_mw, line_mw = get(strategies, block, 0), get(strategies, block, 1)
     follower_mw, size = get(strategies, block, 2), get(strategies, block, 3)
-    power, full, charge = size * physics.power, size * physics.full, size * physics.initial
+    power, full, held = size * physics.power, size * physics.full, size * physics.initial
     for hour, demand in enumerate(future.demand_mw):
         leader, follower = leader_mw * future.leader[hour], follower_mw * future.follower[hour]
         local_need, remote_need = physics.local_share * demand, least(line_mw, demand)
         wind, need = leader + follower, local_need + remote_need
         surplus, shortfall = most(wind - need, 0.0), most(need - wind, 0.0)
 
-        charge = charge - least((charge + size * physics.reserve) * physics.self_discharge, charge)
-        stored = least(least(surplus, power), most(full - charge, 0.0) * (1 / physics.round_trip))
-        discharged = least(least(shortfall, power), charge)
-        charge = charge + (stored * physics.round_trip - discharged)
+        _, held = leak(held, size * physics.below_floor, physics.self_discharge)
+        stored, held = charge(held, surplus, power, full, physics.round_trip)
+        discharged, held = discharge(held, shortfall, power)
 
         supply = wind + discharged
         local = least(supply, local_need)
@@ -107,23 +103,23 @@ def _dispatch(future: SitePair, physics: Physics, strategies: Floats, block: int
         add(sums, row, _STORAGE + 1, discharged * per_mw * remote)
         add(sums, row, _OTHER, local_need - local)
         add(sums, row, _OTHER + 1, remote_need - remote)
-        put(sums, row, _CHARGE, charge)
+        put(sums, row, _HELD, held)
 
 
 def yearly_flows(future: SitePair, physics: Physics, strategies: Strategies) -> Flows:
     """MWh a year, for each strategy."""
     columns = np.broadcast_arrays(*strategies)
     blocks = packed(*(column.ravel() for column in columns))
-    sums = vectors(len(blocks), _CHARGE + 1)
+    sums = vectors(len(blocks), _HELD + 1)
     for block in range(len(blocks)):
         _dispatch(future, physics, blocks, block, sums, False)
     sums *= HOURS_A_YEAR / len(future.demand_mw)
-    return Flows(*(sums[:, field].ravel()[: columns[0].size].reshape(columns[0].shape) for field in range(_CHARGE)))
+    return Flows(*(sums[:, field].ravel()[: columns[0].size].reshape(columns[0].shape) for field in range(_HELD)))
 
 
 def hourly_flows(future: SitePair, storage: Storage, strategy: Strategies) -> tuple[Flows, Floats]:
     """One strategy's MW in each hour, and the MWh that the battery holds at its end."""
-    hours = vectors(len(future.demand_mw), _CHARGE + 1)
+    hours = vectors(len(future.demand_mw), _HELD + 1)
     _dispatch(future, Physics.of(storage), packed(*map(np.atleast_1d, strategy)), 0, hours, True)
-    *flows, charge = hours[:, :, 0].T
-    return Flows(*flows), storage.battery.floor * strategy.storage_mwh + charge / storage.battery.discharge_efficiency
+    *flows, held = hours[:, :, 0].T
+    return Flows(*flows), storage.battery.floor * strategy.storage_mwh + held / storage.battery.discharge_efficiency

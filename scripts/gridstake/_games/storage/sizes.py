@@ -12,17 +12,18 @@ alike, and only that half of the rules is run. Three more things are spared, non
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.kernel import kernel
-from gridstake._core.vectors import WIDTH, add, all_equal, get, least, most, packed, put
+from gridstake._core.vectors import WIDTH, add, all_equal, get, most, packed, put
 from gridstake._games.storage.dispatch import TINY, Physics
+from gridstake._grid.battery import charge, discharge, leak
 from gridstake._sampling.pair import SitePair
 
-_POWER, _FULL, _INITIAL, _RESERVE, _CHARGE, _LEAKED, _FROM_FOLLOWER, _SERVED, _REMOTE, _FOLLOWER_REMOTE = range(10)
+_POWER, _FULL, _INITIAL, _BELOW_FLOOR, _HELD, _LEAKED, _FROM_FOLLOWER, _SERVED, _REMOTE, _FOLLOWER_REMOTE = range(10)
 """The vectors of a block of batteries. The last is what discharge adds to the follower's use of the line."""
 
 
 def batteries(physics: Physics, storage_mwh: Floats) -> Floats:
     """Working space for `simulate_sizes`."""
-    limits = physics.power, physics.full, physics.initial, physics.reserve
+    limits = physics.power, physics.full, physics.initial, physics.below_floor
     return packed(*(storage_mwh * limit for limit in limits), spare=6)
 
 
@@ -38,9 +39,9 @@ def simulate_sizes(
 ) -> None:
     """Fill `trades`, by field of Trades and then by size, for as many blocks of `batteries` as `state` has."""
     blocks = len(state)
-    state[:, _CHARGE:] = 0
+    state[:, _HELD:] = 0
     for block in range(blocks):
-        put(state, block, _CHARGE, get(state, block, _INITIAL))
+        put(state, block, _HELD, get(state, block, _INITIAL))
     leader_generated = leader_served = follower_generated = follower_served = follower_remote = 0.0
     full = empty = 0  # How many blocks at the front are known to be so.
 
@@ -54,9 +55,8 @@ def simulate_sizes(
         if physics.self_discharge:
             full = 0
             for block in range(empty, blocks):
-                charge = get(state, block, _CHARGE)
-                leaked = least((charge + get(state, block, _RESERVE)) * physics.self_discharge, charge)
-                put(state, block, _CHARGE, charge - leaked)
+                leaked, held = leak(get(state, block, _HELD), get(state, block, _BELOW_FLOOR), physics.self_discharge)
+                put(state, block, _HELD, held)
                 add(state, block, _LEAKED, leaked)
 
         if wind >= need:
@@ -65,28 +65,26 @@ def simulate_sizes(
             follower_served += share * need
             follower_remote += share * remote_need
             empty = 0
-            while full < blocks and all_equal(get(state, full, _CHARGE), get(state, full, _FULL)):
+            while full < blocks and all_equal(get(state, full, _HELD), get(state, full, _FULL)):
                 full += 1
             for block in range(full, blocks):
-                before = get(state, block, _CHARGE)
-                offered = least(get(state, block, _POWER), wind - need) * physics.round_trip
-                charge = least(before + offered, get(state, block, _FULL))
-                put(state, block, _CHARGE, charge)
-                add(state, block, _FROM_FOLLOWER, (charge - before) * share)
+                before, power = get(state, block, _HELD), get(state, block, _POWER)
+                _, held = charge(before, wind - need, power, get(state, block, _FULL), physics.round_trip)
+                put(state, block, _HELD, held)
+                add(state, block, _FROM_FOLLOWER, (held - before) * share)
         else:
             carried_alone = max(wind - local_need, 0.0) / wind
             leader_served += leader
             follower_served += follower
             follower_remote += follower * carried_alone
             full = 0
-            while empty < blocks and all_equal(get(state, empty, _CHARGE), 0.0):
+            while empty < blocks and all_equal(get(state, empty, _HELD), 0.0):
                 empty += 1
             for block in range(empty, blocks):
-                charge = get(state, block, _CHARGE)
-                discharged = least(least(get(state, block, _POWER), need - wind), charge)
+                discharged, held = discharge(get(state, block, _HELD), need - wind, get(state, block, _POWER))
                 supply = discharged + wind
                 carried = most(supply - local_need, 0.0) / supply
-                put(state, block, _CHARGE, charge - discharged)
+                put(state, block, _HELD, held)
                 add(state, block, _SERVED, discharged)
                 add(state, block, _REMOTE, discharged * carried)
                 add(state, block, _FOLLOWER_REMOTE, (carried - carried_alone) * follower)
@@ -94,7 +92,7 @@ def simulate_sizes(
     years = len(future.demand_mw) / HOURS_A_YEAR
     for size in range(min(blocks * WIDTH, trades.shape[1])):
         its = state[size // WIDTH, :, size % WIDTH]
-        taken = its[_SERVED] + its[_LEAKED] + its[_CHARGE] - its[_INITIAL]
+        taken = its[_SERVED] + its[_LEAKED] + its[_HELD] - its[_INITIAL]
         sums = (
             leader_generated,
             leader_served,

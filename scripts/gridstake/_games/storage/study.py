@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from gridstake._core.sections import Range, Scenario, Section, Sweep, cases, check_scenarios, mistake, values
+from gridstake._core.sections import Range, Scenario, Sweep, cases, check_scenarios, mistake, values
 from gridstake._games.game import PairSection
+from gridstake._grid.efficiencies import Efficiencies
 
 _MAX_PLANE = 10_000_000
 """Pairs of the followers' choices. Their energies are held in memory together, which this keeps near 1 GB."""
@@ -31,14 +32,12 @@ _PUBLISHED = (
 )
 
 
-class Battery(Section):
+class Battery(Efficiencies):
     floor: float = Field(0.2, ge=0, le=1, description="The least that it holds, as a fraction of its size.")
     ceiling: float = Field(1, gt=0, le=1, description="The most that it holds, as a fraction of its size.")
     initial: float | None = Field(
         None, ge=0, le=1, description="What it holds in the first hour, as a fraction of its size. Unset: the floor."
     )
-    charge_efficiency: float = Field(0.9, gt=0, le=1, description="The fraction of what it takes in that it keeps.")
-    discharge_efficiency: float = Field(0.9, gt=0, le=1, description="The fraction of what it gives up that arrives.")
     mw_per_mwh: float = Field(0.5, gt=0, description="Its power limit either way, at the grid side, per MWh of size.")
     self_discharge: float = Field(
         0, ge=0, lt=1, description="The fraction of its charge that it loses each hour, down to the floor."

@@ -1,0 +1,41 @@
+"""What a battery does in one hour. The kernels take floats, or vectors with a battery in each lane.
+
+Energy in a battery is counted as the MWh that it would deliver: above its floor, and after the loss on the way out.
+So both losses are taken when it charges, and what it gives out is just what it ceases to hold.
+Power is measured on the grid's side.
+"""
+
+from typing import Any
+
+from numba import types
+from numba.extending import overload
+
+from gridstake._core.kernel import kernel
+from gridstake._core.vectors import least
+
+
+@overload(least, strict=False)  # type: ignore[untyped-decorator]
+def _least_of_floats(left: Any, right: Any) -> Any:
+    return (lambda left, right: min(left, right)) if left == right == types.float64 else None
+
+
+@kernel
+def charge(held: Any, offered_mw: Any, power_mw: Any, full: Any, round_trip: Any) -> tuple[Any, Any]:
+    """The MW that it takes of what is offered, and what it then holds. A battery that fills holds exactly `full`."""
+    within_power = least(power_mw, offered_mw)
+    taken_mw = least(within_power, (full - held) * (1 / round_trip))
+    return taken_mw, least(held + within_power * round_trip, full)
+
+
+@kernel
+def discharge(held: Any, wanted_mw: Any, power_mw: Any) -> tuple[Any, Any]:
+    """The MW that it gives of what is wanted, and what it then holds."""
+    given_mw = least(least(power_mw, wanted_mw), held)
+    return given_mw, held - given_mw
+
+
+@kernel
+def leak(held: Any, below_floor: Any, self_discharge: Any) -> tuple[Any, Any]:
+    """What it loses by standing, and what it then holds. The rate applies to all its charge, but stops at the floor."""
+    lost = least((held + below_floor) * self_discharge, held)
+    return lost, held - lost
