@@ -15,8 +15,8 @@ rule all:
 
 
 rule remember:
-    """Snakemake keeps the settings that made each file in .snakemake. If that is lost, it would take results for
-    current whatever the study now says. This file goes with it, and so has everything remade."""
+    """Without its records of the settings that made each file, Snakemake takes any result for current. This file
+    lies among those records, so if they are lost, or are for a folder of another name, everything is remade."""
     output:
         touch(RUN.remembered),
 
@@ -48,8 +48,9 @@ onstart:
 
 
 onsuccess:
-    print_summary(Path(STUDY.folder))
+    end_run()
+    print_summary(FOLDER, Path(workflow.workdir_init))
 
 
 onerror:
-    print_problems()
+    end_run()

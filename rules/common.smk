@@ -1,5 +1,6 @@
 # Validates the study, and holds what every rule file shares.
 
+import contextlib
 import os
 import sys
 from pathlib import Path
@@ -7,15 +8,16 @@ from pathlib import Path
 from snakemake.settings.types import DeploymentMethod
 
 from gridstake._core.errors import GridstakeError
-from gridstake._core.study_file import read_yaml
+from gridstake._core.study_file import assignments
 from gridstake._core.table import UNFINISHED
 from gridstake._workflow.equip import equip
-from gridstake._workflow.folder import begin, check_room, problems
+from gridstake._workflow.folder import begin, check_room, in_use, problems
+from gridstake._workflow.memory import keep_records_in, note_times, restore_times
 from gridstake._workflow.needs import megabytes, needs, reading_mb
 from gridstake._workflow.params import as_param, contents, settings
 from gridstake._workflow.run import Run
 from gridstake._workflow.study import check_files, load_study
-from gridstake._workflow.terminal import RESULTS_IN, complain, print_summary, tell
+from gridstake._workflow.terminal import STUDY_FILE, complain, print_summary, tell
 
 
 def or_stop(action):
@@ -30,34 +32,39 @@ def or_stop(action):
 
 def read_study():
     """The example runs only when no study is named. A user's study is never merged over it."""
-    if workflow.configfiles:
-        path, given = Path(workflow.configfiles[-1]), config
+    changes = assignments(workflow.config_settings.config_args or (), "--config")
+    if named := changes.pop(STUDY_FILE, None):
+        paths = [Path(os.fsdecode(bytes.fromhex(named[1:])))]
     else:
-        path = Path(workflow.basedir, "config", "config.yaml")
-        given = read_yaml(path)
-        snakemake.utils.update_config(given, config)
-    study = load_study(path, given)
+        paths = [*map(Path, workflow.configfiles)] or [Path(workflow.basedir, "config", "config.yaml")]
+    *beneath, path = paths
+    study = load_study(path, changes, beneath)
     check_files(study, path)
     return study
 
 
 def start_run():
-    folder = Path(STUDY.folder)
-    begin(folder)
-    check_room(folder, RUN.disk_bytes)
-    (folder / UNFINISHED).touch()
+    begin(FOLDER)
+    check_room(FOLDER, RUN.disk_bytes)
+    (FOLDER / UNFINISHED).touch()
 
 
-def print_problems():
-    for problem in problems(Path(STUDY.folder)):
+def end_run():
+    for problem in problems(FOLDER):
         complain(problem)
+    with contextlib.suppress(GridstakeError):  # A full disk has been reported already.
+        note_times(FOLDER)
 
 
 STUDY = or_stop(read_study)
 RUN = Run(STUDY)
 FEEDS = STUDY.feeds()
 SAMPLING = STUDY.sampling
-logger.info(RESULTS_IN + STUDY.folder)
+FOLDER = Path(STUDY.folder)
+logger.info(f"Results go to {FOLDER}", extra={"results_folder": str(FOLDER.absolute())})
+keep_records_in(FOLDER)
+if workflow.is_main_process and not in_use(FOLDER):
+    restore_times(FOLDER)
 
 # Steps run in the environment that Snakemake runs in. If that is conda's, `--sdm conda` activates it for each job.
 USE_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method

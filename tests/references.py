@@ -55,7 +55,9 @@ def default(field):
     value = field.get_default(call_default_factory=True)
     if value is None or value == () or (models_in(field.annotation) and not isinstance(value, str | Range)):
         return ""
-    text = json.dumps(to_jsonable_python(round(value, 4) if isinstance(value, float) else value), ensure_ascii=False)
+    text = json.dumps(
+        to_jsonable_python(float(f"{value:.8g}") if isinstance(value, float) else value), ensure_ascii=False
+    )
     return (
         "`" + text.replace('"', "").replace(".0,", ",").replace(".0}", "}").replace(".0]", "]").removesuffix(".0") + "`"
     )

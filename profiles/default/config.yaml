@@ -5,3 +5,5 @@ rerun-incomplete: true
 nolock: true
 # Jobs are few and alike, so starting a solver to choose among them costs more than it saves.
 scheduler: greedy
+# Each rule has a fingerprint of its code among its params, so the time of a script need not count.
+rerun-triggers: [mtime, params, input]

@@ -6,21 +6,21 @@ import sys
 
 from llvmlite import binding
 
-from gridstake._core import fingerprint as _source
-from gridstake._core import kernel as _jit
+from gridstake._core import fingerprint as fingerprint_module
+from gridstake._core import kernel as kernel_module
 
 
 def test_each_processor_and_each_version_of_a_callee_has_its_own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(_source, "PACKAGE", tmp_path)
+    monkeypatch.setattr(fingerprint_module, "PACKAGE", tmp_path)
     caller, callee = tmp_path / "_caller.py", tmp_path / "_callee.py"
     caller.write_text("from gridstake._callee import one\n")
     callee.write_text("one = 1\n")
-    folders = [_jit._cache_folder(caller), _jit._cache_folder(caller)]
+    folders = [kernel_module._cache_folder(caller), kernel_module._cache_folder(caller)]
     callee.write_text("one = 2\n")
-    folders.append(_jit._cache_folder(caller))
+    folders.append(kernel_module._cache_folder(caller))
     monkeypatch.setattr(binding, "get_host_cpu_name", lambda: "another")
-    folders.append(_jit._cache_folder(caller))
+    folders.append(kernel_module._cache_folder(caller))
     assert folders[0] == folders[1]
     assert len(set(folders)) == 3
 

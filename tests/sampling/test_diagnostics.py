@@ -4,10 +4,12 @@ import pytest
 from scipy import signal, stats
 
 from gridstake import GridstakeWarning
-from gridstake._sampling.diagnostics import VARIABLES, Chains, diagnose
+from gridstake._sampling.diagnostics import Chains, diagnose
 from gridstake._sampling.draw import realisations
 from gridstake._sampling.study import Sampling
 from tests.records import example_record
+
+VARIABLES = ["leader_wind_kn", "follower_wind_kn", "demand_mw"]
 
 
 def mixing(chains):
@@ -19,7 +21,7 @@ def mixing(chains):
 
 def gibbs(count, samples):
     drawn = realisations(example_record(), Sampling(samples=samples), "gibbs", 1, range(count))
-    return [{name: hours[name].to_numpy() for name in VARIABLES} for hours in drawn]
+    return list(drawn)
 
 
 def test_an_autoregression_has_its_known_autocorrelation_and_effective_size():
@@ -72,6 +74,6 @@ def test_a_short_run_is_warned_of():
 
 def test_a_constant_has_no_correlation():
     record = example_record().head(100).with_columns(pl.lit(0.0).alias(name) for name in VARIABLES)
-    found = diagnose(record, {"historic": [{name: np.zeros(100) for name in VARIABLES}]})
+    found = diagnose(record, {"historic": [record]})
     assert found.summary["site_correlation"].is_null().all()
     assert found.autocorrelation["autocorrelation"].is_null().all()

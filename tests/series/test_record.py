@@ -14,14 +14,13 @@ from scipy import stats
 
 from gridstake import GridstakeError, GridstakeWarning
 from gridstake._core.calendar import season
-from gridstake._series.demand import with_demand
-from gridstake._series.doubts import doubt_site, doubt_wind_pair
+from gridstake._series.assemble import shaped_demand
+from gridstake._series.doubts import doubt_seasons, doubt_site, doubt_wind_pair
 from gridstake._series.fits import beta, fits, weibull
 from gridstake._series.gaps import fill_gaps
-from gridstake._series.output.wind import anemometer_heights, hub_knots, output, power_curve
-from gridstake._series.record import align
-from gridstake._series.study import Turbine
-from tests.records import example_record
+from gridstake._series.output.wind import hub_knots, output, power_curve
+from gridstake._series.study import Demand, Turbine
+from tests.records import as_pair, example_record
 from tests.series.samples import save
 
 KNOT = 1852 / 3600
@@ -57,22 +56,15 @@ def test_speeds_are_rounded_to_the_resolution():
     assert fill_gaps(hourly([0.25, 0.35]), 5, 0.1)["value"].to_list() == [0.3, 0.4]
 
 
-def test_sites_with_no_hours_in_common_are_refused():
-    sites = {"leader": fill_gaps(hourly([1, 2]), 5, 1), "follower": fill_gaps(hourly([1], datetime(2021, 1, 1)), 5, 1)}
-    with pytest.raises(GridstakeError, match=r"no hours in common.*2020-01-01.*2021-01-01"):
-        align(sites)
-
-
 def test_the_shapes_of_demand():
-    series, wind = hourly([10, 20] * 12 + [30, 20] * 12), hourly([1, 1]).drop("value")
-    assert with_demand(wind, series, "profile", 150)["demand_mw"].to_list() == [150, 150]
-    assert with_demand(wind, series, "hourly", 150)["demand_mw"].to_list() == [50, 100]
-    assert with_demand(wind, series, "hourly", None)["demand_mw"].to_list() == [10, 20]
-    assert with_demand(wind, hourly([0, 0]), "hourly", 150)["demand_mw"].to_list() == [0, 0]
-    with pytest.warns(GridstakeWarning, match="1 hours of wind have no demand"):
-        assert with_demand(wind, series[1:], "hourly", None).height == 1
-    with pytest.raises(GridstakeError, match=r"no hours in common.*shape: profile"):
-        with_demand(wind, series[5:], "hourly", 150)
+    def shaped(series, shape, peak_mw, sites=()):
+        return shaped_demand(series, Demand(files="a", shape=shape, peak_mw=peak_mw), sites)["value"].to_list()
+
+    series, earlier = hourly([10, 20] * 12 + [30, 20] * 12), hourly([1, 1], datetime(1990, 1, 1))["time"]
+    assert shaped(series, "profile", 150, [earlier]) == [150] * 50
+    assert shaped(series, "hourly", 150, [earlier])[:2] == [50, 100]
+    assert shaped(series, "hourly", None)[:2] == [10, 20]
+    assert shaped(hourly([0, 0]), "hourly", 150) == [0, 0]
 
 
 def test_the_sigmoid_is_in_knots_and_so_close_to_the_e82_it_was_fitted_to():
@@ -101,11 +93,6 @@ def test_a_curve_with_a_hole_is_refused(tmp_path):
         power_curve(60, 1, 10, Turbine(curve=save(tmp_path, "m/s,kW\n3,0\n4,\n5,9\n")))
 
 
-def test_the_curves_show_the_height_that_was_used():
-    curve = power_curve(30, 1, 42.5, Turbine()).with_columns(site=pl.lit("leader"))
-    assert anemometer_heights(curve, Turbine()) == {"leader": pytest.approx(42.5)}
-
-
 def test_two_curves_are_not_merged_into_one(tmp_path):
     for name, speed in (("a.csv", 24), ("b.csv", 25)):
         save(tmp_path, f"Wind speed (m/s),Wind power (kW)\n3,0\n12,9\n{speed},9\n", name)
@@ -129,8 +116,13 @@ def test_fits_agree_with_scipy():
 
 
 def test_there_is_a_fit_for_each_site_season_and_hour():
-    curves = pl.concat(power_curve(60, 1, 10, Turbine()).with_columns(site=pl.lit(s)) for s in ("leader", "follower"))
-    table = fits(example_record(), curves)
+    sites = {
+        site: example_record().select(
+            "time", wind_kn=f"{site}_wind_kn", output=getattr(as_pair(example_record()), site)
+        )
+        for site in ("leader", "follower")
+    }
+    table = fits(sites)
     assert table.drop_nulls().n_unique(["site", "season", "hour"]) == 2 * 96
     hours = example_record().filter(pl.col("time").dt.month().is_in([9, 10, 11]), pl.col("time").dt.hour() == 9)
     found = table.filter(site="follower", season="autumn", hour=9)["weibull_shape", "weibull_scale_kn"].row(0)
@@ -153,7 +145,7 @@ def test_doubts():
     assert "unit is likely wrong" in doubts(doubt_site, "a", wind.with_columns(value * 3))
     assert "given twice" in doubts(doubt_wind_pair, record.with_columns(follower_wind_kn="leader_wind_kn"))
     assert "may be wrong" in doubts(doubt_wind_pair, record.with_columns(pl.col("follower_wind_kn") * KNOT))
-    assert "most of summer and autumn" in doubts(doubt_wind_pair, record.head(24 * 160))
+    assert "most of summer and autumn" in doubts(doubt_seasons, "a", record["time"].head(24 * 160))
 
 
 def test_the_example_has_the_statistics_of_the_real_records():

@@ -11,7 +11,6 @@ from types import SimpleNamespace
 import pytest
 
 from gridstake import GridstakeError, GridstakeWarning
-from gridstake._cli.run import why_it_stopped
 from gridstake._core.parquet import read_notes
 from gridstake._workflow.folder import check_room
 from tests.workflow.running import GRIDSTAKE, gridstake, run, write_study
@@ -93,20 +92,6 @@ def test_a_disk_that_fills_is_explained_and_loses_nothing(small_disk, clean):
     assert "ingest" not in finished.jobs
     assert not list(small_disk.rglob("*.partial"))
     assert_same_tables(tables(finished.results), clean.tables)
-
-
-@pytest.mark.parametrize(
-    ("line", "cause", "shown"),
-    [
-        ("OSError: [Errno 28] No space left on device", "no room left on the disk", False),
-        ("Error in rule samples:", "samples was killed", True),
-        ("WorkflowError: sbatch: invalid account", "for the reason above", True),
-    ],
-)
-def test_a_failure_that_no_job_explains_is_never_left_without_a_cause(line, cause, shown):
-    said, evidence = why_it_stopped(["Building DAG of jobs...", line], interrupted=False)
-    assert cause in said
-    assert (line in evidence) == shown
 
 
 def test_a_study_too_large_for_the_disk_is_refused(tmp_path):

@@ -1,5 +1,6 @@
 """One study, changed a step at a time. Each test leaves the folder finished for the next."""
 
+import hashlib
 import os
 import shutil
 import subprocess
@@ -8,12 +9,13 @@ from collections import Counter
 
 import duckdb
 import pytest
+import yaml
 
 from gridstake import open_results
 from tests.workflow.running import ROOT, gridstake, run, write_study
 from tests.workflow.studies import assert_same_tables, small_study, tables
 
-SQL_AND_REPORT = {"line_responses", "line_equilibria", "line_plans", "report_section", "report", "all"}
+SQL_AND_REPORT = {"line_responses", "line_equilibria", "line_plans", "report_chapter", "report", "all"}
 
 
 @pytest.fixture(scope="module")
@@ -64,47 +66,69 @@ def test_a_setting_reruns_what_depends_on_it(folder, study, first):
 
     assert set(after("line", {"price_per_mwh": 90, "scenarios": [{"name": "other", "fee": 0.4}]})) == SQL_AND_REPORT
     assert set(after("line", {"confidence": 0.5})) == SQL_AND_REPORT - {"line_responses", "line_plans"}
-    turbine = after("turbine", {"hub_height_m": 100})
-    assert {"power_curves", "line_payoffs"} <= set(turbine)
-    assert not {"ingest", "record", "samples"} & set(turbine)
-    peak = after("demand", {"peak_mw": 100})
-    assert {"record", "samples", "line_payoffs"} <= set(peak)
-    assert "ingest" not in peak
+    for changed in (after("turbine", {"hub_height_m": 100}), after("demand", {"peak_mw": 100})):
+        assert {"record", "line_payoffs"} <= set(changed)
+        assert "ingest" not in changed
 
 
-def test_results_that_snakemake_has_forgotten_are_not_taken_for_current(folder, study, first, tmp_path):
+def test_a_folder_that_is_copied_and_touched_is_current_but_not_for_another_study(folder, study, first, tmp_path):
     copy = shutil.copytree(folder, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    for number, path in enumerate(sorted(copy.rglob("*"))):
+        os.utime(path, (2e9 - number, 1.7e9 - number))
+    assert planned(copy, study) == {}
     jobs = planned(copy, study | {"demand": study["demand"] | {"column": "load_mw"}})
-    assert (jobs["ingest"], jobs["line_equilibria"], jobs["report"]) == (3, 1, 1)
+    assert (jobs["ingest"], jobs["line_equilibria"], jobs["report"]) == (1, 1, 1)
 
 
-def test_a_file_replaced_by_an_older_one_is_read_again(folder, study, first):
+def test_results_whose_records_are_lost_or_for_another_name_are_remade(folder, study, first, tmp_path):
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    shutil.copytree(copy / "results" / "small", copy / "results" / "other")
+    shutil.rmtree(copy / "results" / "small" / ".work" / "made")
+    assert planned(copy, study)["ingest"] == planned(copy, study | {"name": "other"})["ingest"] == 2
+
+
+def test_a_file_edited_without_a_change_of_size_or_time_is_read_again(folder, study, first):
     demand = folder / "demand.csv"
-    stat = demand.stat()
-    os.utime(demand, ns=(stat.st_atime_ns, stat.st_mtime_ns - 10**12))
-    jobs = planned(folder, study)
+    content, stat = demand.read_bytes(), demand.stat()
+    demand.write_bytes(content.replace(b",80\n", b",81\n", 1))
     os.utime(demand, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+    jobs = planned(folder, study)
+    demand.write_bytes(content)
     assert (jobs["ingest"], jobs["line_payoffs"]) == (1, 1)
 
 
 @pytest.mark.parametrize(
-    ("edited", "reruns", "spares"),
+    ("edited", "old", "new", "reruns", "spares"),
     [
-        ("line/bands.sql", "line_equilibria", {"line_payoffs", "line_plans"}),
-        ("line/_lanes.py", "line_payoffs", {"samples", "diagnostics"}),
-        ("sampling/_bins.py", "samples", {"ingest", "power_curves"}),
-        ("report/page.css", "report", {"report_section"}),
+        ("_games/line/sql/bands.sql", "SELECT", "SELECT ALL", {"line_equilibria"}, {"line_payoffs", "record"}),
+        ("_core/vectors.py", "import math", "import math, os", {"line_payoffs"}, {"samples", "diagnostics"}),
+        ("_series/study.py", "The height of the hub.", "How high the hub is.", set(), None),
     ],
 )
-def test_a_change_of_code_reruns_what_uses_it(folder, study, first, tmp_path, edited, reruns, spares):
+def test_a_change_of_code_reruns_what_uses_it(folder, study, first, tmp_path, edited, old, new, reruns, spares):
     for part in ("scripts", "rules", "profiles"):
         shutil.copytree(ROOT / part, tmp_path / part, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy2(ROOT / "Snakefile", tmp_path)
-    with (tmp_path / "scripts" / "gridstake" / edited).open("a") as file:
-        file.write("\n")
-    jobs = planned(folder, study, tmp_path)
-    assert reruns in jobs
-    assert not spares & set(jobs)
+    path = tmp_path / "scripts" / "gridstake" / edited
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+    jobs = set(planned(folder, study, tmp_path))
+    assert reruns <= jobs
+    assert not (jobs if spares is None else spares & jobs)
+
+
+def test_a_utf16_study_run_from_elsewhere_on_files_under_an_odd_folder(tmp_path):
+    odd = tmp_path / "work" / "{a}\\[b]"
+    study = small_study(odd)
+    study = {"name": "{NO}", "sites": {"a": {"wind": study["wind"]["leader"] | {"files": f"{odd.name}/wind data.csv"}}}}
+    (tmp_path / "study.yaml").write_text(yaml.safe_dump(study), encoding="utf-16")
+    for said in ("report", "up to date"):
+        done = gridstake("run", "study.yaml", "--directory", "work", cwd=tmp_path)
+        assert said in done.stdout
+        assert done.stdout.endswith("Report: work/results/_NO_/report.html\n")
+    results = open_results(tmp_path / "work" / "results" / "_NO_")
+    assert results.sql("SELECT count(*) FROM record WHERE quantity = 'output'").item() == 2 * 8760
+    assert results.run["inputs"][0]["sha256"] == hashlib.sha256((odd / "wind data.csv").read_bytes()).hexdigest()
 
 
 def test_cores_and_chunks_change_nothing_and_a_larger_run_leaves_nothing_behind(folder, study, first):

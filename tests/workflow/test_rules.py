@@ -35,9 +35,11 @@ def test_snakemakes_lint_is_clean(ask):
 
 
 def test_every_step_has_a_rule_that_states_its_memory_and_time(jobs):
-    steps = {path.stem for path in (ROOT / "scripts" / "steps").glob("*.py")}
     stated = {rule for rule, job in jobs if "mem_mb=" in job["resources"] and "runtime=" in job["resources"]}
-    assert steps - stated == set()
+    rules = "".join(path.read_text() for path in (ROOT / "rules").glob("*.smk"))
+    steps = ROOT / "scripts" / "steps"
+    assert set(re.findall(r"^ *rule (\w+):", rules, re.MULTILINE)) - stated == set()
+    assert set(re.findall(r'steps/(.*\.py)"', rules)) == {str(path.relative_to(steps)) for path in steps.rglob("*.py")}
 
 
 def test_some_file_of_every_job_is_a_target_so_a_crash_cannot_hide_it(jobs):
@@ -46,8 +48,6 @@ def test_some_file_of_every_job_is_a_target_so_a_crash_cannot_hide_it(jobs):
     assert {rule for rule in hidden if not rule.startswith("clear_")} == {"report_libraries"}
 
 
-def test_every_job_follows_from_the_file_that_goes_with_snakemakes_memory(jobs):
-    starts = {
-        rule for rule, job in jobs if not re.search(r"(^|, )(results|.snakemake/gridstake)/", job.get("input", ""))
-    }
+def test_every_job_follows_from_the_file_that_goes_with_snakemakes_records(jobs):
+    starts = {rule for rule, job in jobs if not re.search(r"(^|, )results/", job.get("input", ""))}
     assert starts == {"remember"}

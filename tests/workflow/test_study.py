@@ -2,6 +2,7 @@ import pytest
 
 from gridstake import GridstakeError
 from gridstake._core.sections import Range, cases, values
+from gridstake._core.study_file import assignments
 from gridstake._workflow.study import Study, check_files, load_study
 from tests.workflow.running import ROOT
 
@@ -35,7 +36,7 @@ def test_kintyre_says_how_to_get_its_files(tmp_path, monkeypatch):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_an_empty_section_is_the_published_case(load, heading, encoding):
     study = load((INPUTS + heading).encode(encoding))
-    assert (study.name, study.games, len(cases(study.line.scenarios))) == ("mine", ["line"], 93)
+    assert (study.name, list(study.games), len(cases(study.line.scenarios))) == ("mine", ["line"], 93)
 
 
 def test_numbers_that_yaml_takes_for_text(load):
@@ -68,12 +69,27 @@ def test_a_name_is_one_folder_within_results(load, name):
         ("line: {capacity_mw: {min: 0, max: 10, step: 3}}", r"max: .*do not land on 10.*12"),
         ("line: {capacity_mw: {min: 9, max: 1, step: 1}}", r"max: 1 is below min"),
         ("line: {capacity_mw: {min: 0, max: 1}}", r"step: this key is needed"),
+        ("line: {capacity_mw: {min: 0, max: 1, step: 1e7}}", r"step: 1e.07 overshoots the range"),
+        ("line: {capacity_mw: {min: 0, max: 500, step: 0.0005}}", r"Use a larger step"),
+        ("line: {horizon_years: 1:30}", r"horizon_years: this should be a number; found '1:30'"),
+        ("line: {leader_site: hil}", r"leader_site: no section defines a site named 'hil'"),
+        ("sites: {price: {wind: {files: a}}}", r"sites.price: the record keeps this name"),
+        ("sites: {leader: {wind: {files: a}}}", r"also has a site named leader"),
+        ("sites: {a: {wind: {files: a}, output: {files: a}}}", r"sites.a: give exactly one of"),
+        (
+            "sites: {a: {output: {files: a}}}\nsampling: {samplers: gibbs}\nline: {leader_site: a}",
+            r"gibbs draws the wind speeds of two sites, and 'a' has none",
+        ),
+        ("sampling: {years: 3, samples: 900}", r"years: `samples` sets the length"),
+        pytest.param("seed: " + "[" * 50_000 + "]" * 50_000, r"line 5: .*nested more than 20 deep", id="brackets"),
+        ("seed: &loop [*loop]", r"nested more than 20 deep"),
+        ("seed: !!int x", r"does not fit its !! tag"),
         ("line: {capacity_mw: []}", r"list is empty"),
         ("line: {scenarios: []}", r"list is empty"),
         ("line: {scenarios: [{name: a}, {name: a}]}", r"'a' is given twice"),
         ("line: {scenarios: [{name: a, fee: &f {min: 0, max: 1, step: 0.001}, leader_cost: *f}]}", r"1,002,001 cases"),
         ("line: {price_per_mwh: .nan}", r"price_per_mwh: .*finite"),
-        ("line: {discount_rate: yes}", r"discount_rate: YAML reads this as yes or no"),
+        ("line: {discount_rate: yes}", r"discount_rate: this should be a number; found 'yes'"),
         ("line: {discount_rate: 5}", r"discount_rate: this should be less than 1; found 5"),
         ("line: 3", r"line: this should be a section"),
         ("sampling: {samplers: [gibs]}", r"samplers\[0\]: this should be 'gibbs', 'blocks' or 'historic'"),
@@ -103,3 +119,66 @@ def test_a_mistake_is_named_with_its_line(load, text, message):
 def test_a_study_is_never_completed_from_the_example(load, text, message):
     with pytest.raises(GridstakeError, match=message):
         load(text)
+
+
+def test_names_stay_as_typed_and_numbers_are_decimal(load):
+    study = load(
+        "name: 1.10\nseed: 010\n"
+        "sites: "
+        "{NO: {wind: {files: [2020, 1e3], station: 00161, column: on, height_m: 050}}, 1.10: {wind: {files: a}}}\nturbine: "
+        "{hub_height_m: 1_00, curve: {03: 0, 12.5: 2e3}}"
+    )
+    site = study.sites["NO"].wind
+    assert (study.name, study.seed, list(study.sites)) == ("1.10", 10, ["NO", "1.10"])
+    assert (site.files, site.station, site.column, site.height_m) == (("2020", "1e3"), "00161", "on", 50)
+    assert (study.turbine.hub_height_m, study.turbine.curve) == (100, ((3, 0), (12.5, 2000)))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("2020", "2020-01-01 00:00:00"),
+        ("2020-03", "2020-03-01 00:00:00"),
+        ("20200304", "2020-03-04 00:00:00"),
+        ("2020-03-04", "2020-03-04 00:00:00"),
+        ("2020-03-04 05:00", "2020-03-04 05:00:00"),
+        ("2020-3-4 5:00:00 +01", "2020-03-04 05:00:00+01:00"),
+    ],
+)
+def test_a_start_is_read_as_a_time(load, typed, meant):
+    assert str(load(f"sites:\n  a:\n    wind:\n      files: a\n      start: {typed}").sites["a"].wind.start) == meant
+
+
+def test_anchors_merges_and_flags_read_as_before(load):
+    study = load(
+        "sites: {a: {wind: &w {files: x, unit: kn}}, b: {wind: {<<: *w, unit: mph}}}\nprice: "
+        "{files: p, confirm_unit: yes}"
+    )
+    assert (study.sites["b"].wind.files, study.sites["b"].wind.unit, study.price.confirm_unit) == (("x",), "mph", True)
+
+
+def test_the_command_lines_changes_are_read_as_a_study_is(tmp_path):
+    (tmp_path / "a.yaml").write_text(INPUTS + "line: {price_per_mwh: 90}")
+    study = load_study(tmp_path / "a.yaml", assignments(["name=1.10", "line={line_cost: 050}"], "--config"))
+    assert (study.name, study.line.price_per_mwh, study.line.line_cost) == ("1.10", 90, 50)
+
+
+@pytest.mark.parametrize(("text", "drawn"), [("", False), ("sampling: {realisations: 170}", True), ("sampling:", True)])
+def test_realisations_are_drawn_when_asked_for_even_at_the_defaults(load, text, drawn):
+    assert load(INPUTS + text).draws_pair == drawn
+
+
+def test_sites_are_sampled_by_blocks_unless_the_study_says_otherwise(load):
+    sites = "sites: {a: {wind: {files: example}}}\n"
+    assert load(sites + "sampling: {years: 2}").sampling.samplers == load(sites).sampling.samplers == ("blocks",)
+    assert load(sites + "sampling: {samplers: gibbs}").sampling.samplers == load(INPUTS).sampling.samplers == ("gibbs",)
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [("~nobody-at-all/wind.csv", "no user of the name after the ~"), ("x" * 5000, "cannot look for|no file matches")],
+    ids=["user", "long"],
+)
+def test_a_path_that_cannot_be_followed(load, tmp_path, files, message):
+    with pytest.raises(GridstakeError, match=message):
+        check_files(load(f"sites: {{a: {{wind: {{files: {files}}}}}}}"), tmp_path / "mine.yaml")

@@ -4,7 +4,7 @@ import sys
 import warnings
 from importlib import metadata
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -38,14 +38,11 @@ def _options(
 def run(context: typer.Context, study: Annotated[str, typer.Argument(help=_STUDY_HELP)] = "example") -> None:
     """Run a study. Any further options go to Snakemake, such as --cores 4, --dry-run or --profile slurm."""
     from gridstake._cli.run import run as run_workflow
-    from gridstake._core.study_file import read_yaml
 
     name, options = ("example", [study, *context.args]) if study.startswith("-") else (study, context.args)
     if study.startswith("-") and (late := [o for o in options if o.endswith((".yaml", ".yml"))]):
         raise GridstakeError(f"name the study before any options: gridstake run {late[0]} ...")
-    path = find_study(name)
-    read_yaml(path)
-    raise typer.Exit(run_workflow(path, options))
+    raise typer.Exit(run_workflow(find_study(name), options))
 
 
 @app.command()
@@ -81,27 +78,17 @@ def sql(
     csv: Annotated[bool, typer.Option("--csv", help="Print CSV that a spreadsheet can safely open.")] = False,
 ) -> None:
     """Query a study's results, with a view for each table."""
-    import polars as pl
+    from gridstake._cli.sql import query_text
 
-    from gridstake._core.csv import csv_text
-    from gridstake._workflow.results import Results
+    sys.stdout.write(query_text(results_dir, query, csv=csv))
 
-    rows = Results(results_dir).sql(query)
-    if csv:
-        sys.stdout.write(csv_text(rows))
-        return
-    with pl.Config(
-        tbl_rows=200,
-        tbl_cols=-1,
-        tbl_width_chars=-1,
-        fmt_str_lengths=200,
-        fmt_float="full",
-        tbl_hide_column_data_types=True,
-        tbl_hide_dataframe_shape=rows.height <= 200,
-        tbl_formatting="ASCII_MARKDOWN",
-        tbl_cell_numeric_alignment="RIGHT",
-    ):
-        print(rows)
+
+@app.command(hidden=True)
+def job_status(scheduler: Literal["slurm", "pbs"], job: str) -> None:
+    """Print `running`, `success` or `failed` for a cluster job. The `cluster` profile calls this."""
+    from gridstake._cli.job_status import pbs_status, slurm_status
+
+    print((slurm_status if scheduler == "slurm" else pbs_status)(job))
 
 
 @app.command()

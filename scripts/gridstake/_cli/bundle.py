@@ -1,5 +1,6 @@
 """Where the workflow's own files are: inside an installed package, or at the top of a checkout."""
 
+import os
 from pathlib import Path
 
 from gridstake._core.errors import GridstakeError, suggestion
@@ -13,6 +14,6 @@ def find_study(name: str) -> Path:
     ready = {path.stem: path for path in sorted((ROOT / "config").glob("*.yaml"))}
     ready["example"] = ready["config"]
     for path in (Path(name), Path(name, "study.yaml"), ready.get(name.removesuffix(".yaml"))):
-        if path and path.is_file():
+        if path and os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name too long
             return path
     raise GridstakeError(f"'{name}' is neither a file nor a ready study. {suggestion(name, ready)}")

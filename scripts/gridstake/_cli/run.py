@@ -1,48 +1,79 @@
-"""Runs Snakemake, and shows its progress in place of its log."""
+"""`gridstake run`: starts Snakemake on a study, and says how it ended."""
 
 import os
-import re
 import signal
 import subprocess
 import sys
 import tempfile
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
 from gridstake._cli.bundle import ROOT
-from gridstake._core.errors import listing
-from gridstake._workflow.terminal import PREFIX, RESULTS_IN, complain, print_summary
+from gridstake._workflow.terminal import STUDY_FILE, complain, print_summary
 
-_LOG_LINES_SHOWN = 30
-_STARTED = re.compile(r"\s*(?:local)?rule (\w+):")
-_FINISHED = re.compile(r"Finished jobid: \d+ \(Rule: (\w+)\)")
-_FAILED = re.compile(r"\s*Error in rule (\w+)")
-_DISK_FULL = re.compile("No space left on device|Disk quota exceeded")
-_DONE = re.compile(r"(\d+) of (\d+) steps")
-_TOTAL = re.compile(r"total\s+(\d+)")
+_LISTS = ("--profile", "--config", "--logger")
 
 
 def command(study: Path, options: Sequence[str]) -> list[str]:
-    """The user's options come first, so that a target among them is not taken for a second study."""
-    options = [
-        part for option in options for part in (option.split("=", 1) if option.startswith("--profile=") else [option])
+    """The user's options come first, so that a target among them is not taken for a value of ours."""
+    given = [part for o in options for part in (o.split("=", 1) if o.partition("=")[0] in _LISTS else [o])]
+    given = ["--config" if option == "-C" else option for option in given]
+    profiles = []
+    while "--profile" in given[:-1]:
+        index = given.index("--profile")
+        profiles.append(_profile(given[index + 1]))
+        del given[index : index + 2]
+    profiles = [name for name in profiles or [os.environ.get("SNAKEMAKE_PROFILE")] if name and name != "none"]
+
+    # Snakemake lets a workflow's profile override the user's. As the first of the user's, it gives way.
+    ours = [part for name in (str(ROOT / "profiles" / "default"), *profiles) for part in ("--profile", name)]
+    if not any(option.startswith("--workflow-profile") for option in given):
+        ours += ["--workflow-profile", "none"]
+    if (jobs := _local_jobs(profiles)) and not any(
+        option.startswith(("--cores", "-c", "--jobs", "-j")) for option in given
+    ):
+        ours += ["--cores", jobs]
+    # The Snakefile reads the study itself: as a --configfile, it would meet YAML 1.1's guesses and need UTF-8.
+    for name, value in (
+        ("--config", f"{STUDY_FILE}=x{os.fsencode(study.absolute()).hex()}"),
+        ("--logger", "gridstake"),
+    ):
+        if name in given:
+            given.insert(len(given) - given[::-1].index(name), value)
+        else:
+            ours += [name, value]
+    end = given.index("--") if "--" in given else len(given)
+    return [
+        sys.executable,
+        "-m",
+        "snakemake",
+        *given[:end],
+        *ours,
+        "--snakefile",
+        str(ROOT / "Snakefile"),
+        *given[end:],
     ]
-    profile = ["--workflow-profile", str(ROOT / "profiles" / "default")]
-    if "--profile" in options[:-1]:
-        index = options.index("--profile") + 1
-        bundled = ROOT / "profiles" / Path(options[index]).name
-        if not Path(options[index]).exists() and bundled.is_dir():
-            options[index] = str(bundled)
-    snakefile = ["--snakefile", str(ROOT / "Snakefile"), "--configfile", str(study.absolute())]
-    return [sys.executable, "-m", "snakemake", *options, *profile, *snakefile]
+
+
+def _profile(name: str) -> str:
+    bundled = ROOT / "profiles" / Path(name).name
+    return str(bundled) if not Path(name).exists() and bundled.is_dir() else name
+
+
+def _local_jobs(profiles: Sequence[str]) -> str | None:
+    """On one machine `jobs` is another name for `cores`, which the default profile's own `cores` would override."""
+    keys = {}
+    for profile in map(Path, profiles):
+        for path in filter(Path.is_file, (profile, profile / "config.yaml", profile / "profile.yaml")):
+            from gridstake._core.study_file import read_yaml
+
+            keys |= read_yaml(path)
+    local = keys.get("executor", "local") == "local" and "cores" not in keys
+    return str(keys["jobs"]) if local and "jobs" in keys else None
 
 
 def run(study: Path, options: Sequence[str]) -> int:
-    # Executor plugins start `snakemake` by name on cluster nodes.
+    # Executor plugins start `snakemake` and `gridstake` by name.
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(
@@ -64,74 +95,23 @@ def run(study: Path, options: Sequence[str]) -> int:
 
         signal.signal(signal.SIGINT, stop)
         signal.signal(signal.SIGTERM, stop)
-        log, said, ran = _follow(process.stderr)
+        from gridstake._cli.progress import follow  # While Snakemake starts.
+
+        followed = follow(process.stderr)
         status = process.wait()
-        # Held back until now, so that the summary, or a dry run's listing, is not drawn over.
+        # Held back until now, so that the progress bar does not draw over the summary.
         output.seek(0)
         sys.stdout.buffer.write(output.read())
 
-    if any(message.startswith("error:") for message in said):
+    if status and any(message.startswith("error:") for message in followed.said):
         return status
-    if status and (ran or interrupted or any(map(_DISK_FULL.search, log))):
-        cause, evidence = why_it_stopped(log, interrupted=bool(interrupted) or status < 0)
+    if status and (followed.rules or interrupted or followed.disk_full):
+        cause, evidence = followed.why_it_stopped(interrupted=bool(interrupted) or status < 0)
         sys.stderr.write("".join(evidence))
         complain(f"{cause} Finished work is kept: run the same command again to go on.")
-    elif any(line.startswith("Nothing to be done") for line in log) and not status:
+    elif followed.executed and followed.folder and not followed.rules and not status:
         print("The results are up to date.")
-        print_summary(next(Path(line.removeprefix(RESULTS_IN)[:-1]) for line in log if line.startswith(RESULTS_IN)))
-    elif not ran:
-        sys.stderr.write("".join(log))
+        print_summary(followed.folder, Path.cwd())
+    elif not followed.rules:
+        (sys.stdout if followed.dry_run else sys.stderr).write("".join(followed.log))
     return status
-
-
-def why_it_stopped(log: Sequence[str], *, interrupted: bool) -> tuple[str, Sequence[str]]:
-    """The cause of a failure that no job explained, and the lines of Snakemake's log that bear on it."""
-    if interrupted:
-        return "the run was stopped.", []
-    if any(map(_DISK_FULL.search, log)):
-        return "no room left on the disk. Free some space.", []
-    if failed := dict.fromkeys(match[1] for line in log if (match := _FAILED.match(line))):
-        return f"{listing(failed)} was killed or could not start; for lack of memory, perhaps.", log[-_LOG_LINES_SHOWN:]
-    return "Snakemake stopped, for the reason above.", log[-_LOG_LINES_SHOWN:]
-
-
-def _follow(lines: Iterable[str]) -> tuple[list[str], list[str], bool]:
-    """Show progress and gridstake's own messages. Returns the other lines, those messages, and whether jobs ran."""
-    console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
-    columns = (
-        SpinnerColumn(),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}"),
-    )
-    log: list[str] = []
-    said: list[str] = []
-    running: Counter[str] = Counter()
-    ran, finished = False, ""
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
-    ) as progress:
-        task = progress.add_task("checking the study", total=None)
-        for line in lines:
-            if line.startswith(PREFIX):
-                message = line.removeprefix(PREFIX).rstrip("\n")
-                if message not in said:
-                    console.print(line.rstrip("\n"))
-                said.append(message)
-                continue
-            log.append(line)
-            ran |= line.startswith("Select jobs to execute")
-            if match := _STARTED.match(line):
-                running[match[1]] += 1
-            elif match := _FINISHED.match(line):
-                running[finished := match[1]] -= 1
-            elif match := _TOTAL.match(line):
-                progress.update(task, total=int(match[1]))
-            elif match := _DONE.match(line):
-                progress.update(task, completed=int(match[1]))
-                if not console.is_terminal:
-                    console.print(f"[{match[1]}/{match[2]}] {finished}")
-            if running:
-                progress.update(task, description=", ".join(+running))
-    return log, said, ran

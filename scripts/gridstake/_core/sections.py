@@ -3,8 +3,9 @@
 import itertools
 import math
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 from pydantic_core import PydanticCustomError
@@ -15,6 +16,30 @@ MAX_SWEEP = 10_001
 MAX_CASES = 5_000
 
 _Items = TypeVar("_Items", bound=Sequence[object])
+
+
+class Whole(int):
+    """A number in a study, with its text: `00161` is 161 to a key that wants a number, and itself to any other."""
+
+    text: str
+
+
+class Fractional(float):
+    text: str
+
+
+def _leaves(kind: object) -> set[object]:
+    """The types that the values of a key can have, within any lists, unions and mappings."""
+    if get_origin(kind) is Literal:
+        return {type(option) for option in get_args(kind)}
+    parts = get_args(kind)[:1] if get_origin(kind) is Annotated else get_args(kind)[get_origin(kind) is dict :]
+    return {leaf for part in parts for leaf in _leaves(part)} or {kind}
+
+
+def _as_typed(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_as_typed(item) for item in value]
+    return value.text if isinstance(value, Whole | Fractional) else value
 
 
 def mistake(key: str, message: str) -> PydanticCustomError:
@@ -37,13 +62,17 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, given: Any) -> Any:
-        for key, value in given.items() if isinstance(given, dict) else ():
+        if not isinstance(given, dict):
+            return given
+        read = {}
+        for key, value in given.items():
             if key not in cls.model_fields:
                 raise mistake(str(key), f"unknown key. {suggestion(str(key), cls.model_fields)}")
-            kind = cls.model_fields[key].annotation
-            if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
-                raise mistake(key, "YAML reads this as yes or no. Give a number, or put text in quotes.")
-        return given
+            kinds = _leaves(cls.model_fields[key].annotation)
+            if isinstance(value, bool) and bool not in kinds:
+                raise mistake(key, "this cannot be true or false. Give a number, or text.")
+            read[key] = _as_typed(value) if kinds & {str, datetime} and not kinds & {int, float} else value
+        return read
 
 
 def _exact(number: float) -> Decimal:
@@ -63,7 +92,15 @@ class Range(Section):
             raise mistake("max", f"{self.max:g} is below min, {self.min:g}. Swap them.")
         steps = (self.max - self.min) / self.step
         if steps + 1 > MAX_SWEEP:
-            raise mistake("step", f"{self.step:g} makes {steps + 1:,.0f} values; the limit is {MAX_SWEEP:,}. Raise it.")
+            raise mistake(
+                "step",
+                f"{self.step:g} makes {steps + 1:,.0f} values; the limit is {MAX_SWEEP:,}. Use a larger step, or a "
+                "narrower range.",
+            )
+        if steps < 1 - 1e-6 and self.max > self.min:
+            raise mistake(
+                "step", f"{self.step:g} overshoots the range from {self.min:g} to {self.max:g}. Use a smaller step."
+            )
         if abs(steps - round(steps)) > 1e-6:
             nearest = self.min + math.ceil(steps) * self.step
             raise mistake(

@@ -1,21 +1,66 @@
 """Reads a study file, and turns whatever is wrong with it into one message with a line number."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import yaml
 from pydantic import ValidationError
 
 from gridstake._core.errors import GridstakeError
+from gridstake._core.sections import Fractional, Whole
 
 _Keys = Sequence[str | int]
+MAX_NESTING = 20
 _MAX_BYTES = 10_000_000
+_MAX_VALUES = 1_000_000
+_NUMBER = re.compile(
+    r"[-+]?((\d[\d_]*\.?[\d_]*|\.\d[\d_]*)([eE][-+]?\d+)?|0x[\da-fA-F]+|\.(inf|Inf|INF|nan|NaN|NAN))$", re.ASCII
+)
 _PLAINER = {
     "missing": "this key is needed. Add it",
     "model_type": "this should be a section of `key: value` pairs",
+    "float_parsing": "this should be a number",
+    "int_parsing": "this should be a whole number",
+    "dict_type": "this should be a section of `name: value` pairs",
     "tuple_type": "this should be a list, such as [a, b]",
 }
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML without the guesses of version 1.1. A plain value is null, a decimal number, or else text.
+
+    A number remembers how it was typed, for a key that wants text. Words such as `yes` and dates stay text, and a key
+    that wants a flag or a time reads them as that.
+    """
+
+    yaml_implicit_resolvers: ClassVar = {  # type: ignore[misc]
+        first: [(tag, pattern) for tag, pattern in resolvers if tag.endswith((":null", ":merge"))]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        self.flatten_mapping(node)
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                key.tag = self.DEFAULT_SCALAR_TAG
+        return super().construct_mapping(node, deep)
+
+
+def _number(_: yaml.SafeLoader, node: yaml.ScalarNode) -> Whole | Fractional:
+    digits = node.value.replace("_", "").lower()
+    number: Whole | Fractional
+    if whole := re.fullmatch(r"[-+]?(\d+|(0x[\da-f]+))", digits):
+        number = Whole(digits, 16 if whole[2] else 10)
+    else:
+        number = Fractional(re.sub(r"\.(inf|nan)", r"\1", digits))
+    number.text = node.value
+    return number
+
+
+_Loader.add_implicit_resolver("!number", _NUMBER, list("-+.0123456789"))
+_Loader.add_constructor("!number", _number)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -23,43 +68,93 @@ def read_yaml(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > _MAX_BYTES:
             raise GridstakeError(f"{path}: too large to be a study. Name the YAML file, not the data.")
-        content = path.read_bytes()
-        _refuse_repeats(path, yaml.compose(content), set())
-        given = yaml.safe_load(content)
+        given = parse_yaml(path.read_bytes(), str(path))
     except OSError as error:
         raise GridstakeError(f"{path}: {error.strerror}. Check the path.") from error
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise GridstakeError(
-            f"{path}, line {line}: not valid YAML ({error.problem}). Check the indentation and brackets, "
-            "and put quotes around text that starts with * or holds a colon."
-        ) from error
-    except yaml.YAMLError as error:
-        raise GridstakeError(f"{path}: not UTF-8 text. Save the study as UTF-8.") from error
-    except ValueError as error:
-        raise GridstakeError(f"{path}: a date in it does not exist ({error}). Correct it.") from error
     if not isinstance(given, dict):
         raise GridstakeError(f"{path}: holds no `key: value` pairs. `gridstake new DIR` writes a starter.")
     return given
 
 
-def _refuse_repeats(path: Path, node: yaml.Node | None, visited: set[int]) -> None:
-    """YAML lets the last of two equal keys win in silence."""
-    if id(node) in visited:
-        return
-    visited.add(id(node))
-    if isinstance(node, yaml.SequenceNode):
-        for item in node.value:
-            _refuse_repeats(path, item, visited)
-    elif isinstance(node, yaml.MappingNode):
+def parse_yaml(content: bytes | str, name: str) -> Any:
+    """`name` is what messages call the text."""
+    try:
+        _refuse_deep_nesting(name, content)
+        loader = _Loader(content)
+        node = loader.get_single_node()
+        _check_nodes(name, node)
+        return node and loader.construct_document(node)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise GridstakeError(
+            f"{name}, line {line}: not valid YAML ({error.problem}). Check the indentation and brackets, "
+            "and put quotes around text that starts with * or holds a colon."
+        ) from error
+    except yaml.YAMLError as error:
+        raise GridstakeError(f"{name}: not UTF-8 or UTF-16 text. Save the study as UTF-8.") from error
+    except (ValueError, KeyError, AttributeError) as error:
+        raise GridstakeError(f"{name}: a value does not fit its !! tag, or is far too long. Correct it.") from error
+
+
+def overridden(given: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Sections merge key by key. Anything else is replaced."""
+    merged = dict(given)
+    for key, value in changes.items():
+        both = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = overridden(merged[key], value) if both else value
+    return merged
+
+
+def assignments(entries: Iterable[str], option: str) -> dict[str, Any]:
+    """The `KEY=VALUE` entries of a command-line `option`, with each value read as it would be in a study."""
+    found: dict[str, Any] = {}
+    for entry in entries:
+        key, equals, value = entry.partition("=")
+        if not equals:
+            raise GridstakeError(f"{option} {entry}: write it as KEY=VALUE.")
+        structured = value.lstrip().startswith(("{", "[", "'", '"')) or re.fullmatch(r"[-+.\w~]*", value)
+        found = overridden(found, {key.strip(): parse_yaml(value, f"{option} {key}") if structured else value})
+    return found
+
+
+def _too_deep(name: str, mark: Any) -> GridstakeError:
+    return GridstakeError(
+        f"{name}, line {mark.line + 1}: lists and sections are nested more than {MAX_NESTING} deep, which no study "
+        "needs. Check the brackets."
+    )
+
+
+def _refuse_deep_nesting(name: str, content: bytes | str) -> None:
+    """Before any tree is built, as building one recurses."""
+    depth = 0
+    for event in yaml.parse(content, yaml.SafeLoader):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if depth > MAX_NESTING:
+            raise _too_deep(name, event.start_mark)
+
+
+def _check_nodes(name: str, root: yaml.Node | None) -> None:
+    """Refuse a key given twice, of which YAML would keep the last in silence; and aliases that multiply or loop."""
+    pending, count = [(root, 0)], 0
+    while pending:
+        node, depth = pending.pop()
+        if not isinstance(node, yaml.CollectionNode):
+            continue
+        if depth > MAX_NESTING:
+            raise _too_deep(name, node.start_mark)
+        if (count := count + len(node.value)) > _MAX_VALUES:
+            raise GridstakeError(f"{name}: holds more than {_MAX_VALUES:,} values. Put data in files of their own.")
+        if isinstance(node, yaml.SequenceNode):
+            pending += [(item, depth + 1) for item in node.value]
+            continue
         seen = set()
         for key, value in node.value:
             if str(key.value) in seen:
                 raise GridstakeError(
-                    f"{path}, line {key.start_mark.line + 1}: '{key.value}' is given twice. Remove one."
+                    f"{name}, line {key.start_mark.line + 1}: '{key.value}' is given twice. Remove one."
                 )
             seen.add(str(key.value))
-            _refuse_repeats(path, value, visited)
+            pending.append((value, depth + 1))
 
 
 def explain(refusal: ValidationError) -> tuple[_Keys, str]:

@@ -72,7 +72,7 @@ def outlook(
     """
     seen = np.asarray(yearly, dtype=float)
     count, mean = len(seen), seen.mean(axis=0)
-    ahead = np.arange(np.ceil(years))
+    ahead = np.arange(np.ceil(years), dtype=float)
     of_record = _variance_of_mean(np.ones(count), persistence)
     of_future = _variance_of_mean(np.minimum(years - ahead, 1) * (1 + discount_rate) ** -ahead, persistence)
     # Years that resemble their neighbours scatter less about their own mean than about the true one.

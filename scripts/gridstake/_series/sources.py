@@ -2,6 +2,7 @@
 
 import codecs
 import glob
+import os
 import re
 import zoneinfo
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
+import yaml
 from pydantic import AfterValidator, BaseModel, Field, field_validator, model_validator
 
 from gridstake._core.errors import GridstakeError, suggestion
@@ -70,14 +72,25 @@ class Source(Section):
         """Every file named, once, in a fixed order. Example data has none."""
         found: dict[Path, Path] = {}
         for pattern in () if self.synthetic else self.files:
-            matches = _matches(Path(pattern).expanduser())
+            try:
+                matches = _matches(expanded(pattern))
+            except (OSError, ValueError) as error:
+                reason = getattr(error, "strerror", None) or error
+                raise GridstakeError(f"cannot look for '{pattern:.200}': {reason}. Check the path.") from error
             if not matches:
                 raise GridstakeError(f"no file matches '{pattern}'. {self._how_to_get_files()}")
             found |= {match.resolve(): match for match in matches}
         return sorted(found.values())
 
     def _how_to_get_files(self) -> str:
+        if any(str(expanded(pattern)).startswith("~") for pattern in self.files):
+            return "This machine has no user of the name after the ~. For your own home folder, start with ~/."
         return f"Check the path; a relative one starts at {Path.cwd()}."
+
+
+def expanded(pattern: str) -> Path:
+    """A path with any ~ made a home folder. A name such as ~draft.csv, which is no user's, stays as it is."""
+    return Path(os.path.expanduser(pattern))  # noqa: PTH111
 
 
 def _matches(pattern: Path) -> list[Path]:
@@ -115,6 +128,20 @@ class Series(Source):
     start: datetime | None = Field(
         None, description="For a table with no times: its rows are consecutive hours from this one."
     )
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _read_start(cls, start: object) -> object:
+        """A year or a month alone means its first hour. pydantic would take a year for seconds since 1970."""
+        if not isinstance(start, str | int):
+            return start
+        text = str(start).strip()
+        if short := re.fullmatch(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?|(\d\d)(\d\d))?", text):
+            return datetime(int(short[1]), int(short[2] or short[4] or 1), int(short[3] or short[5] or 1))
+        if re.fullmatch(r"[-+]?\d{1,8}(\.\d*)?", text):
+            raise ValueError(f"'{text}' is not a time. Write it as 2020-01-31 23:00.")
+        stamp = yaml.constructor.SafeConstructor.timestamp_regexp.fullmatch(text)
+        return yaml.safe_load(text) if stamp else text
 
     def zone(self) -> zoneinfo.ZoneInfo:
         return zoneinfo.ZoneInfo(self.timezone or "UTC")

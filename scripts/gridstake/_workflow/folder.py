@@ -33,6 +33,16 @@ def begin(folder: Path) -> None:
         leftover.unlink(missing_ok=True)
 
 
+def in_use(folder: Path) -> bool:
+    """Whether a run holds the lock."""
+    try:
+        with (folder / WORK / "lock").open() as lock:
+            fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return error.errno == errno.EAGAIN
+    return False
+
+
 def check_room(folder: Path, needed_bytes: int) -> None:
     """Tables that are already there will be kept or replaced, so their room counts as free."""
     free = shutil.disk_usage(folder).free + sum(path.stat().st_size for path in folder.rglob("*.parquet"))

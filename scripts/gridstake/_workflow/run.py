@@ -9,6 +9,7 @@ from gridstake._core.fingerprint import PACKAGE
 from gridstake._core.table import WORK, Table
 from gridstake._sampling.basis import Basis, Pair
 from gridstake._series.tables import RECORD
+from gridstake._workflow.memory import MADE
 from gridstake._workflow.params import as_param, settings
 from gridstake._workflow.registry import GAMES
 from gridstake._workflow.study import Study
@@ -55,7 +56,7 @@ class Run:
     @property
     def remembered(self) -> str:
         """A file that is lost if Snakemake's own record of this study is. Every rule with no other input reads it."""
-        return f".snakemake/gridstake/{Path(self.study.folder).name}"
+        return self.path(f"{MADE}/{Path(self.study.folder).name}.study")
 
     @property
     def chapters(self) -> dict[str, PlannedChapter]:

@@ -1,6 +1,7 @@
 """The study file as a whole: the shared sections, and a section for each game of the registry."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -8,7 +9,7 @@ from pydantic import Field, ValidationError, ValidationInfo, create_model, field
 
 from gridstake._core.errors import GridstakeError
 from gridstake._core.sections import mistake
-from gridstake._core.study_file import explain, place, read_yaml
+from gridstake._core.study_file import explain, overridden, place, read_yaml
 from gridstake._games.game import GameSection, PairSection
 from gridstake._sampling.basis import Basis, Pair
 from gridstake._series.sources import sources
@@ -94,11 +95,13 @@ class Study(_Sections):
         return list(dict.fromkeys(filter(None, found)))
 
 
-def load_study(path: Path, given: Mapping[str, Any] | None = None) -> Study:
-    """Check the study in `path`; or `given`, which is that file with the command line's overrides."""
-    written = read_yaml(path)
+def load_study(path: Path, changes: Mapping[str, Any] | None = None, beneath: Sequence[Path] = ()) -> Study:
+    """Check the study in `path`, laid over those of `beneath`, with the command line's `changes` over it."""
+    given: dict[str, Any] = {"name": path.stem}
+    for keys in (*map(read_yaml, (*beneath, path)), changes or {}):
+        given = overridden(given, keys)
     try:
-        return Study.model_validate({"name": path.stem, **(written if given is None else given)})
+        return Study.model_validate(given)
     except ValidationError as error:
         keys, problem = explain(error)
         raise GridstakeError(f"{place(path, keys)}: {problem}") from error
@@ -108,6 +111,8 @@ def check_files(study: Study, path: Path) -> None:
     """Refuse a study that names files which are not there."""
     for keys, source in sources(study):
         try:
-            source.paths()
+            for file in source.paths():
+                if not os.access(file, os.R_OK):
+                    raise GridstakeError(f"you may not read {file}. Change its permissions, or name a copy.")
         except GridstakeError as error:
             raise GridstakeError(f"{place(path, (*keys, 'files'))}: {error}") from error

@@ -7,7 +7,10 @@ from gridstake._core.table import UNFINISHED, WORK
 
 PREFIX = "gridstake: "
 """`gridstake run` shows the lines that start with this, and keeps the rest for the log."""
-RESULTS_IN = "Results go to "
+EVENT = "\x1e"
+"""Starts each line of JSON that the logger plugin writes."""
+STUDY_FILE = "gridstake_study_file"
+"""The key of Snakemake's config by which `gridstake run` names the study."""
 SUMMARY = f"{WORK}/summary.txt"
 PROBLEM = ".problem"
 """The suffix of the file, beside its log, in which a failed job leaves its message."""
@@ -22,6 +25,9 @@ def complain(message: str) -> None:
     tell(f"error: {message}")
 
 
-def print_summary(folder: Path) -> None:
+def print_summary(folder: Path, start: Path) -> None:
+    """`start` is the folder that the user ran the command in, which `--directory` leaves behind."""
     if (folder / SUMMARY).exists() and not (folder / UNFINISHED).exists():
-        print((folder / SUMMARY).read_text(encoding="utf-8"), flush=True)
+        page = (folder / "report.html").absolute()
+        findings = (folder / SUMMARY).read_text(encoding="utf-8").rpartition("Report: ")[0]
+        print(f"{findings}Report: {page.relative_to(start) if page.is_relative_to(start) else page}", flush=True)

@@ -12,6 +12,7 @@ import polars as pl
 from gridstake._core.atomic import write_bytes
 from gridstake._core.errors import GridstakeError
 from gridstake._series.download.http import RefusedError, Service
+from gridstake._series.sources import expanded
 from gridstake._series.study import Demand, Downloadable, WindSite
 from gridstake._series.text.files import Text
 from gridstake._series.text.sheet import Sheet
@@ -36,7 +37,7 @@ def years(source: Downloadable) -> range:
 
 def destination(source: Downloadable) -> Path:
     """The folder of the source's first pattern."""
-    pattern = Path(source.files[0]).expanduser()
+    pattern = expanded(source.files[0])
     folder = pattern.parent if pattern.suffix == ".csv" or "*" in pattern.name else pattern
     if source.synthetic or re.search(r"[*?]", str(folder)):
         raise GridstakeError(f"files: '{pattern}' names no one folder to download into. Write it as data/908/*.csv.")
