@@ -3,6 +3,8 @@
 numba vectorises only long, simple loops, and a battery's hour is neither. A vector here is one LLVM
 value, kept in whatever registers the processor has. It takes + - * / with another or with a float.
 Nothing is fused or reordered, so each lane gets just what scalar code would.
+
+A row is a vector of ROW numbers, for kernels that only accumulate. Its one operation, `add_scaled`, is fused.
 """
 
 import math
@@ -17,17 +19,24 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from gridstake._core.arrays import Floats
 
-WIDTH = 8
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
-_VECTOR = type("Vector", (types.Type,), {})("Vector")
-register_model(type(_VECTOR))(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+WIDTH, ROW = 8, 16
+_DOUBLES, _ROW_DOUBLES = (ir.VectorType(ir.DoubleType(), width) for width in (WIDTH, ROW))
 
 
-def vectors(*shape: int) -> Floats:
-    """Zeros of shape (*shape, WIDTH), placed so that no vector straddles two cache lines."""
-    spare = np.zeros((math.prod(shape) + 1) * WIDTH)
+def _numba_type(name: str, doubles: Any) -> Any:
+    kind = type(name, (types.Type,), {})
+    register_model(kind)(lambda manager, instance: models.PrimitiveModel(manager, instance, doubles))
+    return kind(name)
+
+
+_VECTOR, _ROW = _numba_type("Vector", _DOUBLES), _numba_type("Row", _ROW_DOUBLES)
+
+
+def vectors(*shape: int, width: int = WIDTH) -> Floats:
+    """Zeros of shape (*shape, width), placed so that no vector straddles two cache lines."""
+    spare = np.zeros(math.prod(shape) * width + WIDTH)
     skip = -spare.ctypes.data % (8 * WIDTH) // 8
-    return spare[skip : skip - WIDTH].reshape(*shape, WIDTH)
+    return spare[skip : skip - WIDTH].reshape(*shape, width)
 
 
 def packed(*columns: Floats, spare: int = 0) -> Floats:
@@ -38,11 +47,11 @@ def packed(*columns: Floats, spare: int = 0) -> Floats:
     return blocks
 
 
-def _widened(builder: Any, value: Any) -> Any:
-    if value.type == _DOUBLES:
+def _widened(builder: Any, value: Any, doubles: Any = _DOUBLES) -> Any:
+    if value.type == doubles:
         return value
-    first = builder.insert_element(ir.Constant(_DOUBLES, None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+    first = builder.insert_element(ir.Constant(doubles, None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), doubles.count), None))
 
 
 def _define(function: Callable[..., Any], emit: Callable[[Any, Any, Any], Any]) -> None:
@@ -62,12 +71,18 @@ def most(left: Any, right: Any) -> Any:
     return np.maximum(left, right)
 
 
+def above(left: Any, right: Any) -> Any:
+    """1 where `left` is the greater, and 0 elsewhere."""
+    return 1.0 * (left > right)
+
+
 _define(operator.add, ir.IRBuilder.fadd)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
 _define(operator.truediv, ir.IRBuilder.fdiv)
 _define(least, lambda builder, left, right: builder.select(builder.fcmp_ordered("<", left, right), left, right))
 _define(most, lambda builder, left, right: builder.select(builder.fcmp_ordered(">", left, right), left, right))
+_define(above, lambda builder, left, right: builder.uitofp(builder.fcmp_ordered(">", left, right), _DOUBLES))
 
 
 def _place(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -117,3 +132,46 @@ def all_equal(_: Any, left: Any, right: Any) -> Any:
         return builder.icmp_signed("==", builder.bitcast(same, ir.IntType(WIDTH)), ir.IntType(WIDTH)(-1))
 
     return types.boolean(left, right), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def total(_: Any, vector: Any) -> Any:
+    """`vector.sum()`, by halves."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        (value,) = arguments
+        while half := value.type.count // 2:
+            places = ir.VectorType(ir.IntType(32), half)
+            low, high = (builder.shuffle_vector(value, value, places(list(range(i, i + half)))) for i in (0, half))
+            value = builder.fadd(low, high)
+        return builder.extract_element(value, ir.IntType(32)(0))
+
+    return types.float64(_VECTOR), emit
+
+
+def _row_place(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Where `array[row]` is, in a contiguous array of rows."""
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.gep(builder.bitcast(data, _ROW_DOUBLES.as_pointer()), [arguments[1]])
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def get_row(_: Any, array: Any, row: Any) -> Any:
+    """`array[row]`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_row_place(context, builder, signature, arguments), align=8)
+
+    return _ROW(array, types.intp), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def add_scaled(_: Any, array: Any, row: Any, value: Any, scale: Any) -> Any:
+    """`array[row] += value * scale`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        place = _row_place(context, builder, signature, arguments)
+        product = builder.fmul(arguments[2], _widened(builder, arguments[3], _ROW_DOUBLES), flags=["contract"])
+        builder.store(builder.fadd(builder.load(place, align=8), product, flags=["contract"]), place, align=8)
+
+    return types.void(array, types.intp, _ROW, types.float64), emit

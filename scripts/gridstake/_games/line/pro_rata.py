@@ -18,8 +18,8 @@ import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.kernel import kernel
+from gridstake._core.vectors import add_scaled, get_row, vectors
 from gridstake._games.line.jobs import BATCH
-from gridstake._games.line.lanes import add_scaled, lane_rows, load
 from gridstake._sampling.pair import SitePair
 
 _TILE = 64
@@ -96,7 +96,7 @@ def _pooled(hours: Hours) -> tuple[Hours, Floats]:
     level = np.cumsum(first) - 1
     common = np.bincount(level) >= _FEWEST_POOLED
     pooled, row = common[level], (np.cumsum(common) - 1)[level]
-    counts = lane_rows(int(common.sum()))
+    counts = vectors(int(common.sum()), width=BATCH)
     counts[row[pooled], hours.lane[pooled]] = hours.repeats[pooled]
     kept = first | ~pooled
     return hours._replace(
@@ -111,7 +111,8 @@ def total_and_follower(batch: Sequence[SitePair], leader_mw: Floats, follower_mw
     """MWh curtailed over the hours of each realisation, by realisation, leader and follower capacity."""
     hours, counts = _pooled(group(batch))
     pairs = len(hours.leader)
-    sums = _Sums._make([*map(lane_rows, (pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE)), counts])
+    sizes = pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE
+    sums = _Sums._make([*(vectors(size, width=BATCH) for size in sizes), counts])
     total, follower = np.empty((2, len(batch), len(leader_mw), len(follower_mw)))
     _fill(hours, leader_mw, follower_mw, sums, total, follower)
     return total, follower
@@ -148,17 +149,17 @@ def _start_row(hours: Hours, leader_mw: float, sums: _Sums, based: Integers, wai
         while hour < hours.start[pair + 1] and hours.demand[hour] < supply:
             need, lane, count = hours.demand[hour], hours.lane[hour], hours.repeats[hour]
             if lane == BATCH:
-                add_scaled(sums.base_demand, pair, load(sums.counts, _index(count)), need)
-                add_scaled(sums.base_hours, pair, load(sums.counts, _index(count)), 1.0)
+                add_scaled(sums.base_demand, pair, get_row(sums.counts, _index(count)), need)
+                add_scaled(sums.base_hours, pair, get_row(sums.counts, _index(count)), 1.0)
             else:
                 sums.base_demand[pair, lane] += count * need
                 sums.base_hours[pair, lane] += count
             hour += _index(1)
         based[pair] = waiting[pair] = hour
-        add_scaled(sums.demand, pair, load(sums.base_demand, pair), 1.0)
-        add_scaled(sums.joined_excess, _TILE, load(sums.base_hours, pair), supply)
-        add_scaled(sums.joined_excess, _TILE, load(sums.base_demand, pair), -1.0)
-        add_scaled(sums.joined_output, _TILE, load(sums.base_hours, pair), hours.follower[pair])
+        add_scaled(sums.demand, pair, get_row(sums.base_demand, pair), 1.0)
+        add_scaled(sums.joined_excess, _TILE, get_row(sums.base_hours, pair), supply)
+        add_scaled(sums.joined_excess, _TILE, get_row(sums.base_demand, pair), -1.0)
+        add_scaled(sums.joined_output, _TILE, get_row(sums.base_hours, pair), hours.follower[pair])
 
 
 @kernel
@@ -188,9 +189,9 @@ def _sweep_tile(hours: Hours, leader_mw: float, tile: Floats, sums: _Sums, waiti
             queued += 1
             if queued == _QUEUE:
                 a, b, c = (
-                    load(curtailed_demand, queue[0]),
-                    load(curtailed_demand, queue[1]),
-                    load(curtailed_demand, pair),
+                    get_row(curtailed_demand, queue[0]),
+                    get_row(curtailed_demand, queue[1]),
+                    get_row(curtailed_demand, pair),
                 )
                 for each in range(columns):
                     of_a, of_b, of_c = shares[0, each], shares[1, each], shares[2, each]
@@ -204,12 +205,12 @@ def _sweep_tile(hours: Hours, leader_mw: float, tile: Floats, sums: _Sums, waiti
         while hour < end and demand[hour] < most:
             need, lane, count = demand[hour], lanes[hour], repeats[hour]
             if supply + output * tile[column] <= need:
-                so_far = load(curtailed_demand, pair)
+                so_far = get_row(curtailed_demand, pair)
                 while supply + output * tile[column] <= need:
                     add_scaled(carried, column, so_far, shares[queued, column])
                     column += _index(1)
             if lane == BATCH:
-                joining = load(counts, _index(count))
+                joining = get_row(counts, _index(count))
                 add_scaled(curtailed_demand, pair, joining, need)
                 add_scaled(joined_excess, column, joining, supply - need)
                 add_scaled(joined_output, column, joining, output)
@@ -219,10 +220,10 @@ def _sweep_tile(hours: Hours, leader_mw: float, tile: Floats, sums: _Sums, waiti
                 joined_output[column, lane] += count * output
             hour += _index(1)
         waiting[pair] = hour
-        so_far = load(curtailed_demand, pair)
+        so_far = get_row(curtailed_demand, pair)
         for each in range(column, columns):
             add_scaled(carried, each, so_far, shares[queued, each])
 
     for left in range(queued):
         for each in range(columns):
-            add_scaled(carried, each, load(curtailed_demand, queue[left]), shares[left, each])
+            add_scaled(carried, each, get_row(curtailed_demand, queue[left]), shares[left, each])
