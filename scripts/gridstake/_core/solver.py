@@ -1,4 +1,8 @@
-"""HiGHS, given a problem as arrays."""
+"""HiGHS, given a problem as arrays.
+
+HiGHS's tolerances are absolute, and apply to the numbers as given. `Programme` scales them, and is the way in for
+any problem in money or physical units. The plain functions are for problems whose numbers are already near 1.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -13,6 +17,8 @@ from gridstake._core.errors import GridstakeError
 _Status = highspy.HighsModelStatus
 Rows = tuple[Any, Floats | float, Floats | float]
 """A matrix or one row of it, and the lowest and highest values of its rows."""
+_LARGEST = 1e3
+"""The largest coefficient of each scaled row and objective. It leaves nine digits above HiGHS's tolerances."""
 
 
 class SolverError(GridstakeError):
@@ -26,6 +32,70 @@ class Found(NamedTuple):
     bound: float
     finished: bool
     """The search ran to its end, and not into a limit."""
+
+
+class Programme:
+    """A problem to maximise, whose answer does not depend on the units that it is stated in.
+
+    `units` is the typical size of each column, and is 1 for the first `integers`, which are whole numbers. HiGHS sees
+    each column in those units, and each row and the objective at one size. Callers see only their own units.
+    """
+
+    def __init__(
+        self,
+        objective: Floats,
+        lower: Floats,
+        upper: Floats,
+        constraints: Sequence[Rows],
+        *,
+        units: Floats,
+        integers: int = 0,
+    ) -> None:
+        self._units, self._row_units = units, np.empty(0)
+        self._solver = maximising(np.zeros(len(units)), lower / units, upper / units, (), integers=integers)
+        self.aim(objective)
+        for rows in constraints:
+            self.add(rows)
+
+    def aim(self, objective: Floats) -> None:
+        """Replace the objective."""
+        costs = objective * self._units
+        self._objective_unit = float(np.abs(costs).max() or 1) / _LARGEST
+        self._solver.changeColsCost(len(costs), np.arange(len(costs)), costs / self._objective_unit)
+
+    def add(self, rows: Rows) -> None:
+        matrix = _matrix(rows) @ sparse.diags_array(self._units)
+        largest = abs(matrix).max(axis=1).toarray().ravel()
+        units = np.where(largest > 0, largest / _LARGEST, self._objective_unit)
+        add_rows(self._solver, (sparse.diags_array(1 / units) @ matrix, rows[1] / units, rows[2] / units))
+        self._row_units = np.append(self._row_units, units)
+
+    def limit_rows(self, rows: Integers, lowest: Floats, highest: Floats) -> None:
+        units = self._row_units[rows]
+        self._solver.changeRowsBounds(len(rows), rows, lowest / units, highest / units)
+
+    def limit_columns(self, columns: Integers, lower: Floats, upper: Floats) -> None:
+        units = self._units[columns]
+        self._solver.changeColsBounds(len(columns), columns, lower / units, upper / units)
+
+    def search(self, start: Floats | None = None, **options: float) -> Found:
+        """Solve as far as HiGHS's `options` allow, from a known solution or else from the last."""
+        if start is not None:
+            self._solver.setSolution(len(start), np.arange(len(start)), start / self._units)
+        levels, bound, finished = search(self._solver, **options)
+        return Found(None if levels is None else levels * self._units, bound * self._objective_unit, finished)
+
+    def duals(self) -> tuple[Floats, Floats]:
+        """After a linear programme, what a unit more is worth at the limit of each row, and of each column."""
+        solution, unit = self._solver.getSolution(), self._objective_unit
+        return np.array(solution.row_dual) * unit / self._row_units, np.array(solution.col_dual) * unit / self._units
+
+
+def checked_bound(bound: float, known: float, tolerance: float) -> float:
+    """A bound on a maximum, beside the value of a known solution. One that is lower shows that the search failed."""
+    if bound < known - tolerance:
+        raise SolverError(f"claims that no plan is worth over {bound:,.7g}, but one is worth {known:,.7g}")
+    return max(bound, known)
 
 
 def maximising(
@@ -48,8 +118,12 @@ def maximising(
     return solver
 
 
+def _matrix(rows: Rows) -> Any:
+    return sparse.csr_array(rows[0] if rows[0].ndim == 2 else rows[0][None])
+
+
 def add_rows(solver: Any, rows: Rows) -> None:
-    matrix = sparse.csr_array(rows[0] if rows[0].ndim == 2 else rows[0][None])
+    matrix = _matrix(rows)
     count = matrix.shape[0]
     lowest, highest = (np.full(count, limit, dtype=float) for limit in rows[1:])
     status = solver.addRows(count, lowest, highest, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)

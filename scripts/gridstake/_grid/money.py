@@ -21,8 +21,7 @@ def check_currency(section: Section, currency: str, home: Sequence[str], keys: S
 
 def present_years(rate: float, years: float) -> float:
     """What 1 at the end of each year is worth today. This form stays exact as the rate nears 0."""
-    exponent = years * math.log1p(rate)
-    return -math.expm1(-exponent) / rate if abs(exponent) > 1e-200 else years
+    return -math.expm1(-years * math.log1p(rate)) / rate if abs(rate) > 1e-100 else years
 
 
 def annuity_factor(rate: float, years: float) -> float:
