@@ -91,6 +91,16 @@ def test_networks_side_by_side_change_no_bit_of_each_other(rule):
             assert np.array_equal(one[..., 0], every[..., network])
 
 
+@every_rule
+def test_weighted_losses_are_each_hours_cut_times_its_weight(rule):
+    rng = np.random.default_rng(2)
+    rated, output, (limit, weight) = rng.uniform(0, 9, 3), rng.random((3, 50)), rng.uniform(0, 6, (2, 50))
+    plain = np.array(list(RULES[rule](rated, output.T * rated, limit)))
+    assert losses(rule, rated[:, None], output, limit, weight=weight).weighted_mwh[:, 0] == pytest.approx(
+        weight @ plain
+    )
+
+
 def test_arrays_that_do_not_fit_are_refused():
     with pytest.raises(ValueError, match="a row for each generator"):
         losses("lifo", np.ones((3, 1)), np.ones((5, 3)), np.ones(5))

@@ -19,22 +19,34 @@ class Losses(NamedTuple):
     """By period, generator and network."""
     events: Floats
     """The hours in which each was curtailed, by generator and network."""
+    weighted_mwh: Floats
+    """The sum of each hour's loss times its weight, by generator and network."""
 
 
-def losses(rule: str, rated_mw: Floats, output: Floats, limit_mw: Floats, period: Integers | None = None) -> Losses:
+def losses(
+    rule: str,
+    rated_mw: Floats,
+    output: Floats,
+    limit_mw: Floats,
+    period: Integers | None = None,
+    weight: Floats | None = None,
+) -> Losses:
     """What each generator loses, starting with the first one's turn and with full quotas.
 
     `rated_mw` is by generator and network. `output` is per MW, from 0 to 1, by generator and hour. `limit_mw`
-    is by hour, and so is `period`, which numbers the total that each hour's loss goes to.
+    is by hour, and so are `period`, which numbers the total that each hour's loss goes to, and `weight`.
     """
     period = np.zeros(len(limit_mw), np.int64) if period is None else period.astype(np.int64, copy=False)
-    if output.shape != (len(rated_mw), len(limit_mw)) or len(period) != len(limit_mw):
-        raise ValueError("output needs a row for each generator, and a column for each limit and period")
-    found = Losses(np.zeros((period.max() + 1, *rated_mw.shape)), np.zeros(rated_mw.shape))
+    weight = np.ones(len(limit_mw)) if weight is None else weight
+    if output.shape != (len(rated_mw), len(limit_mw)) or not len(period) == len(weight) == len(limit_mw):
+        raise ValueError("output needs a row for each generator, and a column for each limit, period and weight")
+    found = Losses(np.zeros((period.max() + 1, *rated_mw.shape)), *np.zeros((2, *rated_mw.shape)))
     # One layout for every caller means one compilation.
-    rated_mw, output, limit_mw = (np.require(each, float, ["C", "W"]) for each in (rated_mw, output, limit_mw))
+    rated_mw, output, limit_mw, weight = (
+        np.require(a, float, ["C", "W"]) for a in (rated_mw, output, limit_mw, weight)
+    )
     dust = _DUST * rated_mw.sum(axis=0)
-    _walk(_CODES[rule], rated_mw, rated_mw.max(axis=1), dust, output, limit_mw, period, *found)
+    _walk(_CODES[rule], rated_mw, rated_mw.max(axis=1), dust, output, limit_mw, period, weight, *found)
     return found
 
 
@@ -47,8 +59,10 @@ def _walk(
     output: Floats,
     limit_mw: Floats,
     period: Integers,
+    weight: Floats,
     curtailed_mwh: Floats,
     events: Floats,
+    weighted_mwh: Floats,
 ) -> None:
     generators, networks = rated_mw.shape
     running, supply, need = np.empty((generators, networks)), np.empty(networks), np.empty(networks)
@@ -79,8 +93,9 @@ def _walk(
             fractional_round_robin(running, need, dust, quota, rated_mw)
 
         for generator in range(generators):
-            per_mw, total = output[generator, hour], period[hour]
+            per_mw, total, worth = output[generator, hour], period[hour], weight[hour]
             for network in range(networks):
                 cut = rated_mw[generator, network] * per_mw - running[generator, network]
                 curtailed_mwh[total, generator, network] += cut
+                weighted_mwh[generator, network] += cut * worth
                 events[generator, network] += 1.0 if cut > dust[network] else 0.0

@@ -1,52 +1,105 @@
-"""Runs the comparison in memory, as its steps do."""
+"""Runs the game in memory, as its steps do."""
 
 from datetime import datetime
+from functools import cache
 
 import numpy as np
 import polars as pl
 
 from gridstake._core.database import Database
-from gridstake._core.sections import values
-from gridstake._games.access.compare import Drawn, compare
-from gridstake._games.access.record import calendar, record
-from gridstake._games.access.summary import summaries
-from gridstake._games.access.tables import DRAWN
-from gridstake._games.access.weather import synthetic
-from gridstake._series.study import Turbine, WindSite
+from gridstake._games.access import drawn, record, tables
+from gridstake._games.access.jobs import record_samplers
+from gridstake._games.access.model.compare import compare
+from gridstake._games.access.model.risk import candidate_risk
+from gridstake._games.access.model.weather import Draw, chained, recorded, synthetic
+from gridstake._games.access.summary import summarise
+from gridstake._sampling.study import Risk
+from gridstake._series.assemble import assemble
+from gridstake._series.read import read_feed
+from gridstake._series.record import Record
+from gridstake._workflow.study import Study
+from tests.records import record_of
 
 
 def series(path, heading, values, start=datetime(2020, 1, 1)):
-    time = pl.datetime_range(start, datetime(2030, 1, 1), "1h", eager=True)[: len(values)]
+    time = pl.datetime_range(start, datetime(2060, 1, 1), "1h", eager=True)[: len(values)]
     pl.DataFrame({"time_utc": time, heading: values}).write_csv(path)
     return {"files": str(path)}
 
 
 def wind(path, hours, seed=0, **more):
-    return WindSite(**series(path, "wind_kn", np.round(14 * np.random.default_rng(seed).weibull(2, hours)), **more))
+    return series(path, "wind_kn", np.round(14 * np.random.default_rng(seed).weibull(2, hours)), **more)
 
 
-def read(sites, limit):
-    found = record(sites, limit, Turbine(), 5, 1)
-    return pl.concat(found.hourly), found.limits, found.quality
+def study_of(access, **sections):
+    return Study.model_validate({"name": "test", "sampling": {"samplers": "historic"}, "access": access} | sections)
+
+
+_read = cache(read_feed)
+
+
+class Played:
+    """A study of the record, read and ready to run."""
+
+    def __init__(self, study):
+        self.study, self.access = study, study.access
+        self.made = assemble(study.feeds(), {feed.name: _read(feed) for feed in study.feeds()}, study.uses())
+        self.record = Record(pl.concat(self.made.rows))
+        self.time = record.usable_hours(self.record, self.access, self.access.uses(study))
+        self.shears = record.shear(self.made.series, study.turbine)
+        self.hours, self.sites = record.recorded_hours(
+            self.record, self.access, self.time, priced=bool(study.price), shears=self.shears
+        )
+
+    def weathers(self, sampler, numbers=None):
+        draw = Draw(sampler=sampler, seed=self.study.seed, sampling=self.study.sampling)
+        numbers = numbers or range(self.study.sampling.count(sampler))
+        if sampler == "gibbs":
+            return chained(record.wind_pair(self.record, self.access, self.time), self.hours, draw, numbers)
+        return recorded(self.time, self.hours, draw, numbers)
+
+    def results(self):
+        """Each result table, by its name less `access_`."""
+        study, access = self.study, self.access
+        parts = [compare(self.weathers(s), access, self.sites, study.seed) for s in record_samplers(access, study)]
+        if access.candidate:
+            risk = candidate_risk(self.time, self.hours, access, self.sites, study.risk or Risk(), study.seed)
+            parts.append({drawn.RISK: risk})
+        return summarised(access, *parts, level=access.price_per_mwh or self.record.price_level())
+
+    def inputs(self):
+        """The tables that are made from the record."""
+        made = {
+            tables.HOURLY: lambda: pl.concat(record.own_winds(self.record, self.access, self.time, self.shears)),
+            tables.QUALITY: lambda: record.own_quality(self.made.quality, self.access),
+            tables.LIMITS: lambda: record.limits(self.record, self.access, self.time),
+        }
+        return {table: made[table]() for table in tables.inputs(self.access)} | {drawn.HOURS: self.time.to_frame()}
+
+
+def play(access, **sections):
+    return Played(study_of(access, **sections)).results()
 
 
 def capacities(access):
     return [generator.capacity_mw for generator in access.generators]
 
 
-def summarised(access, *drawn):
-    """Each result table, by its name less `access_`."""
+def summarised(access, *parts, level=74.3):
     with Database() as database:
-        for table, parts in zip(DRAWN, zip(*drawn, strict=True), strict=True):
-            database.load(table.name, pl.concat(parts))
-        return {table.name.removeprefix("access_"): rows for table, rows in summaries(database, access)}
+        for table in {table for part in parts for table in part}:
+            database.load(table.name, pl.concat(part[table] for part in parts if table in part))
+        return {table.name.removeprefix("access_"): rows for table, rows in summarise(database, access, level)}
+
+
+def weibull_hours(access):
+    feeds = access.feeds(study_of({"weibull": {}}))
+    return record.weibull_hours(record_of(feeds) if feeds else None, access)
 
 
 def weathers(access, method, numbers, curve="e82"):
-    hours = calendar(access.demand or access.limit_mw, access.weibull.years)
-    return synthetic(hours, access.weibull, method, [curve] * len(access.generators), 1, numbers)
+    return synthetic(weibull_hours(access), access.weibull, method, [curve] * len(access.generators), 1, numbers)
 
 
-def on_weibull(access, method, numbers, curve="e82") -> Drawn:
-    highest = values(access.weibull.correlation)[-1]
-    return compare(weathers(access, method, numbers, curve), capacities(access), access.rules, highest)
+def on_weibull(access, method, numbers, curve="e82"):
+    return compare(weathers(access, method, numbers, curve), access, list(range(len(access.generators))), 1)

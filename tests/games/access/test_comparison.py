@@ -1,4 +1,3 @@
-import warnings
 from datetime import datetime
 
 import numpy as np
@@ -7,40 +6,48 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning
-from gridstake._games.access.compare import compare
-from gridstake._games.access.jobs import chunks
-from gridstake._games.access.record import calendar
+from gridstake._games.access.drawn import LOSSES, TIMING
+from gridstake._games.access.jobs import chunks, record_samplers
 from gridstake._games.access.study import Access
-from gridstake._games.access.weather import recorded
-from gridstake._sampling.draw import realisations
-from gridstake._sampling.study import Sampling
-from gridstake._series.study import CurveFile, Demand, WindSite
-from gridstake._workflow.study import load_study
+from gridstake._games.access.tables import HOURLY, QUALITY
+from gridstake._sampling.basis import Pair
+from gridstake._sampling.pair import PairDraw, SitePair
+from gridstake._series.study import CurveFile
 from tests.games.access import plain
-from tests.games.access.comparing import capacities, on_weibull, read, series, summarised, weathers, wind
-from tests.records import MACHRIHANISH, PRESTWICK, as_pair, real_record
+from tests.games.access.comparing import (
+    Played,
+    capacities,
+    on_weibull,
+    play,
+    series,
+    study_of,
+    summarised,
+    weathers,
+    weibull_hours,
+    wind,
+)
+from tests.records import MACHRIHANISH, PRESTWICK, gb_sections
 
 QUEUE = [
     {"name": "Mull'; --", "capacity_mw": 4.5},
     {"name": "^b.*$", "capacity_mw": 11, "price_per_mwh": 120},
     {"name": "time", "capacity_mw": 0.8, "price_per_mwh": 0},
 ]
-SAMPLING = Sampling(samples=10_950)
+
+
+def queue(**winds):
+    return [{"name": name, "capacity_mw": 1, "wind": files} for name, files in winds.items()]
 
 
 def test_every_figure_equals_the_plain_loop_on_files_with_hourly_demand(tmp_path):
     sites = {each["name"]: wind(tmp_path / f"{seed}.csv", 8000, seed) for seed, each in enumerate(QUEUE)}
     load = series(tmp_path / "load.csv", "load_mw", np.random.default_rng(9).uniform(0, 12, 8000))
-    access = Access(
-        generators=[each | {"wind": sites[each["name"]]} for each in QUEUE],
-        demand=load | {"shape": "hourly", "peak_mw": None},
-    )
-    hourly, limits, _ = read(sites, access.demand)
+    generators = [each | {"wind": sites[each["name"]]} for each in QUEUE]
+    study = study_of({"generators": generators, "demand": load | {"shape": "hourly", "peak_mw": None}})
     with pytest.warns(GridstakeWarning, match="and December 0.0 times"):
-        drawn = compare(recorded(hourly, limits, SAMPLING, "historic", 0, [0]), capacities(access), access.rules)
-    found = summarised(access, drawn)
+        access, found = study.access, Played(study).results()
 
-    knots = np.array([pl.read_csv(site.files[0])["wind_kn"] for site in sites.values()])
+    knots = np.array([pl.read_csv(site["files"])["wind_kn"] for site in sites.values()])
     per_mw = 1 / (1 + np.exp(-0.3921 * (knots * np.log(85 / 0.03) / np.log(10 / 0.03) - 16.4287)))
     demand = pl.read_csv(load["files"], try_parse_dates=True)
     assert found["winds"]["correlation_reached"].to_numpy() == pytest.approx(np.corrcoef(knots)[0])
@@ -82,7 +89,7 @@ def test_bands_are_percentiles_of_the_realisations_however_those_are_split():
 @pytest.mark.parametrize("method", ["mixture", "copula"])
 def test_a_new_generator_changes_nothing_for_those_before_it_under_lifo(method):
     two, three = (Access(generators=QUEUE[:n], limit_mw=7, rules="lifo", weibull={"correlation": 0.5}) for n in (2, 3))
-    assert_frame_equal(on_weibull(two, method, [0]).losses, on_weibull(three, method, [0]).losses.head(2))
+    assert_frame_equal(on_weibull(two, method, [0])[LOSSES], on_weibull(three, method, [0])[LOSSES].head(2))
 
 
 def test_a_curve_file_is_read_for_weibull_wind(tmp_path):
@@ -90,44 +97,92 @@ def test_a_curve_file_is_read_for_weibull_wind(tmp_path):
     (weather,) = weathers(
         Access(weibull={"correlation": 0}), "mixture", [0], CurveFile(files=str(tmp_path / "curve.csv"))
     )
-    assert weather.output == pytest.approx(np.where(weather.wind_ms > 20, 0, weather.wind_ms / 20))
+    wind_ms = np.array(weather.hours.wind_ms)
+    assert weather.hours.output == pytest.approx(np.where(wind_ms > 20, 0, wind_ms / 20))
 
 
-def real_sites(data, name):
+def real_sections(data, name):
     path = data / "wind-csv" / name
     columns = path.read_text().partition("\n")[0].split(",")[1:]
-    with warnings.catch_warnings(action="ignore"):
-        sites = {column: WindSite(files=str(path), column=column) for column in columns}
-        return read(sites, Demand(files=str(data / "neso" / "2006-2015")))[:2]
+    winds = [{"files": str(path), "column": column, "timezone": "UTC"} for column in columns]
+    demand = {"files": str(data / "neso" / "2006-2015"), "peak_mw": 150}
+    return {"wind": dict(zip(("leader", "follower"), winds, strict=True)), "demand": demand}
 
 
-def test_machrihanish_check_values_as_in_the_line_game(data):
-    weather = recorded(*real_sites(data, MACHRIHANISH), SAMPLING, "historic", 0, [0])
-    lost = compare(weather, [150, 100], ["lifo", "pro_rata"]).losses["curtailed_mwh"].to_list()
-    assert lost == pytest.approx([104_355.412, 347_827.277, 272_315.703, 179_866.987], abs=5e-4)
+def two(leader, follower, **more):
+    generators = [{"name": "a", "capacity_mw": 150} | leader, {"name": "b", "capacity_mw": 100} | follower]
+    return {"generators": generators, "rules": ["lifo", "pro_rata"]} | more
 
 
-@pytest.mark.filterwarnings("ignore:blocks")
-def test_blocks_are_the_line_games_own_futures(data):
-    sampling = Sampling(samples=22_000, block_days=30)
-    ours = recorded(*real_sites(data, PRESTWICK), sampling, "blocks", 7, [2, 5])
-    for weather, hours in zip(
-        ours, realisations(real_record(data, PRESTWICK), sampling, "blocks", 7, [2, 5]), strict=True
-    ):
-        assert np.array_equal([*weather.output, weather.limit_mw], as_pair(hours))
-        assert np.array_equal(weather.slot % 24, hours["time"].dt.hour())
+@pytest.mark.filterwarnings("ignore::gridstake._core.errors.GridstakeWarning")
+def test_machrihanish_check_values_as_in_the_line_game_by_own_wind_or_by_site(data):
+    real = real_sections(data, MACHRIHANISH)
+    own = two(*({"wind": files} for files in real["wind"].values()), demand=real["demand"])
+    by_site = two({"site": "leader"}, {"site": "follower"}, demand=real["demand"])
+    for found in (play(own), play(by_site, wind=real["wind"])):
+        lost = found["outcomes"]["curtailed_mwh"].to_list()
+        assert lost == pytest.approx([104_355.412, 347_827.277, 272_315.703, 179_866.987], abs=5e-4)
+
+
+@pytest.mark.filterwarnings("ignore::gridstake._core.errors.GridstakeWarning")
+@pytest.mark.parametrize("sampler", ["blocks", "gibbs"])
+def test_realisations_are_the_line_games_own(data, sampler):
+    real, sampling = real_sections(data, PRESTWICK), {"samplers": sampler, "samples": 22_000, "block_days": 30}
+    study = study_of(two({"site": "leader"}, {"site": "follower"}, demand=real["demand"]), **real, sampling=sampling)
+    assert record_samplers(study.access, study) == [sampler]
+    played = Played(study)
+    theirs = PairDraw(pair=Pair(), sampling=study.sampling, sampler=sampler, seed=1).of(played.record, [2, 5])
+    for (*_, hours, drawn), rows in zip(played.weathers(sampler, [2, 5]), theirs, strict=True):
+        assert np.array_equal([*hours.output[:, drawn], -hours.flow_mw[0, drawn]], SitePair.of(rows)[:3])
+
+
+def test_metered_sites_and_hourly_prices_give_the_line_games_check_values_under_pro_rata(data):
+    gb = gb_sections(data)
+    generators = [{"name": site, "site": site, "capacity_mw": mw} for site, mw in (("wind", 300), ("solar", 200))]
+    sections = {"sites": gb["sites"], "price": gb["price"]}
+    found = play({"generators": generators, "demand": gb["demand"]}, **sections)
+    rows = found["outcomes"].filter(access_rule="pro_rata")
+    generated, delivered = np.array([757_079.796, 174_035.443]), np.array([524_869.329, 116_391.944])
+    assert rows["curtailed_mwh"].to_numpy() == pytest.approx(generated - delivered, abs=2e-3)
+    # What it would earn uncurtailed, at its capture rate, less what it does earn.
+    lost = generated * [0.939946, 0.928681] - [525_576.981, 114_147.223]
+    table = pl.read_csv(gb["price"]["files"], try_parse_dates=True)
+    price = pl.col("price_gbp_mwh")
+    assert rows["lost_revenue"].to_numpy() == pytest.approx(lost * table["price_gbp_mwh"].mean(), rel=1e-5)
+    assert found["winds"].is_empty()
+
+    stated = play({"generators": generators, "demand": gb["demand"], "price_per_mwh": 50}, **sections)["outcomes"]
+    table = table.drop_nulls("price_gbp_mwh").with_columns(
+        weight=price.clip(0) / price.mean().over(pl.col("time_utc").dt.year())
+    )
+    table = table.drop_nulls(["gb_wind_pu", "gb_solar_pu", "gb_demand_mw"])
+    outputs = table["gb_wind_pu", "gb_solar_pu"].to_numpy() * [300, 200]
+    limits = 150 * table["gb_demand_mw"] / table["gb_demand_mw"].max()
+    for rule, cuts in plain.RULES.items():
+        earning = table["weight"].to_numpy() @ np.array(list(cuts([300, 200], outputs.tolist(), limits.to_list())))
+        revenue = stated.filter(access_rule=rule)["lost_revenue"].to_numpy()
+        assert revenue == pytest.approx(50 * earning * 8760 / table.height), rule
 
 
 def test_hours_left_out_are_told_and_too_few_for_blocks_has_a_cure(tmp_path):
-    sites = {"long": wind(tmp_path / "a.csv", 9000), "short": wind(tmp_path / "b.csv", 1000, 1)}
+    generators = queue(long=wind(tmp_path / "a.csv", 9000), short=wind(tmp_path / "b.csv", 1000, 1))
     with pytest.warns(GridstakeWarning) as caught:
-        hourly, limits, quality = read(sites, 5)
+        played = Played(study_of({"generators": generators, "limit_mw": 5}))
     overlap, seasons = (str(each.message) for each in caught)
-    assert "only the 1,000 hours in which all have wind are used, though 'long' has 9,000" in overlap
+    assert "Only the 1,000 hours that all series have are used, of up to 9,000" in overlap
     assert "spring, summer and autumn" in seasons
-    assert quality.filter(source="wind of long")["hours_observed"].sum() == 9000
+    assert played.inputs()[QUALITY].filter(source="wind of long")["hours_observed"].sum() == 9000
     with pytest.raises(GridstakeError, match=r"samplers: \[historic\]"):
-        next(recorded(hourly, limits, SAMPLING, "blocks", 0, [0]))
+        next(played.weathers("blocks"))
+
+
+def test_generators_with_the_same_files_share_a_series_and_keep_their_own_rows(tmp_path):
+    files = wind(tmp_path / "a.csv", 8784)
+    played = Played(study_of({"generators": queue(a=files, b=files), "limit_mw": 1}))
+    assert len(played.study.feeds()) == 1
+    inputs = played.inputs()
+    assert inputs[QUALITY]["source"].to_list() == ["wind of a", "wind of b"]
+    assert inputs[HOURLY]["generator"].to_list() == ["a"] * 8784 + ["b"] * 8784
 
 
 def test_a_month_held_twice_does_not_lose_twice_as_much_but_is_doubted(tmp_path):
@@ -138,30 +193,29 @@ def test_a_month_held_twice_does_not_lose_twice_as_much_but_is_doubted(tmp_path)
         generators=[{"name": "a", "capacity_mw": 3}], demand=demand, rules="lifo", weibull={"correlation": 0}
     )
     with pytest.warns(GridstakeWarning, match="hourly demand holds January 2.0 times and July 1.0 times"):
-        timing = on_weibull(access, "mixture", [0], curve=((0, 1), (500, 1))).timing
+        timing = on_weibull(access, "mixture", [0], curve=((0, 1), (500, 1)))[TIMING]
     assert timing["curtailed_mwh"].to_list() == pytest.approx([48 * days for days in plain.DAYS] + [730] * 24)
 
 
 @pytest.mark.filterwarnings("ignore:access")
 def test_a_stray_hour_is_not_scaled_up_to_a_month(tmp_path):
-    hourly, limits, _ = read({"only": wind(tmp_path / "a.csv", 31 * 24 + 1)}, 0)
-    timing = compare(recorded(hourly, limits, SAMPLING, "historic", 0, [0]), [1], ["lifo"]).timing
-    assert timing.filter(period="month")["number", "curtailed_mwh"].row(-1) == pytest.approx(
-        (1, hourly["output"][:-1].sum())
-    )
+    played = Played(study_of({"generators": queue(only=wind(tmp_path / "a.csv", 31 * 24 + 1)), "limit_mw": 0}))
+    months = played.results()["timing"].filter(period="month")
+    assert months["number", "mean"].row(-1) == pytest.approx((1, played.hours.output[0, :-1].sum()))
 
 
 def test_generators_with_no_hours_in_common_are_refused(tmp_path):
-    sites = {"old": wind(tmp_path / "a.csv", 50), "new": wind(tmp_path / "b.csv", 50, start=datetime(2024, 1, 1))}
-    with pytest.raises(GridstakeError, match=r"access\.generators: .* no hours in common \(old has 2020"):
-        read(sites, 5)
+    generators = queue(old=wind(tmp_path / "a.csv", 50), new=wind(tmp_path / "b.csv", 50, start=datetime(2024, 1, 1)))
+    with pytest.raises(GridstakeError, match="no hours in common: access, wind of 'old' has 2020"):
+        Played(study_of({"generators": generators, "limit_mw": 5}))
 
 
 def test_weibull_wind_meets_a_demand_profile_or_the_series_own_hours(tmp_path):
     load = series(tmp_path / "load.csv", "load_mw", 1 + np.arange(8784) % 24)
-    profile = calendar(Demand(**load, peak_mw=12), 2)
-    assert profile["limit_mw"].to_numpy() == pytest.approx((1 + np.arange(2 * 8760) % 24) / 2)
-    assert calendar(Demand(**load, shape="hourly"), 1)["time"].dt.year().to_list() == [2020] * 8784
+    profile = weibull_hours(Access(demand=load | {"peak_mw": 12}, weibull={"years": 2}))
+    assert -profile.flow_mw[0] == pytest.approx((1 + np.arange(2 * 8760) % 24) / 2)
+    hourly = weibull_hours(Access(demand=load | {"peak_mw": None, "shape": "hourly"}, weibull={}))
+    assert -hourly.flow_mw[0] == pytest.approx(1 + np.arange(8784) % 24)
 
 
 def test_a_limit_that_is_never_reached_is_doubted():
@@ -172,34 +226,9 @@ def test_a_limit_that_is_never_reached_is_doubted():
 
 def test_jobs_cover_each_realisation_once_and_leave_gibbs_out():
     generators = [{"name": n, "capacity_mw": 1, "wind": {"files": "example"}} for n in range(100)]
-    access = Access(generators=generators, limit_mw=40, weibull={})
     for samplers, expected in ((["gibbs"], {"blocks": 170}), (["gibbs", "historic"], {"historic": 1})):
         drawn = {}
-        for (sampler, _), chunk in chunks(access, Sampling(samplers=samplers)).items():
+        study = study_of({"generators": generators, "limit_mw": 40, "weibull": {}}, sampling={"samplers": samplers})
+        for (sampler, _), chunk in chunks(study.access, study).items():
             drawn.setdefault(sampler, []).extend(chunk.realisations)
         assert drawn == {sampler: list(range(count)) for sampler, count in (expected | {"mixture": 170}).items()}
-
-
-@pytest.mark.parametrize(
-    ("section", "message"),
-    [
-        ("{}", "access: there is no wind.* `weibull: {}`"),
-        ("{weibull: {}, generators: []}", "generators: the list is empty"),
-        ("{weibull: {}, generators: [{name: a, capacity_mw: 1}]}", "nothing limits the generators"),
-        ("{weibull: {}, limit_mw: 3, demand: {files: example}}", "limit_mw: `demand` sets the limit too"),
-        ("{weibull: {}, demand: {files: load.csv}}", "demand: its size is not given. Add `peak_mw: null`"),
-        ("{weibull: {correlation: [0, 80]}}", "correlation: 80 is above 1"),
-        ("{weibull: {years: 2}, demand: {files: example, shape: hourly}}", "hourly demand sets the length"),
-        ("{weibull: {}, rules: [fifo]}", r"rules\[0\]: this should be 'lifo'"),
-        ("{limit_mw: 1, generators: [{name: a, capacity_mw: 1}, {name: a, capacity_mw: 2}]}", "'a' is given twice"),
-        ("{limit_mw: 1, generators: [{name: a, capacity_mw: 0}]}", "capacity_mw: this should be greater than 0"),
-        (
-            "{limit_mw: 1, generators: [{name: a, capacity_mw: 1, wind: {files: a.csv}}, {name: b, capacity_mw: 1}]}",
-            "'b' has no `wind`",
-        ),
-    ],
-)
-def test_a_mistaken_section_is_refused_with_its_place_and_cure(tmp_path, section, message):
-    (tmp_path / "study.yaml").write_text(f"access: {section}")
-    with pytest.raises(GridstakeError, match=f"study.yaml, line 1, .*{message}"):
-        load_study(tmp_path / "study.yaml")

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from scipy import stats
 
+from gridstake._games.access.drawn import LOSSES
 from gridstake._games.access.study import Access
 from tests.games.access.comparing import on_weibull, summarised, weathers
 
@@ -68,7 +69,7 @@ def test_the_third_generator_loses_76_percent_under_lifo_where_the_paper_has_67(
 def test_frr_converges_to_pro_rata_at_full_correlation(years):
     """However long the run, no one is more than a quota or two from its Pro Rata loss."""
     access = Access(weibull={"correlation": 1, "years": years}, rules=["pro_rata", "frr"])
-    lost = on_weibull(access, "mixture", range(2)).losses
+    lost = on_weibull(access, "mixture", range(2))[LOSSES]
     pro_rata, frr = (lost.filter(access_rule=rule)["curtailed_mwh"].to_numpy() for rule in access.rules)
     assert (np.abs(frr - pro_rata) * years <= 2 * np.tile([7, 2, 3], 2)).all()
     assert pro_rata.min() > 1000
@@ -79,7 +80,7 @@ def test_frr_spares_the_last_of_a_long_queue_however_long_it_runs(years):
     """The paper claims convergence in general. But quotas can be renewed faster than the last can spend its own."""
     ten = [{"name": place, "capacity_mw": 1} for place in range(10)]
     access = Access(generators=ten, limit_mw=2, weibull={"correlation": 1, "years": years}, rules=["pro_rata", "frr"])
-    last = on_weibull(access, "mixture", [0]).losses.filter(place=10)
+    last = on_weibull(access, "mixture", [0])[LOSSES].filter(place=10)
     assert (last["curtailed_mwh"] / last["generated_mwh"]).to_list() == pytest.approx([0.67, 0.62], abs=0.005)
 
 
@@ -94,5 +95,5 @@ def test_the_mixture_narrows_the_wind_and_misses_its_correlation_by_what_theory_
 
 def test_the_copula_keeps_the_weibull_shape_and_nearly_reaches_its_correlation():
     for weather in weathers(PAPER, "copula", [0]):
-        assert stats.kstest(weather.wind_ms[2], stats.weibull_min(1.8, scale=9).cdf).pvalue > 0.001
-        assert np.corrcoef(weather.wind_ms)[np.triu_indices(3, 1)] == pytest.approx(weather.correlation, abs=0.04)
+        assert stats.kstest(weather.hours.wind_ms[2], stats.weibull_min(1.8, scale=9).cdf).pvalue > 0.001
+        assert np.corrcoef(weather.hours.wind_ms)[np.triu_indices(3, 1)] == pytest.approx(weather.correlation, abs=0.04)

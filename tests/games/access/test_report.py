@@ -1,20 +1,22 @@
 import pytest
 
 from gridstake._core.parquet import Notes, write
-from gridstake._games.access.compare import compare
-from gridstake._games.access.report.chapter import section
-from gridstake._games.access.tables import RECORD, SUMMARIES
-from gridstake._games.access.weather import recorded
+from gridstake._games.access.report.chapter import chapter
+from gridstake._games.access.tables import summaries
 from gridstake._report.chapter import Tables
 from gridstake._report.render import render
-from gridstake._workflow.study import Study
-from tests.games.access.comparing import on_weibull, read, series, summarised, wind
+from tests.games.access.comparing import Played, on_weibull, series, study_of, summarised, wind
 
 
-def reported(folder, study, *drawn):
-    for table, rows in zip(SUMMARIES, summarised(study.access, *drawn).values(), strict=True):
+def reported(folder, study, results, inputs=None):
+    for table, rows in (dict(zip(summaries(study.access), results.values(), strict=True)) | (inputs or {})).items():
         write(table, folder / table.path, rows, Notes())
-    return section(Tables(folder), study)
+    return chapter(Tables(folder), study.access, study)
+
+
+def played_and_reported(folder, study):
+    played = Played(study)
+    return reported(folder, study, played.results(), played.inputs())
 
 
 def alone(folder, limit_mw):
@@ -24,14 +26,17 @@ def alone(folder, limit_mw):
         "rules": "frr",
         "weibull": {"correlation": [0, 1], "methods": "copula"},
     }
-    study = Study(name="small", sampling={"realisations": 1}, access=access)
-    return reported(folder, study, on_weibull(study.access, "copula", [0]))
+    study = study_of(access, sampling={"realisations": 1})
+    return reported(folder, study, summarised(study.access, on_weibull(study.access, "copula", [0])))
 
 
-def test_one_generator_one_rule_and_one_realisation_still_make_a_section(tmp_path):
+def test_one_generator_one_rule_and_one_realisation_still_make_a_chapter(tmp_path):
     page = alone(tmp_path, 0)
     ((_, answer),) = page.answers
-    assert "1 future of synthetic Weibull wind (the copula, at a correlation of 1), 100.0% of output is lost" in answer
+    assert (
+        "1 realisation of synthetic Weibull wind (the copula, at a correlation of 1), 100.0% of output is lost"
+        in answer
+    )
     drawn = render("access", page, Notes(), tmp_path / "figures")
     assert b"P10 to P90" not in drawn
     assert b"The effect of correlation" not in drawn
@@ -44,7 +49,7 @@ def test_a_limit_that_is_never_reached_costs_nothing(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:blocks")
-def test_the_record_is_shown_beside_its_futures_and_demand_is_described(tmp_path):
+def test_the_record_is_shown_beside_its_realisations_and_demand_is_described(tmp_path):
     site, load = wind(tmp_path / "wind.csv", 8784), series(tmp_path / "load.csv", "load_mw", [3] * 8784)
     access = {
         "generators": [{"name": "roof", "capacity_mw": 0.0011, "wind": site}],
@@ -52,23 +57,16 @@ def test_the_record_is_shown_beside_its_futures_and_demand_is_described(tmp_path
         "rules": "lifo",
     }
     sampling = {"samplers": ["historic", "blocks"], "realisations": 2, "samples": 10_950}
-    study = Study(name="roof", sampling=sampling, access=access)
-    hourly, limits, _ = record = read({"roof": site}, study.access.demand)
-    for table, rows in zip(RECORD, record, strict=True):
-        write(table, tmp_path / table.path, rows, Notes())
-    drawn = [
-        compare(recorded(hourly, limits, study.sampling, sampler, 1, numbers), [0.0011], ["lifo"])
-        for sampler, numbers in (("historic", [0]), ("blocks", [0, 1]))
-    ]
-    page = reported(tmp_path, study, *drawn)
+    study = study_of(access, sampling=sampling)
+    page = played_and_reported(tmp_path, study)
 
     assert "averaged by hour of day and season, scaled to a peak of 0.001 MW" in page.blocks[0]["text"]
-    futures, history = (
+    drawn, history = (
         dict(zip(block["columns"], *block["rows"], strict=True))
         for block in page.blocks
         if block.get("name", "").startswith("losses")
     )
-    lost = 8760 * (0.0011 * hourly["output"] - 0.001).clip(0).mean()
+    lost = 8760 * (0.0011 * Played(study).hours.output - 0.001).clip(0).mean()
     assert history["MWh lost a year"] == f"{lost:.4g}"
     assert "MWh, P10 to P90" not in history
-    assert futures["MWh, P10 to P90"].split() == [f"{lost:.3g}", "to", f"{lost:.3g}"]
+    assert drawn["MWh, P10 to P90"].split() == [f"{lost:.3g}", "to", f"{lost:.3g}"]

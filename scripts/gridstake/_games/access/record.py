@@ -1,157 +1,161 @@
-"""From the user's files to the hours that the comparison runs on: each generator's output, and the limit."""
+"""What the game takes from the record: which hours it runs on, their arrays, and tables of the generators' own wind."""
 
-import tempfile
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from pathlib import Path
-from typing import NamedTuple, TypeVar
 
+import numpy as np
 import polars as pl
 
+from gridstake._core.arrays import Floats
 from gridstake._core.calendar import SEASONS, slot
-from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._series.demand import read_demand
-from gridstake._series.doubts import doubt_seasons, doubt_site
-from gridstake._series.example.files import write_example
-from gridstake._series.gaps import every_hour, fill_gaps, quality
-from gridstake._series.output.wind import hub_knots, output
-from gridstake._series.study import Demand, Turbine, WindSite
+from gridstake._core.errors import GridstakeError, counted, listing, warn
+from gridstake._games.access.model.hours import Hours, doubt_months
+from gridstake._games.access.study import DEMAND_SERIES, Access
+from gridstake._series.doubts import doubt_seasons
+from gridstake._series.output.wind import hub_knots
+from gridstake._series.record import WIND_KN, Record, common_hours
+from gridstake._series.study import Turbine, Uses
 from gridstake._series.text.units import KNOTS
-from gridstake._series.wind import read_wind
 
-_EXAMPLE_SITES = ("leader", "follower")
-_DEMAND = "access.demand"
-_MOST_LEFT_OUT = 0.1
-_Source = TypeVar("_Source", WindSite, Demand)
+_MOST_LACKING = 0.01
+"""A flow may lack this share of the sites' hours, as any meter does, before `short_flows` has to say what to do."""
 
 
-class Wind(NamedTuple):
-    """One site, read and filled."""
+def usable_hours(record: Record, access: Access, uses: Uses) -> pl.Series:
+    """The hours that every series of `uses` has, less those that a constraint has no flow for."""
+    time = record.common_hours(uses)
+    usable, short = np.ones(len(time), dtype=bool), {}
+    for name in access.flows.values():
+        flow = record.series(name)
+        lacking = _laid_over(time, flow, access).is_null().to_numpy()
+        if lacking.any():
+            usable &= ~lacking
+            short[name] = (int(lacking.sum()), flow["time"])
+    if not short:
+        return time
 
-    hours: pl.DataFrame
-    rows: pl.DataFrame
-    height_m: float
-
-
-class Record(NamedTuple):
-    hourly: Iterator[pl.DataFrame]
-    """A generator at a time."""
-    limits: pl.DataFrame
-    quality: pl.DataFrame
-
-
-def record(
-    sites: Mapping[str, WindSite], limit: float | Demand, turbine: Turbine, max_gap_hours: int, resolution_kn: float
-) -> Record:
-    """`sites` has each generator's name and wind, in order of connection."""
-    winds: dict[str, Wind] = {}
-    read: dict[WindSite, Wind] = {}
-    with tempfile.TemporaryDirectory() as examples:
-        for index, (name, given) in enumerate(sites.items()):
-            site = _with_files(examples, given, _EXAMPLE_SITES[index % len(_EXAMPLE_SITES)])
-            if site not in read:
-                label = f"access, wind of '{name}'"
-                reading = read_wind(site, label)
-                doubt_site(label, reading.hours)
-                read[site] = Wind(
-                    fill_gaps(reading.hours, max_gap_hours, resolution_kn), reading.rows, reading.facts.height_m or 10
-                )
-            winds[name] = read[site]
-        counts = [quality(f"wind of {name}", wind.rows, wind.hours) for name, wind in winds.items()]
-        hours = align({name: wind.hours for name, wind in winds.items()}, "access.generators")
-        _doubt_overlap(winds, hours.height)
-        if isinstance(limit, Demand):
-            demand = read_demand(_with_files(examples, limit, "demand"), _DEMAND)
-            counts.append(quality("demand", demand.rows, every_hour(demand.hours)))
-            hours = with_demand(hours, demand.hours, limit.shape, limit.peak_mw, _DEMAND)
-        else:
-            hours = hours.with_columns(demand_mw=float(limit))
-    doubt_seasons("access", hours["time"])
-
-    def hourly(name: str) -> pl.DataFrame:
-        hub_kn = hub_knots(hours[f"{name}_wind_kn"].to_numpy(), winds[name].height_m, turbine)
-        return hours.select("time").with_columns(
-            generator=pl.lit(name),
-            hub_wind_ms=hub_kn / KNOTS["m/s"],
-            output=output(hub_kn, sites[name].curve or turbine.curve),
-            filled=hours[f"{name}_filled"],
+    name = max(short, key=lambda name: short[name][0])
+    others = f", and {counted(len(short) - 1, 'more flow')} lack some" if len(short) > 1 else ""
+    problem = (
+        f"{name} runs from {_span(short[name][1])}, and lacks {short[name][0]:,} of the {len(time):,} hours that the "
+        f"sites have from {_span(time)}{others}."
+    )
+    if not usable.any() or (access.short_flows == "refuse" and short[name][0] > _MOST_LACKING * len(time)):
+        trim = "`trim` to use only the hours that have one, or to " if usable.any() else ""
+        raise GridstakeError(
+            f"{problem} Give a flow for the same years; or set `access.short_flows` to {trim}`repeat` to reuse its "
+            "dates in other years."
         )
+    warn(f"{problem} Only the {usable.sum():,} hours that have every flow are used.")
+    doubt_seasons("access", time.filter(usable))
+    return time.filter(usable)
 
-    return Record(map(hourly, sites), hours.select("time", limit_mw="demand_mw"), pl.concat(counts))
+
+def _span(time: pl.Series) -> str:
+    return f"{time[0]:%Y-%m-%d} to {time[-1]:%Y-%m-%d}"
 
 
-def calendar(limit: float | Demand, years: int) -> pl.DataFrame:
-    """The hours to draw Weibull wind for: those of hourly demand, or else one common year, repeated."""
-    hours = pl.datetime_range(datetime(2001, 1, 1), datetime(2001, 12, 31, 23), "1h", eager=True).to_frame("time")
-    if isinstance(limit, Demand):
-        with tempfile.TemporaryDirectory() as examples:
-            series = read_demand(_with_files(examples, limit, "demand"), _DEMAND).hours
-        hours = series.select("time") if limit.shape == "hourly" else hours
-        hours = with_demand(hours, series, limit.shape, limit.peak_mw, _DEMAND)
-        doubt_seasons("access", hours["time"])
+def _laid_over(time: pl.Series, flow: pl.DataFrame, access: Access) -> pl.Series:
+    """A flow's value in each hour of `time`, or null. 29 February counts as the 28th where a flow is repeated."""
+    if flow["time"].equals(time):
+        return flow["value"]
+    found = time.to_frame("time").join(flow, on="time", how="left", maintain_order="left")
+    if access.short_flows != "repeat":
+        return found["value"]
+    part = pl.col("time").dt
+    day = pl.when(part.month() == 2).then(part.day().clip(upper_bound=28)).otherwise(part.day())
+    date = (part.month().cast(pl.Int32) * 32 + day) * 24 + part.hour()
+    latest = flow.group_by(date=date).agg(repeated=pl.last("value"))
+    found = found.with_columns(date=date).join(latest, on="date", how="left", maintain_order="left")
+    return found["value"].fill_null(found["repeated"])
+
+
+def _flows(record: Record, access: Access, time: pl.Series) -> Floats:
+    if access.demand:
+        return -record.values(time, DEMAND_SERIES)[None]
+    flow_mw = np.empty((len(access.flows), len(time)))
+    for row, name in zip(flow_mw, access.flows.values(), strict=True):
+        row[:] = _laid_over(time, record.series(name), access).to_numpy()
+    return flow_mw
+
+
+def shear(series: pl.DataFrame, turbine: Turbine) -> dict[str, float]:
+    """The m/s at the hub for each knot at the anemometer, for each wind of the `series` table."""
+    heights = series.filter(kind="wind")["series", "height_m"].rows()
+    return {name: float(hub_knots(np.ones(1), height_m, turbine)[0]) / KNOTS["m/s"] for name, height_m in heights}
+
+
+def recorded_hours(
+    record: Record, access: Access, time: pl.Series, *, priced: bool, shears: Mapping[str, float]
+) -> tuple[Hours, list[int]]:
+    """The arrays, with wind for the sites in `shears`; and each generator's site among them."""
+    sites = {name: row for row, name in enumerate(dict.fromkeys(access.series))}
+    output = np.empty((len(sites), len(time)))
+    for name, row in sites.items():
+        output[row] = record.values(time, name)
+    winds = [record.values(time, name, WIND_KN) * shears[name] if name in shears else None for name in sites]
+    hours = Hours.of(time, access.timezone, _flows(record, access, time))._replace(output=output, wind_ms=winds)
+    return hours._replace(weight=record.weights(time)) if priced else hours, [sites[name] for name in access.series]
+
+
+def wind_pair(record: Record, access: Access, time: pl.Series) -> pl.DataFrame:
+    """The generators' two sites, under the names that Gibbs knows. The first generator's is the leader's."""
+    leader, follower = (record.values(time, name, WIND_KN) for name in dict.fromkeys(access.series))
+    return pl.DataFrame({"time": time, "leader_wind_kn": leader, "follower_wind_kn": follower})
+
+
+def weibull_hours(record: Record | None, access: Access) -> Hours:
+    """The hours to draw Weibull wind for: those of hourly demand or of the flows, or else a common year, repeated."""
+    assert access.weibull
+    dated = [DEMAND_SERIES] if access.demand and access.demand.shape == "hourly" else list(access.flows.values())
+    year = pl.datetime_range(datetime(2001, 1, 1), datetime(2001, 12, 31, 23), "1h", eager=True).alias("time")
+    time = pl.concat([year] * access.weibull.years)
+    if record and dated:
+        time = common_hours(record.series(name)["time"] for name in dated)
+        if time.is_empty():
+            raise GridstakeError("access.constraints: the flows have no hours in common. Give them for the same years.")
+        flow_mw = _flows(record, access, time)
+    elif record and access.demand:
+        time, flow_mw = _profile(time, record.series(DEMAND_SERIES))
     else:
-        hours = hours.with_columns(demand_mw=float(limit))
-    return pl.concat([hours.select("time", limit_mw="demand_mw")] * years)
+        flow_mw = np.empty((0, len(time)))
+    hours = Hours.of(time, access.timezone, flow_mw)
+    doubt_seasons("access", time)
+    doubt_months("hourly demand" if access.demand else "the record of flows", hours.slot)
+    return hours
 
 
-def _doubt_overlap(winds: Mapping[str, Wind], common: int) -> None:
-    known = {name: wind.hours["value"].count() for name, wind in winds.items()}
-    shortest, longest = min(known, key=known.__getitem__), max(known, key=known.__getitem__)
-    if common < (1 - _MOST_LEFT_OUT) * known[longest]:
-        warn(
-            f"access.generators: only the {common:,} hours in which all have wind are used, though '{longest}' has "
-            f"{known[longest]:,}. The fewest are the {known[shortest]:,} of '{shortest}'; give files for the same "
-            "years."
-        )
-
-
-def _with_files(examples: str, source: _Source, part: str) -> _Source:
-    """`source`; or, if it asks for example data, the files of that `part`, written in `examples` on first use."""
-    if not source.synthetic:
-        return source
-    folder = Path(examples, part)
-    if not folder.exists():
-        write_example(folder.parent)
-    return source.model_copy(update={"files": (str(folder),)})
-
-
-def align(sites: Mapping[str, pl.DataFrame], label: str = "wind") -> pl.DataFrame:
-    """The hours in which every site has wind, as `<site>_wind_kn` and `<site>_filled`."""
-    known = {name: hours.drop_nulls("value") for name, hours in sites.items()}
-    named = [hours.rename({"value": f"{name}_wind_kn", "filled": f"{name}_filled"}) for name, hours in known.items()]
-    common = named[0]
-    for hours in named[1:]:
-        common = common.join(hours, on="time", maintain_order="left")
-    if common.is_empty():
-        spans = "; ".join(
-            f"{name} has {hours['time'][0]:%Y-%m-%d} to {hours['time'][-1]:%Y-%m-%d}" for name, hours in known.items()
-        )
-        raise GridstakeError(f"{label}: the sites have no hours in common ({spans}). Give files for the same years.")
-    return common
-
-
-def with_demand(
-    hours: pl.DataFrame, series: pl.DataFrame, shape: str, peak_mw: float | None, label: str = "demand"
-) -> pl.DataFrame:
-    """Give `hours` a `demand_mw` from a reading's `series`, keeping only those that get one."""
-    time = pl.col("time")
-    key = slot(time) if shape == "profile" else time
-    # Summing in time order makes the means the same on any number of threads.
-    demand = series.group_by(key=key).agg(demand_mw=pl.col("value").cum_sum().last() / pl.len())
-    if peak_mw is not None:
-        highest = pl.col("demand_mw").max()
-        demand = demand.with_columns(pl.col("demand_mw") / pl.when(highest > 0).then(highest).otherwise(1) * peak_mw)
-    joined = hours.with_columns(key=key).join(demand, on="key", how="left", maintain_order="left")
-    lost = joined.filter(pl.col("demand_mw").is_null())
-    if shape == "profile" and lost.height:
+def _profile(time: pl.Series, demand: pl.DataFrame) -> tuple[pl.Series, Floats]:
+    key = slot(pl.col("time"))
+    profile = demand.group_by(key=key).agg(pl.first("value"))
+    hours = time.to_frame().with_columns(key=key).join(profile, on="key", how="left", maintain_order="left")
+    if (lost := hours.filter(pl.col("value").is_null())).height:
         seasons = listing(SEASONS[index] for index in (lost["key"] // 24).unique().sort())
-        problem = f"{label}: its profile lacks hours of {seasons}"
-        cure = "Give demand for a whole year."
-    else:
-        problem = f"{label}: it covers {series['time'][0]:%Y-%m-%d} to {series['time'][-1]:%Y-%m-%d}, with gaps if any"
-        cure = "Give demand for the same years as the wind, or set `shape: profile`."
-    if lost.height == hours.height:
-        raise GridstakeError(f"{problem}, so it has no hours in common with the wind. {cure}")
-    if lost.height:
-        warn(f"{problem}, so {lost.height:,} hours of wind have no demand and are left out. {cure}")
-    return joined.drop("key").drop_nulls("demand_mw")
+        warn(
+            f"access.demand: its profile lacks hours of {seasons}, so {lost.height:,} hours of Weibull wind have no "
+            "demand and are left out. Give a whole year of demand."
+        )
+    hours = hours.drop_nulls("value")
+    return hours["time"], -hours["value"].to_numpy()[None]
+
+
+def own_winds(record: Record, access: Access, time: pl.Series, shears: Mapping[str, float]) -> Iterator[pl.DataFrame]:
+    """The rows of `access_hourly`, a generator at a time."""
+    for generator, name in zip(access.generators, access.series, strict=True):
+        if generator.wind:
+            hub_ms = record.values(time, name, WIND_KN) * shears[name]
+            rows = record.at(time, name).rename({"value": "output"})
+            yield rows.with_columns(generator=pl.lit(generator.name), hub_wind_ms=hub_ms)
+
+
+def limits(record: Record, access: Access, time: pl.Series) -> pl.DataFrame:
+    """The rows of `access_limits`."""
+    limit_mw = record.values(time, DEMAND_SERIES) if access.demand else pl.lit(access.limit_mw, pl.Float64)
+    return time.to_frame("time").with_columns(limit_mw=limit_mw)
+
+
+def own_quality(quality: pl.DataFrame, access: Access) -> pl.DataFrame:
+    """The rows of `access_quality`, from those of every series."""
+    pairs = zip(access.generators, access.series, strict=True)
+    sources = {f"wind of {each.name}": name for each, name in pairs if each.wind} | {"demand": DEMAND_SERIES}
+    return pl.concat(quality.filter(source=name).with_columns(source=pl.lit(label)) for label, name in sources.items())

@@ -7,38 +7,39 @@ import polars as pl
 
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.database import Database
-from gridstake._core.errors import warn
+from gridstake._core.errors import listing, warn
 from gridstake._core.table import Table
 from gridstake._games.access.study import Access
-from gridstake._games.access.tables import BANDS, FAIRNESS, FAIRNESS_BANDS, OUTCOMES, TIMING, WINDS
+from gridstake._games.access.tables import CONSTRAINTS, OUTCOMES, summaries
 
 _SQL = Path(__file__).with_name("sql")
-_QUERIES = {
-    OUTCOMES: "outcomes.sql",
-    BANDS: "bands.sql",
-    FAIRNESS: "fairness.sql",
-    FAIRNESS_BANDS: "fairness_bands.sql",
-    TIMING: "timing.sql",
-    WINDS: "winds.sql",
-}
 
 
-def summaries(database: Database, access: Access) -> Iterator[tuple[Table, pl.DataFrame]]:
-    """Each result table, where `database` has the three `drawn_*` tables."""
-    generators = pl.DataFrame(
-        {
-            "generator": [generator.name for generator in access.generators],
-            "capacity_mw": [generator.capacity_mw for generator in access.generators],
-            "price_per_mwh": access.prices(),
-        }
-    )
+def summarise(database: Database, access: Access, price_level: float) -> Iterator[tuple[Table, pl.DataFrame]]:
+    """Each result table, where `database` has the `drawn_*` tables."""
+    if access.caveat:
+        warn(access.caveat)
+    prices, index = access.prices(price_level), access.candidate_index
+    capacities = [generator.capacity_mw for generator in access.generators]
+    generators = pl.DataFrame({"generator": access.names, "capacity_mw": capacities, "price_per_mwh": prices})
     database.load("generators", generators.with_row_index("place", 1))
-    for table, query in _QUERIES.items():
-        rows = database.query(_SQL / query, hours_a_year=HOURS_A_YEAR)
+    for table in summaries(access):
+        rows = database.query(
+            _SQL / f"{table.name.removeprefix('access_')}.sql",
+            hours_a_year=HOURS_A_YEAR,
+            is_connection=access.is_connection,
+            candidate_price=None if index is None else prices[index],
+        )
         if table is OUTCOMES and not rows["events"].gt(0).any():
+            key = "constraints" if access.constraints else "demand.peak_mw" if access.demand else "limit_mw"
             warn(
-                "access: no one is ever curtailed, so the rules cannot differ. The generators' "
-                f"{generators['capacity_mw'].sum():g} MW never exceed the limit; check "
-                f"`{'demand.peak_mw' if access.demand else 'limit_mw'}`."
+                "access: no one is ever curtailed, so the rules cannot differ. The generators have "
+                f"{sum(capacities):g} MW; check `{key}`."
+            )
+        if table is CONSTRAINTS and (over := rows.filter(pl.col("unrelieved_hours") > 0)).height:
+            names = listing(f"'{name}'" for name in over["constraint"].unique(maintain_order=True))
+            warn(
+                f"access: cutting everyone who can be cut still leaves {names} over the limit in some hours, by up to "
+                f"{over['worst_overload_mw'].to_numpy().max():.3g} MW. The table {CONSTRAINTS.name} counts them."
             )
         yield table, rows

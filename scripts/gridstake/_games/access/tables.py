@@ -2,43 +2,64 @@
 
 from dataclasses import replace
 
-from gridstake._core.table import WORK, Column, Table, spread
+from gridstake._core.table import Column, Table, spread
 from gridstake._games.access.study import Access
 from gridstake._sampling.tables import REALISATION
 from gridstake._series.tables import QUALITY as SITE_QUALITY
 from gridstake._series.tables import TIME
 
-_WEATHER = (
-    Column("sampler", "text", "", "`blocks` or `historic` on wind files; `mixture` or `copula` on Weibull wind."),
-    Column("correlation", "number", "", "The correlation aimed at; null on wind files.", nullable=True),
+WEATHER = (
+    Column("sampler", "text", "", "The sampler of the record; or `mixture` or `copula` on Weibull wind."),
+    Column("correlation", "number", "", "The correlation aimed at; null on the record.", nullable=True),
 )
-_CASE = (*_WEATHER, Column("access_rule", "text", "", "`lifo`, `rota`, `pro_rata` or `frr`."))
-_PLACE = Column("place", "integer", "", "The generator's place in the order of connection, from 1.")
+CASE = (*WEATHER, Column("access_rule", "text", "", "`lifo`, `rota`, `pro_rata` or `frr`."))
+PLACE = Column("place", "integer", "", "The generator's place in the order of connection, from 1.")
 _NAME = Column("generator", "text", "", "The generator's name.")
-_GENERATOR = (_PLACE, _NAME, Column("capacity_mw", "number", "MW", "Its rated capacity."))
-_ENERGY = (
+_GENERATOR = (PLACE, _NAME, Column("capacity_mw", "number", "MW", "Its rated capacity."))
+ENERGY = (
     Column("generated_mwh", "number", "MWh a year", "Output before curtailment."),
-    Column("curtailed_mwh", "number", "MWh a year", "Output lost."),
+    Column("curtailed_mwh", "number", "MWh a year", "Output cut, before any battery."),
 )
-_EVENTS = Column("events", "number", "hours a year", "Hours in which the generator is curtailed.")
+EVENTS = Column("events", "number", "hours a year", "Hours in which the generator is curtailed.")
+RECOVERED = Column("recovered_mwh", "number", "MWh a year", "What its battery gives out.")
+LOST_ACCESS = Column(
+    "lost_access_hours",
+    "number",
+    "hours a year",
+    "Over the hours in which it is cut, the sum of (capacity - delivery) / capacity.",
+)
+BUILT = Column("built", "flag", "", "It is built in this realisation. If not, all its figures are 0.")
+CONSTRAINT = Column("constraint", "text", "", "The constraint's name; `limit` or `demand` where there is no list.")
+STRESS = (
+    Column("binding_hours", "number", "hours a year", "Hours in which it is over its limit when its turn comes."),
+    Column("unrelieved_hours", "number", "hours a year", "Hours in which it is still over after every cut."),
+    Column("worst_overload_mw", "number", "MW", "The largest overload that is left after every cut."),
+)
+MONTH_AND_HOUR = (Column("month", "integer", "", "1 to 12."), Column("hour", "integer", "UTC", "0 to 23."))
+DESIGN = (
+    Column("capacity_mw", "number", "MW", "The candidate's capacity."),
+    Column("battery_mwh", "number", "MWh", "The size of its battery."),
+    Column("battery_mw", "number", "MW", "That battery's power."),
+    PLACE,
+)
 _LOSS = (
     Column("curtailed_share", "number", "fraction", "Output lost over output; 0 where there is none."),
-    Column("lost_revenue", "number", "money a year", "Output lost, at the price that its generator is paid."),
+    Column("lost_revenue", "number", "money a year", "Output cut, at each hour's price, less what a battery earns."),
     Column("uncurtailed_capacity_factor", "number", "fraction", "Mean output over capacity, before curtailment."),
-    Column("capacity_factor", "number", "fraction", "The same after it."),
+    Column("capacity_factor", "number", "fraction", "The same after it, with what a battery gives out."),
 )
-_WIND = (
+WIND = (
     Column("mean_wind_ms", "number", "m/s", "Mean wind at the hub."),
     Column("sd_wind_ms", "number", "m/s", "Its standard deviation."),
     Column(
         "correlation_reached",
         "number",
         "",
-        "Pearson's correlation with the first generator's wind; null if either never varies.",
+        "Pearson's correlation with the first such generator's wind; null if either never varies.",
         nullable=True,
     ),
 )
-_PERIOD = (
+PERIOD = (
     Column("period", "text", "", "`month` or `hour`."),
     Column("number", "integer", "", "The month, 1 to 12, or the UTC hour of the day, 0 to 23."),
 )
@@ -48,22 +69,33 @@ OUTCOMES = Table(
     "access_outcomes",
     "access/outcomes.parquet",
     "What each generator loses under each rule in each realisation.",
-    (*_CASE, REALISATION, *_GENERATOR, *_ENERGY, *_LOSS, _EVENTS),
+    (
+        *CASE,
+        REALISATION,
+        *_GENERATOR,
+        *ENERGY,
+        *_LOSS,
+        EVENTS,
+        RECOVERED,
+        Column("recovered_revenue", "number", "money a year", "What that earns."),
+        BUILT,
+        LOST_ACCESS,
+    ),
 )
 BANDS = Table(
     "access_bands",
     "access/bands.parquet",
-    "Each number in `access_outcomes`, over the realisations.",
-    (*_CASE, *_GENERATOR, Column("quantity", "text", "", "A column of `access_outcomes`."), *spread("the quantity's")),
+    "Each number in `access_outcomes`, over the realisations in which the generator is built.",
+    (*CASE, *_GENERATOR, Column("quantity", "text", "", "A column of `access_outcomes`."), *spread("the quantity's")),
 )
 FAIRNESS = Table(
     "access_fairness",
     "access/fairness.parquet",
-    "How fair and how disruptive each rule is in each realisation, and what all the generators lose together.",
+    "How fair and how disruptive each rule is in each realisation, and what all the built generators lose together.",
     (
-        *_CASE,
+        *CASE,
         REALISATION,
-        *_ENERGY,
+        *ENERGY,
         *_LOSS,
         Column("mean_capacity_factor", "number", "fraction", "The generators' mean, small and large counting alike."),
         Column(
@@ -85,25 +117,25 @@ FAIRNESS_BANDS = Table(
     "access_fairness_bands",
     "access/fairness_bands.parquet",
     "Each number in `access_fairness`, over the realisations.",
-    (*_CASE, Column("quantity", "text", "", "A column of `access_fairness`."), *spread("the quantity's")),
+    (*CASE, Column("quantity", "text", "", "A column of `access_fairness`."), *spread("the quantity's")),
 )
 TIMING = Table(
     "access_timing",
     "access/timing.parquet",
     "Each generator's lost energy in each month and hour of day, scaled to its length in a common year. One with "
     "little or no data has no row. For Weibull wind, at the highest correlation.",
-    (*_CASE, *_GENERATOR, *_PERIOD, *spread("MWh a year")),
+    (*CASE, *_GENERATOR, *PERIOD, *spread("MWh a year")),
 )
 WINDS = Table(
     "access_winds",
     "access/winds.parquet",
-    "The wind that each generator met, averaged over the realisations.",
-    (*_WEATHER, *_GENERATOR, *_WIND),
+    "The wind that each generator at a wind site met, averaged over the realisations.",
+    (*WEATHER, *_GENERATOR, *WIND),
 )
 HOURLY = Table(
     "access_hourly",
     "access/hourly.parquet",
-    "Each generator's wind from its files, in the hours that have wind for all and a limit.",
+    "Each generator's own `wind`, in the hours that have wind for all and a limit.",
     (
         _NAME,
         replace(TIME, dense=True),
@@ -112,38 +144,91 @@ HOURLY = Table(
         Column("filled", "flag", "", "The wind is interpolated."),
     ),
 )
-LIMITS = Table("access_limits", "access/limits.parquet", "The limit in each hour of `access_hourly`.", _LIMIT)
+LIMITS = Table(
+    "access_limits", "access/limits.parquet", "`limit_mw` or `demand` in each hour that the game uses.", _LIMIT
+)
 QUALITY = Table(
     "access_quality",
     "access/quality.parquet",
     "What became of every row and hour of the comparison's files, by source and year.",
     (Column("source", "text", "", "`wind of` and a generator's name, or `demand`."), *SITE_QUALITY.columns[1:]),
 )
-SUMMARIES = (OUTCOMES, BANDS, FAIRNESS, FAIRNESS_BANDS, TIMING, WINDS)
-RECORD = (HOURLY, LIMITS, QUALITY)
-TABLES = (*SUMMARIES, *RECORD)
+CONSTRAINTS = Table(
+    "access_constraints",
+    "access/constraints.parquet",
+    "How often each constraint binds, in either direction. For Weibull wind, at the highest correlation.",
+    (*CASE, REALISATION, CONSTRAINT, *STRESS),
+)
+CAUSES = Table(
+    "access_causes",
+    "access/causes.parquet",
+    "What each generator loses for each constraint: the mean over the realisations in which it is built. A pair with "
+    "no loss has no row.",
+    (*CASE, PLACE, _NAME, CONSTRAINT, ENERGY[1]),
+)
+MONTH_HOUR = Table(
+    "access_month_hour",
+    "access/month_hour.parquet",
+    "What the candidate loses in each hour of the day in each month, or else what all the generators lose: the mean "
+    "over the realisations.",
+    (*CASE, *MONTH_AND_HOUR, ENERGY[1]),
+)
+CANDIDATE = Table(
+    "access_candidate",
+    "access/candidate.parquet",
+    "The candidate's outcome in each design, over the realisations.",
+    (
+        *CASE,
+        *DESIGN,
+        Column(
+            "quantity",
+            "text",
+            "",
+            "`curtailed_share`, `curtailed_mwh`, `recovered_mwh`, `lost_revenue` or `lost_access_hours`, as in "
+            "`access_outcomes`; `delivered_mwh`, with the battery's; or `net_curtailed_share`, after the battery.",
+        ),
+        *spread("the quantity's"),
+    ),
+)
+RISK = Table(
+    "access_risk",
+    "access/risk.parquet",
+    "The candidate's yearly mean over the years to come, by the risk method.",
+    (
+        CASE[2],
+        Column("queue", "text", "", "`all_built`; or `as_likely`, where each generator has its chance of being built."),
+        Column("years", "integer", "years", "How many years the mean is over."),
+        Column(
+            "quantity",
+            "text",
+            "",
+            "`curtailed_mwh`, `curtailed_share`, `delivered_mwh`, `lost_revenue` or `lost_access_hours`.",
+        ),
+        Column("record_years", "integer", "years", "The whole years of record that it rests on."),
+        Column("mean", "number", "the quantity's", "The mean of those years."),
+        Column("p10", "number", "the quantity's", "There is one chance in ten of less."),
+        Column("p50", "number", "the quantity's", "The median."),
+        Column("p90", "number", "the quantity's", "There is one chance in ten of more."),
+    ),
+)
+_COMPARISON = (OUTCOMES, BANDS, FAIRNESS, FAIRNESS_BANDS, TIMING, WINDS)
+TABLES = (*_COMPARISON, HOURLY, LIMITS, QUALITY, CONSTRAINTS, CAUSES, MONTH_HOUR, CANDIDATE, RISK)
 
-CALENDAR = Table("calendar", f"{WORK}/access/calendar.parquet", "The hours that Weibull wind is drawn for.", _LIMIT)
-DRAWN_LOSSES = Table(
-    "drawn_losses",
-    f"{WORK}/access/drawn_losses/**/*.parquet",
-    "Energy and events, with no money, for some realisations.",
-    (*_CASE, REALISATION, _PLACE, *_ENERGY, _EVENTS),
-)
-DRAWN_TIMING = Table(
-    "drawn_timing",
-    f"{WORK}/access/drawn_timing/**/*.parquet",
-    "When the energy is lost, for some realisations.",
-    (*_CASE, REALISATION, _PLACE, *_PERIOD, _ENERGY[1]),
-)
-DRAWN_WINDS = Table(
-    "drawn_winds",
-    f"{WORK}/access/drawn_winds/**/*.parquet",
-    "The wind that each generator met, for some realisations.",
-    (*_WEATHER, REALISATION, _PLACE, *_WIND),
-)
-DRAWN = (DRAWN_LOSSES, DRAWN_TIMING, DRAWN_WINDS)
+
+def summaries(access: Access) -> tuple[Table, ...]:
+    """The tables that are made from the realisations."""
+    return (
+        *_COMPARISON,
+        *(CONSTRAINTS, CAUSES, MONTH_HOUR) * access.is_connection,
+        *[CANDIDATE] * bool(access.candidate),
+        *[RISK] * bool(access.candidate and access.on_record),
+    )
+
+
+def inputs(access: Access) -> tuple[Table, ...]:
+    """The tables that are made from the record."""
+    return (*(HOURLY, QUALITY) * access.has_files, *[LIMITS] * (access.on_record and not access.constraints))
 
 
 def targets(access: Access) -> tuple[Table, ...]:
-    return TABLES if access.has_files else SUMMARIES
+    return (*summaries(access), *inputs(access))

@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from gridstake._core.errors import counted
+from gridstake._games.access.drawn import HOURS
 from gridstake._games.access.report.answers import answer
 from gridstake._games.access.report.charts import capacity_factors, correlation, fairness, lost_revenue, timing
 from gridstake._games.access.report.view import AccessView, Case
@@ -21,8 +23,8 @@ _RULES = {
 }
 
 
-def chapter(tables: Tables, access: Access, study: Basis) -> Chapter:
-    page, view = Chapter("Curtailment rules"), AccessView(tables, access, study.sampling)
+def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
+    page, view = Chapter("Curtailment rules"), AccessView(tables, access, basis)
     answer(page, view)
     page.text(" ".join([_setting(view), *(_RULES[rule] for rule in view.access.rules)]))
 
@@ -55,15 +57,16 @@ def chapter(tables: Tables, access: Access, study: Basis) -> Chapter:
 def _setting(view: AccessView) -> str:
     access = view.access
     capacity = sum(generator.capacity_mw for generator in access.generators)
-    limit = _demand(access.demand) if access.demand else f"a limit of {access.limit_mw:g} MW"
+    limit = _demand(access.demand) if access.demand else f"a limit of {access.limit_mw or 0:g} MW"
+    if access.constraints:
+        limit = counted(len(access.constraints), "constraint")
     told = f"The generators have {capacity:,.6g} MW in all, behind {limit}."
-    if access.has_files:
-        limits = view.tables.read(LIMITS)
-        first, last, low, high = limits.select(
-            first=pl.min("time"), last=pl.max("time"), low=pl.min("limit_mw"), high=pl.max("limit_mw")
-        ).row(0)
-        told += f" Their wind files have {limits.height:,} hours in common, from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
-        told += f", when demand runs from {low:,.4g} to {high:,.4g} MW." if access.demand else "."
+    if access.on_record:
+        time = view.tables.read(HOURS)["time"]
+        told += f" Their series have {len(time):,} hours in common, from {time[0]:%Y-%m-%d} to {time[-1]:%Y-%m-%d}."
+    if access.on_record and access.demand:
+        demand_mw = view.tables.read(LIMITS)["limit_mw"].to_numpy()
+        told += f" In those hours demand runs from {demand_mw.min():,.4g} to {demand_mw.max():,.4g} MW."
     return told
 
 
@@ -102,7 +105,9 @@ def _losses(page: Chapter, view: AccessView, case: Case) -> None:
 
 def _winds(page: Chapter, view: AccessView) -> None:
     winds = view.tables.read(WINDS)
-    first = pl.col("place") == 1
+    if winds.is_empty():
+        return
+    first = pl.col("place") == pl.min("place")
     columns = {
         "Correlation reached with the first": pl.col("correlation_reached").filter(~first).mean().round(3),
         "Mean, first (m/s)": pl.col("mean_wind_ms").filter(first).mean(),

@@ -13,7 +13,7 @@ from gridstake._games.access.jobs import record_samplers
 from gridstake._games.access.study import Access
 from gridstake._report.chapter import Tables
 from gridstake._report.style import RULE_NAMES
-from gridstake._sampling.study import Sampling
+from gridstake._sampling.basis import Basis
 
 _MOST_SHOWN = 8
 
@@ -27,7 +27,7 @@ class Case(NamedTuple):
 class AccessView:
     tables: Tables
     access: Access
-    sampling: Sampling
+    basis: Basis
 
     @property
     def weibull(self) -> Case | None:
@@ -37,8 +37,8 @@ class AccessView:
 
     @property
     def cases(self) -> list[Case]:
-        """The generators' own wind, with `blocks` first for its bands; and then the Weibull case."""
-        own = map(Case, sorted(record_samplers(self.access, self.sampling)))
+        """The record's, with `blocks` first for its bands; and then the Weibull case."""
+        own = map(Case, sorted(record_samplers(self.access, self.basis)))
         return [*own, *filter(None, [self.weibull])]
 
     @property
@@ -67,11 +67,11 @@ class AccessView:
 
     def describe(self, case: Case) -> str:
         if case.sampler == "historic":
-            return "the record of the wind files"
-        futures = counted(self.sampling.count(case.sampler), "future")
+            return "the record"
+        drawn = counted(self.basis.sampling.count(case.sampler), "realisation")
         if case.correlation is None:
-            return f"{futures} drawn from the wind files"
-        return f"{futures} of synthetic Weibull wind (the {case.sampler}, at a correlation of {case.correlation:g})"
+            return f"{drawn} drawn from the record by {case.sampler}"
+        return f"{drawn} of synthetic Weibull wind (the {case.sampler}, at a correlation of {case.correlation:g})"
 
     def has_bands(self, case: Case) -> bool:
-        return self.sampling.count(case.sampler) > 1
+        return self.basis.sampling.count(case.sampler) > 1

@@ -3,13 +3,14 @@ SET VARIABLE hours_a_year = $hours_a_year;
 
 CREATE OR REPLACE VIEW outcomes AS
 SELECT
-    drawn_losses.*,
+    drawn_losses.* EXCLUDE (curtailed_earning_mwh, recovered_earning_mwh),
     generator,
     capacity_mw,
     coalesce(curtailed_mwh / nullif(generated_mwh, 0), 0) AS curtailed_share,
-    curtailed_mwh * price_per_mwh AS lost_revenue,
+    (curtailed_earning_mwh - recovered_earning_mwh) * price_per_mwh AS lost_revenue,
+    recovered_earning_mwh * price_per_mwh AS recovered_revenue,
     generated_mwh / capacity_mw / getvariable('hours_a_year') AS uncurtailed_capacity_factor,
-    (generated_mwh - curtailed_mwh) / capacity_mw / getvariable('hours_a_year') AS capacity_factor
+    (generated_mwh - curtailed_mwh + recovered_mwh) / capacity_mw / getvariable('hours_a_year') AS capacity_factor
 FROM drawn_losses
 JOIN generators USING (place);
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from gridstake._core.arrays import Floats
-from gridstake._games.access.study import Weibull
+from gridstake._games.access.parts import Weibull
 
 
 def mixture(

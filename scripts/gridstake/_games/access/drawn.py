@@ -1,0 +1,47 @@
+"""The tables that pass between the game's jobs. They hold energy and no money, so a new price reruns only SQL."""
+
+from gridstake._core.table import WORK, Column, Table
+from gridstake._games.access import tables
+from gridstake._games.access.study import Access
+from gridstake._games.access.tables import CASE, CONSTRAINT, ENERGY, PLACE
+from gridstake._sampling.tables import REALISATION
+from gridstake._series.tables import TIME
+
+TOTALS = (
+    *ENERGY,
+    tables.RECOVERED,
+    Column("curtailed_earning_mwh", "number", "MWh a year", "Output cut, with each hour weighed by its price."),
+    Column("recovered_earning_mwh", "number", "MWh a year", "The same for what its battery gives out."),
+    tables.EVENTS,
+    tables.LOST_ACCESS,
+)
+_LOST = ENERGY[1]
+
+
+def _drawn(name: str, meaning: str, *columns: Column, keys: tuple[Column, ...] = CASE) -> Table:
+    path = f"{WORK}/access/drawn_{name}/**/*.parquet"
+    return Table(f"drawn_{name}", path, f"{meaning}, for some realisations.", (*keys, REALISATION, *columns))
+
+
+LOSSES = _drawn("losses", "Each generator's energy and events", PLACE, tables.BUILT, *TOTALS)
+TIMING = _drawn("timing", "When each built generator loses energy", PLACE, *tables.PERIOD, _LOST)
+WINDS = _drawn("winds", "The wind that each generator met", PLACE, *tables.WIND, keys=tables.WEATHER)
+CONSTRAINTS = _drawn(
+    "constraints",
+    "How often each constraint binds",
+    CONSTRAINT,
+    Column("position", "integer", "", "Its place in the order of relief."),
+    *tables.STRESS,
+)
+CAUSES = _drawn("causes", "Each generator's loss for each constraint", PLACE, CONSTRAINT, _LOST)
+MONTH_HOUR = _drawn("month_hour", "The loss by month and hour", *tables.MONTH_AND_HOUR, _LOST)
+DESIGNS = _drawn("designs", "The candidate's energy in each design", *tables.DESIGN, *TOTALS)
+
+HOURS = Table("used_hours", f"{WORK}/access/hours.parquet", "The hours of the record that the game uses.", (TIME,))
+RISK = Table("drawn_risk", f"{WORK}/access/risk.parquet", "`access_risk` at a price level of 1.", tables.RISK.columns)
+
+
+def drawn(access: Access) -> tuple[Table, ...]:
+    """The tables that each chunk of realisations gives."""
+    connection = (CONSTRAINTS, CAUSES, MONTH_HOUR) * access.is_connection
+    return (LOSSES, TIMING, WINDS, *connection, *[DESIGNS] * bool(access.candidate))

@@ -1,0 +1,4 @@
+-- How often each constraint binds, in the order of relief.
+SELECT * EXCLUDE (position)
+FROM drawn_constraints
+ORDER BY sampler, correlation, access_rule, realisation, position;
