@@ -1,13 +1,14 @@
 # The storage game: the followers' outcomes for each strategy of the leader, the leader's choice, and its bands.
 
 from gridstake._sampling.parts import even_ranges, label, overlap
-from gridstake._games.storage import jobs as storage_chunks
+from gridstake._games.storage import jobs as storage_jobs
 from gridstake._games.storage import tables as storage_tables
+from gridstake._series.tables import RECORD
 
 STORAGE = STUDY.storage
-STORAGE_SIZE = storage_chunks.Size.of(STORAGE)
+STORAGE_SIZE = storage_jobs.Size.of(STORAGE)
 STORAGE_SETTINGS = settings(STORAGE, without=("currency", "strategies_per_job"))
-STORAGE_CHUNKS = {sampler: storage_chunks.chunks(STORAGE, SAMPLING.count(sampler)) for sampler in SAMPLING.samplers}
+STORAGE_CHUNKS = {sampler: storage_jobs.chunks(STORAGE, SAMPLING.count(sampler)) for sampler in SAMPLING.samplers}
 STORAGE_PARTS = {
     sampler: {label(part): part for part in even_ranges(SAMPLING.count(sampler), max(8, SAMPLING.count(sampler) // 16))}
     for sampler in SAMPLING.samplers
@@ -22,6 +23,10 @@ STORAGE_CHOICE_FILES = [
 storage_chunk = lambda w: STORAGE_CHUNKS[w.sampler][w.chunk]
 storage_part = lambda w: STORAGE_PARTS[w.sampler][w.part]
 storage_ends = lambda numbers: (numbers.start, numbers.stop)
+storage_record_hours = lambda: storage_jobs.record_hours(Path(RUN.record), STORAGE.uses(STUDY))
+storage_hours = lambda sampler: storage_jobs.realisation_hours(SAMPLING, sampler, storage_record_hours())
+# A job holds the whole record, as well as the realisation that it draws from it.
+storage_hours_mb = lambda sampler: (storage_record_hours() + storage_hours(sampler)) * 3e-4
 # A sampler's files that hold any of a range of realisations.
 storage_outcome_files = lambda sampler, realisations: [
     STORAGE_OUTCOME_FILE.format(sampler=sampler, chunk=name)
@@ -31,11 +36,12 @@ storage_outcome_files = lambda sampler, realisations: [
 
 RUN.publish(
     "storage",
+    reads=[RECORD] if STUDY.price else [],
     chunks=STORAGE_CHOICE_FILES
     + [path for name in SAMPLING.samplers for path in storage_outcome_files(name, range(SAMPLING.count(name)))],
     disk_bytes=STORAGE_SIZE.disk_bytes(sum(map(SAMPLING.count, SAMPLING.samplers))),
 )
-RUN.notices += storage_chunks.notices(STORAGE, SAMPLING)
+RUN.notices += storage_jobs.notices(STORAGE, STUDY)
 
 
 rule clear_storage_outcomes:
@@ -65,10 +71,10 @@ rule storage_outcomes:
         STORAGE_OUTCOME_FILE,
     resources:
         **needs(
-            mb=lambda w: 150 + STORAGE_SIZE.megabytes() + SAMPLING.hours(w.sampler) * 1e-4,
+            mb=lambda w: 150 + STORAGE_SIZE.megabytes() + storage_hours_mb(w.sampler),
             seconds=lambda w: 10
             + len(storage_chunk(w).realisations)
-            * STORAGE_SIZE.seconds(len(storage_chunk(w).rows), SAMPLING.hours(w.sampler)),
+            * STORAGE_SIZE.seconds(len(storage_chunk(w).rows), storage_hours(w.sampler)),
         ),
     params:
         storage=STORAGE_SETTINGS,
@@ -88,9 +94,9 @@ rule storage_choices:
         STORAGE_CHOICE_FILE,
     resources:
         **needs(
-            mb=200 + STORAGE_SIZE.alternatives() * 2e-4,
+            mb=lambda w: 200 + STORAGE_SIZE.alternatives() * 2e-4 + storage_hours_mb(w.sampler),
             seconds=lambda w: 5
-            + len(storage_part(w)) * STORAGE_SIZE.alternatives() * SAMPLING.hours(w.sampler) * 2e-9,
+            + len(storage_part(w)) * STORAGE_SIZE.alternatives() * storage_hours(w.sampler) * 3e-9,
         ),
     params:
         storage=STORAGE_SETTINGS,
@@ -123,7 +129,7 @@ rule storage_dispatch:
     output:
         RUN.path(storage_tables.DISPATCH),
     resources:
-        **needs(mb=100 + max(map(SAMPLING.hours, SAMPLING.samplers)) * 1.3e-3 + STORAGE_EQUILIBRIA * 5e-4, seconds=5),
+        **needs(mb=lambda _: 100 + STORAGE_EQUILIBRIA * 5e-4 + max(storage_hours_mb(name) + storage_hours(name) * 2e-3 for name in SAMPLING.samplers), seconds=5),
     params:
         storage=STORAGE_SETTINGS,
         draws=[RUN.draw(STORAGE.pair(STUDY), sampler) for sampler in SAMPLING.samplers],

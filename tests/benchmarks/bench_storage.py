@@ -54,19 +54,19 @@ def direct(leader, follower, demand, leader_mw, line_mw, follower_mw, size):
 def measure(scratch, grid=None):
     """`grid` replaces the published one."""
     grid = grid or {}
-    future = a_year(example_record(), "gibbs")
-    game = Model(Storage(**grid), future)
+    hours = a_year(example_record(), "gibbs")
+    game = Model(Storage(**grid), hours)
     axes = game.capacity_mw, game.line_mw, game.capacity_mw, game.storage_mwh
     strategies = np.prod([len(axis) for axis in axes])
 
     rng = np.random.default_rng(1)
     sample = np.transpose([rng.choice(axis, 10_000) for axis in axes]).tolist()
     trades = game.simulate(Strategies(*sample[0]))[1]
-    assert np.isclose(direct(*game.future, *sample[0])[-1], trades.storage_remote)
-    baseline = seconds(lambda: [direct(*game.future, *strategy) for strategy in sample], 3) / len(sample)
+    assert np.isclose(direct(*game.hours, *sample[0])[-1], trades.storage_remote)
+    baseline = seconds(lambda: [direct(*game.hours, *strategy) for strategy in sample], 3) / len(sample)
     yield Measurement("the direct loop, a strategy", 1e6 * baseline, "microseconds")
 
-    solved(Storage(capacity_mw=[0, 100]), future)  # Compiles the kernels.
+    solved(Storage(capacity_mw=[0, 100]), hours)  # Compiles the kernels.
     count = len(game.capacity_mw)
     rows = range(count // 20, count, max(count // 10, 1))
     whole = seconds(lambda: list(outcomes(game, "exhaustive", rows))) * count / len(rows)
@@ -76,11 +76,11 @@ def measure(scratch, grid=None):
         f"exhaustive, {strategies:,} strategies on two cores, scaled from a slice", whole / 120, "minutes"
     )
 
-    quick = seconds(lambda: searched(Storage(**grid, search="responses"), future))
+    quick = seconds(lambda: searched(Storage(**grid, search="responses"), hours))
     yield Measurement("responses, one core", quick, "s")
     yield Measurement("responses, against exhaustive", whole / quick, "times", at_least=10)
 
-    coarse = (solved(Storage(**grid or FIVES, search=search), future) for search in ("exhaustive", "responses"))
+    coarse = (solved(Storage(**grid or FIVES, search=search), hours) for search in ("exhaustive", "responses"))
     yield from _agreement("on grids of 5", *coarse)
     if os.environ.get("GRIDSTAKE_FULL") == "1":
         yield from _whole_studies(scratch, grid)

@@ -9,20 +9,20 @@ import numpy as np
 from gridstake._sampling.pair import SitePair
 
 
-def weather(seed, hours=48):
-    """A short, gusty future with calms, and hours of no demand."""
+def weather(seed, length=48):
+    """A short, gusty realisation with calms, and hours of no demand."""
     rng = np.random.default_rng(seed)
-    gust = rng.random(hours)
-    leader, follower = ((1.4 * gust - 0.2 + rng.normal(0, 0.15, hours)).clip(0, 1) for _ in range(2))
-    return SitePair(leader, follower, rng.uniform(60, 150, hours) * (rng.random(hours) > 0.05))
+    gust = rng.random(length)
+    leader, follower = ((1.4 * gust - 0.2 + rng.normal(0, 0.15, length)).clip(0, 1) for _ in range(2))
+    return SitePair(leader, follower, rng.uniform(60, 150, length) * (rng.random(length) > 0.05))
 
 
-def flows(future, storage, leader_mw, line_mw, follower_mw, storage_mwh):
+def flows(hours, storage, leader_mw, line_mw, follower_mw, storage_mwh):
     """MWh a year."""
     battery, sums = storage.battery, defaultdict(float)
     floor, ceiling, power = (storage_mwh * share for share in (battery.floor, battery.ceiling, battery.mw_per_mwh))
     held = floor if battery.initial is None else battery.initial * storage_mwh
-    for leader, follower, demand in zip(*(series.tolist() for series in future), strict=True):
+    for leader, follower, demand in zip(*(series.tolist() for series in hours), strict=True):
         held = max(held * (1 - battery.self_discharge), floor)
         supplies = {"leader": leader * leader_mw, "follower": follower * follower_mw, "storage": 0.0}
         local_need, remote_need = storage.local_share * demand, min(demand, line_mw)
@@ -44,7 +44,7 @@ def flows(future, storage, leader_mw, line_mw, follower_mw, storage_mwh):
                 sums[f"{who}_{use}"] += energy * output / supply if supply else 0.0
         sums["other_local"] += local_need - local
         sums["other_remote"] += remote_need - remote
-    return {name: total * 8760 / len(future.demand_mw) for name, total in sums.items()}
+    return {name: total * 8760 / len(hours.demand_mw) for name, total in sums.items()}
 
 
 def profits(energy, storage, case, line_mw, storage_mwh):
@@ -94,19 +94,19 @@ def cournot(capacities, sizes, follower_profit, storage_profit, follower_tie, st
 
 
 class Model:
-    def __init__(self, future, storage, capacities, lines, sizes):
-        self.future, self.storage, self.capacities, self.lines, self.sizes = future, storage, capacities, lines, sizes
+    def __init__(self, hours, storage, capacities, lines, sizes):
+        self.hours, self.storage, self.capacities, self.lines, self.sizes = hours, storage, capacities, lines, sizes
         tie = 1e-9 * storage.price_per_mwh * 8760
         self.ties = (
-            tie * future.leader.mean() * capacities[-1],
-            tie * future.follower.mean() * capacities[-1],
+            tie * hours.leader.mean() * capacities[-1],
+            tie * hours.follower.mean() * capacities[-1],
             tie * storage.battery.mw_per_mwh * sizes[-1],
         )
         self.known = {}
 
     def profits(self, case, *strategy):
         if strategy not in self.known:
-            self.known[strategy] = flows(self.future, self.storage, *strategy)
+            self.known[strategy] = flows(self.hours, self.storage, *strategy)
         return profits(self.known[strategy], self.storage, case, strategy[1], strategy[3])
 
     def outcome(self, case, leader_mw, line_mw):

@@ -20,12 +20,12 @@ def a_year(record, sampler, realisation=0):
     return as_pair(next(realisations(record, sampling, sampler, 1, [realisation])))
 
 
-def searched(storage, future):
-    game = Model(storage, future)
+def searched(storage, hours):
+    game = Model(storage, hours)
     return pl.concat(outcomes(game, storage.search, range(len(game.capacity_mw)))).with_columns(realisation=0)
 
 
-def solved(storage, future, found=None):
+def solved(storage, hours, found=None):
     with Database(threads=1) as database:
-        database.load("outcomes", (searched(storage, future) if found is None else found).to_arrow())
-        return equilibria(database, Model(storage, future), 0)
+        database.load("outcomes", (searched(storage, hours) if found is None else found).to_arrow())
+        return equilibria(database, Model(storage, hours), 0)

@@ -34,13 +34,13 @@ def studies(draw):
     return Storage(battery=battery, local_share=draw(st.sampled_from([0, 0.2, 1.5])), scenarios=BASE)
 
 
-futures = st.integers(0, 10**6).map(plain.weather)
+realisations = st.integers(0, 10**6).map(plain.weather)
 strategies = st.builds(Strategies, amounts(400), amounts(175), amounts(400), amounts(600))
 
 
 def sized(game, leader_mw, line_mw, follower_mw, sizes):
     trades = np.zeros((len(Trades._fields), len(sizes)))
-    simulate_sizes(game.future, game.physics, leader_mw, line_mw, follower_mw, batteries(game.physics, sizes), trades)
+    simulate_sizes(game.hours, game.physics, leader_mw, line_mw, follower_mw, batteries(game.physics, sizes), trades)
     return Trades(*trades)
 
 
@@ -57,8 +57,8 @@ def test_both_kernels_give_the_check_profits_to_the_penny(data):
 
 def test_three_hours_worked_by_hand():
     """The need is 20 + 80. The battery takes its limit of 50 and keeps 45, gives 25, then the 15.5 that is left."""
-    future = SitePair(np.array([1, 0.375, 0]), np.array([1, 0.375, 0]), np.full(3, 100.0))
-    flows, held = hourly_flows(future, Storage(), Strategies(150.0, 80.0, 50.0, 100.0))
+    hours = SitePair(np.array([1, 0.375, 0]), np.array([1, 0.375, 0]), np.full(3, 100.0))
+    flows, held = hourly_flows(hours, Storage(), Strategies(150.0, 80.0, 50.0, 100.0))
     assert held == pytest.approx([65, 65 - 25 / 0.9, 20])
     assert flows.leader_stored == pytest.approx([37.5, 0, 0])
     assert flows.follower_curtailed == pytest.approx([12.5, 0, 0])
@@ -67,37 +67,37 @@ def test_three_hours_worked_by_hand():
     assert flows.other_local == pytest.approx([0, 0, 4.5])
 
 
-@given(studies(), futures, st.lists(strategies, min_size=1, max_size=11))
-def test_flows_match_the_plain_loop(storage, future, several):
-    flows, _ = Model(storage, future).simulate(Strategies(*np.transpose(several)))
+@given(studies(), realisations, st.lists(strategies, min_size=1, max_size=11))
+def test_flows_match_the_plain_loop(storage, hours, several):
+    flows, _ = Model(storage, hours).simulate(Strategies(*np.transpose(several)))
     for index, strategy in enumerate(several):
-        expected = plain.flows(future, storage, *strategy)
+        expected = plain.flows(hours, storage, *strategy)
         for name, flow in flows._asdict().items():
             assert flow[index] == pytest.approx(expected[name], abs=1e-6), name
 
 
-@given(studies(), futures, strategies, st.lists(amounts(600), min_size=1, max_size=40), st.booleans())
-def test_all_sizes_at_once_match_the_plain_loop(storage, future, strategy, sizes, rising):
+@given(studies(), realisations, strategies, st.lists(amounts(600), min_size=1, max_size=40), st.booleans())
+def test_all_sizes_at_once_match_the_plain_loop(storage, hours, strategy, sizes, rising):
     sizes = sorted(sizes) if rising else sizes
-    trades = sized(Model(storage, future), *strategy[:3], np.array(sizes))
+    trades = sized(Model(storage, hours), *strategy[:3], np.array(sizes))
     for index, size in enumerate(sizes):
-        expected = plain.flows(future, storage, *strategy[:3], size)
+        expected = plain.flows(hours, storage, *strategy[:3], size)
         for who in ("leader", "follower", "storage"):
             expected[f"{who}_served"] = expected[f"{who}_local"] + expected[f"{who}_remote"]
         for name, energy in trades._asdict().items():
             assert energy[index] == pytest.approx(expected[name], abs=1e-6), name
 
 
-@given(studies(), futures, strategies)
-def test_energy_balances_in_every_hour(storage, future, strategy):
+@given(studies(), realisations, strategies)
+def test_energy_balances_in_every_hour(storage, hours, strategy):
     """Eqs. 5 to 7 of the paper, and the battery's own."""
-    flows, held = hourly_flows(future, storage, strategy)
+    flows, held = hourly_flows(hours, storage, strategy)
     flow, battery, size = flows._asdict(), storage.battery, strategy.storage_mwh
     assert np.min(flows) >= -1e-9
-    for who, generated in (("leader", future.leader * strategy[0]), ("follower", future.follower * strategy[2])):
+    for who, generated in (("leader", hours.leader * strategy[0]), ("follower", hours.follower * strategy[2])):
         uses = sum(flow[f"{who}_{use}"] for use in ("local", "remote", "stored", "curtailed"))
         assert uses == pytest.approx(generated, abs=1e-9)
-    needs = {"local": storage.local_share * future.demand_mw, "remote": future.demand_mw.clip(max=strategy.line_mw)}
+    needs = {"local": storage.local_share * hours.demand_mw, "remote": hours.demand_mw.clip(max=strategy.line_mw)}
     for end, need in needs.items():
         served = sum(flow[f"{who}_{end}"] for who in ("leader", "follower", "storage", "other"))
         assert served == pytest.approx(need, abs=1e-9)

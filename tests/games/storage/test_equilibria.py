@@ -70,18 +70,18 @@ def test_arbitrary_profits_meet_where_the_plain_search_says():
 def test_equilibria_and_regrets_match_the_plain_search():
     storage, seen = Storage(**SMALL), set()
     for seed in (3, 9):  # Between them they have each outcome at an equilibrium.
-        future = plain.weather(seed)
-        game = plain.Model(future, storage, CAPACITIES, LINES, SIZES)
-        for row in solved(storage, future).iter_rows(named=True):
+        hours = plain.weather(seed)
+        game = plain.Model(hours, storage, CAPACITIES, LINES, SIZES)
+        for row in solved(storage, hours).iter_rows(named=True):
             expected = game.equilibrium(row)
             assert {name: row[name] for name in expected} == pytest.approx(expected, abs=1e-4)
             assert row["stable"] == (max(expected["follower_regret"], expected["storage_regret"]) < 0.01)
-            energy = plain.flows(future, storage, *(row[name] for name in CHOICES))
+            energy = plain.flows(hours, storage, *(row[name] for name in CHOICES))
             assert row["leader_curtailed_mwh"] == pytest.approx(energy["leader_curtailed"], abs=1e-6)
             served = sum(
                 energy[f"{who}_{end}"] for who in ("leader", "follower", "storage") for end in ("local", "remote")
             )
-            assert row["other_share"] == pytest.approx(1 - served / (1.2 * 8760 * future.demand_mw.mean()))
+            assert row["other_share"] == pytest.approx(1 - served / (1.2 * 8760 * hours.demand_mw.mean()))
             seen.add(row["follower_outcome"])
     assert seen == set(OUTCOMES)
 
@@ -99,12 +99,12 @@ def test_equilibria_and_regrets_match_the_plain_search():
 @pytest.mark.parametrize("search", ["exhaustive", "responses"])
 def test_odd_grids_and_terms_match_the_plain_search(changes, search):
     storage = Storage(**SMALL | {"scenarios": [{"name": "base"}], "search": search} | changes)
-    future = plain.weather(7)
-    grids = Model(storage, future)
+    hours = plain.weather(7)
+    grids = Model(storage, hours)
     game = plain.Model(
-        future, storage, *(grid.tolist() for grid in (grids.capacity_mw, grids.line_mw, grids.storage_mwh))
+        hours, storage, *(grid.tolist() for grid in (grids.capacity_mw, grids.line_mw, grids.storage_mwh))
     )
-    for row in solved(storage, future).iter_rows(named=True):
+    for row in solved(storage, hours).iter_rows(named=True):
         expected = game.equilibrium(row)
         assert {name: row[name] for name in expected} == pytest.approx(expected, abs=1e-4)
 
@@ -113,14 +113,14 @@ def test_rounding_does_not_decide_a_tie():
     """A follower whose margin is exactly nothing builds nothing, and of two free lines the smaller is built."""
     scenarios = [{"name": "tie", "follower_cost": 0.2, "fee": 0.8, "leader_cost": 2}]
     storage = Storage(**SMALL | {"scenarios": scenarios, "local_share": 0, "line_cost_per_mw": 0})
-    future = plain.weather(3)
-    assert not searched(storage, future._replace(demand_mw=np.full(48, 150.0)))["follower_mw"].max()
+    hours = plain.weather(3)
+    assert not searched(storage, hours._replace(demand_mw=np.full(48, 150.0)))["follower_mw"].max()
     free = Storage(**SMALL | {"line_mw": [150, 175], "line_cost_per_mw": 0})
-    assert set(solved(free, future)["line_mw"]) == {150}
+    assert set(solved(free, hours)["line_mw"]) == {150}
 
 
 @pytest.mark.parametrize("search", ["exhaustive", "responses"])
-def test_a_future_with_no_wind_or_no_demand_builds_nothing(search):
+def test_a_realisation_with_no_wind_or_no_demand_builds_nothing(search):
     storage = Storage(**SMALL, search=search)
     for nothing in (("leader", "follower"), ("demand_mw",)):
         found = solved(storage, plain.weather(0)._replace(**dict.fromkeys(nothing, np.zeros(48))))
@@ -131,27 +131,27 @@ def test_a_future_with_no_wind_or_no_demand_builds_nothing(search):
 def test_responses_finds_the_exhaustive_equilibria_of_all_181_cases(sampler):
     grid = {"capacity_mw": {"min": 0, "max": 400, "step": 8}, "storage_mwh": {"min": 0, "max": 300, "step": 10}}
     year = a_year(example_record(), sampler)
-    future = type(year)(*(series[:1500] for series in year))
-    whole, some = (searched(Storage(**grid, search=search), future) for search in ("exhaustive", "responses"))
+    hours = type(year)(*(series[:1500] for series in year))
+    whole, some = (searched(Storage(**grid, search=search), hours) for search in ("exhaustive", "responses"))
     assert some.height < whole.height / 3
-    assert_frame_equal(solved(Storage(**grid), future, some), solved(Storage(**grid), future, whole), check_exact=True)
+    assert_frame_equal(solved(Storage(**grid), hours, some), solved(Storage(**grid), hours, whole), check_exact=True)
 
 
 @pytest.mark.parametrize("a_job", [1, 200, 1_000, None])
 def test_chunks_cover_everything_once_and_change_nothing(a_job):
-    storage, future = Storage(**SMALL, strategies_per_job=a_job), plain.weather(1)
+    storage, hours = Storage(**SMALL, strategies_per_job=a_job), plain.weather(1)
     pieces = chunks(storage, 3).values()
     covered = sorted((number, row) for numbers, rows in pieces for number in numbers for row in rows)
     assert covered == list(np.ndindex(3, len(CAPACITIES)))
-    parts = [outcomes(Model(storage, future), "exhaustive", rows) for numbers, rows in pieces if 0 in numbers]
-    whole = searched(storage, future).drop("realisation")
+    parts = [outcomes(Model(storage, hours), "exhaustive", rows) for numbers, rows in pieces if 0 in numbers]
+    whole = searched(storage, hours).drop("realisation")
     assert_frame_equal(pl.concat(rows for part in parts for rows in part), whole, check_exact=True)
 
 
 def test_the_regret_exposes_a_follower_that_is_not_at_its_best():
-    storage, future = Storage(**SMALL | {"scenarios": [{"name": "base"}]}), plain.weather(0)
-    wrong = searched(storage, future).with_columns(follower_mw=200.0, follower_outcome=pl.lit("unique"))
-    found = solved(storage, future, wrong).with_columns(sampler=pl.lit("blocks"), at_grid_edge=False)
+    storage, hours = Storage(**SMALL | {"scenarios": [{"name": "base"}]}), plain.weather(0)
+    wrong = searched(storage, hours).with_columns(follower_mw=200.0, follower_outcome=pl.lit("unique"))
+    found = solved(storage, hours, wrong).with_columns(sampler=pl.lit("blocks"), at_grid_edge=False)
     assert (found["follower_regret"] > 1e5).all()
     with pytest.warns(GridstakeWarning, match="2 of 2 equilibria, in 'base', are only local"):
         voice_doubts(found, storage)

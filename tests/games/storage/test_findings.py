@@ -12,8 +12,8 @@ from tests.records import as_pair, example_record, real_record
 def test_the_sampler_decides_the_battery_on_the_machrihanish_record(data):
     record, storage = real_record(data), Storage(**FIVES, search="responses", scenarios=[{"name": "base"}])
 
-    def battery(future):
-        return solved(storage, future).filter("with_storage")["storage_mwh"].item()
+    def battery(hours):
+        return solved(storage, hours).filter("with_storage")["storage_mwh"].item()
 
     assert battery(as_pair(record)) == 0
     assert battery(a_year(record, "blocks")) == 0

@@ -21,17 +21,17 @@ CALM = GUSTY._replace(leader=0 * GUSTY.leader, follower=0 * GUSTY.follower)
 GRID = {"capacity_mw": [0, 100, 200], "line_mw": 110, "scenarios": [{"name": "base"}]}
 
 
-def viewed(folder, storage, *futures):
+def viewed(folder, storage, *realisations):
     found = pl.concat(
-        solved(storage, future).with_columns(sampler=pl.lit("blocks"), realisation=number)
-        for number, future in enumerate(futures)
+        solved(storage, hours).with_columns(sampler=pl.lit("blocks"), realisation=number)
+        for number, hours in enumerate(realisations)
     )
     with Database(threads=1) as database:
         database.load("equilibria", found)
-        hours = dispatch(Model(storage, futures[0]), storage, found.filter(realisation=0))
+        hours = dispatch(Model(storage, realisations[0]), storage, found.filter(realisation=0))
         for table, rows in {EQUILIBRIA: found, BANDS: bands(database), DISPATCH: hours}.items():
             write(table, folder / table.path, rows, Notes())
-    return StorageView(Tables(folder), storage, Sampling(samplers="blocks", realisations=len(futures)))
+    return StorageView(Tables(folder), storage, Sampling(samplers="blocks", realisations=len(realisations)))
 
 
 def answers(view):
@@ -50,16 +50,16 @@ def test_a_battery_that_is_not_allowed_is_not_said_to_be_unprofitable(tmp_path):
     assert list(answers(viewed(tmp_path, Storage(**GRID, storage_mwh=0), GUSTY))) == ["What is built", "How sure"]
 
 
-def test_a_mean_battery_comes_with_how_many_futures_build_one(tmp_path):
+def test_a_mean_battery_comes_with_how_many_realisations_build_one(tmp_path):
     told = answers(viewed(tmp_path, Storage(**GRID, storage_mwh=[0, 30]), GUSTY, CALM, CALM))["What is built"]
     assert "the battery is 10 MWh" in told
-    assert "3 blocks futures, of which 1 builds a battery" in told
+    assert "3 blocks realisations, of which 1 builds a battery" in told
 
 
 def test_the_week_of_a_scheme_of_kilowatts_balances_and_shows_its_battery(tmp_path):
     storage = Storage(**GRID | {"capacity_mw": 0.1, "line_mw": 0.11}, storage_mwh=0.03)
-    future = GUSTY._replace(demand_mw=GUSTY.demand_mw / 1000)
-    power, held = week(viewed(tmp_path, storage, future)).vconcat
+    hours = GUSTY._replace(demand_mw=GUSTY.demand_mw / 1000)
+    power, held = week(viewed(tmp_path, storage, hours)).vconcat
     served = power.layer[0].data.filter(pl.col("place") < 3).group_by("step").agg(pl.sum("mw")).sort("step")
-    assert served["mw"].to_numpy() == pytest.approx(0.2 * future.demand_mw + future.demand_mw.clip(max=0.11), rel=1e-3)
+    assert served["mw"].to_numpy() == pytest.approx(0.2 * hours.demand_mw + hours.demand_mw.clip(max=0.11), rel=1e-3)
     assert held.data["held_mwh"].max() == 0.03

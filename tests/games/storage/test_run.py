@@ -3,7 +3,7 @@ import shutil
 
 import polars as pl
 import pytest
-from gridstake._sampling.realisations import futures
+from gridstake._sampling.realisations import realisations
 from polars.testing import assert_frame_equal
 
 from gridstake._games.storage.study import Storage
@@ -41,8 +41,8 @@ def test_four_jobs_give_what_one_search_does(first):
     assert first.jobs.count("storage_outcomes") == 4
     equilibria = first.results.table("storage_equilibria")
     samples = sorted(first.folder.glob("samples/gibbs/*.parquet"))
-    for number, future in enumerate(futures(samples, first.folder / "inputs/power_curves.parquet", range(2))):
-        expected = solved(Storage(**STORAGE), future).drop("realisation")
+    for number, hours in enumerate(realisations(samples, first.folder / "inputs/power_curves.parquet", range(2))):
+        expected = solved(Storage(**STORAGE), hours).drop("realisation")
         assert_frame_equal(equilibria.filter(realisation=number)[expected.columns], expected, check_dtypes=False)
 
 

@@ -18,7 +18,7 @@ class Meeting(NamedTuple):
     follower_mw: float
     storage_mwh: float
     first_row: int
-    """The lowest of the follower's responses that it rests on."""
+    """The first and last of the follower's capacities that the outcome was found from."""
     last_row: int
     last_column: int
     """The largest of the battery's responses to those of the follower."""
@@ -71,7 +71,7 @@ def meet(
     """The fields of a Meeting, from the two players' profits. Ties go to the smaller capacity."""
     rows = _best_rows(follower, follower_tie)
     low, high = rows.min(), rows.max()
-    # The curves can meet only where the follower's runs, so the battery's is not needed elsewhere.
+    # The responses can meet only in rows that the follower's passes through, so no other row needs the battery's.
     columns = np.zeros(len(follower_mw), np.int64)
     for row in range(low, high + 1):
         columns[row] = _best_column(storage[row], storage_tie)

@@ -13,7 +13,7 @@ from gridstake._grid.battery import charge, discharge, leak
 from gridstake._sampling.pair import SitePair
 
 TINY = 1e-200
-"""Stands for a supply of nothing, of which shares are still taken."""
+"""Takes the place of a supply of 0 MW, so that each supplier's share of it is 0 and not 0/0."""
 
 
 class Physics(NamedTuple):
@@ -73,28 +73,29 @@ _LEADER, _FOLLOWER, _STORAGE, _OTHER, _HELD = 0, 4, 8, 10, 12
 
 
 @kernel
-def _dispatch(future: SitePair, physics: Physics, strategies: Floats, block: int, sums: Floats, hourly: bool) -> None:
+def _dispatch(hours: SitePair, physics: Physics, strategies: Floats, block: int, sums: Floats, hourly: bool) -> None:
     """Add one block of strategies' flows to `sums[block]`, or each hour's to `sums[hour]`."""
     leader_mw, line_mw = get(strategies, block, 0), get(strategies, block, 1)
     follower_mw, size = get(strategies, block, 2), get(strategies, block, 3)
     power, full, held = size * physics.power, size * physics.full, size * physics.initial
-    for hour, demand in enumerate(future.demand_mw):
-        leader, follower = leader_mw * future.leader[hour], follower_mw * future.follower[hour]
+    for hour, demand in enumerate(hours.demand_mw):
+        leader, follower = leader_mw * hours.leader[hour], follower_mw * hours.follower[hour]
         local_need, remote_need = physics.local_share * demand, least(line_mw, demand)
-        wind, need = leader + follower, local_need + remote_need
-        surplus, shortfall = most(wind - need, 0.0), most(need - wind, 0.0)
+        output, need = leader + follower, local_need + remote_need
+        surplus, shortfall = most(output - need, 0.0), most(need - output, 0.0)
 
-        _, held = leak(held, size * physics.below_floor, physics.self_discharge)
+        if physics.self_discharge:
+            _, held = leak(held, size * physics.below_floor, physics.self_discharge)
         stored, held = charge(held, surplus, power, full, physics.round_trip)
         discharged, held = discharge(held, shortfall, power)
 
-        supply = wind + discharged
+        supply = output + discharged
         local = least(supply, local_need)
         remote = least(supply - local, remote_need)
         per_mw = 1.0 / most(supply, TINY)
         row = hour if hourly else block
-        for first, output in ((_LEADER, leader), (_FOLLOWER, follower)):
-            share = output * per_mw
+        for first, own in ((_LEADER, leader), (_FOLLOWER, follower)):
+            share = own * per_mw
             add(sums, row, first, share * local)
             add(sums, row, first + 1, share * remote)
             add(sums, row, first + 2, share * stored)
@@ -106,20 +107,20 @@ def _dispatch(future: SitePair, physics: Physics, strategies: Floats, block: int
         put(sums, row, _HELD, held)
 
 
-def yearly_flows(future: SitePair, physics: Physics, strategies: Strategies) -> Flows:
+def yearly_flows(hours: SitePair, physics: Physics, strategies: Strategies) -> Flows:
     """MWh a year, for each strategy."""
     columns = np.broadcast_arrays(*strategies)
     blocks = packed(*(column.ravel() for column in columns))
     sums = vectors(len(blocks), _HELD + 1)
     for block in range(len(blocks)):
-        _dispatch(future, physics, blocks, block, sums, False)
-    sums *= HOURS_A_YEAR / len(future.demand_mw)
+        _dispatch(hours, physics, blocks, block, sums, False)
+    sums *= HOURS_A_YEAR / len(hours.demand_mw)
     return Flows(*(sums[:, field].ravel()[: columns[0].size].reshape(columns[0].shape) for field in range(_HELD)))
 
 
-def hourly_flows(future: SitePair, storage: Storage, strategy: Strategies) -> tuple[Flows, Floats]:
+def hourly_flows(hours: SitePair, storage: Storage, strategy: Strategies) -> tuple[Flows, Floats]:
     """One strategy's MW in each hour, and the MWh that the battery holds at its end."""
-    hours = vectors(len(future.demand_mw), _HELD + 1)
-    _dispatch(future, Physics.of(storage), packed(*map(np.atleast_1d, strategy)), 0, hours, True)
-    *flows, held = hours[:, :, 0].T
+    by_hour = vectors(len(hours.demand_mw), _HELD + 1)
+    _dispatch(hours, Physics.of(storage), packed(*map(np.atleast_1d, strategy)), 0, by_hour, True)
+    *flows, held = by_hour[:, :, 0].T
     return Flows(*flows), storage.battery.floor * strategy.storage_mwh + held / storage.battery.discharge_efficiency

@@ -16,7 +16,7 @@ from gridstake._games.storage.study import Storage
 
 
 def equilibria(database: Database, game: Model, realisation: int) -> pl.DataFrame:
-    """From the view `outcomes`."""
+    """The equilibrium of every case, from the database's view `outcomes`."""
     chosen = database.query(Path(__file__).parent / "sql/choice.sql", realisation=realisation, tie=game.leader_tie)
     return chosen.with_columns(**_flows(game, chosen), **_regrets(game, chosen), at_grid_edge=_at_edge(game))
 
@@ -24,7 +24,7 @@ def equilibria(database: Database, game: Model, realisation: int) -> pl.DataFram
 def _flows(game: Model, chosen: pl.DataFrame) -> dict[str, Floats]:
     strategies = Strategies(*(chosen[name].to_numpy() for name in Strategies._fields))
     flows, trades = game.simulate(strategies)
-    demand = game.future.demand_mw
+    demand = game.hours.demand_mw
     beyond_line = HOURS_A_YEAR * np.array([(demand - line_mw).clip(min=0).mean() for line_mw in strategies.line_mw])
     generated = trades.leader_generated + trades.follower_generated
     demanded = (1 + game.physics.local_share) * HOURS_A_YEAR * demand.mean()
@@ -39,7 +39,7 @@ def _flows(game: Model, chosen: pl.DataFrame) -> dict[str, Floats]:
 
 
 def _regrets(game: Model, chosen: pl.DataFrame) -> dict[str, pl.Series]:
-    """Found afresh over each follower's whole grid, so that they check the search and do not just repeat it."""
+    """What each follower could gain by moving alone. Its whole grid is simulated afresh, as a check on the search."""
 
     @cache
     def alternatives(strategy: Strategies, moved: str) -> tuple[Trades, Floats]:
@@ -57,35 +57,35 @@ def _regrets(game: Model, chosen: pl.DataFrame) -> dict[str, pl.Series]:
             trades, sizes = alternatives(strategy, "storage_mwh")
             profit = storage_profit(trades, terms, sizes)
             storage[row] = profit.max() - profit[0]
-    # The search sums in another order, so a regret of just one tie may come out a hair above it here.
+    # The search sums in another order, so a regret that equals the tolerance there can be slightly above it here.
     stable = (follower <= 1.001 * game.follower_tie) & (storage <= 1.001 * game.storage_tie)
     return {"follower_regret": pl.Series(follower), "storage_regret": pl.Series(storage), "stable": pl.Series(stable)}
 
 
 def _at_edge(game: Model) -> pl.Expr:
-    """A grid of one value is a given and not a search, and a line that carries the peak cannot be bettered."""
+    """Whether a choice is the top of its grid. A grid of one value, or a line that carries the peak, is exempt."""
     grids = {"leader_mw": game.capacity_mw, "follower_mw": game.capacity_mw, "storage_mwh": game.storage_mwh}
-    if game.line_mw[-1] < game.future.demand_mw.max():
+    if game.line_mw[-1] < game.hours.demand_mw.max():
         grids["line_mw"] = game.line_mw
     return pl.any_horizontal(False, *(pl.col(name) == grid[-1] for name, grid in grids.items() if len(grid) > 1))
 
 
 def dispatch(game: Model, storage: Storage, chosen: pl.DataFrame) -> pl.DataFrame:
     """Every hour of the base case, from the equilibria of the game's realisation."""
-    future, tables = game.future, []
+    hours, tables = game.hours, []
     for row in chosen.filter(**storage.base_case()).iter_rows(named=True):
         strategy = Strategies(*(row[name] for name in Strategies._fields))
-        flows, held_mwh = hourly_flows(future, storage, strategy)
-        remote_mw = np.minimum(future.demand_mw, strategy.line_mw)
-        hours = pl.DataFrame({f"{name}_mw": flow for name, flow in flows._asdict().items()})
+        flows, held_mwh = hourly_flows(hours, storage, strategy)
+        remote_mw = np.minimum(hours.demand_mw, strategy.line_mw)
+        table = pl.DataFrame({f"{name}_mw": flow for name, flow in flows._asdict().items()})
         tables.append(
-            hours.with_columns(
+            table.with_columns(
                 *(pl.lit(row[name]).alias(name) for name in ("sampler", "realisation", "with_storage")),
                 step=pl.int_range(pl.len()),
-                need_mw=storage.local_share * future.demand_mw + remote_mw,
-                leader_generated_mw=future.leader * strategy.leader_mw,
-                follower_generated_mw=future.follower * strategy.follower_mw,
-                beyond_line_mw=future.demand_mw - remote_mw,
+                need_mw=storage.local_share * hours.demand_mw + remote_mw,
+                leader_generated_mw=hours.leader * strategy.leader_mw,
+                follower_generated_mw=hours.follower * strategy.follower_mw,
+                beyond_line_mw=hours.demand_mw - remote_mw,
                 held_mwh=held_mwh,
             )
         )

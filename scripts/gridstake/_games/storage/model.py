@@ -12,14 +12,16 @@ from gridstake._games.storage.study import Storage
 from gridstake._sampling.pair import SitePair
 
 _TIE = 1e-9
-"""A profit ties with the best within this share of the worth of all that the player could supply."""
+"""Two profits tie if they differ by less than this share of the value of the most that the player could supply."""
+_MOST_MW_PER_MWH = 10
+"""The battery's tolerance counts no more power than this. A huge `mw_per_mwh` would otherwise make all sizes tie."""
 
 
 class Cases:
-    """Every case, with storage and then without; and the contests between the followers that they come to.
+    """Every case, with storage and then without, grouped into contests.
 
-    Followers do not mind what the leader's wind costs, nor about the battery's terms when there is none.
-    So the published 362 cases are only 218 contests.
+    A contest is the game between the two followers. It does not depend on the leader's cost, nor on the battery's
+    terms in a case without storage. So cases can share one, and the published 362 cases are only 218 contests.
     """
 
     def __init__(self, storage: Storage) -> None:
@@ -42,30 +44,30 @@ class Cases:
         self._values = self.rows.select(Terms._fields[2:]).to_numpy()
 
     def terms(self, case_ids: Integers | int) -> Terms:
-        """Of one case, or with arrays shaped like `case_ids`."""
+        """The prices and costs of one case, or of several as arrays shaped like `case_ids`."""
         swept = np.moveaxis(self._values[case_ids], -1, 0)
         return Terms(self._storage.price_per_mwh, self._storage.line_cost_per_mw, *swept)
 
 
 class Model:
-    def __init__(self, storage: Storage, future: SitePair) -> None:
+    def __init__(self, storage: Storage, hours: SitePair) -> None:
         # Arrow's arrays are read-only, which would have numba compile every kernel a second time.
-        self.future = SitePair(*(np.array(series, dtype=np.float64) for series in future))
+        self.hours = SitePair(*(np.array(series, dtype=np.float64) for series in hours))
         self.physics, self.cases = Physics.of(storage), Cases(storage)
         self.capacity_mw: Floats = np.array(values(storage.capacity_mw))
         self.line_mw: Floats = np.array(values(storage.line_mw))
         self.storage_mwh: Floats = np.array(values(storage.storage_mwh))
-        self.useful_lines = min(int(np.searchsorted(self.line_mw, future.demand_mw.max())) + 1, len(self.line_mw))
-        """How many ratings differ in effect. Once a line can carry the peak, a larger changes only its cost."""
+        self.useful_lines = min(int(np.searchsorted(self.line_mw, hours.demand_mw.max())) + 1, len(self.line_mw))
+        """How many ratings need simulating. Lines that all carry the peak demand differ only in cost."""
 
-        self._yields = float(future.leader.mean()) * HOURS_A_YEAR, float(future.follower.mean()) * HOURS_A_YEAR
+        self._yields = float(hours.leader.mean()) * HOURS_A_YEAR, float(hours.follower.mean()) * HOURS_A_YEAR
         tie = _TIE * storage.price_per_mwh
         self.leader_tie, self.follower_tie = (tie * each * self.capacity_mw[-1] for each in self._yields)
-        self.storage_tie = tie * HOURS_A_YEAR * self.physics.power * self.storage_mwh[-1]
+        self.storage_tie = tie * HOURS_A_YEAR * min(self.physics.power, _MOST_MW_PER_MWH) * self.storage_mwh[-1]
 
     def simulate(self, strategies: Strategies) -> tuple[Flows, Trades]:
-        """Any strategies, on the grid or off it."""
-        flows = yearly_flows(self.future, self.physics, strategies)
+        """The yearly energies of any strategies, on the grid or between its points."""
+        flows = yearly_flows(self.hours, self.physics, strategies)
         return flows, Trades(
             leader_generated=self._yields[0] * strategies.leader_mw + np.zeros_like(flows.leader_local),
             leader_served=flows.leader_local + flows.leader_remote,

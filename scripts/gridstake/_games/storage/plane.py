@@ -31,7 +31,7 @@ class Settled(NamedTuple):
 
 
 class Outcomes(NamedTuple):
-    """What one strategy of the leader comes to in some cases. These are columns of the outcomes table."""
+    """The result of one strategy of the leader in some cases. These are columns of the outcomes table."""
 
     case_id: Integers
     leader_mw: Floats
@@ -60,11 +60,11 @@ class Plane:
         self._blocks_known = [0] * len(self._blocks_known)
 
     def settle_all(self) -> Settled:
-        """Every contest, from the whole plane."""
+        """Solve every contest, by simulating the whole plane."""
         game, blocks = self._game, len(self._batteries)
         self._simulate(range(len(game.capacity_mw)), blocks)
-        # A capacity is no one's best response if, with the kindest battery, it earns less than another does with
-        # the harshest. Leaving those out is exact, and spares most of the work of each contest.
+        # A capacity cannot be the follower's best response if the most that it earns, over all battery sizes, is
+        # below the least that another capacity earns. Leaving those out is exact, and saves most of the work.
         least, most = Trades(*self._trades.min(axis=2).T), Trades(*self._trades.max(axis=2).T)
         terms = game.cases.terms(game.cases.examples[:, None])
         at_best = follower_profit(most._replace(follower_remote=least.follower_remote), terms)
@@ -74,7 +74,7 @@ class Plane:
         return self._settled([self._meet(*each, blocks) for each in enumerate(map(range, starts, stops))])
 
     def settle_near(self, contests: Integers, follower_mw: Floats, storage_mwh: Floats) -> Settled:
-        """Some contests, from only as much of the plane as it takes to get from a guess to each one's outcome."""
+        """Solve some contests, each by a walk from a guess to its outcome. Only the rows on the way are simulated."""
         rows = _nearest(self._game.capacity_mw, follower_mw).tolist()
         blocks = ((_nearest(self._game.storage_mwh, storage_mwh) * _ROOM + 2) // WIDTH + 1).astype(int)
         # Large batteries go first, as a row simulated for them also serves the small.
@@ -82,7 +82,7 @@ class Plane:
         return self._settled([found[at] for at in range(len(contests))])
 
     def coarseness(self, case_ids: Integers, outcomes: Outcomes) -> Floats:
-        """How much the leader's profit can turn on one step of each follower's grid, about these outcomes."""
+        """How much the leader's profit changes if each follower moves one step of its grid from these outcomes."""
         game, terms = self._game, self._game.cases.terms(case_ids)
         with_storage = game.cases.with_storage[case_ids]
         rows = _nearest(game.capacity_mw, outcomes.follower_mw)
@@ -114,12 +114,12 @@ class Plane:
         )
 
     def _simulate(self, rows: range, blocks: int) -> None:
-        """Make sure of `rows`, for the first so many blocks of sizes."""
+        """Simulate `rows` for the first `blocks` blocks of battery sizes, unless that has been done."""
         game, state = self._game, self._batteries[:blocks]
         for row in rows:
             if self._blocks_known[row] < len(state):
-                wind_and_line = self._leader_mw, self._line_mw, game.capacity_mw[row]
-                simulate_sizes(game.future, game.physics, *wind_and_line, state, self._trades[row])
+                plants_and_line = self._leader_mw, self._line_mw, game.capacity_mw[row]
+                simulate_sizes(game.hours, game.physics, *plants_and_line, state, self._trades[row])
                 self._blocks_known[row] = len(state)
 
     def _meet(self, contest: int, rows: range, blocks: int) -> Meeting:
@@ -134,7 +134,7 @@ class Plane:
         return Meeting(outcome, mw, mwh, rows[low], rows[high], first + column)
 
     def _walk(self, contest: int, row: int, blocks: int) -> Meeting:
-        """Find a window whose outcome touches none of its edges, but for those that are the grid's too."""
+        """Move and widen a window on the plane until the outcome lies inside it, or on an edge of the whole grid."""
         count = len(self._game.capacity_mw)
 
         def around(first: int, last: int) -> range:

@@ -6,7 +6,7 @@ from numba.extending import register_jitable
 
 
 class Terms(NamedTuple):
-    """The money of a case. The costs of wind, the fee and the surplus price are fractions of the price."""
+    """The money of a case. The costs of generation, the fee and the surplus price are fractions of the price."""
 
     price: Any
     line_cost: Any

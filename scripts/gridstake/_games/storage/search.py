@@ -10,9 +10,10 @@ from gridstake._games.storage.model import Model
 from gridstake._games.storage.plane import Outcomes, Plane
 
 _FIRST_GAPS = 8
-"""`responses` starts by cutting the leader's capacities into this many, on every line."""
+"""`responses` starts by cutting the range of the leader's capacities into this many gaps, for every line."""
 _MARGIN = 2
-"""In teeth: one for a profit that lies below its trend, and one for what that does to the slopes."""
+"""The margin of safety, in heights of the sawtooth. A profit that was tried can lie one tooth below the trend, and
+that error in the slope can cost another."""
 
 
 def exhaustive(game: Model, rows: range) -> Iterator[Outcomes]:
@@ -36,7 +37,7 @@ def responses(game: Model) -> Iterator[Outcomes]:
     plane, grid, cases = Plane(game), game.capacity_mw, game.cases
     shape = len(cases.contest), game.useful_lines, len(grid)
     profit, tooth = np.full(shape, np.nan), np.zeros(shape)
-    built = np.zeros((2, *shape))  # By the two followers: found where there is a profit, and guessed elsewhere.
+    built = np.zeros((2, *shape))  # The followers' MW and MWh: found where tried, and interpolated elsewhere.
     wanted = np.zeros(shape, dtype=bool)
     wanted[..., np.linspace(0, len(grid) - 1, _FIRST_GAPS + 1).round().astype(int)] = True
 
@@ -60,7 +61,7 @@ def responses(game: Model) -> Iterator[Outcomes]:
 
 
 def _promising(grid: Floats, profit: Floats, tooth: Floats, to_beat: float) -> NDArray[np.bool_]:
-    """Mark the middle of each gap in `profit` that might hold `to_beat`."""
+    """Mark the middle of each gap between capacities tried in which the profit might reach `to_beat`."""
     tried = np.flatnonzero(~np.isnan(profit))
     left, right = tried[:-1], tried[1:]
     width = grid[right] - grid[left]

@@ -1,12 +1,12 @@
-"""The inner loop of both searches: one pair of wind farms and one line, with every size of battery at once.
+"""The inner loop of both searches: one pair of plants and one line, with every size of battery at once.
 
-Wind and need do not depend on the battery, so an hour is one of surplus or of shortfall for all sizes
-alike, and only that half of the rules is run. Three more things are spared, none an approximation:
+Output and need do not depend on the battery, so an hour has a surplus for all sizes or a shortfall for all sizes,
+and only that half of the rules is run. Three more shortcuts are taken, all exact:
 
-- The wind that serves demand is the same for any battery, so it is summed once.
-- Full batteries do nothing until the surplus ends, nor empty ones until the shortfall does. Small ones
-  get there first, so the blocks at the front are passed over.
-- All that a battery took in is all that it gave, lost or still holds, so that needs no sum of its own.
+- The output that serves demand is the same for any battery, so it is summed once.
+- A full battery does nothing until the surplus ends, nor an empty one until the shortfall ends. Small batteries
+  fill and empty first, so the blocks at the front are skipped.
+- What a battery took in equals what it gave out, lost or still holds, so it needs no sum of its own.
 """
 
 from gridstake._core.arrays import Floats
@@ -29,7 +29,7 @@ def batteries(physics: Physics, storage_mwh: Floats) -> Floats:
 
 @kernel
 def simulate_sizes(
-    future: SitePair,
+    hours: SitePair,
     physics: Physics,
     leader_mw: float,
     line_mw: float,
@@ -43,12 +43,12 @@ def simulate_sizes(
     for block in range(blocks):
         put(state, block, _HELD, get(state, block, _INITIAL))
     leader_generated = leader_served = follower_generated = follower_served = follower_remote = 0.0
-    full = empty = 0  # How many blocks at the front are known to be so.
+    full = empty = 0  # How many blocks at the front are known to be full, or empty.
 
-    for hour, demand in enumerate(future.demand_mw):
-        leader, follower = leader_mw * future.leader[hour], follower_mw * future.follower[hour]
+    for hour, demand in enumerate(hours.demand_mw):
+        leader, follower = leader_mw * hours.leader[hour], follower_mw * hours.follower[hour]
         local_need, remote_need = physics.local_share * demand, min(line_mw, demand)
-        wind, need = max(leader + follower, TINY), local_need + remote_need
+        output, need = max(leader + follower, TINY), local_need + remote_need
         leader_generated += leader
         follower_generated += follower
 
@@ -59,9 +59,9 @@ def simulate_sizes(
                 put(state, block, _HELD, held)
                 add(state, block, _LEAKED, leaked)
 
-        if wind >= need:
-            share = follower / wind
-            leader_served += leader / wind * need
+        if output >= need:
+            share = follower / output
+            leader_served += leader / output * need
             follower_served += share * need
             follower_remote += share * remote_need
             empty = 0
@@ -69,11 +69,11 @@ def simulate_sizes(
                 full += 1
             for block in range(full, blocks):
                 before, power = get(state, block, _HELD), get(state, block, _POWER)
-                _, held = charge(before, wind - need, power, get(state, block, _FULL), physics.round_trip)
+                _, held = charge(before, output - need, power, get(state, block, _FULL), physics.round_trip)
                 put(state, block, _HELD, held)
                 add(state, block, _FROM_FOLLOWER, (held - before) * share)
         else:
-            carried_alone = max(wind - local_need, 0.0) / wind
+            carried_alone = max(output - local_need, 0.0) / output
             leader_served += leader
             follower_served += follower
             follower_remote += follower * carried_alone
@@ -81,15 +81,15 @@ def simulate_sizes(
             while empty < blocks and all_equal(get(state, empty, _HELD), 0.0):
                 empty += 1
             for block in range(empty, blocks):
-                discharged, held = discharge(get(state, block, _HELD), need - wind, get(state, block, _POWER))
-                supply = discharged + wind
+                discharged, held = discharge(get(state, block, _HELD), need - output, get(state, block, _POWER))
+                supply = discharged + output
                 carried = most(supply - local_need, 0.0) / supply
                 put(state, block, _HELD, held)
                 add(state, block, _SERVED, discharged)
                 add(state, block, _REMOTE, discharged * carried)
                 add(state, block, _FOLLOWER_REMOTE, (carried - carried_alone) * follower)
 
-    years = len(future.demand_mw) / HOURS_A_YEAR
+    years = len(hours.demand_mw) / HOURS_A_YEAR
     for size in range(min(blocks * WIDTH, trades.shape[1])):
         its = state[size // WIDTH, :, size % WIDTH]
         taken = its[_SERVED] + its[_LEAKED] + its[_HELD] - its[_INITIAL]

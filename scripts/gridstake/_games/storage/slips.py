@@ -8,7 +8,7 @@ from gridstake._games.storage.study import Storage
 _FRACTIONS = ("leader_cost", "follower_cost", "fee", "surplus_price")
 _MOST_FRACTION = 3
 _FEWEST_CYCLES = 5
-"""No battery repays a year's cost by selling its contents this few times."""
+"""A storage cost that this few full discharges would repay is taken for a slip."""
 _MOST_LOCAL_SHARE = 5
 _MOST_SELF_DISCHARGE = 0.01
 
@@ -27,8 +27,8 @@ def slips(storage: Storage) -> Iterator[str]:
             )
     if storage.line_cost_per_mw > HOURS_A_YEAR * storage.price_per_mwh:
         yield (
-            f"storage.line_cost_per_mw: {storage.line_cost_per_mw:,.0f} is more than all that a MW of line can carry "
-            "in a year is worth. Give the cost of one MW for one year, and not of the whole line."
+            f"storage.line_cost_per_mw: {storage.line_cost_per_mw:,.0f} is more than the value of all the energy that "
+            "one MW of line can carry in a year. Give the cost of one MW for one year, and not of the whole line."
         )
     if storage.local_share > _MOST_LOCAL_SHARE:
         yield (

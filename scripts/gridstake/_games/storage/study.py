@@ -15,10 +15,12 @@ _MAX_PLANE = 10_000_000
 
 
 class StorageScenario(Scenario):
-    leader_cost: Sweep = Field(0.36, description="The leader's cost per MWh generated, over the price.")
-    follower_cost: Sweep = Field(0.30, description="The follower's cost per MWh generated, over the price.")
-    fee: Sweep = Field(0.30, description="What follower and battery pay per MWh carried, over the price.")
-    surplus_price: Sweep = Field(0.10, description="What the battery pays per MWh of surplus wind, over the price.")
+    leader_cost: Sweep = Field(0.36, description="The leader's cost per MWh generated, as a share of the price.")
+    follower_cost: Sweep = Field(0.30, description="The follower's cost per MWh generated, as a share of the price.")
+    fee: Sweep = Field(0.30, description="What follower and battery pay per MWh carried, as a share of the price.")
+    surplus_price: Sweep = Field(
+        0.10, description="What the battery pays per MWh of surplus output, as a share of the price."
+    )
     storage_cost: Sweep = Field(15_000, description="The battery's cost a year, in money per MWh of its size.")
 
 
@@ -61,7 +63,7 @@ class Battery(Efficiencies):
 
 class Storage(PairSection):
     capacity_mw: Sweep = Field(
-        Range(min=0, max=500, step=1), description="The wind capacities that leader and follower can each choose."
+        Range(min=0, max=500, step=1), description="The plant capacities that leader and follower can each choose."
     )
     line_mw: Sweep = Field((0, 75, 100, 125, 150, 175), description="The line ratings that the leader can choose.")
     storage_mwh: Sweep = Field(
@@ -75,9 +77,13 @@ class Storage(PairSection):
         0.2,
         ge=0,
         le=100,
-        description="Demand at the wind farms' end of the line, as a fraction of that at the far end.",
+        description="Demand at the plants' end of the line, as a fraction of that at the far end.",
     )
-    price_per_mwh: float = Field(74.3, gt=0, description="What a delivered MWh sells for.")
+    price_per_mwh: float = Field(
+        74.3,
+        gt=0,
+        description="What a delivered MWh sells for, in every hour. This game does not use a `price` series.",
+    )
     line_cost_per_mw: float = Field(76_666.67, ge=0, description="The line's cost a year, in money per MW of rating.")
     scenarios: Annotated[tuple[StorageScenario, ...], AfterValidator(check_scenarios)] = Field(
         _PUBLISHED, description="The cases to solve, each with and without storage. Unset: the published 181."
@@ -101,7 +107,7 @@ class Storage(PairSection):
         return self
 
     def base_case(self) -> dict[str, Any]:
-        """The first scenario that sweeps nothing; or else the case that the sweeps turn about."""
+        """The first scenario that sweeps nothing; or else the case that most sweeps have in common, nearest their middles."""
         every = cases([scenario for scenario in self.scenarios if not scenario.swept()][:1] or self.scenarios)
         uses = Counter(item for case in every for item in case.items())
         scores = [sum(uses[item] for item in case.items() if item[0] != "scenario") for case in every]

@@ -12,7 +12,7 @@ from gridstake._games.storage.study import Storage
 
 
 def bands(database: Database) -> pl.DataFrame:
-    """From the view `equilibria`."""
+    """The spread of each result over the realisations, from the database's view `equilibria`."""
     return database.query(Path(__file__).parent / "sql/bands.sql")
 
 
@@ -42,10 +42,16 @@ def voice_doubts(equilibria: pl.DataFrame, storage: Storage) -> None:
         at_top = pl.col("at_grid_edge") & pl.any_horizontal(pl.col(columns) == highest)
         if key == "line_mw":
             at_top &= pl.col("beyond_line_mwh") > 0
-        doubt(at_top, f"sit at the top of storage.{key}, which may be what limits them", "Extend it upwards")
+        doubt(
+            at_top, f"choose the largest value in storage.{key}, and a larger one might pay better", "Extend it upwards"
+        )
         if lowest > 0:
             at_bottom = pl.any_horizontal(pl.col(columns) == lowest)
-            doubt(at_bottom, f"sit at the bottom of storage.{key}, where less might pay better", "Start it at 0")
+            doubt(
+                at_bottom,
+                f"choose the smallest value in storage.{key}, and a smaller one might pay better",
+                "Start it at 0",
+            )
     doubt(
         (pl.col("follower_outcome") == "unique") & ~pl.col("stable"),
         "are only local: a follower would gain by a larger move, as its regret shows",

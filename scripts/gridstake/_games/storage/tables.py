@@ -18,9 +18,9 @@ _CASE = (
 )
 _CASE_ID = Column("case_id", "integer", "", "The case's place in the study, each with storage and then without.")
 _OUTCOME = (
-    Column("leader_mw", "number", "MW", "The leader's wind capacity."),
+    Column("leader_mw", "number", "MW", "The leader's plant capacity."),
     Column("line_mw", "number", "MW", "The line's rating."),
-    Column("follower_mw", "number", "MW", "The follower's wind capacity."),
+    Column("follower_mw", "number", "MW", "The follower's plant capacity."),
     Column("storage_mwh", "number", "MWh", "The battery's size."),
     Column("leader_profit", "number", _MONEY, "The leader's profit, after paying for the line.", dense=True),
     Column("follower_profit", "number", _MONEY, "The follower's profit.", dense=True),
@@ -35,14 +35,14 @@ _OUTCOME = (
 )
 _FLOWS = {
     **{
-        f"{player}_{use}": f"The {player}'s wind {meaning}."
+        f"{player}_{use}": f"The {player}'s output {meaning}."
         for player in ("leader", "follower")
         for use, meaning in {
             "generated": "before curtailment",
             "local": "that serves local demand",
             "remote": "that the line carries",
             "stored": "sold to the battery",
-            "curtailed": "lost",
+            "curtailed": "that is curtailed",
         }.items()
     },
     "storage_local": "The battery's discharge that serves local demand.",
@@ -70,11 +70,23 @@ EQUILIBRIA = Table(
         *_OUTCOME,
         Column("follower_regret", "number", _MONEY, "The most that the follower could gain alone, on its whole grid."),
         Column("storage_regret", "number", _MONEY, "The same for the storage investor; 0 without one."),
-        Column("stable", "flag", "", "Neither regret is more than a tie."),
-        Column("at_grid_edge", "flag", "", "A choice is the largest of several, and a larger may be better."),
+        Column("stable", "flag", "", "Neither follower could gain by moving alone, beyond the tolerance for ties."),
+        Column(
+            "at_grid_edge",
+            "flag",
+            "",
+            "A player chose the largest value on its grid, so a larger one might pay better.",
+        ),
         *(Column(f"{name}_mwh", "number", _ENERGY, meaning) for name, meaning in _FLOWS.items()),
-        Column("curtailed_share", "number", "fraction", "Of all wind generated, what is lost; 0 with no wind."),
-        Column("other_share", "number", "fraction", "Of all local and remote demand, what other sources serve."),
+        Column(
+            "curtailed_share",
+            "number",
+            "fraction",
+            "The share of both plants' output that is curtailed; 0 with no output.",
+        ),
+        Column(
+            "other_share", "number", "fraction", "The share of all local and remote demand that other sources serve."
+        ),
     ),
 )
 BANDS = Table(

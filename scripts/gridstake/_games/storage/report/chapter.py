@@ -17,35 +17,36 @@ _SEARCHES = {
 }
 
 
-def chapter(tables: Tables, storage: Storage, study: Basis) -> Chapter:
-    view, page = StorageView(tables, storage, study.sampling), Chapter("The storage game")
+def chapter(tables: Tables, storage: Storage, basis: Basis) -> Chapter:
+    view, page = StorageView(tables, storage, basis), Chapter("The storage game")
     answer(page, view)
     _add_base_case(page, view)
     add_sweeps(page, view)
     _add_checks(page, view)
     page.heading("Method")
     page.text(
-        "A leader builds a wind farm and a line. Local generators (the follower) and a storage investor then choose "
-        "their sizes at the same time, each the best answer to the other, and the leader takes its best given that. "
-        "Each hour, surplus wind charges the battery and a shortfall discharges it; local demand is served first, and "
-        f"every use is shared in proportion to supply. {_SEARCHES[storage.search]} P10 is the value that a "
-        "tenth of the futures fall below. The model is that of Andoni, Robu, Couraud, Früh, Norbu and Flynn (2021)."
+        "A leader builds a plant and a line. A follower, who builds a second plant, and a storage investor then choose "
+        "their sizes at the same time, each as its best response to the other. The leader foresees this, and chooses "
+        "for its own greatest profit. Each hour, surplus output charges the battery and a shortfall discharges it; "
+        f"local demand is served first, and every use is shared in proportion to supply. {_SEARCHES[storage.search]} "
+        "P10 is the value that a tenth of the realisations fall below. The model is that of Andoni, Robu, Couraud, "
+        "Früh, Norbu and Flynn (2021)."
     )
     return page
 
 
 def _add_base_case(page: Chapter, view: StorageView) -> None:
     page.heading("The base case")
-    page.text(f"It has {view.described_case}. Figures are means over the futures.")
+    page.text(f"{view.described_case} The table gives means over the realisations.")
     quantities = {
-        "leader_mw": ("Leader's wind (MW)", 1),
+        "leader_mw": ("Leader's plant (MW)", 1),
         "line_mw": ("Line (MW)", 1),
-        "follower_mw": ("Follower's wind (MW)", 1),
+        "follower_mw": ("Follower's plant (MW)", 1),
         "storage_mwh": ("Battery (MWh)", 1),
         "leader_profit": (f"Leader's profit ({view.millions})", 1e6),
         "follower_profit": (f"Follower's profit ({view.millions})", 1e6),
         "storage_profit": (f"Battery's profit ({view.millions})", 1e6),
-        "curtailed_share": ("Wind curtailed (%)", 0.01),
+        "curtailed_share": ("Output curtailed (%)", 0.01),
         "other_share": ("Demand served by others (%)", 0.01),
         "other_local_mwh": ("Local demand served by others (GWh a year)", 1e3),
         "other_remote_mwh": ("Remote demand served by others, within the line's rating (GWh a year)", 1e3),
@@ -61,16 +62,17 @@ def _add_base_case(page: Chapter, view: StorageView) -> None:
         "week",
         "A week of dispatch",
         week(view),
-        "The black line is the need: local demand, and remote demand up to the line's rating. Each week is the median "
-        "one of the first future, by what the battery discharges, or else by curtailment.",
+        "The black line is the need: local demand, and remote demand up to the line's rating. The week shown is the "
+        "first realisation's median week by the energy that the battery discharges, or with no battery by curtailment.",
     )
 
 
 def _add_checks(page: Chapter, view: StorageView) -> None:
     page.heading("How the followers meet")
     page.text(
-        "On a grid their best responses may meet once (unique), several times (the mean is taken), or only between "
-        "points (crossing). Regret is the most that either could gain by moving alone."
+        "The follower and the storage investor choose from grids, so their best responses may meet once (unique), "
+        "several times (the mean is taken), or only between points (crossing). Regret is the most that either could "
+        "gain by moving alone."
     )
     currency = view.storage.currency
     checks = view.equilibria.group_by("sampler", "follower_outcome").agg(

@@ -11,7 +11,7 @@ from gridstake._report.chapter import Chapter
 from gridstake._report.style import HALF, THIRD
 
 _POINTS_DRAWN = 520
-"""Along all sweeps, under all samplers. It keeps the section under 2 MB."""
+"""Along all sweeps, under all samplers. It keeps the chapter under 2 MB."""
 _MOST_SWEEPS = 8
 _PLAYERS = ["leader", "follower", "battery", "line"]
 _CAPACITIES = {"leader_mw": "leader", "follower_mw": "follower", "line_mw": "line"}
@@ -62,7 +62,7 @@ def _add_sweep(page: Chapter, view: StorageView, name: str, scenario: StorageSce
         f"Sweep '{scenario.name}': the battery, curtailment and demand served by others",
         alt.hconcat(
             by_sampler("storage_mwh", "Battery (MWh)", 1),
-            by_sampler("curtailed_share", "Wind curtailed (%)", 0.01),
+            by_sampler("curtailed_share", "Output curtailed (%)", 0.01),
             by_sampler("other_share", "Demand served by others (%)", 0.01),
         ).resolve_scale(strokeDash="independent"),
         "Where no dashes show, storage changes nothing. Demand is local and remote together, including any above the "

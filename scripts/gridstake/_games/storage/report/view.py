@@ -1,4 +1,4 @@
-"""The storage game's results as the report sees them: a base case, and the samplers with the most honest first."""
+"""The storage game's results as the report sees them: a base case, and the samplers with the most realistic first."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,8 +9,8 @@ import polars as pl
 from gridstake._games.storage.study import Storage, StorageScenario
 from gridstake._games.storage.tables import BANDS, EQUILIBRIA
 from gridstake._report.chapter import Tables
-from gridstake._report.style import amount
-from gridstake._sampling.study import Sampling
+from gridstake._report.style import amount, figure
+from gridstake._sampling.basis import Basis
 
 VALUES = {
     "leader_cost": "Leader's cost",
@@ -19,19 +19,19 @@ VALUES = {
     "surplus_price": "Surplus price",
     "storage_cost": "Storage cost",
 }
-_MOST_HONEST_FIRST = ("blocks", "historic", "gibbs")
-"""Unlike in the line game, Gibbs comes last: a battery lives on the order of the hours."""
+_MOST_REALISTIC_FIRST = ("blocks", "historic", "gibbs")
+"""Unlike in the line game, Gibbs comes last: what a battery earns depends on the order of the hours."""
 
 
 @dataclass(frozen=True)
 class StorageView:
     tables: Tables
     storage: Storage
-    sampling: Sampling
+    basis: Basis
 
     @property
     def samplers(self) -> list[str]:
-        return sorted(self.sampling.samplers, key=_MOST_HONEST_FIRST.index)
+        return sorted(self.basis.sampling.samplers, key=_MOST_REALISTIC_FIRST.index)
 
     @cached_property
     def case(self) -> dict[str, Any]:
@@ -41,9 +41,19 @@ class StorageView:
     def described_case(self) -> str:
         case = self.case
         return (
-            f"costs of {case['leader_cost']:g} and {case['follower_cost']:g} of the price, a fee of {case['fee']:g}, a "
-            f"surplus price of {case['surplus_price']:g} and storage at {self.money(case['storage_cost'])} per MWh-year"
+            f"The price is {self.money(self.storage.price_per_mwh)} per MWh. As shares of it, generation costs the "
+            f"leader {case['leader_cost']:g} and the follower {case['follower_cost']:g}, the fee is {case['fee']:g}, "
+            f"and the battery pays {case['surplus_price']:g} for surplus output. Each year, the line costs "
+            f"{self.money(self.storage.line_cost_per_mw)} per MW and the battery {self.money(case['storage_cost'])} "
+            "per MWh."
         )
+
+    def plant(self, role: str, mw: float) -> str:
+        """`120 MW of wind at 'hill'`. A site that is given by its output could be any kind of plant."""
+        name = getattr(self.storage, f"{role}_site")
+        kind = self.basis.all_sites[name].kind
+        words = [f"{figure(mw)} MW", "" if kind == "output" else f"of {kind}", "" if name == role else f"at '{name}'"]
+        return " ".join(filter(None, words))
 
     @cached_property
     def bands(self) -> pl.DataFrame:

@@ -9,37 +9,37 @@ from gridstake._report.style import BLUE, GREEN, GREY, INK, ORANGE, SKY, WIDE, p
 
 _WEEK = 168
 _USES = {
-    "wind used": ("^(leader|follower)_(local|remote)_mw$", BLUE),
+    "output used": ("^(leader|follower)_(local|remote)_mw$", BLUE),
     "battery discharging": ("^storage_(local|remote)_mw$", GREEN),
     "other sources": ("^other_(local|remote)_mw$", GREY),
     "battery charging": ("^.*_stored_mw$", ORANGE),
-    "wind curtailed": ("^.*_curtailed_mw$", SKY),
+    "output curtailed": ("^.*_curtailed_mw$", SKY),
 }
 
 
 def week(view: StorageView) -> alt.VConcatChart:
-    hours = view.tables.read(DISPATCH).filter("with_storage")
+    uses = (pl.sum_horizontal(columns).alias(use) for use, (columns, _) in _USES.items())
+    # Scanned, as under `historic` the table is as long as the record.
+    hours = pl.scan_parquet(view.tables.path(DISPATCH), glob=False).filter("with_storage")
+    hours = hours.select("sampler", "step", "need_mw", "held_mwh", *uses)
     charts: list[alt.LayerChart | alt.Chart] = []
     for sampler in view.samplers:
         built = view.batteries(sampler)[0] > 0
-        power, held = _charts(hours.filter(sampler=sampler))
-        charts.append(power.properties(title=f"Under {sampler}{'' if built else ', in a future with no battery'}"))
+        power, held = _charts(hours.filter(sampler=sampler).collect(engine="streaming"))
+        charts.append(power.properties(title=f"Under {sampler}{'' if built else ', in a realisation with no battery'}"))
         charts += [held] if built else []
     return alt.vconcat(*charts)
 
 
 def _charts(hours: pl.DataFrame) -> tuple[alt.LayerChart, alt.Chart]:
     """The power of each use, and what the battery holds."""
-    uses = (pl.sum_horizontal(columns).alias(use) for use, (columns, _) in _USES.items())
-    hours = hours.select("step", "need_mw", "held_mwh", *uses).with_columns(
-        pl.selectors.float().round(9).round_sig_figs(4)
-    )
-    # The median week by discharge is a fair one. With no battery, curtailment decides.
+    hours = hours.with_columns(pl.selectors.float().round(9).round_sig_figs(4))
+    # The median week by discharge is typical. With no battery, curtailment decides.
     weeks = [each for each in hours.iter_slices(_WEEK) if each.height == min(_WEEK, hours.height)]
-    weeks.sort(key=lambda each: (each["battery discharging"].sum(), each["wind curtailed"].sum()))
+    weeks.sort(key=lambda each: (each["battery discharging"].sum(), each["output curtailed"].sum()))
     hours = weeks[len(weeks) // 2]
 
-    x = alt.X("step:Q", title="Hour of the future", scale=alt.Scale(zero=False, nice=False))
+    x = alt.X("step:Q", title="Hour of the realisation", scale=alt.Scale(zero=False, nice=False))
     stacked = hours.unpivot(list(_USES), index="step", variable_name="use", value_name="mw")
     stacked = stacked.with_columns(place=pl.col("use").replace_strict({use: at for at, use in enumerate(_USES)}))
     scale = alt.Scale(domain=list(_USES), range=[colour for _, colour in _USES.values()])

@@ -1,5 +1,5 @@
--- The leader's best among `outcomes`, each of which already has the followers' answer. Ties go to the
--- smaller wind farm, and then to the smaller line.
+-- The leader's best strategy in `outcomes`, where each row already has the followers' response. Ties go to the
+-- smaller plant, and then to the smaller line.
 WITH best AS (
     SELECT case_id, max(leader_profit) - $tie AS good_enough
     FROM outcomes
