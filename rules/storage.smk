@@ -95,8 +95,7 @@ rule storage_choices:
     resources:
         **needs(
             mb=lambda w: 200 + STORAGE_SIZE.alternatives() * 2e-4 + storage_hours_mb(w.sampler),
-            seconds=lambda w: 5
-            + len(storage_part(w)) * STORAGE_SIZE.alternatives() * storage_hours(w.sampler) * 3e-9,
+            seconds=lambda w: 5 + len(storage_part(w)) * STORAGE_SIZE.alternatives() * storage_hours(w.sampler) * 3e-9,
         ),
     params:
         storage=STORAGE_SETTINGS,
@@ -129,7 +128,12 @@ rule storage_dispatch:
     output:
         RUN.path(storage_tables.DISPATCH),
     resources:
-        **needs(mb=lambda _: 100 + STORAGE_EQUILIBRIA * 5e-4 + max(storage_hours_mb(name) + storage_hours(name) * 2e-3 for name in SAMPLING.samplers), seconds=5),
+        **needs(
+            mb=lambda _: 100
+            + STORAGE_EQUILIBRIA * 5e-4
+            + max(storage_hours_mb(name) + storage_hours(name) * 2e-3 for name in SAMPLING.samplers),
+            seconds=5,
+        ),
     params:
         storage=STORAGE_SETTINGS,
         draws=[RUN.draw(STORAGE.pair(STUDY), sampler) for sampler in SAMPLING.samplers],

@@ -100,7 +100,7 @@ class Model:
         self.ties = (
             tie * hours.leader.mean() * capacities[-1],
             tie * hours.follower.mean() * capacities[-1],
-            tie * storage.battery.mw_per_mwh * sizes[-1],
+            tie * min(storage.battery.mw_per_mwh, 10) * sizes[-1],
         )
         self.known = {}
 

@@ -88,6 +88,19 @@ def test_all_sizes_at_once_match_the_plain_loop(storage, hours, strategy, sizes,
             assert energy[index] == pytest.approx(expected[name], abs=1e-6), name
 
 
+@pytest.mark.parametrize(
+    "battery",
+    [{"charge_efficiency": 1e-6, "discharge_efficiency": 1}, {"self_discharge": 1e-17}, {"floor": 1 - 1e-12}],
+)
+def test_settings_at_their_limits_do_not_cancel(battery):
+    """The sum over all sizes finds what a battery bought by subtraction, which is worst for one that starts full."""
+    storage, hours = Storage(battery=battery | {"initial": 1}, scenarios=BASE), plain.weather(0, 8760)
+    trades = sized(Model(storage, hours), 140.0, 125.0, 120.0, np.array([300.0]))
+    expected = plain.flows(hours, storage, 140.0, 125.0, 120.0, 300.0)
+    for name in ("leader_stored", "follower_stored", "storage_remote"):
+        assert getattr(trades, name).item() == pytest.approx(expected[name], abs=1e-4), name
+
+
 @given(studies(), realisations, strategies)
 def test_energy_balances_in_every_hour(storage, hours, strategy):
     """Eqs. 5 to 7 of the paper, and the battery's own."""

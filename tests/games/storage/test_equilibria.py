@@ -109,6 +109,12 @@ def test_odd_grids_and_terms_match_the_plain_search(changes, search):
         assert {name: row[name] for name in expected} == pytest.approx(expected, abs=1e-4)
 
 
+def test_a_power_limit_too_high_to_bind_does_not_make_every_battery_tie():
+    high, unlimited = (solved(Storage(**SMALL, battery={"mw_per_mwh": mw}), plain.weather(3)) for mw in (4, 1e12))
+    assert high["storage_mwh"].max() > 0
+    assert_frame_equal(high[CHOICES], unlimited[CHOICES])
+
+
 def test_rounding_does_not_decide_a_tie():
     """A follower whose margin is exactly nothing builds nothing, and of two free lines the smaller is built."""
     scenarios = [{"name": "tie", "follower_cost": 0.2, "fee": 0.8, "leader_cost": 2}]
@@ -162,10 +168,10 @@ def test_the_regret_exposes_a_follower_that_is_not_at_its_best():
     [
         ({}, "gibbs", "the only sampler is gibbs"),
         ({"battery": {"self_discharge": 0.03}}, "blocks", "a rate for a month"),
-        ({"storage_mwh": [0, 5]}, "blocks", "top of storage.storage_mwh"),
-        ({"capacity_mw": [0, 20]}, "blocks", "top of storage.capacity_mw"),
-        ({"line_mw": [0, 50]}, "blocks", "top of storage.line_mw"),
-        ({"storage_mwh": [900, 1000]}, "blocks", "bottom of storage.storage_mwh"),
+        ({"storage_mwh": [0, 5]}, "blocks", "largest value in storage.storage_mwh"),
+        ({"capacity_mw": [0, 20]}, "blocks", "largest value in storage.capacity_mw"),
+        ({"line_mw": [0, 50]}, "blocks", "largest value in storage.line_mw"),
+        ({"storage_mwh": [900, 1000]}, "blocks", "smallest value in storage.storage_mwh"),
     ],
 )
 def test_doubts_are_voiced_one_for_each_cause(changes, sampler, doubt):

@@ -6,22 +6,24 @@ from gridstake._core.parquet import Notes, write
 from gridstake._games.storage.equilibria import dispatch
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.report.answers import answer
+from gridstake._games.storage.report.chapter import chapter
 from gridstake._games.storage.report.view import StorageView
 from gridstake._games.storage.report.week import week
 from gridstake._games.storage.study import Storage
 from gridstake._games.storage.summary import bands
-from gridstake._games.storage.tables import BANDS, DISPATCH, EQUILIBRIA
+from gridstake._games.storage.tables import BANDS, DISPATCH, EQUILIBRIA, TABLES
 from gridstake._report.chapter import Chapter, Tables
-from gridstake._sampling.study import Sampling
+from gridstake._sampling.basis import Basis
 from tests.games.storage import plain
 from tests.games.storage.solving import solved
+from tests.workflow.running import EXAMPLE_INPUTS
 
 GUSTY = plain.weather(0)
 CALM = GUSTY._replace(leader=0 * GUSTY.leader, follower=0 * GUSTY.follower)
 GRID = {"capacity_mw": [0, 100, 200], "line_mw": 110, "scenarios": [{"name": "base"}]}
 
 
-def viewed(folder, storage, *realisations):
+def viewed(folder, storage, *realisations, sections=EXAMPLE_INPUTS):
     found = pl.concat(
         solved(storage, hours).with_columns(sampler=pl.lit("blocks"), realisation=number)
         for number, hours in enumerate(realisations)
@@ -31,7 +33,8 @@ def viewed(folder, storage, *realisations):
         hours = dispatch(Model(storage, realisations[0]), storage, found.filter(realisation=0))
         for table, rows in {EQUILIBRIA: found, BANDS: bands(database), DISPATCH: hours}.items():
             write(table, folder / table.path, rows, Notes())
-    return StorageView(Tables(folder), storage, Sampling(samplers="blocks", realisations=len(realisations)))
+    sampling = {"samplers": "blocks", "realisations": len(realisations)}
+    return StorageView(Tables(folder), storage, Basis(name="viewed", sampling=sampling, **sections))
 
 
 def answers(view):
@@ -43,17 +46,42 @@ def answers(view):
 def test_an_imposed_battery_is_said_to_pay_only_where_it_makes_a_profit(tmp_path):
     scenarios = [{"name": "cost", "storage_cost": [1_000, 900_000]}]
     view = viewed(tmp_path, Storage(**GRID | {"scenarios": scenarios}, storage_mwh=30), GUSTY)
-    assert "it pays up to £1,000 under blocks" in answers(view)["When a battery pays"]
+    assert "a profit in the median realisation up to £1,000 under blocks" in answers(view)["When a battery pays"]
 
 
 def test_a_battery_that_is_not_allowed_is_not_said_to_be_unprofitable(tmp_path):
-    assert list(answers(viewed(tmp_path, Storage(**GRID, storage_mwh=0), GUSTY))) == ["What is built", "How sure"]
+    assert list(answers(viewed(tmp_path, Storage(**GRID, storage_mwh=0), GUSTY))) == [
+        "What is built",
+        "How sure",
+        "Not varied",
+    ]
 
 
 def test_a_mean_battery_comes_with_how_many_realisations_build_one(tmp_path):
     told = answers(viewed(tmp_path, Storage(**GRID, storage_mwh=[0, 30]), GUSTY, CALM, CALM))["What is built"]
     assert "the battery is 10 MWh" in told
     assert "3 blocks realisations, of which 1 builds a battery" in told
+
+
+def test_a_plant_is_called_wind_only_at_a_wind_site(tmp_path):
+    fixed = GRID | {"capacity_mw": 100, "storage_mwh": 30}
+    assert (
+        "the follower builds 100 MW of wind, and" in answers(viewed(tmp_path, Storage(**fixed), GUSTY))["What is built"]
+    )
+
+    sites = {"sites": {name: {"output": {"files": "example"}} for name in ("roof", "field")}}
+    storage = Storage(**fixed, leader_site="roof", follower_site="field")
+    page = chapter((view := viewed(tmp_path, storage, GUSTY, sections=sites)).tables, storage, view.basis)
+    assert "the leader builds 100 MW at 'roof' and" in dict(page.answers)["What is built"]
+    blocks = [block | {"chart": block["chart"].to_json()} if "chart" in block else block for block in page.blocks]
+    assert "wind" not in str([page.answers, blocks, TABLES]).lower()
+
+
+def test_what_is_swept_is_not_said_to_be_fixed(tmp_path):
+    storage = Storage(**GRID | {"scenarios": [{"name": "fee", "fee": [0.1, 0.3]}]}, storage_mwh=30)
+    told = answers(viewed(tmp_path, storage, GUSTY))["Not varied"]
+    assert "the surplus price" in told
+    assert "fee" not in told
 
 
 def test_the_week_of_a_scheme_of_kilowatts_balances_and_shows_its_battery(tmp_path):

@@ -1,33 +1,41 @@
 import json
+import re
 import shutil
 
 import polars as pl
 import pytest
-from gridstake._sampling.realisations import realisations
 from polars.testing import assert_frame_equal
 
 from gridstake._games.storage.study import Storage
+from gridstake._sampling.basis import Pair
+from gridstake._sampling.pair import PairDraw, SitePair
+from gridstake._series.record import Record
 from tests.benchmarks.measuring import job_costs
 from tests.games.storage.solving import CHOICES, solved
-from tests.workflow.running import EXAMPLE_INPUTS, run
+from tests.workflow.running import run
 
 AWKWARD = 'it\'s <b>"fee"</b>; --'
+SITE = "the {solar} <i>field</i>"
 STORAGE = {
+    "leader_site": "hill",
+    "follower_site": SITE,
     "capacity_mw": {"min": 0, "max": 300, "step": 20},
     "line_mw": [0, 100, 150],
     "storage_mwh": {"min": 0, "max": 300, "step": 50},
     "battery": {"self_discharge": 0.001},
     "strategies_per_job": 3_000,
     "scenarios": [
-        {"name": "base"},
+        {"name": "base", "storage_cost": 5_000},
         {"name": AWKWARD, "fee": [0.1, 0.5], "storage_cost": [5_000, 15_000]},
         {"name": "surplus", "surplus_price": [0, 0.9]},
     ],
 }
 STUDY = {
     "name": "battery",
-    **EXAMPLE_INPUTS,
-    "sampling": {"samplers": ["gibbs"], "realisations": 2, "samples": 1_500, "demand": "by_calendar"},
+    "sites": {"hill": {"wind": {"files": "example"}}, SITE: {"output": {"files": "example"}}},
+    "demand": {"files": "example"},
+    "price": {"files": "example"},
+    "sampling": {"realisations": 2, "years": 1},
     "storage": STORAGE,
 }
 
@@ -40,9 +48,9 @@ def first(tmp_path_factory):
 def test_four_jobs_give_what_one_search_does(first):
     assert first.jobs.count("storage_outcomes") == 4
     equilibria = first.results.table("storage_equilibria")
-    samples = sorted(first.folder.glob("samples/gibbs/*.parquet"))
-    for number, hours in enumerate(realisations(samples, first.folder / "inputs/power_curves.parquet", range(2))):
-        expected = solved(Storage(**STORAGE), hours).drop("realisation")
+    draw = PairDraw(pair=Pair(leader="hill", follower=SITE), sampling=STUDY["sampling"], sampler="blocks", seed=1)
+    for number, hours in enumerate(draw.of(Record(first.folder / "inputs/record.parquet"), range(2))):
+        expected = solved(Storage(**STORAGE), SitePair.of(hours)).drop("realisation")
         assert_frame_equal(equilibria.filter(realisation=number)[expected.columns], expected, check_dtypes=False)
 
 
@@ -65,14 +73,22 @@ def test_the_hourly_dispatch_adds_up_to_the_base_equilibrium(first, with_storage
     assert (hours["held_mwh"].max() > 0) == with_storage
 
 
-def test_the_run_warns_of_gibbs_and_reports_within_its_means(first):
-    assert "the only sampler is gibbs" in first.output
+def test_the_terminal_and_the_report_say_that_the_price_series_is_not_used(first):
+    assert "storage: this game keeps one price, 74.3 per MWh" in first.output
+    mean = first.results.table("record").filter(series="price")["value"].mean()
+    for text in (" ".join(first.output.split()), (first.folder / "report.html").read_text()):
+        assert "This game keeps one price, £74.30 per MWh" in text
+        assert f"whose mean is £{mean:.2f}" in text
+
+
+def test_the_report_is_whole_and_no_job_outgrows_its_memory(first):
+    assert f"MW at '{SITE}'" in " ".join(first.output.split())
     assert "The storage game (synthetic example data)" in first.output
     assert {path.stem for path in first.folder.glob("figures/storage/*.svg")} == {
         "week",
         *(f"sweep_{number}{part}" for number in (1, 2) for part in ("", "_battery")),
     }
-    assert '<b>"fee' not in (first.folder / "report.html").read_text()
+    assert not re.search('<b>"fee|<i>field', (first.folder / "report.html").read_text())
     assert json.loads((first.folder / "run.json").read_text())["study"]["storage"]["search"] == "exhaustive"
     assert all(peak < allowed for *_, peak, allowed in job_costs(first.folder))
 
@@ -85,10 +101,3 @@ def test_changing_the_search_replaces_the_old_outcomes_and_keeps_the_answers(fir
     assert_frame_equal(
         *(pl.read_parquet(each.folder / "storage/equilibria.parquet")[CHOICES] for each in (first, second))
     )
-
-
-def test_an_impossible_battery_is_refused_before_any_job(tmp_path):
-    refused = run(tmp_path, STUDY | {"storage": {"battery": {"floor": 0.9, "ceiling": 0.5}}}, succeeds=False)
-    assert "storage.battery.floor" in refused.output
-    assert "Lower the floor or raise the ceiling" in refused.output
-    assert not refused.folder.exists()

@@ -1,13 +1,18 @@
+from datetime import datetime
+
+import polars as pl
 import pytest
 from pydantic import ValidationError
 
+from gridstake._core.errors import GridstakeError
 from gridstake._core.sections import cases, values
 from gridstake._core.study_file import read_yaml
-from gridstake._games.storage.jobs import Size, chunks, notices
+from gridstake._games.storage.jobs import Size, chunks, notices, realisation_hours, record_hours
 from gridstake._games.storage.study import Storage
+from gridstake._sampling.basis import Basis, Pair
 from gridstake._sampling.study import Sampling
 from gridstake._workflow.study import load_study
-from tests.workflow.running import ROOT
+from tests.workflow.running import EXAMPLE_INPUTS, ROOT, write_study
 
 
 def test_the_defaults_are_the_published_study():
@@ -38,6 +43,7 @@ def test_the_base_case_is_the_first_unswept_scenario_or_the_middle_of_a_lone_swe
         ({"battery": {"charge_efficiency": 1.1}}, "less than or equal to 1"),
         ({"battery": {"discharge_efficiency": 90}}, "less than or equal to 1"),
         ({"battery": {"discharge_efficiency": 0}}, "greater than 0"),
+        ({"battery": {"charge_efficiency": 1e-17}}, "under a millionth"),
         ({"battery": {"floor": 0.9, "ceiling": 0.8}}, "is not below the ceiling"),
         ({"battery": {"ceiling": 0.2}}, "is not below the ceiling"),
         ({"battery": {"initial": 0.1}}, "Give 0.2 to 1"),
@@ -54,21 +60,43 @@ def test_impossible_settings_are_refused(given, message):
         Storage(**given)
 
 
+def test_a_refusal_names_the_key_and_the_cure(tmp_path):
+    path = write_study(tmp_path, EXAMPLE_INPUTS | {"storage": {"battery": {"floor": 0.9, "ceiling": 0.5}}})
+    with pytest.raises(GridstakeError, match=r"storage\.battery\.floor.*Lower the floor or raise the ceiling"):
+        load_study(path, read_yaml(path))
+
+
+def said_before(storage, **sampling):
+    return notices(storage, Basis(name="study", sampling=sampling))
+
+
 def test_a_huge_search_is_announced_and_still_makes_tens_of_jobs():
-    (notice,) = notices(Storage(), Sampling())
+    (notice,) = said_before(Storage())
     assert "search: responses" in notice
-    assert "samples: 10950" in notice
+    assert "years: 1" in notice
     assert len(chunks(Storage(), 170)) < 100
-    assert not notices(Storage(), Sampling(realisations=1, samples=10_950))
+    assert not said_before(Storage(), realisations=1, years=1)
 
 
 def test_the_cost_counts_each_samplers_own_hours():
     a_year = Size.of(Storage()).seconds(501, 8760)
-    (blocks,) = notices(Storage(), Sampling(samplers="blocks", realisations=20, samples=100))
-    assert f"20 realisations takes about {20 * a_year / 3600:.0f} core-hours" in blocks
-    assert "samples: 10950" not in blocks
-    (historic,) = notices(Storage(), Sampling(samplers="historic", samples=10_950))
-    assert f"about {a_year / 60:.0f} core-minutes for each year of the record" in historic
+    (blocks,) = said_before(Storage(), samplers="blocks", realisations=20, samples=100)
+    assert f"20 realisations may take up to {20 * a_year / 3600:.0f} core-hours" in blocks
+    assert "years: 1" not in blocks
+    (historic,) = said_before(Storage(), samplers="historic", years=1)
+    assert f"up to {a_year / 60:.0f} core-minutes for each year of the record" in historic
+
+
+def test_jobs_are_sized_by_the_record_as_it_is_when_they_start(tmp_path):
+    path, uses = tmp_path / "record.parquet", Pair().uses()
+    assert record_hours(path, uses) == 0
+    for years in (1, 85):
+        time = pl.datetime_range(datetime(2025 - years, 1, 1), datetime(2025, 1, 1), "1h", closed="left", eager=True)
+        hours = pl.DataFrame({"time": time, "quantity": "output", "value": 0.5, "filled": False})
+        pl.concat(hours.with_columns(series=pl.lit(name)) for name in uses.names).write_parquet(path)
+        assert realisation_hours(Sampling(), "historic", record_hours(path, uses)) == len(time)
+    path.write_text("damaged")
+    assert record_hours(path, uses) == 0
 
 
 @pytest.mark.parametrize(
@@ -83,5 +111,5 @@ def test_the_cost_counts_each_samplers_own_hours():
     ],
 )
 def test_a_likely_slip_of_units_is_told_before_the_search(given, said):
-    (notice,) = notices(Storage(**given), Sampling(realisations=1, samples=10_950))
+    (notice,) = said_before(Storage(**given), realisations=1, years=1)
     assert said in notice

@@ -9,16 +9,16 @@ sites:
   #   hill: {wind: {files: data/mast.csv, column: speed, unit: m/s, height_m: 40, timezone: UTC}}
   #   field: {output: {files: data/farm.csv, column: export_mw, rated_mw: 12}}
   hill: {wind: {files: example}}
-  field: {output: {files: example}}   # a solar farm
+  field: {output: {files: example}}   # the example is a solar farm
 
 demand:                           # at the far end of the line
   files: example                  # NESO's demanddata_*.csv, or any table of time and power
-  shape: hourly
+  shape: profile                  # the mean of each hour and season; or `hourly`, the real series
   peak_mw: 150                    # or null, to leave your own MW alone
 
 sampling:
   samplers: [blocks]              # real years, drawn at random; historic is the whole record in order
-  realisations: 8
+  realisations: 20
   years: 1
 
 storage:
@@ -46,4 +46,4 @@ storage:
       storage_cost: 10000         # a year, per MWh of battery: annualised capex, and opex
     - <<: *base                   # the base case again, with the battery's cost swept
       name: storage_cost
-      storage_cost: {min: 4000, max: 20000, step: 2000}
+      storage_cost: {min: 5000, max: 25000, step: 5000}

@@ -107,7 +107,7 @@ class Storage(PairSection):
         return self
 
     def base_case(self) -> dict[str, Any]:
-        """The first scenario that sweeps nothing; or else the case that most sweeps have in common, nearest their middles."""
+        """The first scenario that sweeps nothing; or else the most central case that the sweeps have in common."""
         every = cases([scenario for scenario in self.scenarios if not scenario.swept()][:1] or self.scenarios)
         uses = Counter(item for case in every for item in case.items())
         scores = [sum(uses[item] for item in case.items() if item[0] != "scenario") for case in every]

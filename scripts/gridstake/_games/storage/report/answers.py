@@ -102,11 +102,11 @@ def _price(view: StorageView) -> str:
 
 
 def _not_varied(view: StorageView) -> str:
-    fixed = [title.lower() for key, title in VALUES.items() if view.bands[key].n_unique() == 1]
-    held = listing(["price", "line's cost", *fixed, "battery's efficiency and power per MWh"])
+    fixed = [f"the {title.lower()}" for key, title in VALUES.items() if view.bands[key].n_unique() == 1]
+    held = listing(["the price", "the line's cost", *fixed, "the battery's efficiency and power per MWh"])
     return (
-        f"The {held} are the same in every case. The battery earns only by storing surplus output: arbitrage, grid "
-        "services and ageing are left out."
+        f"Every case has the same values for {held}. The battery earns only by storing surplus output: arbitrage, "
+        "grid services and ageing are left out."
     )
 
 
