@@ -1,5 +1,6 @@
-# Rooftop PV with energy sharing on the 33-node feeder, with synthetic load, PV and prices.
-# docs/sharing.md shows how to give your own feeder and series.
+# The 33-node study of Xu et al., as published, but for two things: load, PV and prices are synthetic, as the paper's
+# are not public; and panels cost 1.50 $/W, as none pay at its 3.05. As in the paper, PV is scaled to its best hour and
+# consumers may be charged far above retail. For a study of your own, start from `gridstake new DIR --for sharing`.
 name: sharing
 seed: 1
 

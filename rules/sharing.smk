@@ -5,20 +5,21 @@ from gridstake._games.sharing import tables as sharing_tables
 
 SHARING = STUDY.sharing
 SHARING_FEEDER_FILES = [source for _, source in sources(SHARING.community())]
-SHARING_SERIES = [source for _, source in sources(SHARING.series)]
+SHARING_SERIES = list(SHARING.series.files().values())
+SHARING_INPUTS = RUN.paths(*sharing_tables.INPUTS)
+SHARING_TERMS = {"market": settings(SHARING.market), "panels": settings(SHARING.panels, without=("cost_sweep_per_w",))}
 
 # The files are not read yet, so estimates allow 30 years of days, and a bus for every 60 bytes of feeder.
 SHARING_BUSES = 33 + megabytes(*SHARING_FEEDER_FILES) * 1e6 / 60
-SHARING_DAYS = 365 if all(series.synthetic for series in SHARING_SERIES) else 30 * 365
+SHARING_DAYS = 365 if all(series.synthetic for series in SHARING_SERIES) and not SHARING.series.site else 30 * 365
 SHARING_HOURS = SHARING.series.last_hour - SHARING.series.first_hour + 1
 SHARING_SCENARIOS = SHARING.scenarios.count(SHARING_DAYS)
 SHARING_FLOWS = SHARING_BUSES * SHARING_HOURS * max(SHARING_DAYS, SHARING_SCENARIOS)
+SHARING_LOADS = min(SHARING_FLOWS, 1e7) if SHARING.series.bus_loads else 0
 SHARING_CONES = SHARING_BUSES * min(SHARING_HOURS * SHARING_SCENARIOS, SHARING.relaxation.max_snapshots)
 SHARING_MPEC_SCENARIOS = SHARING_SCENARIOS if SHARING.method == "mpec" else SHARING.mpec.check_scenarios
 
-RUN.publish(
-    "sharing",
-)
+RUN.publish("sharing")
 
 
 rule sharing_feeder:
@@ -36,13 +37,22 @@ rule sharing_feeder:
 
 
 rule sharing_days:
-    """Read load, PV and price into whole days on the feeder's clock."""
+    """Read load, PV and price into whole days on the feeder's clock, with their tariffs."""
+    input:
+        **RUN.paths(*[sharing_tables.FEEDER] * bool(SHARING.series.bus_loads)),
+        record=RUN.record if SHARING.series.site else [],
+        remembered=RUN.remembered,
     output:
-        RUN.path(sharing_tables.DAYS),
+        **RUN.paths(sharing_tables.DAYS, sharing_tables.LOADS),
     resources:
-        **needs(mb=200 + min(12 * megabytes(*SHARING_SERIES), 1300), seconds=2 + megabytes(*SHARING_SERIES) / 10),
+        **needs(
+            mb=reading_mb(*SHARING_SERIES) + SHARING_LOADS * 1e-4,
+            seconds=2 + megabytes(*SHARING_SERIES) / 10 + SHARING_LOADS * 1e-5,
+        ),
     params:
         history=settings(SHARING.series),
+        tariffs=settings(SHARING.market.tariffs()),
+        efficiency=SHARING.panels.efficiency,
         contents=lambda _: contents(*SHARING_SERIES),
     script:
         "../scripts/steps/sharing/days.py"
@@ -51,11 +61,11 @@ rule sharing_days:
 rule sharing_scenarios:
     """Reduce the days to scenarios: separately, jointly, and not at all."""
     input:
-        RUN.path(sharing_tables.DAYS),
+        **RUN.paths(sharing_tables.DAYS, sharing_tables.LOADS),
     output:
         RUN.path(sharing_tables.SCENARIOS),
     resources:
-        **needs(mb=200, seconds=1 + SHARING_DAYS**2 * 1e-6),
+        **needs(mb=200 + SHARING_LOADS * 1e-4, seconds=1 + SHARING_DAYS * (SHARING_DAYS * 1e-6 + SHARING_LOADS * 1e-8)),
     params:
         scenarios=settings(SHARING.scenarios, without=("reduction",)),
     script:
@@ -65,14 +75,11 @@ rule sharing_scenarios:
 rule sharing_sizes:
     """Scan every number of panels, with and without sharing, at every cost."""
     input:
-        feeder=RUN.path(sharing_tables.FEEDER),
-        scenarios=RUN.path(sharing_tables.SCENARIOS),
+        **SHARING_INPUTS,
     output:
-        curve=RUN.path(sharing_tables.CURVE),
-        sizes=RUN.path(sharing_tables.SIZES),
-        break_even=RUN.path(sharing_tables.BREAK_EVEN),
+        **RUN.paths(*sharing_tables.SIZING),
     resources:
-        **needs(mb=700, seconds=2 + SHARING_FLOWS * 1e-7),
+        **needs(mb=700 + SHARING_LOADS * 1e-4, seconds=2 + SHARING_FLOWS * 1e-7),
     params:
         market=settings(SHARING.market),
         panels=settings(SHARING.panels),
@@ -83,18 +90,16 @@ rule sharing_sizes:
 rule sharing_mpec:
     """Solve the MPEC with HiGHS, and hold it against the scan."""
     input:
-        feeder=RUN.path(sharing_tables.FEEDER),
-        scenarios=RUN.path(sharing_tables.SCENARIOS),
+        **SHARING_INPUTS,
     output:
         RUN.path(sharing_tables.MPEC),
     resources:
         **needs(
-            mb=200 + SHARING_BUSES * SHARING_HOURS * min(SHARING_MPEC_SCENARIOS, 125) * 0.06,
+            mb=200 + SHARING_BUSES * SHARING_HOURS * min(SHARING_MPEC_SCENARIOS, 125) * 0.06 + SHARING_LOADS * 1e-4,
             seconds=SHARING.mpec.time_limit_seconds / 4,
         ),
     params:
-        market=settings(SHARING.market),
-        panels=settings(SHARING.panels, without=("cost_sweep_per_w",)),
+        **SHARING_TERMS,
         reduction=SHARING.scenarios.reduction,
         method=SHARING.method,
         mpec=settings(SHARING.mpec),
@@ -105,18 +110,18 @@ rule sharing_mpec:
 rule sharing_placement:
     """Place the panels for least loss, and check them by exact power flow."""
     input:
-        feeder=RUN.path(sharing_tables.FEEDER),
-        scenarios=RUN.path(sharing_tables.SCENARIOS),
+        **SHARING_INPUTS,
         mpec=[RUN.path(sharing_tables.MPEC)] if SHARING.method == "mpec" else [],
     output:
-        plan=RUN.path(sharing_tables.PLAN),
-        placement=RUN.path(sharing_tables.PLACEMENT),
+        **RUN.paths(sharing_tables.PLAN, sharing_tables.PLACEMENT),
     priority: 1
     resources:
-        **needs(mb=200 + SHARING_CONES * 0.014 + SHARING_FLOWS * 4e-5, seconds=10 + SHARING_CONES * 1e-3),
+        **needs(
+            mb=200 + SHARING_CONES * 0.014 + SHARING_FLOWS * 8e-5 + SHARING_LOADS * 1e-4,
+            seconds=10 + SHARING_CONES * 1e-3,
+        ),
     params:
-        market=settings(SHARING.market),
-        panels=settings(SHARING.panels, without=("cost_sweep_per_w",)),
+        **SHARING_TERMS,
         reduction=SHARING.scenarios.reduction,
         limits=settings(SHARING.limits),
         relaxation=settings(SHARING.relaxation),
@@ -125,20 +130,16 @@ rule sharing_placement:
 
 
 rule sharing_trade:
-    """Find the plan's hourly price, who buys at it, and what each consumer gains."""
+    """Find the plan's hourly price, who buys at it, and what each consumer and prosumer gains."""
     input:
-        feeder=RUN.path(sharing_tables.FEEDER),
-        scenarios=RUN.path(sharing_tables.SCENARIOS),
-        plan=RUN.path(sharing_tables.PLAN),
+        **SHARING_INPUTS,
+        **RUN.paths(sharing_tables.PLACEMENT),
     output:
-        dispatch=RUN.path(sharing_tables.DISPATCH),
-        purchases=RUN.path(sharing_tables.PURCHASES),
-        consumers=RUN.path(sharing_tables.CONSUMERS),
+        **RUN.paths(*sharing_tables.TRADE),
     resources:
-        **needs(mb=100 + SHARING_FLOWS * 4e-5, seconds=2),
+        **needs(mb=100 + SHARING_FLOWS * 6e-5 + SHARING_LOADS * 1e-4, seconds=2),
     params:
-        market=settings(SHARING.market),
-        panels=settings(SHARING.panels, without=("cost_sweep_per_w",)),
+        **SHARING_TERMS,
         reduction=SHARING.scenarios.reduction,
     script:
         "../scripts/steps/sharing/trade.py"

@@ -1,5 +1,5 @@
 from gridstake._games.sharing.feeder.read import read_feeder
-from gridstake._games.sharing.study import Community
+from gridstake._games.sharing.feeder.study import Community
 from gridstake._games.sharing.tables import FEEDER
 from gridstake._workflow.step import Job, running
 

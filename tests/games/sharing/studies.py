@@ -5,11 +5,14 @@ import warnings
 import numpy as np
 import polars as pl
 
-from gridstake._games.sharing.days import read_days
 from gridstake._games.sharing.feeder.read import read_feeder
+from gridstake._games.sharing.feeder.study import Community
+from gridstake._games.sharing.history.days import read_days
+from gridstake._games.sharing.history.reduction import scenarios
+from gridstake._games.sharing.history.study import History, Scenarios
+from gridstake._games.sharing.history.tariffs import Tariffs
 from gridstake._games.sharing.model import Model
-from gridstake._games.sharing.reduction import scenarios
-from gridstake._games.sharing.study import Community, History, Market, Panels, Scenarios
+from gridstake._games.sharing.study import Market, Panels
 
 EXAMPLE = {name: {"files": "example"} for name in ("load", "pv", "price")}
 # The published 119 and 120 are not among the 114 buses that remain once switches are merged.
@@ -45,8 +48,14 @@ def feeder_of(**community):
         return read_feeder(Community(**community), seed=1)
 
 
+def days_of(series, feeder=None, record=None, efficiency=0.95, **tariffs):
+    return read_days(History(**series), Tariffs(**tariffs), efficiency, feeder, record)
+
+
 def hours_of(series, **reduction):
-    return scenarios(read_days(History(**series)), Scenarios(**reduction))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*there is no `rated_kw`")
+        return scenarios(*days_of(series), Scenarios(**reduction))
 
 
 def game_of(feeder, hours, reduction=None, **panels):
@@ -65,7 +74,13 @@ def made_up_hours(load, pv, wholesale):
             "pv_factor": np.ravel(pv).astype(float),
             "wholesale_per_kwh": np.ravel(wholesale).astype(float),
         }
-    )
+    ).with_columns(retail_per_kwh=pl.lit(None, pl.Float64), export_per_kwh=pl.lit(None, pl.Float64))
+
+
+def with_bus_factors(hours, buses, rng):
+    """Give every bus a load of its own, which is sometimes nothing."""
+    shape = hours.height, buses
+    return hours.with_columns(bus_factors=pl.Series(rng.uniform(0.1, 1, shape) * (rng.random(shape) > 0.1)))
 
 
 def tiny_feeder(max_kw=(None, None, None), max_a=(None,) * 5):

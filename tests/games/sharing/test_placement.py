@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import cvxpy as cp
 import numpy as np
 import polars as pl
@@ -6,17 +8,27 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning
+from gridstake._games.sharing.placement import place as _place
 from gridstake._games.sharing.placement.network import Network, Snapshots
 from gridstake._games.sharing.placement.place import Planner
 from gridstake._games.sharing.placement.plan import plan
 from gridstake._games.sharing.placement.relaxation import relax
 from gridstake._games.sharing.placement.search import Search, whole
 from gridstake._games.sharing.scan import best, gains, revenue_curve
-from gridstake._games.sharing.study import Limits, Relaxation
+from gridstake._games.sharing.study import Limits, Market, Relaxation
 from tests.games.sharing import plain
-from tests.games.sharing.studies import EXAMPLE, feeder_of, game_of, hours_of, made_up_hours, tables, tiny_feeder
+from tests.games.sharing.studies import (
+    EXAMPLE,
+    feeder_of,
+    game_of,
+    hours_of,
+    made_up_hours,
+    tables,
+    tiny_feeder,
+    with_bus_factors,
+)
 
-PEAK = Snapshots(np.ones(1), np.zeros(1), np.ones(1))
+PEAK = Snapshots(np.ones((1, 1)), np.zeros(1), np.ones(1))
 DAY = made_up_hours([[0.3, 0.9, 0.6]], [[1, 0.3, 0.7]], [[0.03, 0.05, 0.04]])
 
 
@@ -67,7 +79,10 @@ def test_the_sweep_agrees_with_pandapower(data, name):
     pp.create_lines_from_parameters(net, *ends, 1, *ohms, 0, 1)
     pp.runpp(net, tolerance_mva=1e-10, numba=False)
 
-    network, sunny = Network.of(real_feeder(data, name), Limits()), Snapshots(np.full(1, 0.6), np.ones(1), np.ones(1))
+    network, sunny = (
+        Network.of(real_feeder(data, name), Limits()),
+        Snapshots(np.full((1, 1), 0.6), np.ones(1), np.ones(1)),
+    )
     flow = network.flow(sunny, np.array([pv_kw[int(network.names[bus])] for bus in network.prosumers]))
     voltages = net.res_bus.vm_pu[[int(bus) for bus in network.names]].to_numpy()
     assert flow.voltage_squared[:, 0] ** 0.5 == pytest.approx(voltages, abs=1e-9)
@@ -76,15 +91,16 @@ def test_the_sweep_agrees_with_pandapower(data, name):
     assert network.loss_kwh(sunny, flow) == pytest.approx(1000 * net.res_line.pl_mw.sum(), abs=1e-5)
 
 
-@given(st.integers(0, 10_000))
-def test_the_sweep_agrees_with_phasors(seed):
-    random = np.random.default_rng(seed)
-    feeder = tiny_feeder().with_columns(cap_kvar=random.uniform(0, 40, 6), set_pu=random.uniform(0.97, 1.05))
-    snapshots, panels = Snapshots(*random.random((3, 70))), random.uniform(0, 300, 3)
+@given(st.integers(0, 10_000), st.sampled_from([1, 6]))
+def test_the_sweep_agrees_with_phasors(seed, load_series):
+    rng = np.random.default_rng(seed)
+    feeder = tiny_feeder().with_columns(cap_kvar=rng.uniform(0, 40, 6), set_pu=rng.uniform(0.97, 1.05))
+    snapshots, panels = Snapshots(rng.random((70, load_series)), *rng.random((2, 70))), rng.uniform(0, 300, 3)
     network = Network.of(feeder, Limits())
-    flow, at = network.flow(snapshots, panels), random.integers(70)
+    flow, at = network.flow(snapshots, panels), rng.integers(70)
     pv_kw = dict(zip("235", panels * snapshots.panel_kw[at], strict=True))
-    voltages, amperes, _ = plain.power_flow(feeder, snapshots.load_factor[at], pv_kw)
+    factors = dict(zip("012345", np.resize(snapshots.load_factors[at], 6), strict=True))
+    voltages, amperes, _ = plain.power_flow(feeder, factors, pv_kw)
     assert flow.voltage_squared[1:, at] ** 0.5 == pytest.approx(voltages, abs=1e-10)
     assert (flow.current_squared[:, at] ** 0.5 * network.base_a)[1:] == pytest.approx(amperes, abs=1e-8)
 
@@ -115,12 +131,12 @@ def test_a_binding_limit_moves_the_panels_to_the_best_place_that_keeps_it(feeder
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_plan_is_the_best_size_that_enumeration_can_place(seed):
-    random = np.random.default_rng(seed)
-    roofs = [random.choice([None, float(random.integers(50, 400))]) for _ in range(3)]
-    ratings = [random.choice([None, None, random.uniform(least, 2 * least)]) for least in (60, 25, 17, 18, 8)]
-    hours = DAY.with_columns(wholesale_per_kwh=pl.Series([random.choice([-0.01, 0.03]), 0.05, 0.04]))
-    game = tiny_game(tiny_feeder(roofs, ratings), hours, cost_per_w=random.choice([0.02, 1]))
-    limits = Limits(min_pu=random.choice([0.9, random.uniform(0.955, 0.975)]), max_pu=random.uniform(1.003, 1.04))
+    rng = np.random.default_rng(seed)
+    roofs = [rng.choice([None, float(rng.integers(50, 400))]) for _ in range(3)]
+    ratings = [rng.choice([None, None, rng.uniform(least, 2 * least)]) for least in (60, 25, 17, 18, 8)]
+    hours = DAY.with_columns(wholesale_per_kwh=pl.Series([rng.choice([-0.01, 0.03]), 0.05, 0.04]))
+    game = tiny_game(tiny_feeder(roofs, ratings), hours, cost_per_w=rng.choice([0.02, 1]))
+    limits = Limits(min_pu=rng.choice([0.9, rng.uniform(0.955, 0.975)]), max_pu=rng.uniform(1.003, 1.04))
     gain = gains(revenue_curve(game, sharing=True), game.panels.daily_cost(game.panels.cost_per_w))
     expected = next((total for total in np.argsort(-gain).tolist() if plain.placements(game, limits, total)), None)
     if expected is None:
@@ -131,6 +147,65 @@ def test_the_plan_is_the_best_size_that_enumeration_can_place(seed):
     assert placed.panels.sum() == expected
     assert (held_back_by is None) == (expected == best(gain))
     assert_within_gap(game, limits, placed)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_a_load_for_each_bus_the_placement_is_the_best_that_enumeration_finds(seed):
+    rng = np.random.default_rng(seed)
+    hours = with_bus_factors(
+        made_up_hours(np.ones((2, 6)), rng.random((2, 6)), rng.uniform(-0.02, 0.05, (2, 6))), 6, rng
+    )
+    game, limits = tiny_game(tiny_feeder(), hours), Limits(max_pu=1.028)
+    full, few = (planner_of(game, limits, max_snapshots=most).place(7) for most in (12, 8))
+    assert assert_within_gap(game, limits, full) == tuple(full.panels)
+    assert_within_gap(game, limits, few)
+    assert few.pooled
+    assert few.bound_kwh < full.bound_kwh
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1e4])
+@pytest.mark.parametrize(
+    "limits", [Limits(), Limits(max_pu=1.021), Limits(min_pu=0.9755)], ids=["free", "ceiling", "floor"]
+)
+def test_a_plan_is_the_same_in_any_currency_and_on_a_feeder_of_any_size(limits, scale):
+    """Power grows with the square of the voltage, so that the feeder is the same in per unit."""
+    feeder = tiny_feeder().with_columns(pl.col("p_kw", "q_kvar") * scale, pl.col("base_kv") * scale**0.5)
+    hours = DAY.with_columns(pl.col("wholesale_per_kwh") * 3500)
+    other = tiny_game(feeder, hours, watts=50_000 * scale, hosting_kw=700 * scale, cost_per_w=70)
+    other = replace(other, market=Market(markup_per_kwh=171.5, emissions_per_kwh=43.75))
+    (summary, buses), (scaled, scaled_buses) = (
+        plan(game, game.hours, limits, Relaxation()) for game in (tiny_game(tiny_feeder()), other)
+    )
+    assert scaled_buses["panels"].equals(buses["panels"])
+    assert scaled["gain"].item() == pytest.approx(summary["gain"].item() * 3500 * scale)
+    assert scaled["loss_bound_kwh"].item() == pytest.approx(summary["loss_bound_kwh"].item() * scale, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        (lambda found: found._replace(loss_kwh=1.1 * found.loss_kwh), "least loss .* is wrong"),
+        (lambda _: None, "infeasible, though"),
+    ],
+    ids=["too high", "infeasible"],
+)
+def test_a_bound_that_a_real_placement_beats_is_a_failure(monkeypatch, fault, message):
+    monkeypatch.setattr(_place, "relax", lambda *arguments: fault(relax(*arguments)))
+    with pytest.raises(GridstakeError, match=message):
+        planner_of(tiny_game(tiny_feeder()), Limits()).place(9)
+
+
+def test_a_plan_is_judged_on_all_days():
+    every_day = made_up_hours([[0.3, 0.9, 0.6]] * 2, [[1, 0.3, 0.7], [0.2, 0, 0.1]], [[0.03, 0.05, 0.04]] * 2)
+    game = tiny_game(tiny_feeder())
+    row, judged = plan(game, every_day, Limits(), Relaxation())[0].row(0, named=True), replace(game, hours=every_day)
+    capped = replace(judged, market=Market(max_premium_per_kwh=0))
+    for column, played in (("gain_on_scenarios", game), ("gain", judged), ("gain_without_premium", capped)):
+        earned = plain.revenue(played, row["panels"]) - plain.revenue(played, 0)
+        assert row[column] == pytest.approx(earned - row["panels"] * game.panels.daily_cost(0.02))
+    assert row["gain_on_scenarios"] > row["gain"] > row["gain_without_premium"]
+    losses = plain.placements(judged, Limits(), row["panels"]).values()
+    assert min(abs(loss - row["loss_on_all_days_kwh"]) for loss in losses) < 1e-8
 
 
 def test_a_rounding_that_breaks_a_limit_is_repaired():

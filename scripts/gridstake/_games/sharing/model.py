@@ -1,14 +1,18 @@
 """The coalition's market in every hour of some scenarios, as arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import GridstakeError
+from gridstake._core.table import Table
 from gridstake._games.sharing.study import Market, Panels
+from gridstake._games.sharing.tables import FEEDER, LOADS, SCENARIOS
 
 MAX_PANELS = 1_000_000
 
@@ -22,7 +26,28 @@ class Model:
     market: Market
     panels: Panels
 
-    def under(self, reduction: str) -> "Model":
+    @classmethod
+    def read(cls, table: Callable[[Table], pl.DataFrame], market: str, panels: str) -> Self:
+        """From a job's input tables, and two sections as JSON."""
+        model = cls(
+            table(FEEDER), table(SCENARIOS), Market.model_validate_json(market), Panels.model_validate_json(panels)
+        )
+        return model.with_loads(table(LOADS))
+
+    def with_loads(self, loads: pl.DataFrame) -> Self:
+        """Give each hour the load factor of every bus, from the rows of `sharing_loads` if it has any."""
+        if loads.is_empty():
+            return self
+        by_bus = loads.partition_by("bus", as_dict=True)
+        index = next(iter(by_bus.values())).select("hour", load_day="day").with_row_index()
+        rows = self.hours.join(index, on=["load_day", "hour"], how="left", maintain_order="left")["index"]
+        factors = [
+            by_bus[bus,]["load_kw"].gather(rows) / peak_kw if peak_kw else self.hours["load_factor"]
+            for bus, peak_kw in self.feeder["bus", "p_kw"].rows()
+        ]
+        return replace(self, hours=self.hours.with_columns(bus_factors=pl.Series(np.column_stack(factors))))
+
+    def under(self, reduction: str) -> Self:
         return replace(self, hours=self.hours.filter(reduction=reduction))
 
     @cached_property
@@ -42,52 +67,68 @@ class Model:
         return np.floor(kw / self.panels.kw + 1e-9)
 
     @cached_property
+    def prosumers(self) -> pl.DataFrame:
+        return self.feeder.with_row_index().filter(role="prosumer")
+
+    @cached_property
     def consumers(self) -> pl.DataFrame:
         """The keenest first."""
-        return self.feeder.filter(role="consumer").sort("weight", descending=True, maintain_order=True)
+        return self.feeder.with_row_index().filter(role="consumer").sort("weight", descending=True, maintain_order=True)
 
     @cached_property
     def tiers(self) -> pl.DataFrame:
-        """Each distinct `weight`, falling, with the peak load and the number of consumers at or above it."""
-        alike = self.consumers.group_by("weight", maintain_order=True).agg(pl.sum("p_kw"), buyers=pl.len())
-        return alike.with_columns(pl.col("p_kw", "buyers").cum_sum())
+        """Each distinct `weight`, falling, with the number of `buyers` at or above it."""
+        alike = self.consumers.group_by("weight", maintain_order=True).len("buyers")
+        return alike.with_columns(pl.col("buyers").cum_sum())
 
     @property
     def probability(self) -> Floats:
         return self.hours["probability"].to_numpy()
 
     @property
-    def load_factor(self) -> Floats:
-        return self.hours["load_factor"].to_numpy()
+    def load_factors(self) -> Floats:
+        """Load over `p_kw`: a row for each hour, and a column for each bus or else one that all of them follow."""
+        if "bus_factors" in self.hours.columns:
+            return self.hours["bus_factors"].to_numpy()
+        return self.hours["load_factor"].to_numpy()[:, None]
 
-    @property
+    def load_kw(self, buses: pl.DataFrame) -> Floats:
+        """The load of some `prosumers` or `consumers`: a row for each hour, and a column for each of them."""
+        factors = np.broadcast_to(self.load_factors, (self.hours.height, self.feeder.height))
+        return factors[:, buses["index"].to_numpy()] * buses["p_kw"].to_numpy()
+
+    @cached_property
     def own_kw(self) -> Floats:
         """The prosumers' load."""
-        return self.load_factor * float(self.feeder.filter(role="prosumer")["p_kw"].sum())
+        return self.load_kw(self.prosumers).sum(axis=1)
 
     @property
     def panel_kw(self) -> Floats:
         """One panel's output."""
         return self.hours["pv_factor"].to_numpy() * self.panels.efficiency * self.panels.kw
 
-    @property
-    def wholesale(self) -> Floats:
-        return self.hours["wholesale_per_kwh"].to_numpy()
-
-    @property
+    @cached_property
     def retail(self) -> Floats:
-        return self.wholesale + self.market.markup_per_kwh
+        following = self.hours["wholesale_per_kwh"] + self.market.markup_per_kwh
+        return self.hours["retail_per_kwh"].fill_null(following).to_numpy()
+
+    @cached_property
+    def export_rate(self) -> Floats:
+        """What the grid pays for surplus. It is negative where it follows a negative wholesale price."""
+        return self.hours["export_per_kwh"].fill_null(self.hours["wholesale_per_kwh"]).to_numpy()
 
     @property
     def export_price(self) -> Floats:
-        """What surplus earns if no consumer buys it. At a negative price it is curtailed."""
-        return np.maximum(self.wholesale, 0)
+        """What surplus earns if no consumer buys it. At a negative rate it is curtailed."""
+        return np.maximum(self.export_rate, 0)
 
-    def willing(self, weights: pl.Series) -> Floats:
-        """What consumers of `weights` will pay at most: a row for each hour."""
-        return self.retail[:, None] + self.market.emissions_per_kwh * weights.to_numpy()
+    def highest_price(self, weights: pl.Series) -> Floats:
+        """The most that consumers of `weights` are willing to pay and may be charged: a row for each hour."""
+        premium, cap = self.market.emissions_per_kwh * weights.to_numpy(), self.market.max_premium_per_kwh
+        return self.retail[:, None] + (premium if cap is None else np.minimum(premium, cap))
 
+    @cached_property
     def offers(self) -> tuple[Floats, Floats]:
         """For each hour and tier, if its price is set: what a kWh earns above export, and the kW demanded."""
-        premium = (1 - self.market.fee) * self.willing(self.tiers["weight"]) - self.export_price[:, None]
-        return premium, np.outer(self.load_factor, self.tiers["p_kw"].to_numpy())
+        margin = (1 - self.market.fee) * self.highest_price(self.tiers["weight"]) - self.export_price[:, None]
+        return margin, self.load_kw(self.consumers).cumsum(axis=1)[:, self.tiers["buyers"].to_numpy() - 1]

@@ -1,7 +1,7 @@
 """Stage 1 as the linearised MPEC of Xu et al., for HiGHS. It shares no arithmetic with the scan, so checks it.
 
 The consumers' problem is replaced by its optimality conditions, each complementarity by a binary, and the product
-of price and quantity by strong duality.
+of price and quantity by strong duality. A cap on the premium acts as a cap on each consumer's willingness to pay.
 """
 
 import warnings
@@ -32,8 +32,13 @@ class Solution(NamedTuple):
 
 
 def solve_mpec(game: Model, time_limit_seconds: float) -> Solution:
-    willing = game.willing(game.consumers["weight"])
-    demand = np.outer(game.load_factor, game.consumers["p_kw"].to_numpy())
+    # HiGHS's tolerances are absolute, so prices are in units of a typical one, and power in units of a consumer's peak.
+    willing = game.highest_price(game.consumers["weight"])
+    unit_price = float(np.mean([np.abs(each).mean() for each in (willing, game.retail, game.export_rate)])) or 1
+    unit_kw = float(game.consumers["p_kw"].to_numpy().mean())
+    willing, retail, export_rate = (each / unit_price for each in (willing, game.retail, game.export_rate))
+    demand, own, panel = (each / unit_kw for each in (game.load_kw(game.consumers), game.own_kw, game.panel_kw))
+    panel_cost = game.panels.daily_cost(game.panels.cost_per_w) / (unit_price * unit_kw)
     hours, shape = len(demand), demand.shape
     lowest, highest = willing.min(axis=1, keepdims=True), willing.max(axis=1, keepdims=True)
 
@@ -47,9 +52,9 @@ def solve_mpec(game: Model, time_limit_seconds: float) -> Solution:
 
     surplus = cp.sum(shared, axis=1) + exported + curtailed
     coalition = [
-        surplus - imported == panels * game.panel_kw - game.own_kw,
-        surplus <= cp.multiply(np.maximum(game.most_panels * game.panel_kw - game.own_kw, 0), has_surplus),
-        imported <= cp.multiply(game.own_kw, 1 - has_surplus),
+        surplus - imported == panels * panel - own,
+        surplus <= cp.multiply(np.maximum(game.most_panels * panel - own, 0), has_surplus),
+        imported <= cp.multiply(own, 1 - has_surplus),
     ]
     consumers = [
         shared + from_grid == demand,
@@ -71,14 +76,14 @@ def solve_mpec(game: Model, time_limit_seconds: float) -> Solution:
             price[:, 0] == highest[:, 0] - cp.sum(steps, axis=1),
         ]
     paid = cp.sum(cp.multiply(demand, marginal_cost) - cp.multiply(willing, from_grid), axis=1)
-    revenue = (1 - game.market.fee) * paid + cp.multiply(game.wholesale, exported) - cp.multiply(game.retail, imported)
-    profit = game.probability @ revenue - game.panels.daily_cost(game.panels.cost_per_w) * panels
+    revenue = (1 - game.market.fee) * paid + cp.multiply(export_rate, exported) - cp.multiply(retail, imported)
+    profit = game.probability @ revenue - panel_cost * panels
     problem = cp.Problem(cp.Maximize(profit), coalition + consumers)
 
     binaries = hours + 2 * demand.size
     try:
         with warnings.catch_warnings(action="ignore"):
-            problem.solve(cp.HIGHS, time_limit=time_limit_seconds, mip_rel_gap=1e-9, threads=1)
+            problem.solve(cp.HIGHS, time_limit=time_limit_seconds, mip_rel_gap=1e-9, mip_abs_gap=1e-9, threads=1)
         status = problem.status
     except cp.SolverError:
         status = cp.SOLVER_ERROR
@@ -88,7 +93,7 @@ def solve_mpec(game: Model, time_limit_seconds: float) -> Solution:
             f"sharing.mpec: HiGHS {cause} on an MPEC of {binaries:,} binaries. Use fewer scenarios, or raise "
             "`time_limit_seconds`."
         )
-    return Solution(round(float(panels.value)), float(problem.value), binaries)
+    return Solution(round(float(panels.value)), float(problem.value) * unit_price * unit_kw, binaries)
 
 
 def compare(game: Model, mpec: Mpec, *, decides: bool) -> pl.DataFrame:
@@ -118,7 +123,8 @@ def compare(game: Model, mpec: Mpec, *, decides: bool) -> pl.DataFrame:
     if max(abs(solution.profit - profit), gain[count] - gain[solution.panels]) > _AGREEMENT * np.abs(revenue).max():
         raise GridstakeError(
             f"sharing.mpec: the MPEC makes {solution.profit:,.4f} a day from {solution.panels:,} panels, but the scan "
-            f"makes {profit:,.4f} from {count:,}. Prices or loads of extreme size can upset HiGHS: check their units."
+            f"makes {profit:,.4f} from {count:,}. One of them is wrong, so neither is used. Check for a price or load "
+            "that is far from all the others."
         )
     row = (game.hours["scenario"].n_unique(), solution.binaries, solution.panels, count, solution.profit, profit)
     return pl.DataFrame([row], MPEC.names, orient="row")

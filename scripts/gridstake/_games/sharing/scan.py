@@ -21,7 +21,7 @@ def revenue_curve(game: Model, *, sharing: bool) -> Floats:
     counts = np.arange(game.most_panels + 1)
     slopes, offsets = np.zeros(len(counts)), np.zeros(len(counts))
     sunny = game.hours.filter(game.panel_kw > 0)
-    for hours in sunny.iter_slices(1 + _CELLS_AT_ONCE // game.tiers.height):
+    for hours in sunny.iter_slices(1 + _CELLS_AT_ONCE // game.consumers.height):
         at, change = _hinges(replace(game, hours=hours), sharing)
         reached = at <= counts[-1]
         at, change = at[reached], change[reached]
@@ -40,13 +40,13 @@ def _hinges(game: Model, sharing: bool) -> tuple[Floats, Floats]:
     worth = [game.retail[:, None], (game.export_price - game.retail)[:, None]]
     if sharing:
         # A lower price takes over once it earns more than the best higher one did sold out, and until it sells out.
-        premium, demand = game.offers()
-        sold_out = np.maximum(premium * demand, 0)
+        margin, demand = game.offers
+        sold_out = np.maximum(margin * demand, 0)
         to_beat = np.maximum.accumulate(np.pad(sold_out[:, :-1], ((0, 0), (1, 0))), axis=1)
         wins = sold_out > to_beat
-        takes_over = np.divide(to_beat, premium, out=np.full_like(premium, np.inf), where=wins)
+        takes_over = np.divide(to_beat, margin, out=np.full_like(margin, np.inf), where=wins)
         output += [own + takes_over, np.where(wins, own + demand, np.inf)]
-        worth += [premium, -premium]
+        worth += [margin, -margin]
     panel_kw = game.panel_kw[:, None]
     return np.hstack(output) / panel_kw, np.hstack(worth) * panel_kw * game.probability[:, None]
 

@@ -1,178 +1,58 @@
 """The `sharing` section. Its defaults are the published study's, where that gives one."""
 
-from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
-from gridstake._core.sections import Range, Section, Sweep, distinct, mistake, values
+from gridstake._core.sections import Range, Section, Sweep, mistake, values
 from gridstake._games.game import GameSection
+from gridstake._games.sharing.feeder.study import Community
+from gridstake._games.sharing.history.study import History, Scenarios
+from gridstake._games.sharing.history.tariffs import Tariffs
 from gridstake._grid.money import annuity_factor, check_currency
-from gridstake._series.sources import Price, Series, Source, TimeZone
+from gridstake._sampling.basis import Basis
+from gridstake._series.study import Uses
 
-BUILT_IN = "case33"
-REDUCTIONS = ("separate", "joint", "none")
-
-
-def _real(source: Source) -> Source:
-    if source.synthetic:
-        raise ValueError(f"there is no example of this table. Name a file, or use `feeder: {BUILT_IN}`.")
-    return source
+_MARKUP_PER_KWH = 0.049
 
 
-_File = Annotated[Source, AfterValidator(_real)]
-
-
-class FeederFiles(Section):
-    """A radial feeder: two tables, or one MATPOWER case."""
-
-    buses: _File | None = Field(None, description="Columns bus, slack, p_kw, q_kvar, base_kv, and perhaps cap_kvar.")
-    branches: _File | None = Field(
-        None, description="Columns from_bus, to_bus, r_ohm, x_ohm, and perhaps closed and max_a."
+class Market(Tariffs):
+    markup_per_kwh: float = Field(
+        _MARKUP_PER_KWH, ge=0, description="The retail price less the wholesale price, per kWh."
     )
-    matpower: _File | None = Field(None, description="A MATPOWER case file, which is parsed and never run.")
-
-    @model_validator(mode="after")
-    def _check_form(self) -> Self:
-        if (self.buses is None, self.branches is None) != (self.matpower is not None,) * 2:
-            raise ValueError("give both `buses` and `branches`, or else `matpower` alone.")
-        return self
-
-
-class Prosumer(Section):
-    bus: str = Field(description="A bus of the feeder.")
-    max_kw: float | None = Field(None, ge=0, description="The most PV that its roofs hold, in kW. Unset: no limit.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _bare_bus(cls, given: Any) -> Any:
-        return {"bus": given} if isinstance(given, int | str) and not isinstance(given, bool) else given
-
-
-def _each_once(prosumers: tuple[Prosumer, ...]) -> tuple[Prosumer, ...]:
-    distinct([prosumer.bus for prosumer in prosumers])
-    return prosumers
-
-
-def _feeder_form(given: object) -> str:
-    return "<name>" if isinstance(given, str) else "<files>"
-
-
-def _prosumers_form(given: object) -> str:
-    return "<name>" if isinstance(given, str) else "<files>" if isinstance(given, dict | Source) else "<list>"
-
-
-def _weights_form(given: object) -> str:
-    if isinstance(given, Source) or (isinstance(given, dict) and "files" in given):
-        return "<files>"
-    return "<name>" if isinstance(given, str) else "<buses>" if isinstance(given, dict) else "<number>"
-
-
-class Community(Section):
-    """The feeder, and who is on it."""
-
-    feeder: Annotated[
-        Annotated[Literal["case33"], Tag("<name>")] | Annotated[FeederFiles, Tag("<files>")],
-        Discriminator(_feeder_form),
-    ] = Field("case33", description="`case33`, the built-in 33-node feeder of Baran and Wu; or your own files.")
-    slack_pu: float | None = Field(
-        None, ge=0.8, le=1.2, description="The substation's voltage, per unit. Unset: a MATPOWER case's own, or 1."
-    )
-    prosumers: Annotated[
-        Annotated[Literal["published"], Tag("<name>")]
-        | Annotated[tuple[Prosumer, ...], AfterValidator(_each_once), Tag("<list>")]
-        | Annotated[_File, Tag("<files>")],
-        Discriminator(_prosumers_form),
-    ] = Field(
-        "published",
-        description=(
-            "The coalition's buses: a list of buses or of `{bus, max_kw}`, a table with those columns, or "
-            "`published` for the ten of the 33-node study."
-        ),
-    )
-    weights: Annotated[
-        Annotated[Literal["published", "random"], Tag("<name>")]
-        | Annotated[float, Tag("<number>")]
-        | Annotated[dict[str, float], Tag("<buses>")]
-        | Annotated[_File, Tag("<files>")],
-        Discriminator(_weights_form),
-    ] = Field(
-        "published",
-        description=(
-            "How much each consumer cares about emissions: one number for all, `{bus: weight}`, a table with those "
-            "two columns, `random` for seeded draws from -10 to 10, or `published` for the 33-node study's."
-        ),
-    )
-
-    @model_validator(mode="after")
-    def _check_published(self) -> Self:
-        for key, example in (("prosumers", "[5, 14, {bus: 19, max_kw: 300}]"), ("weights", "random")):
-            if self.feeder != BUILT_IN and getattr(self, key) == "published" and key not in self.model_fields_set:
-                raise mistake("feeder", f"your own feeder needs its own `{key}`. Add, for example, `{key}: {example}`.")
-        return self
-
-
-class History(Section):
-    """The hourly series, and which of their hours to use."""
-
-    load: Series = Field(description="Load in any unit. Over its peak, it scales every bus's load.")
-    pv: Series = Field(description="PV output in any unit. Over its peak, it scales every panel's output.")
-    price: Price = Field(description="The wholesale price, which may be negative.")
-    timezone: TimeZone | None = Field(
-        None, description="The feeder's clock, which days and hours follow. Unset: the one that the series state."
-    )
-    first_day: date | None = Field(None, description="The first day to use. Unset: the first that all three have.")
-    last_day: date | None = Field(None, description="The last day to use. Unset: the last that all three have.")
-    first_hour: int = Field(6, ge=0, le=23, description="The start of a day's first hour of trade.")
-    last_hour: int = Field(18, ge=0, le=23, description="The start of its last.")
-
-    @model_validator(mode="after")
-    def _check_span(self) -> Self:
-        if self.last_hour < self.first_hour:
-            raise mistake("last_hour", f"{self.last_hour} is before first_hour, {self.first_hour}. Swap them.")
-        if self.first_day and self.last_day and self.last_day < self.first_day:
-            raise mistake("last_day", f"{self.last_day} is before first_day, {self.first_day}. Swap them.")
-        if self.timezone is None and len(zones := self._stated_zones()) > 1:
-            raise mistake("timezone", f"the series are in {' and '.join(zones)}. Say which clock the feeder keeps.")
-        return self
-
-    def _stated_zones(self) -> list[str]:
-        return sorted({series.timezone for series in (self.load, self.pv, self.price) if series.timezone})
-
-    @property
-    def zone(self) -> str | None:
-        return self.timezone or next(iter(self._stated_zones()), None)
-
-
-class Scenarios(Section):
-    reduction: Literal["separate", "joint", "none"] = Field(
-        "separate",
-        description=(
-            "What the plan is made on: every combination of typical load, PV and price days; typical whole days; or "
-            "every day. Sizes are reported for all three."
-        ),
-    )
-    load: int = Field(5, ge=1, le=20, description="Load profiles that the separate reduction keeps.")
-    pv: int = Field(5, ge=1, le=20, description="PV profiles that it keeps.")
-    price: int = Field(5, ge=1, le=20, description="Price profiles that it keeps.")
-    days: int = Field(25, ge=1, description="Days that the joint reduction keeps.")
-
-    def count(self, of_days: int) -> int:
-        """The most scenarios that the chosen reduction makes."""
-        return {"separate": self.load * self.pv * self.price, "joint": self.days, "none": of_days}[self.reduction]
-
-
-class Market(Section):
-    markup_per_kwh: float = Field(0.049, ge=0, description="The retail price less the wholesale price, per kWh.")
     emissions_per_kwh: float = Field(
         0.0125, ge=0, description="What a consumer will pay above retail, per kWh and per unit of its weight."
     )
     fee: float = Field(0.05, ge=0, lt=1, description="The platform's share of what consumers pay the coalition.")
+    max_premium_per_kwh: float | None = Field(
+        None,
+        description=(
+            "The most that the coalition may charge above retail, per kWh. 0 keeps every bill from rising, and a "
+            "negative value is a promised discount. Unset: whatever consumers are willing to pay."
+        ),
+    )
+
+    @model_validator(mode="after")
+    def _check_markup(self) -> Self:
+        if self.retail_per_kwh is not None and self.markup_per_kwh != _MARKUP_PER_KWH:
+            raise mistake(
+                "markup_per_kwh", "`retail_per_kwh` is the whole retail price, so this is not used. Remove one."
+            )
+        return self
+
+    def tariffs(self) -> Tariffs:
+        return Tariffs(retail_per_kwh=self.retail_per_kwh, export_per_kwh=self.export_per_kwh)
 
 
 class Panels(Section):
     watts: float = Field(200, gt=0, description="One panel's rating, in W.")
-    efficiency: float = Field(0.95, gt=0, le=1, description="Output over rating, in the sunniest hour of the series.")
+    efficiency: float = Field(
+        0.95,
+        gt=0,
+        le=1,
+        description="Multiplies the PV series. With `series.pv.rated_kw` or a site, whose output is after losses, "
+        "the default is 1.",
+    )
     cost_per_w: float = Field(3.05, ge=0, description="The installed cost, per W, at which the plan is made.")
     cost_sweep_per_w: Sweep = Field(
         Range(min=0.5, max=3.5, step=0.05), description="Other costs, per W, at which to find the best size."
@@ -237,7 +117,7 @@ class Relaxation(Section):
 class Sharing(Community, GameSection):
     series: History = Field(description="Hourly load, PV and price.")
     scenarios: Scenarios = Field(Scenarios(), description="How days become scenarios.")
-    market: Market = Field(Market(), description="Retail prices, willingness to pay, and the platform's fee.")
+    market: Market = Field(Market(), description="Tariffs, willingness to pay, and the platform's fee.")
     panels: Panels = Field(Panels(), description="What a panel gives and costs.")
     method: Literal["scan", "mpec"] = Field(
         "scan", description="Size by trying every panel count, or by the MPEC, which suits a few scenarios only."
@@ -250,8 +130,29 @@ class Sharing(Community, GameSection):
     @model_validator(mode="after")
     def _check_currency(self) -> Self:
         money = ("market.markup_per_kwh", "market.emissions_per_kwh", "panels.cost_per_w")
-        check_currency(self, self.currency, ("USD", "$", "US$"), money)
+        check_currency(self, self.currency, ("USD", "$", "US$"), money[self.market.retail_per_kwh is not None :])
         return self
+
+    @model_validator(mode="after")
+    def _check_price(self) -> Self:
+        following = [f"`market.{key}`" for key, tariff in self.market.tariffs() if tariff is None]
+        if following and not self.series.price:
+            raise mistake("series", f"there is no wholesale `price`. Add it, or state {' and '.join(following)}.")
+        if self.series.price and not following:
+            raise mistake("series", "`market` states both tariffs, so the wholesale `price` is not used. Remove it.")
+        return self
+
+    def within(self, basis: Basis) -> Self:
+        if self.series.site is not None:
+            if not basis.all_sites:
+                raise mistake("series", f"`pv` names the site '{self.series.site}', but there is no `sites`. Add it.")
+            basis.check_site(self.series.site, "series")
+        if self.series.rated and "efficiency" not in self.panels.model_fields_set:
+            return self.model_copy(update={"panels": self.panels.model_copy(update={"efficiency": 1.0})})
+        return self
+
+    def uses(self, basis: Basis) -> Uses | None:
+        return None if self.series.site is None else Uses(sites=(self.series.site,))
 
     def community(self) -> Community:
         return Community(**{key: getattr(self, key) for key in Community.model_fields})

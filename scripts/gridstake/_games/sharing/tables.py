@@ -4,6 +4,7 @@ from gridstake._core.table import Column, Table
 
 _DAILY = "money a day"
 _PRICE = "money per kWh"
+_YEARLY = "money a year"
 _ENERGY = "kWh a day"
 _BUS = Column("bus", "text", "", "The bus's name.")
 _HOUR = Column("hour", "integer", "", "The start of the hour, on the feeder's clock.")
@@ -14,11 +15,14 @@ _SCENARIO = (
     Column("probability", "number", "fraction", "The share of days that the scenario stands for."),
     _HOUR,
 )
-_WHOLESALE = Column("wholesale_per_kwh", "number", _PRICE, "The wholesale price.")
+_DAY = Column("day", "text", "", "The date on the feeder's clock, as 2016-07-31.")
+_WHOLESALE = Column("wholesale_per_kwh", "number", _PRICE, "The wholesale price, if one is given.", nullable=True)
 _CONDITIONS = (
-    Column("load_factor", "number", "fraction", "Load over its peak."),
-    Column("pv_factor", "number", "fraction", "PV output over its peak."),
+    Column("load_factor", "number", "fraction", "The feeder's load over the sum of its buses' `p_kw`."),
+    Column("pv_factor", "number", "fraction", "PV output over its rating; or over its peak, if it has no rating."),
     _WHOLESALE,
+    Column("retail_per_kwh", "number", _PRICE, "The retail tariff, if one is stated.", nullable=True),
+    Column("export_per_kwh", "number", _PRICE, "The export rate, if one is stated.", nullable=True),
 )
 _SIZE = (
     Column("panels", "integer", "", "The number of panels."),
@@ -52,7 +56,13 @@ DAYS = Table(
     "sharing_days",
     "sharing/days.parquet",
     "The hours of trade of every day that has them all.",
-    (Column("day", "text", "", "The date on the feeder's clock, as 2016-07-31."), _HOUR, *_CONDITIONS),
+    (_DAY, _HOUR, *_CONDITIONS),
+)
+LOADS = Table(
+    "sharing_loads",
+    "sharing/loads.parquet",
+    "The load of each bus in the hours of `sharing_days`. Empty unless the study has `series.bus_loads`.",
+    (_BUS, _DAY, _HOUR, Column("load_kw", "number", "kW", "Active load.", dense=True)),
 )
 SCENARIOS = Table(
     "sharing_scenarios",
@@ -116,15 +126,31 @@ MPEC = Table(
 PLAN = Table(
     "sharing_plan",
     "sharing/plan.parquet",
-    "One row: the best size that can be placed, with sharing, and how good its placement is.",
+    "One row: the best size that can be placed, with sharing; what it earns on all days; and how good its placement "
+    "is.",
     (
         Column("wanted_kw", "number", "kW", "The best size before the limits of roofs and feeder."),
         *_SIZE,
         Column("held_back_by", "text", "", "Why the wanted size was not placed.", nullable=True),
         _INVESTMENT,
-        _REVENUE,
-        _GAIN,
-        Column("loss_before_kwh", "number", _ENERGY, "Expected line losses in the hours of trade, with no PV."),
+        Column("revenue", "number", _DAILY, "Sales less purchases on all days, before capital and O&M."),
+        Column("gain", "number", _DAILY, "Revenue less capital and O&M, over the revenue with no PV, on all days."),
+        Column("gain_without_premium", "number", _DAILY, "The same panels' gain if no consumer pays above retail."),
+        Column("shared_kwh", "number", _ENERGY, "What consumers buy from the coalition, on all days."),
+        Column("price_per_kwh", "number", _PRICE, "The mean price that they pay for it.", nullable=True),
+        Column("retail_per_kwh", "number", _PRICE, "What the grid would charge for the same kWh.", nullable=True),
+        Column("consumers_bill_saving", "number", _DAILY, "The fall in all their bills; negative if they rise."),
+        Column("revenue_on_scenarios", "number", _DAILY, "The revenue on the scenarios that the plan was made on."),
+        Column("gain_on_scenarios", "number", _DAILY, "The gain on those scenarios."),
+        Column(
+            "loss_before_on_all_days_kwh",
+            "number",
+            _ENERGY,
+            "Line losses on all days, with no PV; null if the voltage collapses.",
+            nullable=True,
+        ),
+        Column("loss_on_all_days_kwh", "number", _ENERGY, "The same with the panels placed.", nullable=True),
+        Column("loss_before_kwh", "number", _ENERGY, "Line losses in the scenarios' hours of trade, with no PV."),
         Column("loss_kwh", "number", _ENERGY, "The same with the panels placed, by exact power flow."),
         Column("loss_bound_kwh", "number", _ENERGY, "No placement of this size loses less: the relaxation's value."),
         Column("gap", "number", "fraction", "The loss less its bound, over the loss."),
@@ -167,40 +193,75 @@ DISPATCH = Table(
         *_SCENARIO,
         _WHOLESALE,
         Column("retail_per_kwh", "number", _PRICE, "What the grid charges."),
+        Column("export_per_kwh", "number", _PRICE, "What the grid pays."),
         Column("price_per_kwh", "number", _PRICE, "What the coalition charges; null if it sells none.", nullable=True),
         Column("lowest_weight", "number", "", "Consumers of this weight or more buy.", nullable=True),
         Column("buyers", "integer", "", "How many consumers buy."),
         Column("own_use_kw", "number", "kW", "Output that the prosumers use."),
         Column("shared_kw", "number", "kW", "Output sold to consumers."),
         Column("exported_kw", "number", "kW", "Output sold to the grid."),
-        Column("curtailed_kw", "number", "kW", "Output given up because the wholesale price is negative."),
+        Column("curtailed_kw", "number", "kW", "Output given up because the grid's price for it is negative."),
         Column("imported_kw", "number", "kW", "What the prosumers buy from the grid."),
         Column("revenue", "number", "money", "The coalition's sales less its purchases and the platform's fee."),
     ),
 )
+HOURS = Table(
+    "sharing_hours",
+    "sharing/hours.parquet",
+    "The plan's price and the use of its output, in each hour of all days.",
+    (_DAY, *DISPATCH.columns[2:]),
+)
 PURCHASES = Table(
     "sharing_purchases",
     "sharing/purchases.parquet",
-    "What each consumer expects to buy from the coalition in each hour of the day.",
+    "What each consumer buys from the coalition in each hour of the day, as a mean over all days.",
     (
         _BUS,
         _HOUR,
-        Column("demand_kw", "number", "kW", "Its expected demand."),
+        Column("demand_kw", "number", "kW", "Its mean demand."),
         Column("bought_kw", "number", "kW", "The part bought from the coalition."),
     ),
 )
 CONSUMERS = Table(
     "sharing_consumers",
     "sharing/consumers.parquet",
-    "What the plan is worth to each consumer, in the hours of trade.",
+    "What the plan is worth to each consumer, in the hours of trade of all days.",
     (
         _BUS,
         Column("weight", "number", "", "How much it cares about emissions."),
-        Column("demand_kwh", "number", _ENERGY, "Its expected demand."),
+        Column("demand_kwh", "number", _ENERGY, "Its mean demand."),
         Column("bought_kwh", "number", _ENERGY, "The part bought from the coalition."),
+        Column("paid", "number", _DAILY, "What it pays the coalition for that."),
         Column("bill_saving", "number", _DAILY, "The fall in its bill; negative where it pays more than retail."),
         Column("benefit", "number", _DAILY, "What it was willing to pay, less what it paid. Never negative."),
     ),
 )
+PROSUMERS = Table(
+    "sharing_prosumers",
+    "sharing/prosumers.parquet",
+    "What the plan is worth to each prosumer on all days, if it pays for the panels on its own roofs.",
+    (
+        _BUS,
+        *_SIZE,
+        Column("outlay", "number", "money", "Their installed cost."),
+        Column("output_kwh", "number", "kWh a year", "Their output in the hours of trade, before any curtailment."),
+        Column("own_use_kwh", "number", "kWh a year", "The part that it uses itself."),
+        Column("bill_saving", "number", _YEARLY, "What that part would cost from the grid."),
+        Column("sales", "number", _YEARLY, "What the rest earns from other prosumers, consumers and the grid."),
+        Column("saving", "number", _YEARLY, "Both together, less O&M."),
+        Column(
+            "payback_years",
+            "number",
+            "years",
+            "Outlay over saving, undiscounted; null if it saves nothing.",
+            nullable=True,
+        ),
+        Column("npv", "number", "money", "The present value of the saving over the panels' life, less the outlay."),
+    ),
+)
 
-TABLES = (FEEDER, DAYS, SCENARIOS, CURVE, SIZES, BREAK_EVEN, MPEC, PLAN, PLACEMENT, DISPATCH, PURCHASES, CONSUMERS)
+INPUTS = (FEEDER, LOADS, SCENARIOS)
+"""What a `Model` is read from."""
+SIZING = (CURVE, SIZES, BREAK_EVEN)
+TRADE = (DISPATCH, HOURS, PURCHASES, CONSUMERS, PROSUMERS)
+TABLES = (FEEDER, DAYS, LOADS, SCENARIOS, *SIZING, MPEC, PLAN, PLACEMENT, *TRADE)

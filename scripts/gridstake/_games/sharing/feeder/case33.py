@@ -32,8 +32,8 @@ WEIGHTS = {
 def case33() -> tuple[pl.DataFrame, pl.DataFrame]:
     """Buses and branches, as `radial` takes them."""
     loads, lines = [("1", 0, 0)], []
-    for parent, sections in _LATERALS:
-        for r_ohm, x_ohm, p_kw, q_kvar in sections:
+    for parent, segments in _LATERALS:
+        for r_ohm, x_ohm, p_kw, q_kvar in segments:
             bus = len(loads) + 1
             loads.append((str(bus), p_kw, q_kvar))
             lines.append((str(parent), str(bus), r_ohm, x_ohm))

@@ -7,7 +7,7 @@ from gridstake._core.errors import GridstakeError, listing, warn
 from gridstake._games.sharing.feeder.case33 import PROSUMERS, WEIGHTS, case33
 from gridstake._games.sharing.feeder.matpower import read_matpower
 from gridstake._games.sharing.feeder.radial import natural, radial, refuse
-from gridstake._games.sharing.study import Community, FeederFiles
+from gridstake._games.sharing.feeder.study import Community, FeederFiles
 from gridstake._sampling.draw import seeded
 from gridstake._series.sources import Source
 from gridstake._series.text.numbers import read_table

@@ -19,7 +19,8 @@ _LANES = 64
 class Snapshots(NamedTuple):
     """States of the feeder, and the hours of an average day that it spends in each."""
 
-    load_factor: Floats
+    load_factors: Floats
+    """A row for each snapshot, and a column for each bus or else one that all of them follow."""
     panel_kw: Floats
     hours: Floats
 
@@ -81,7 +82,7 @@ class Network:
         at_bus[self.prosumers] = panels / self.base_kva
         lines = self.parent, self.resistance, self.reactance
         buses = self.active, self.reactive, self.capacitors, at_bus
-        return Flow(*_sweep(*lines, *buses, self.slack_pu, snapshots.load_factor.copy(), snapshots.panel_kw.copy()))
+        return Flow(*_sweep(*lines, *buses, self.slack_pu, snapshots.load_factors.T.copy(), snapshots.panel_kw.copy()))
 
     def loss_kwh(self, snapshots: Snapshots, flow: Flow) -> float:
         """A day's expected loss. It is summed without BLAS, whose result varies with its threads."""
@@ -129,19 +130,20 @@ def _sweep(
     capacitors: Floats,
     panels: Floats,
     slack_pu: float,
-    load_factor: Floats,
+    load_factors: Floats,
     panel_kw: Floats,
 ) -> tuple[Floats, Floats]:
     """Solve the branch-flow equations, a few snapshots at a time so that the inner loops vectorise in cache."""
-    buses, count = len(parent), len(load_factor)
+    buses, count = len(parent), len(panel_kw)
     voltages, currents = np.empty((buses, count)), np.empty((buses, count))
     for first in range(0, count, _LANES):
-        load, sun = load_factor[first : first + _LANES], panel_kw[first : first + _LANES]
-        lanes = len(load)
+        sun = panel_kw[first : first + _LANES]
+        lanes = len(sun)
         voltage, current = np.full((buses, lanes), slack_pu**2), np.zeros((buses, lanes))
         p, q, moved = np.empty((buses, lanes)), np.empty((buses, lanes)), np.empty(lanes)
         for _ in range(_MOST_SWEEPS):
             for bus in range(buses):
+                load = load_factors[min(bus, len(load_factors) - 1)][first : first + _LANES]
                 for k in range(lanes):
                     p[bus, k] = active[bus] * load[k] - panels[bus] * sun[k] + resistance[bus] * current[bus, k]
                     q[bus, k] = reactive[bus] * load[k] - capacitors[bus] + reactance[bus] * current[bus, k]

@@ -19,6 +19,8 @@ from gridstake._games.sharing.study import Relaxation
 OPTIMAL_GAP = 1e-4
 _EXACT = 1e-5
 """A relaxation is exact if the true flow of its answer has its loss and keeps its limits, to within this."""
+_NOISE = 1e-12
+"""A loss that counts as none, in hours of the feeder's peak load."""
 _SIZES_TRIED = 16
 
 
@@ -50,7 +52,7 @@ class Planner:
 
     @cached_property
     def room(self) -> Integers:
-        max_kw = self.game.feeder.filter(role="prosumer")["max_kw"].fill_null(np.inf).to_numpy()
+        max_kw = self.game.prosumers["max_kw"].fill_null(np.inf).to_numpy()
         return np.minimum(self.game.panels_within(max_kw), self.game.most_panels).astype(int)
 
     def snapshots(self, total: int) -> Snapshots:
@@ -81,11 +83,8 @@ class Planner:
         allowed[low : high + 1] = gain[low : high + 1]
         while not self._fit(total := best(allowed)):
             allowed[total] = -np.inf
-        if (placed := self.place(total)) is None:
-            raise GridstakeError(
-                f"sharing.relaxation: Clarabel finds {self._kw(total)} infeasible, though the exact power flow "
-                "accepts it. Check the feeder for impedances of extreme size, or move the limits a little."
-            )
+        placed = self.place(total)
+        assert placed
         return placed, "; ".join(reasons)
 
     def place(self, total: int) -> Placed | None:
@@ -108,9 +107,16 @@ class Planner:
                 raise
             return None
         if relaxed is None:
+            if self._fit(total):
+                raise GridstakeError(
+                    f"sharing.relaxation: Clarabel finds {self._kw(total)} infeasible, though the exact power flow "
+                    "accepts it. Check the feeder for impedances of extreme size, or move the limits a little."
+                )
             return None
-        truth = few.trial(relaxed.panels)
-        exact = truth.violation <= _EXACT and abs(truth.loss_kwh - relaxed.loss_kwh) <= _EXACT * truth.loss_kwh + 1e-9
+        truth, noise_kwh = few.trial(relaxed.panels), _NOISE * network.base_kva
+        exact = (
+            truth.violation <= _EXACT and abs(truth.loss_kwh - relaxed.loss_kwh) <= _EXACT * truth.loss_kwh + noise_kwh
+        )
 
         rounded = whole(relaxed.panels if exact else few.descend(relaxed.panels), total, self.room)
         starts = [every.repair(few.repair(rounded))]
@@ -126,7 +132,7 @@ class Planner:
             if not other.violation and other.loss_kwh < every.trial(panels).loss_kwh:
                 panels = every.polish(leapt)
         loss_kwh, bound_kwh = every.trial(panels).loss_kwh, relaxed.loss_kwh + dark_kwh
-        if bound_kwh > loss_kwh * (1 + _EXACT) + 1e-9:
+        if bound_kwh > loss_kwh * (1 + _EXACT) + noise_kwh:
             raise GridstakeError(
                 f"sharing.relaxation: Clarabel's least loss of {bound_kwh:,.4f} kWh is wrong, as a real placement "
                 f"loses {loss_kwh:,.4f}. Check the feeder for impedances of extreme size, and merge buses that a "
@@ -138,7 +144,9 @@ class Planner:
     def _few(self, snapshots: Snapshots, total: int) -> Search:
         # Pools are cut in units of the feeder's peak load, for load and PV alike.
         per_panel = self.network.base_kva / max(total, 1)
-        return Search(self.network, pooled(snapshots, self.relaxation.max_snapshots, per_panel), self.room)
+        return Search(
+            self.network, pooled(snapshots, self.relaxation.max_snapshots, self.network.active, per_panel), self.room
+        )
 
     def _even(self, total: int) -> Integers:
         return whole(total * self.room / max(self.room.sum(), 1), total, self.room)

@@ -12,12 +12,16 @@ from gridstake._games.sharing.placement.place import Planner
 from gridstake._games.sharing.placement.snapshots import hourly
 from gridstake._games.sharing.scan import best, gains, revenue_curve
 from gridstake._games.sharing.study import Limits, Relaxation
+from gridstake._games.sharing.trade import dispatch
 
 
 def plan(
     game: Model, all_days: pl.DataFrame, limits: Limits, relaxation: Relaxation, wanted: int | None = None
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The rows of `sharing_plan` and `sharing_placement`. `wanted` is the MPEC's size, where that decides."""
+    """The rows of `sharing_plan` and `sharing_placement`. `wanted` is the MPEC's size, where that decides.
+
+    The plan is made on the hours of `game`, and judged on `all_days`.
+    """
     panels, network = game.panels, Network.of(game.feeder, limits)
     revenue = revenue_curve(game, sharing=True)
     gain = gains(revenue, panels.daily_cost(panels.cost_per_w))
@@ -32,7 +36,9 @@ def plan(
         )
 
     # Reduction drops the extreme days, which are the ones that test a feeder.
-    history = network.flow(hourly(replace(game, hours=all_days), total), placed.panels)
+    every_day = replace(game, hours=all_days)
+    every_hour = hourly(every_day, total)
+    history = network.flow(every_hour, placed.panels)
     if beyond := int((network.excess(history, by_snapshot=True) > 0).any(axis=0).sum()):
         warn(
             f"sharing: the plan keeps the limits in its scenarios, but breaks them in {beyond:,} of the "
@@ -55,8 +61,11 @@ def plan(
         "size_kw": total * panels.watts / 1000,
         "held_back_by": held_back_by,
         "investment": total * panels.watts * panels.cost_per_w,
-        "revenue": revenue[total],
-        "gain": gain[total],
+        **_money(every_day, total),
+        "revenue_on_scenarios": revenue[total],
+        "gain_on_scenarios": gain[total],
+        "loss_before_on_all_days_kwh": network.loss_kwh(every_hour, network.flow(every_hour, 0 * placed.panels)),
+        "loss_on_all_days_kwh": network.loss_kwh(every_hour, history),
         "loss_before_kwh": network.loss_kwh(snapshots, before),
         "loss_kwh": placed.loss_kwh,
         "loss_bound_kwh": placed.bound_kwh,
@@ -67,4 +76,29 @@ def plan(
         "pooled": placed.pooled,
         "hours_beyond_limits": beyond,
     }
-    return pl.DataFrame([summary], schema_overrides={"held_back_by": pl.String}), pl.DataFrame(buses)
+    return pl.DataFrame([summary], schema_overrides={"held_back_by": pl.String}).fill_nan(None), pl.DataFrame(buses)
+
+
+def _money(game: Model, total: int) -> dict[str, float]:
+    """What `total` panels earn the coalition, beside what consumers pay for their output."""
+    cap = min(game.market.max_premium_per_kwh or 0, 0)
+    at_retail = replace(game, market=game.market.model_copy(update={"max_premium_per_kwh": cap}))
+    traded = dispatch(game, total)
+    revenue, no_pv, capped = (
+        float((each["probability"] * each["revenue"]).sum())
+        for each in (traded, dispatch(game, 0), dispatch(at_retail, total))
+    )
+    bought = traded["probability"] * traded["shared_kw"]
+    kwh, paid, retail = (
+        float((bought * each).sum()) for each in (1, traded["price_per_kwh"], traded["retail_per_kwh"])
+    )
+    cost = total * game.panels.daily_cost(game.panels.cost_per_w)
+    return {
+        "revenue": revenue,
+        "gain": revenue - no_pv - cost,
+        "gain_without_premium": capped - no_pv - cost,
+        "shared_kwh": kwh,
+        "price_per_kwh": paid / kwh if kwh else np.nan,
+        "retail_per_kwh": retail / kwh if kwh else np.nan,
+        "consumers_bill_saving": retail - paid,
+    }

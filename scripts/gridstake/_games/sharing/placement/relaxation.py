@@ -47,14 +47,13 @@ def _solve(
     p, q, current = cp.multiply(units, p_scaled), cp.multiply(units, q_scaled), cp.multiply(units**2, current_scaled)
     sending = upstream @ cp.vstack([np.full((1, count), network.slack_pu**2), voltage])
     output = sites @ shares @ (snapshots.panel_kw[None, :] * total / network.base_kva)
-    active = np.outer(network.active[1:], snapshots.load_factor)
-    reactive = np.outer(network.reactive[1:], snapshots.load_factor) - network.capacitors[1:, None]
+    active, reactive = ((peak * snapshots.load_factors).T[1:] for peak in (network.active, network.reactive))
     sides = [cp.vec(side, order="F") for side in (2 * p_scaled, 2 * q_scaled, sending - current_scaled)]
     constraints = [
         cp.sum(shares) == 1,
         shares[:, 0] <= room / total,
         p - cp.multiply(r, current) - children @ p == active - output,
-        q - cp.multiply(x, current) - children @ q == reactive,
+        q - cp.multiply(x, current) - children @ q == reactive - network.capacitors[1:, None],
         sending - voltage == 2 * (cp.multiply(r, p) + cp.multiply(x, q)) - cp.multiply(r**2 + x**2, current),
         cp.SOC(cp.vec(sending + current_scaled, order="F"), cp.vstack(sides), axis=0),
         voltage >= network.limits.min_pu**2,

@@ -134,9 +134,10 @@ class Search:
 
         With few, large panels, a limit can bar every single move while a distant placement is better. So each
         placement tried adds a tangent to the loss and to each limit that it breaks, and the next is the best that
-        the tangents allow.
+        the tangents allow. HiGHS's tolerances are absolute, so each row is scaled to about 1 for each panel.
         """
         chosen, least, count = panels, self.trial(panels).loss_kwh, len(panels)
+        unit_kwh = least / panels.sum() or 1
         tangents: list[Rows] = [(np.r_[np.ones(count), 0], panels.sum(), panels.sum())]
         tried: set[tuple[int, ...]] = set()
         while tuple(panels) not in tried and len(tried) < _MOST_LEAPS:
@@ -146,11 +147,12 @@ class Search:
             if not here.violation and here.loss_kwh < least:
                 chosen, least = panels, here.loss_kwh
             loss, excess = self._slopes(panels, here, 0.01)
-            tangents.append((np.r_[loss, -1], -np.inf, loss @ panels - here.loss_kwh))
+            tangents.append((np.r_[loss / unit_kwh, -1], -np.inf, (loss @ panels - here.loss_kwh) / unit_kwh))
             if (broken := here.excess > 0).any():
-                rows = np.c_[excess[broken], np.zeros(broken.sum())]
-                tangents.append((rows, -np.inf, excess[broken] @ panels - here.excess[broken]))
-            found = _cheapest(np.r_[np.zeros(count), 1], np.r_[self.room, least], tangents, gap=1e-4)
+                unit = np.abs(excess[broken]).max() or 1
+                rows = np.c_[excess[broken] / unit, np.zeros(broken.sum())]
+                tangents.append((rows, -np.inf, (excess[broken] @ panels - here.excess[broken]) / unit))
+            found = _cheapest(np.r_[np.zeros(count), 1], np.r_[self.room, least / unit_kwh], tangents, gap=1e-4)
             if found is None:
                 break
             panels = found

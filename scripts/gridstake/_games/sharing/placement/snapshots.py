@@ -14,33 +14,40 @@ from gridstake._games.sharing.trade import dispatch
 def hourly(game: Model, panels: int) -> Snapshots:
     """A snapshot for each hour. Price matters only where it curtails, which every panel bears alike."""
     curtailed = dispatch(game, panels)["curtailed_kw"].to_numpy() / max(panels, 1)
-    return Snapshots(game.load_factor, np.maximum(game.panel_kw - curtailed, 0), game.probability)
+    return Snapshots(game.load_factors, np.maximum(game.panel_kw - curtailed, 0), game.probability)
 
 
 def distinct(snapshots: Snapshots) -> Snapshots:
     states, which = np.unique(np.column_stack(snapshots[:2]), axis=0, return_inverse=True)
-    return Snapshots(states[:, 0], states[:, 1], np.bincount(which, snapshots.hours).astype(float))
+    return Snapshots(states[:, :-1], states[:, -1], np.bincount(which, snapshots.hours).astype(float))
 
 
-def pooled(snapshots: Snapshots, most: int, unit_kw: float) -> Snapshots:
-    """About `most` snapshots on which the relaxation allows the same placements, and loses no more.
+def pooled(snapshots: Snapshots, most: int, active: Floats, unit_kw: float) -> Snapshots:
+    """About `most` snapshots on which the relaxation allows every placement that it did, and loses no more.
 
     For any placement the relaxed loss is convex in load and output, so by Jensen's inequality the mean of a pool
-    loses no more than its members. The corners of their convex hull stay as they are, since the relaxed limits hold
-    everywhere if they hold there. An output of `unit_kw` from each panel counts as much as the peak load.
+    loses no more than its members. The corners of the convex hull of total load and output stay as they are: where
+    all loads follow one series, the relaxed limits hold everywhere if they hold there. `active` is each bus's share
+    of the peak load, and an output of `unit_kw` from each panel counts as much as that peak.
     """
     if len(snapshots.hours) <= most:
         return snapshots
-    points, hours = np.column_stack([snapshots.load_factor, snapshots.panel_kw / unit_kw]), snapshots.hours
+    loads, output, hours = snapshots.load_factors, snapshots.panel_kw / unit_kw, snapshots.hours
+    if loads.shape[1] == 1:
+        points = np.column_stack([loads, output])
+    else:
+        points = np.column_stack([(loads * active).sum(axis=1), output, loads * active])
     try:
-        corners = ConvexHull(points).vertices
+        corners = ConvexHull(points[:, :2]).vertices
     except QhullError:  # The points lie on one line.
-        corners = np.lexsort(points.T)[[0, -1]]
+        corners = np.lexsort(points[:, :2].T)[[0, -1]]
     pools = [corners[[index]] for index in range(len(corners))]
     if len(inner := np.setdiff1d(np.arange(len(hours)), corners)):
         pools += _split(points, hours, inner, most - len(corners))
-    means = np.array([np.average(points[pool], axis=0, weights=hours[pool]) for pool in pools])
-    return Snapshots(means[:, 0], means[:, 1] * unit_kw, np.array([hours[pool].sum() for pool in pools]))
+    loads, panel_kw = (
+        np.array([np.average(each[pool], axis=0, weights=hours[pool]) for pool in pools]) for each in snapshots[:2]
+    )
+    return Snapshots(loads, panel_kw, np.array([hours[pool].sum() for pool in pools]))
 
 
 def _split(points: Floats, hours: Floats, members: Integers, count: int) -> list[Integers]:

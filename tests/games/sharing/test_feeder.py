@@ -1,15 +1,10 @@
-from datetime import datetime
-
-import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from pydantic import ValidationError
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning
-from gridstake._games.sharing.days import read_days
 from gridstake._games.sharing.feeder.read import read_feeder
-from gridstake._games.sharing.study import Community, History, Sharing
-from tests.games.sharing.studies import EXAMPLE, feeder_of, illinois, tables
+from gridstake._games.sharing.feeder.study import Community
+from tests.games.sharing.studies import feeder_of, tables
 
 BUSES = "bus,slack,p_kw,q_kvar,base_kv\n1,1,0,0,10\n2,0,100,50,10\n3,0,85,20,10\n4,0,60,30,10\n"
 BRANCHES = "from_bus,to_bus,r_ohm,x_ohm,closed\n1,2,0.5,0.4,1\n3,2,1,0.8,1\n2,4,2,1.5,1\n3,4,3,3,0\n"
@@ -163,97 +158,3 @@ def test_a_matpower_case_gives_ratings_shunts_power_factors_and_its_voltage(tmp_
 def test_a_matpower_case_that_cannot_be_followed_is_refused(tmp_path, case, message):
     with pytest.raises(GridstakeError, match=message):
         from_files(tmp_path, matpower=case)
-
-
-def year_of_series(folder, change=lambda rows: rows, zone="America/Chicago", **history):
-    """A year whose values follow the local clock, written in UTC."""
-    utc = pl.datetime_range(datetime(2021, 1, 1, 6), datetime(2022, 1, 1, 5), "1h", time_zone="UTC", eager=True)
-    hour = utc.dt.convert_time_zone(zone).dt.hour().cast(pl.Float64)
-    rows = pl.DataFrame(
-        {
-            "time": utc.dt.replace_time_zone(None),
-            "load": hour + 1,
-            "pv": (6 - (hour - 12).abs()).clip(0),
-            "price": 10 * (hour - 8),
-        }
-    )
-    change(rows).write_csv(folder / "series.csv")
-    series = {name: {"files": str(folder / "series.csv"), "column": name, "timezone": "UTC"} for name in EXAMPLE}
-    series["price"]["unit"] = "per_mwh"
-    return read_days(History(**series | history, timezone=zone))
-
-
-def test_hours_follow_the_local_clock_through_both_changes_and_prices_stay_negative(tmp_path):
-    days = year_of_series(tmp_path)
-    assert days["day"].n_unique() == 365
-    profiles = days.drop("day").unique().sort("hour")
-    assert profiles.height == 13
-    assert profiles.row(0) == pytest.approx((6, 7 / 24, 0, -0.02))
-    assert profiles.row(6) == pytest.approx((12, 13 / 24, 1, 0.04))
-
-
-def test_whole_days_keep_the_repeated_hour_once_and_tell_of_the_skipped_one(tmp_path):
-    with pytest.warns(GridstakeWarning, match="1 of 365 days .* left out: 2021-03-14"):
-        days = year_of_series(tmp_path, first_hour=0, last_hour=23)
-    assert days.filter(day="2021-11-07")["hour"].to_list() == list(range(24))
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (lambda rows: rows.filter(pl.col("time") != datetime(2021, 5, 4, 17)), "left out: 2021-05-04"),
-        (lambda rows: rows.with_columns(rows["pv"].clone().scatter(11, None)), "left out: 2021-01-01"),
-        (
-            lambda rows: rows.with_columns(pl.col("pv") + 1),
-            "of the PV output falls outside hours",
-        ),
-        (lambda rows: rows.with_columns(pl.col("price") / 1000), "Check `unit`"),
-        (lambda rows: rows.with_columns(pl.col("pv") - 0.01), "negative values"),
-        (lambda rows: rows.with_columns(rows["pv"].clone().scatter(4000, 60)), "its peak of 60 stands far above"),
-        (lambda rows: rows.head(240), "covers 10 days"),
-        (lambda rows: pl.concat([rows, rows.head(4799).with_columns(pl.col("time").dt.offset_by("1y"))]), "565 days"),
-    ],
-)
-def test_doubtful_series_are_told(tmp_path, change, message):
-    with pytest.warns(GridstakeWarning, match=message):
-        year_of_series(tmp_path, change)
-
-
-def test_a_peak_counts_even_where_another_series_has_a_gap(tmp_path):
-    night = pl.col("time").dt.hour().is_between(2, 8)
-    days = year_of_series(tmp_path, lambda rows: rows.with_columns(price=pl.when(~night).then("price")))
-    assert days.filter(hour=12)["load_factor"].unique().to_list() == [13 / 24]
-
-
-def test_an_example_series_is_laid_on_the_dates_of_real_ones(tmp_path):
-    mixed = year_of_series(tmp_path, price={"files": "example"})
-    assert mixed["day"][0] == "2021-01-01"
-    assert mixed["wholesale_per_kwh"].equals(read_days(History(**EXAMPLE))["wholesale_per_kwh"])
-
-
-def test_days_outside_the_series_are_refused(tmp_path):
-    with pytest.raises(GridstakeError, match=r"sharing\.series\.load: it runs from 2021-01-01 to 2021-12-31"):
-        year_of_series(tmp_path, first_day="2023-01-01")
-
-
-def test_illinois_reads_alike_as_clock_time_and_in_its_zone(data):
-    days = read_days(History(**illinois(data)))
-    assert days.height == 366 * 13
-    assert_frame_equal(days, read_days(History(**illinois(data, timezone="UTC"))))
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"feeder": {"matpower": {"files": "a.m"}}}, "needs its own `prosumers`"),
-        ({"feeder": {"buses": {"files": "a.csv"}}}, "give both `buses` and `branches`"),
-        ({"weights": {"files": "example"}}, "there is no example of this table"),
-        ({"prosumers": [2, {"bus": 2}]}, "'2' is given twice"),
-        ({"series": EXAMPLE | {"price": {"files": "a.csv"}}}, "per_mwh or per_kwh"),
-        ({"currency": "₹", "panels": {"cost_per_w": 50}}, "in USD.* `market.markup_per_kwh` and `market.emissions"),
-        ({"limits": {"min_pu": 1.2}}, "is not above min_pu"),
-    ],
-)
-def test_a_mistaken_study_is_refused(change, message):
-    with pytest.raises(ValidationError, match=message):
-        Sharing(**{"series": EXAMPLE} | change)

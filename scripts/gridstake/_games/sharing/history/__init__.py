@@ -1,0 +1,1 @@
+"""The days that a plan is made and judged on: load, PV, prices and tariffs."""

@@ -1,0 +1,137 @@
+"""The findings in words. Every sum of money is on all days, whatever scenarios the plan was made on."""
+
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from gridstake._core.errors import counted, listing
+from gridstake._games.sharing.study import Sharing
+from gridstake._games.sharing.tables import BREAK_EVEN, CONSUMERS, DAYS, PLACEMENT, PROSUMERS, SIZES
+from gridstake._report.chapter import Chapter, Tables
+from gridstake._report.style import amount, figure
+
+
+def rounded(value: float | Decimal) -> str:
+    """A figure without a solver's rounding noise."""
+    return figure(round(float(value), 3))
+
+
+def add_answers(page: Chapter, tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> None:
+    page.answer("What to build", _size(tables, sharing, plan))
+    if plan["panels"]:
+        page.answer("What consumers pay", _consumers(tables, sharing, plan))
+        page.answer("What prosumers get back", _prosumers(tables, sharing))
+        page.answer("Where it goes", _place(tables, plan))
+    page.answer("Break-even cost", _break_even(tables, sharing))
+
+
+def _gain(value: float, currency: str) -> str:
+    return f"{'gain' if value >= 0 else 'lose'} {amount(abs(value), currency)} a day"
+
+
+def _size(tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> str:
+    cost, currency, reduction = sharing.panels.cost_per_w, sharing.currency, sharing.scenarios.reduction
+    sizes = tables.read(SIZES).filter(cost_per_w=cost)
+    shared, alone, unreduced = (
+        sizes.filter(reduction=name, sharing=mode).row(0, named=True)
+        for name, mode in ((reduction, True), (reduction, False), ("none", True))
+    )
+    told = f"At {amount(cost, currency)} per W, "
+    if plan["panels"]:
+        told += (
+            f"{rounded(plan['size_kw'])} kW ({counted(plan['panels'], 'panel')}, "
+            f"{amount(plan['investment'], currency)}). Over all "
+            f"{counted(tables.read(DAYS)['day'].n_unique(), 'day')}, and after capital and O&M, the prosumers "
+            f"{_gain(plan['gain'], currency)} against having no PV."
+        )
+    else:
+        told += "none." if plan["held_back_by"] or unreduced["panels"] else "none: no size pays for itself."
+    if plan["held_back_by"]:
+        told += f" They would build {rounded(plan['wanted_kw'])} kW, but {plan['held_back_by']}."
+    elif shared["at_hosting_cap"]:
+        told += " That is the hosting cap, and more might pay."
+    elif shared["panels"] != unreduced["panels"]:
+        better = "it is best to build nothing"
+        if unreduced["panels"]:
+            better = f"{rounded(unreduced['size_kw'])} kW would {_gain(unreduced['gain'], currency)}"
+        told += f" That size was chosen on typical days; on all days, {better} (`scenarios.reduction: none`)."
+    if alone["panels"]:
+        told += (
+            f" Without sharing, and before the limits of roofs and feeder, they would build "
+            f"{rounded(alone['size_kw'])} kW and {_gain(alone['gain_on_all_days'], currency)}."
+        )
+    elif shared["panels"]:
+        told += " Without sharing they would build nothing."
+    return told
+
+
+def _consumers(tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> str:
+    if not plan["shared_kwh"]:
+        return "Their bills do not change: at this size the coalition sells them none of its output."
+    bought, currency = tables.read(CONSUMERS)["bought_kwh"], sharing.currency
+    saving = round(plan["consumers_bill_saving"], 6)
+    bills = (
+        f"{'fall' if saving > 0 else 'rise'} by {amount(abs(saving), currency)} a day" if saving else "do not change"
+    )
+    told = (
+        f"{(bought > 0).sum():,} of {bought.len():,} buy from the coalition, {rounded(plan['shared_kwh'])} kWh a day "
+        f"in all, at {currency}{figure(plan['price_per_kwh'])} per kWh against a retail price of "
+        f"{currency}{figure(plan['retail_per_kwh'])}. Their bills {bills}, while the prosumers "
+        f"{_gain(plan['gain'], currency)}."
+    )
+    if plan["gain_without_premium"] < plan["gain"]:
+        told += (
+            " If no consumer paid above retail, the same panels would "
+            f"{_gain(plan['gain_without_premium'], currency)}; `market.max_premium_per_kwh: 0` plans for that."
+        )
+    return told
+
+
+def _prosumers(tables: Tables, sharing: Sharing) -> str:
+    owners, currency = tables.read(PROSUMERS).filter(pl.col("panels") > 0), sharing.currency
+    outlay, saving = owners.select(pl.sum("outlay", "saving")).row(0)
+    if saving <= 0:
+        return "The panels earn less than their O&M, so they never pay back."
+    told = (
+        f"Together they save {amount(saving, currency)} a year, a simple payback of {rounded(outlay / saving)} years."
+    )
+    if owners.height > 1:
+        first, *_, last = owners.sort("payback_years", nulls_last=True, maintain_order=True).to_dicts()
+        slowest = "never" if last["payback_years"] is None else rounded(last["payback_years"])
+        told += (
+            f" If each pays for the panels on its own roofs, payback runs from {rounded(first['payback_years'])} years "
+            f"at bus {first['bus']} to {slowest} at bus {last['bus']}."
+        )
+    if (losers := owners.filter(pl.col("npv") < 0)["bus"]).len():
+        told += (
+            f" At {100 * sharing.panels.discount_rate:g}% over {sharing.panels.life_years:g} years, the NPV is "
+            f"negative at bus {listing(losers, most=5)}."
+        )
+    return told
+
+
+def _place(tables: Tables, plan: dict[str, Any]) -> str:
+    sites = tables.read(PLACEMENT).filter(pl.col("panels") > 0).sort("panels", descending=True, maintain_order=True)
+    told = listing((f"{rounded(kw)} kW at bus {bus}" for bus, kw in sites["bus", "size_kw"].rows()), most=5) + "."
+    before, after = plan["loss_before_on_all_days_kwh"], plan["loss_on_all_days_kwh"]
+    if before is not None and after is not None:
+        told += f" Line losses go from {rounded(before)} to {rounded(after)} kWh a day."
+    gap = "0.001%" if plan["gap"] < 1e-5 else f"{100 * plan['gap']:.2g}%"
+    told += f" On the days that it was planned on, this placement's loss is within {gap} of the least possible."
+    if plan["status"] == "inexact":
+        told += " The relaxation is inexact, so a better placement may exist."
+    if plan["hours_beyond_limits"]:
+        told += f" On other days it breaks a limit of the feeder, in {counted(plan['hours_beyond_limits'], 'hour')}."
+    return told
+
+
+def _break_even(tables: Tables, sharing: Sharing) -> str:
+    costs = dict(tables.read(BREAK_EVEN).filter(reduction="none")["sharing", "cost_per_w"].rows())
+    if costs[True] <= 0:
+        return "Even free panels would not pay."
+    shared, alone = (amount(costs[mode], sharing.currency) for mode in (True, False))
+    told = f"Before the limits of roofs and feeder, some size pays up to {shared} per W"
+    if shared == alone:
+        return f"{told}, with or without sharing."
+    return f"{told} with sharing, and {f'up to {alone} without' if costs[False] > 0 else 'none without, even if free'}."
