@@ -10,6 +10,8 @@ from gridstake._core.database import Database
 from gridstake._games.access import drawn, record, tables
 from gridstake._games.access.jobs import record_samplers
 from gridstake._games.access.model.compare import compare
+from gridstake._games.access.model.hours import Hours
+from gridstake._games.access.model.network import Network
 from gridstake._games.access.model.risk import candidate_risk
 from gridstake._games.access.model.weather import Draw, chained, recorded, synthetic
 from gridstake._games.access.summary import summarise
@@ -58,6 +60,9 @@ class Played:
             return chained(record.wind_pair(self.record, self.access, self.time), self.hours, draw, numbers)
         return recorded(self.time, self.hours, draw, numbers)
 
+    def run(self, rule, drawn):
+        return Network.of(self.access, self.sites).run(rule, self.hours, drawn)
+
     def results(self):
         """Each result table, by its name less `access_`."""
         study, access = self.study, self.access
@@ -103,3 +108,34 @@ def weathers(access, method, numbers, curve="e82"):
 
 def on_weibull(access, method, numbers, curve="e82"):
     return compare(weathers(access, method, numbers, curve), access, list(range(len(access.generators))), 1)
+
+
+def arrays(access, per_mw, own_flows, months):
+    """A network and its hours from a series for each generator and for each constraint that has a flow."""
+    months = np.asarray(months, dtype=np.int64) - 1
+    output = np.array([per_mw[name] for name in access.names], dtype=float)
+    flows = [own_flows[each.name] for each in access.constraints if each.flow]
+    hours = Hours(output, [], np.array(flows).reshape(-1, len(months)), np.ones(len(months)), months, months * 24)
+    return Network.of(access, list(range(len(output)))), hours
+
+
+def check_study(data, folder):
+    """The sections of the study that docs/connection.md gives check values for."""
+    table = pl.read_csv(data / "gb" / "gb-2017-2024.csv.gz").filter(pl.col("time_utc") >= "2023")
+    table.write_csv(folder / "gb.csv")
+    files = {"files": str(folder / "gb.csv")}
+    sizes = {"A": ("wind", 30), "B": ("solar", 20), "C": ("wind", 25), "D": ("solar", 15)}
+    generators = [{"name": name, "site": site, "capacity_mw": mw} for name, (site, mw) in sizes.items()]
+    generators[2]["battery"] = {"mwh": 20, "mw": 10}
+    flow = files | {"column": "gb_demand_mw", "scale": -0.0004}
+    return {
+        "sites": {name: {"output": files | {"column": f"gb_{name}_pu"}} for name in ("wind", "solar")},
+        "access": {
+            "generators": generators,
+            "constraints": [
+                {"name": "Feeder", "limit_mw": {"winter": 22, "summer": 18}, "effects": {"A": 1, "C": 0.6, "D": -0.2}},
+                {"name": "Transformer", "limit_mw": 20, "flow": flow},
+            ],
+            "seasons": {"winter": [12, 1, 2], "summer": list(range(3, 12))},
+        },
+    }

@@ -18,8 +18,8 @@ from gridstake._games.access import drawn
 from gridstake._games.access.jobs import MOST_QUEUES
 from gridstake._games.access.model.hours import Hours
 from gridstake._games.access.model.network import Network
-from gridstake._games.access.model.weather import who_is_built
 from gridstake._games.access.study import Access
+from gridstake._sampling.draw import seeded
 from gridstake._sampling.risk import outlook, usual_spread, whole_years
 from gridstake._sampling.study import Risk
 
@@ -36,7 +36,7 @@ def candidate_risk(
     rows, years = [], list(whole_years(time).values())
     if not years:
         warn("access: the record has no whole year, so the candidate's losses get no risk band. Give more hours.")
-        return pl.DataFrame(schema=drawn.RISK.names)
+        return pl.DataFrame(schema={c.name: pl.String if c.kind == "text" else pl.Float64 for c in drawn.RISK.columns})
     index, whole = access.candidate_index, Network.of(access, sites)
     assert index is not None
     better = hours._replace(output=np.empty_like(hours.output))
@@ -66,7 +66,9 @@ def possible_queues(chances: Sequence[float], seed: int) -> list[tuple[np.ndarra
     odds = np.array(chances, dtype=float)
     doubtful = np.flatnonzero((odds > 0) & (odds < 1))
     if 2 ** len(doubtful) > MOST_QUEUES:
-        return [(who_is_built(chances, seed, number), 1 / MOST_QUEUES) for number in range(MOST_QUEUES)]
+        # A Latin hypercube: each generator is built in just its share of the ways.
+        evenly = np.tile((np.arange(MOST_QUEUES) + 0.5) / MOST_QUEUES, (len(odds), 1))
+        return [(luck < odds, 1 / MOST_QUEUES) for luck in seeded(seed, "queues", 0).permuted(evenly, axis=1).T]
     ways = []
     for fates in itertools.product((True, False), repeat=len(doubtful)):
         built = odds == 1
