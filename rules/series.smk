@@ -80,7 +80,7 @@ rule record:
     resources:
         **needs(mb=250 + 20 * len(FEEDS), seconds=1 + 0.2 * len(FEEDS)),
     params:
-        feeds=[settings(feed, without={"wind": {"download"}, "demand": {"download"}}) for feed in FEEDS],
+        feeds=[settings(feed, without=dict.fromkeys(("wind", "solar", "demand"), {"download"})) for feed in FEEDS],
         shared=len(SHARED_FEEDS),
         uses=[settings(uses) for uses in STUDY.uses()],
         pair=STUDY.wind_pair and settings(STUDY.wind_pair.model_copy(update={"priced": False})),

@@ -7,15 +7,14 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from gridstake._series.demand import read_demand
+from gridstake._series.read import read_demand, read_wind
 from gridstake._series.study import Demand, WindSite
-from gridstake._series.wind import read_wind
 from tests.benchmarks.measuring import Measurement, seconds
 
 METADATA = "Conventions,G,BADC-CSV,1\n" + "comments,G,One of the lines that describe the columns\n" * 281 + "data\n"
 PEAK = """
 import sys
-from gridstake._series.wind import read_wind
+from gridstake._series.read import read_wind
 from gridstake._series.study import WindSite
 assert read_wind(WindSite(files=sys.argv[1], station=908), "site").hours.height == 8760
 print([line for line in open("/proc/self/status") if line.startswith("VmHWM")][0].split()[1])

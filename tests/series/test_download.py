@@ -1,19 +1,23 @@
 """Downloads, against mock services on loopback."""
 
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+import sys
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
 
 import pytest
 
 from gridstake import GridstakeError, GridstakeWarning
 from gridstake._cli.app import main
 from gridstake._cli.download import download_study
-from gridstake._series.download import archives as _download
 from gridstake._series.download import http as _http
-from gridstake._series.wind import read_wind
+from gridstake._series.download import midas as ceda_download
+from gridstake._series.download import neso as neso_download
+from gridstake._series.download import open_meteo
+from gridstake._series.read import read_feed, read_wind
 from gridstake._workflow.study import Study
 from tests.series.samples import SPEEDS, midas, neso
+from tests.series.services import weather_reply
 from tests.workflow.running import write_study
 
 TOKEN = "s3cret.t0ken"
@@ -27,38 +31,6 @@ FOLDER = "/badc/ukmo-midas-open/data/uk-mean-wind-obs/dataset-version-202507"
 
 def wind_path(year):
     return f"{FOLDER}/argyll-in-strathclyde-region/00908_machrihanish/qc-version-1/{WIND.format(year)}"
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.seen.append((self.path, self.headers["Authorization"]))
-        replies = self.server.replies.get(self.path, [(404, "", {})])
-        status, body, headers = replies.pop(0) if len(replies) > 1 else replies[0]
-        self.send_response(status)
-        for name, value in ({"Content-Length": len(body)} | headers).items():
-            self.send_header(name, str(value))
-        self.end_headers()
-        self.wfile.write(body.encode())
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def serve():
-    servers = []
-
-    def start():
-        server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        server.seen, server.replies, server.url = [], {}, f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        servers.append(server)
-        return server
-
-    yield start
-    for server in servers:
-        server.shutdown()
-        server.server_close()
 
 
 @pytest.fixture
@@ -82,7 +54,7 @@ def services(serve, waits, monkeypatch, tmp_path):
     energy.replies["/api/3/action/package_show?id=historic-demand-data"] = [(200, listing, {})]
     store.replies = {f"/{year}": [(200, neso(f"13-JAN-{year}"), {})] for year in (2001, 2002)}
     environment = {"GRIDSTAKE_CEDA_URL": ceda.url, "GRIDSTAKE_NESO_URL": energy.url, "CEDA_TOKEN": TOKEN}
-    for name, value in (environment | {"NO_PROXY": "127.0.0.1", "no_proxy": "127.0.0.1"}).items():
+    for name, value in environment.items():
         monkeypatch.setenv(name, value)
     monkeypatch.chdir(tmp_path)
     return ceda, energy, store
@@ -123,7 +95,7 @@ def test_files_arrive_readable_and_a_second_run_asks_for_nothing(services, tmp_p
 
 
 def test_requests_are_a_second_apart_redirects_included(services, waits):
-    list(_download.download_demand(study().demand))
+    list(neso_download.download(study().demand))
     assert waits == [0, 1, 1, 1, 1]
 
 
@@ -165,7 +137,7 @@ def test_429_a_cut_connection_and_a_short_file_are_retried_with_back_off(service
         (503, "", {}),
         (200, whole, {}),
     ]
-    list(_download.download_wind(study().wind.leader))
+    list(ceda_download.download(study().wind.leader))
     assert waits == [0, 1, 7, 2, 4, 8, 1]
     assert (tmp_path / "wind" / WIND.format(2001)).read_text() == whole
 
@@ -189,3 +161,103 @@ def test_no_request_is_made_without_a_usable_token(services, monkeypatch, token)
     with pytest.raises(GridstakeError, match="CEDA_TOKEN is not set"):
         download_study(study())
     assert services[0].seen == []
+
+
+def test_a_file_that_neso_lists_and_does_not_serve_is_a_failure_and_the_rest_arrive(services, tmp_path):
+    del services[2].replies["/2001"]
+    with pytest.raises(GridstakeError, match="has 2001 of demand, but did not serve it"):
+        download_study(study())
+    assert fetched(tmp_path / "demand") == ["demanddata_2002.csv"]
+
+
+def test_retry_after_may_be_a_date_and_a_long_one_ends_the_download(services, waits):
+    def asking(seconds):
+        return 503, "", {"Retry-After": format_datetime(datetime.now(UTC) + timedelta(seconds=seconds), usegmt=True)}
+
+    services[0].replies[wind_path(2001)] = [asking(200), (200, midas(), {})]
+    services[0].replies[wind_path(2002)] = [asking(7200)]
+    with pytest.raises(GridstakeError, match="asked for a wait of 120 minutes"):
+        download_study(study())
+    assert 150 < max(waits) <= 200
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "message"),
+    [
+        ("SSL_CERT_FILE", "gone.pem", "SSL_CERT_FILE .* missing or unreadable"),
+        ("ALL_PROXY", "socks5://127.0.0.1:1", r"SOCKS proxy.*httpx\[socks\]"),
+        ("ALL_PROXY", "gopher://127.0.0.1:1", "not a proxy's address"),
+    ],
+)
+def test_a_bad_setting_of_the_machine_has_a_cure(services, monkeypatch, name, value, message):
+    monkeypatch.setenv(name, value)
+    monkeypatch.delenv(name.lower(), raising=False)
+    monkeypatch.setitem(sys.modules, "socksio", None)
+    with pytest.raises(GridstakeError, match=message):
+        download_study(study())
+    assert services[0].seen == []
+
+
+@pytest.fixture
+def weather(serve, waits, monkeypatch, tmp_path):
+    server = serve()
+    server.answer = weather_reply
+    for name in ("GRIDSTAKE_OPEN_METEO_URL", "GRIDSTAKE_NASA_POWER_URL"):
+        monkeypatch.setenv(name, server.url)
+    monkeypatch.delenv("OPEN_METEO_API_KEY", raising=False)
+    monkeypatch.chdir(tmp_path)
+    return server
+
+
+def at(service="open_meteo", first=2019, last=2020, latitude=55.4):
+    download = {"service": service, "latitude": latitude, "longitude": -4.2, "years": {"min": first, "max": last}}
+    source = {"files": "weather/*.json", "download": download}
+    return Study(name="here", sites={"hill": {"wind": source}, "field": {"solar": source}})
+
+
+@pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
+@pytest.mark.parametrize(
+    ("service", "height", "credit"), [("open_meteo", 100, "non-commercial"), ("nasa_power", 50, "NASA")]
+)
+def test_weather_by_coordinates_serves_wind_and_sun_from_one_request_a_year(weather, service, height, credit):
+    download_study(at(service))
+    download_study(at(service))
+    assert len(weather.seen) == 2
+    assert all(("models=era5" in path) or ("time-standard=UTC" in path) for path, _ in weather.seen)
+    wind, sun = map(read_feed, at(service).feeds())
+    assert (wind.hours.height, wind.facts.height_m) == (8760 + 8784, height)
+    assert credit in wind.facts.credit
+    assert 0.08 < sun.hours["value"].mean() < 0.16
+
+
+def test_open_meteos_limits_are_kept():
+    calls_a_year = 4 / 10 * 366 / 14
+    assert 60 / open_meteo.pause_seconds(30) * calls_a_year < 600
+    assert 3600 / open_meteo.pause_seconds(500) * calls_a_year < 5000
+
+
+@pytest.mark.parametrize(("limit", "requests"), [("Minutely", 6), ("Daily", 1)])
+def test_a_limit_is_waited_out_only_if_it_is_the_minutes(weather, waits, monkeypatch, limit, requests, tmp_path):
+    monkeypatch.setenv("OPEN_METEO_API_KEY", "k3y")
+    weather.answer = lambda _: (429, json.dumps({"error": True, "reason": f"{limit} limit for k3y\x1b[2J"}), {})
+    with pytest.raises(GridstakeError, match=rf"{limit} limit for \.\.\.\[2J"):
+        download_study(at())
+    assert (len(weather.seen), max(waits) >= 60, fetched(tmp_path)) == (requests, requests > 1, [])
+
+
+def test_half_a_year_is_never_kept_and_the_next_download_resumes(weather, tmp_path):
+    weather.answer = lambda path: weather_reply(path.replace("2020-12-31", "2020-06-30"))
+    with pytest.raises(GridstakeError, match="cut short"):
+        download_study(at())
+    assert fetched(tmp_path) == ["open-meteo_55.400N_4.200W_2019.json"]
+    weather.answer, weather.seen = weather_reply, []
+    with pytest.warns(GridstakeWarning, match="nothing is published for 1939"):
+        download_study(at(first=1939, last=1940))
+    download_study(at())
+    assert len(weather.seen) == 2
+
+
+def test_another_place_is_not_fetched_into_the_same_folder(weather):
+    download_study(at(last=2019))
+    with pytest.raises(GridstakeError, match="for another place or service"):
+        download_study(at(latitude=51))

@@ -12,12 +12,11 @@ import pytest
 import xlsxwriter
 
 from gridstake import GridstakeError, GridstakeWarning
-from gridstake._series.demand import read_demand
+from gridstake._series.read import read_demand, read_wind
 from gridstake._series.sources import Source
 from gridstake._series.study import Demand, WindSite
 from gridstake._series.text import files as _files
 from gridstake._series.text.numbers import read_table
-from gridstake._series.wind import read_wind
 from tests.series.samples import (
     DAY,
     DEMANDS,
@@ -200,7 +199,7 @@ def test_spellings_of_time(wind, stamp):
         (own("time,Speed (0.1 kn)", speed=lambda kn: 10 * kn), {}),
         (own("time,speed\nUTC,knots"), {"column": "speed"}),
         (table("TIMESTAMP,RECORD,WS\nTS,RN,knots\n,,Avg", "{t},1,{v}"), {}),
-        ("WindSite,Islay\nFrom,2021-03-12\nTo,2021-03-14\nSaved,2021-04-01\n" + own() + "30 rows saved\n", {}),
+        ("Site,Islay\nFrom,2021-03-12\nTo,2021-03-14\nSaved,2021-04-01\n" + own() + "30 rows saved\n", {}),
         (own("time,kn,note", speed=lambda kn: f'{kn},6" mast' if kn in (7, 3) else f"{kn},"), {}),
     ],
     ids=lambda value: "" if isinstance(value, str | bytes) else str(value),
@@ -239,8 +238,10 @@ def test_a_date_and_a_time_as_bare_numbers(wind):
 
 def test_a_heading_gives_the_height_unless_the_study_does(wind):
     headings = ["speed_80m_kn", "Speed at 40 m (m/s)", "speed (m/s)", "ws10_ms", "Spd60mN kn", "kn at 100 ft"]
-    assert [wind(own(f"time,{heading}")).height_m for heading in headings] == pytest.approx([80, 40, 10, 10, 60, 30.48])
-    assert wind(own("time,speed_80m_kn"), height_m=60).height_m == 60
+    assert [wind(own(f"time,{heading}")).facts.height_m for heading in headings] == pytest.approx(
+        [80, 40, 10, 10, 60, 30.48]
+    )
+    assert wind(own("time,speed_80m_kn"), height_m=60).facts.height_m == 60
 
 
 def test_sentinels_and_impossible_speeds_are_missing_and_counted(wind):
@@ -290,6 +291,36 @@ def test_noaa(wind):
     reading = wind("\n".join(['"STATION","DATE","WND"', *rows]))
     assert_reads(reading, HOURS[:1], [9.7192])
     assert dropped(reading) == {"no_value": 1, "suspect": 1}
+
+
+def test_isd_calms_summaries_and_squalls_in_both_layouts(wind):
+    reports = [
+        ("2050", "FM-15", "C99999"),
+        ("2150", "FM-15", "999999"),
+        ("2250", "SOD  ", "N00501"),
+        ("2350", "FM-12", "Q03001"),
+    ]
+    fixed = [
+        f"00009990019999920210312{t}4+55412-004207{kind}+031099999V0202701{wnd}{'9' * 35}" for t, kind, wnd in reports
+    ]
+    rows = [
+        f'"2021-03-12T{t[:2]}:{t[2:]}:00","{kind}","270,1,{wnd[0]},{wnd[1:5]},{wnd[5]}"' for t, kind, wnd in reports
+    ]
+    for lines in (fixed, ['"DATE","REPORT_TYPE","WND"', *rows]):
+        reading = wind("\n".join(lines))
+        assert_reads(reading, HOURS[:1], [0])
+        assert dropped(reading) == {"no_value": 1, "not_hourly": 2}
+
+
+def test_a_later_midas_edition_replaces_an_earlier_one(tmp_path):
+    a, b, c, d = HOURS[:4]
+    old = [midas_row(a, 22), midas_row(b, 40), midas_row(c, 5), midas_row(d, 9)]
+    save(tmp_path, midas(old), "midas-open_dv-202407_2021.csv")
+    new = midas([midas_row(a, 12), midas_row(b, 40, flag=106), midas_row(c, 5)])
+    save(tmp_path, new.replace("data\n", "collection_version_number,G,dataset-version-202507\ndata\n", 1), "a.csv")
+    reading = read_wind(WindSite(files=str(tmp_path)), "site")
+    assert_reads(reading, [a, c, d], [12, 5, 9])
+    assert dropped(reading) == {"superseded": 3, "suspect": 1}
 
 
 AUTUMN = "time,kn\n" + "".join(f"2021-10-31 0{hour}:00,{kn}\n" for kn, hour in enumerate([0, 1, 1, 2]))

@@ -1,9 +1,8 @@
 import polars as pl
 import pytest
 
-from gridstake._series.demand import read_demand
+from gridstake._series.read import read_demand, read_wind
 from gridstake._series.study import Demand, WindSite
-from gridstake._series.wind import read_wind
 from tests.records import real_record
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")

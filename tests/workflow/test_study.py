@@ -125,7 +125,8 @@ def test_names_stay_as_typed_and_numbers_are_decimal(load):
     study = load(
         "name: 1.10\nseed: 010\n"
         "sites: "
-        "{NO: {wind: {files: [2020, 1e3], station: 00161, column: on, height_m: 050}}, 1.10: {wind: {files: a}}}\nturbine: "
+        "{NO: {wind: {files: [2020, 1e3], station: 00161, column: on, height_m: 050}},"
+        " 1.10: {wind: {files: a}}}\nturbine: "
         "{hub_height_m: 1_00, curve: {03: 0, 12.5: 2e3}}"
     )
     site = study.sites["NO"].wind

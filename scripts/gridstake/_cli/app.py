@@ -83,6 +83,25 @@ def sql(
     sys.stdout.write(query_text(results_dir, query, csv=csv))
 
 
+@app.command()
+def inspect(
+    files: Annotated[list[str], typer.Argument(help="Files, folders or globs.")],
+    role: Annotated[
+        Literal["wind", "demand", "solar", "price", "curve", "output", "flow"],
+        typer.Option("--as", help="What the files hold."),
+    ],
+    keys: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A key, as in a study: column=Spd80mN.")
+    ] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="OUT", help="Write the hourly values that were read.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object, for programs.")] = False,
+) -> None:
+    """Show how files will be read: format, column, unit, height, clock, span and gaps."""
+    from gridstake._cli.inspect import inspect as inspect_files
+
+    print(inspect_files(files, role, keys or [], csv, as_json=as_json))
+
+
 @app.command(hidden=True)
 def job_status(scheduler: Literal["slurm", "pbs"], job: str) -> None:
     """Print `running`, `success` or `failed` for a cluster job. The `cluster` profile calls this."""
@@ -93,7 +112,7 @@ def job_status(scheduler: Literal["slurm", "pbs"], job: str) -> None:
 
 @app.command()
 def download(study: Annotated[str, typer.Argument(help=_STUDY_HELP)]) -> None:
-    """Fetch a study's MIDAS and NESO files. MIDAS needs a CEDA token in CEDA_TOKEN."""
+    """Fetch a study's files from Open-Meteo, NASA POWER, NESO or MIDAS. MIDAS needs a token in CEDA_TOKEN."""
     from gridstake._cli.download import download_study
     from gridstake._workflow.study import load_study
 
@@ -101,6 +120,8 @@ def download(study: Annotated[str, typer.Argument(help=_STUDY_HELP)]) -> None:
 
 
 def main() -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")  # A terminal may not know £, or the bars of a plot.
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     try:
         app()

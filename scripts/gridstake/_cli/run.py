@@ -23,7 +23,7 @@ def command(study: Path, options: Sequence[str]) -> list[str]:
         index = given.index("--profile")
         profiles.append(_profile(given[index + 1]))
         del given[index : index + 2]
-    profiles = [name for name in profiles or [os.environ.get("SNAKEMAKE_PROFILE")] if name and name != "none"]
+    profiles = [name for name in profiles or [os.environ.get("SNAKEMAKE_PROFILE", "")] if name and name != "none"]
 
     # Snakemake lets a workflow's profile override the user's. As the first of the user's, it gives way.
     ours = [part for name in (str(ROOT / "profiles" / "default"), *profiles) for part in ("--profile", name)]
@@ -62,7 +62,7 @@ def _profile(name: str) -> str:
 
 def _local_jobs(profiles: Sequence[str]) -> str | None:
     """On one machine `jobs` is another name for `cores`, which the default profile's own `cores` would override."""
-    keys = {}
+    keys: dict[str, object] = {}
     for profile in map(Path, profiles):
         for path in filter(Path.is_file, (profile, profile / "config.yaml", profile / "profile.yaml")):
             from gridstake._core.study_file import read_yaml

@@ -7,12 +7,15 @@ import numpy as np
 import polars as pl
 
 from gridstake._core.calendar import slot
+from gridstake._core.errors import counted, warn
 from gridstake._series.doubts import check_overlap, doubt_seasons
 from gridstake._series.gaps import fill_gaps, quality
+from gridstake._series.implausible import doubt_load
 from gridstake._series.ledger import Reading
 from gridstake._series.output.wind import hub_knots, output
 from gridstake._series.record import DEMAND_MW, FLOW_MW, OUTPUT, PRICE_PER_MWH, WIND_KN, common_hours
 from gridstake._series.study import Demand, Feed, Uses
+from gridstake._series.text.units import KNOTS
 
 _QUANTITIES = {"solar": OUTPUT, "output": OUTPUT, "demand": DEMAND_MW, "price": PRICE_PER_MWH, "flow": FLOW_MW}
 
@@ -29,7 +32,7 @@ def assemble(feeds: Sequence[Feed], readings: Mapping[str, Reading], uses: Seque
     known, counts = {}, []
     for feed in feeds:
         reading = readings[feed.name]
-        hours = fill_gaps(reading.hours, feed.longest_gap, feed.resolution_kn if feed.wind else None)
+        hours = fill_gaps(checked(feed, reading), feed.longest_gap, feed.resolution_kn if feed.wind else None)
         counts.append(quality(feed.name, reading.rows, hours))
         known[feed.name] = hours.drop_nulls("value")
     facts = pl.DataFrame(_described(feed, readings[feed.name]) for feed in feeds)
@@ -59,6 +62,30 @@ def assemble(feeds: Sequence[Feed], readings: Mapping[str, Reading], uses: Seque
     return Assembled(rows(), pl.concat(counts), facts)
 
 
+def checked(feed: Feed, reading: Reading) -> pl.DataFrame:
+    """A reading's hours, after the checks and the scaling that need the feed's other keys."""
+    hours, demand = reading.hours, feed.demand
+    if demand:
+        doubt_load(feed.label, hours, lambda some: shaped_demand(some, demand))
+        if negative := int((hours["value"] < 0).sum()):
+            warn(
+                f"{feed.label}: it is negative in {counted(negative, 'hour')}, as when power flows backwards. The "
+                "record keeps the sign. A game takes such an hour to have no demand."
+            )
+    elif feed.flow:
+        doubt_load(feed.label, hours, lambda some: some)
+    elif feed.wind and feed.wind.mean_speed_ms and reading.facts.height_m:
+        at_hub = hub_knots(hours["value"].to_numpy(), reading.facts.height_m, feed.turbine).mean() / KNOTS["m/s"]
+        factor = feed.wind.mean_speed_ms / (at_hub or 1)
+        if not 0.75 < factor < 1.33:
+            warn(
+                f"{feed.label}: `mean_speed_ms` scales a mean of {at_hub:.2f} m/s at the hub by {factor:.2f}. Check "
+                "both."
+            )
+        return hours.with_columns(pl.col("value") * factor)
+    return hours
+
+
 def _quantities(feed: Feed, hours: pl.DataFrame, reading: Reading) -> Iterator[tuple[str, pl.DataFrame]]:
     if feed.wind is None:
         yield _QUANTITIES[feed.kind], hours
@@ -81,7 +108,7 @@ def shaped_demand(hours: pl.DataFrame, demand: Demand, sites: Sequence[pl.Series
             every = pl.concat([every, time]).unique()
         keyed = every.sort().to_frame().with_columns(key=key)
         hours = keyed.join(means, on="key", maintain_order="left").select("time", "value", filled=False)
-    if demand.peak_mw is None:
+    if demand.peak_mw is None or demand.flat_mw is not None:
         return hours
     highest = pl.col("value").max()
     return hours.with_columns(pl.col("value") / pl.when(highest > 0).then(highest).otherwise(1) * demand.peak_mw)

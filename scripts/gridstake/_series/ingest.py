@@ -14,13 +14,13 @@ def ingest(feeds: Sequence[Feed], examples: Path | None) -> Iterator[tuple[pl.Da
     """Each feed's hours, counts of rows, and facts. Feeds with the same keys are read once."""
     read: dict[object, Reading] = {}
     for feed in feeds:
-        if feed.source.synthetic:
+        if synthetic := feed.source.synthetic:
             assert examples
             feed = feed.from_example(examples)
         if feed.source not in read:
             read[feed.source] = read_feed(feed)
         reading, name = read[feed.source], pl.lit(feed.name).alias("series")
-        facts = pl.DataFrame([reading.facts._asdict()])
+        facts = pl.DataFrame([reading.facts._asdict() | ({"credit": None} if synthetic else {})])
         yield reading.hours.with_columns(name), reading.rows.with_columns(name), facts.with_columns(name)
 
 

@@ -9,6 +9,7 @@ _MOST_JOBS = 12
 SHAPING_KEYS = {
     **dict.fromkeys(("turbine", "max_gap_hours", "resolution_kn"), True),
     "wind": {"download", "curve"},
+    "solar": {"download"},
     "demand": {"download", "shape", "peak_mw"},
 }
 """The keys of a feed that play no part until its files have been read."""

@@ -5,7 +5,8 @@ used, if any, and a `rank`, of which the highest at each time wins.
 """
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from typing import NamedTuple
 import polars as pl
 
 from gridstake._core.errors import GridstakeError, listing, warn
+from gridstake._series.quantities import WIND, Quantity, Sky
 from gridstake._series.sources import Series
 from gridstake._series.tables import CAUSES
 from gridstake._series.text.sheet import MAX_ROWS, Sheet
@@ -33,9 +35,21 @@ class Facts(NamedTuple):
     column: str | None = None
     unit: str | None = None
     height_m: float | None = None
+    height_from: str | None = None
     timezone: str | None = None
     stamps: str | None = None
+    typical_year: bool = False
+    modelled: bool = False
     credit: str | None = None
+
+    @classmethod
+    def of_station(cls, name: str, column: str, unit: str, stamps: str | None, credit: str | None = None) -> "Facts":
+        """Of a weather station's reports, which close their hour in UTC, at the standard height."""
+        return cls(name, column, unit, 10, "the format's standard", "UTC", stamps or "end", credit=credit)
+
+
+class CompanionError(GridstakeError):
+    """A file that comes with data and holds none. Beside a file that does, it is passed over."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +59,18 @@ class Reading:
     rows: pl.DataFrame
     """For each year, the rows read, used and dropped by cause."""
     facts: Facts = field(default_factory=Facts)
+    sky: Sky = field(default_factory=Sky)
+
+
+def tally(found: Sequence[tuple[str | None, int | None, int]]) -> pl.DataFrame:
+    """A row for each year, from counts of rows by their cause, which is None for those used, and their year."""
+    years = sorted({year for _, year, _ in found}, key=lambda year: (year is None, year))
+    columns = ["rows_read", "rows_used", *(f"dropped_{cause}" for cause in CAUSES)]
+    counts = {year: dict.fromkeys(columns, 0) for year in years}
+    for cause, year, count in found:
+        counts[year]["rows_read"] += count
+        counts[year][f"dropped_{cause}" if cause else "rows_used"] += count
+    return pl.DataFrame([{"year": year, **row} for year, row in counts.items()])
 
 
 def because(**tests: pl.Expr) -> pl.Expr:
@@ -59,16 +85,37 @@ class Ledger:
     source: Series
     label: str
     """How messages name the source, such as `wind.leader`."""
-    limits: tuple[float, float]
-    """Values outside these are impossible."""
+    quantity: Quantity
     clock: str = "UTC"
     """The zone whose hours are averaged. Each is named by the UTC hour in which it starts."""
+    sky: Sky = field(default_factory=Sky)
     _parts: list[pl.LazyFrame] = field(default_factory=list)
     _names: list[str] = field(default_factory=list)
+    _editions: list[int | None] = field(default_factory=list)
     _rows: int = 0
     _undated: dict[str, int] = field(default_factory=lambda: {"other_station": 0, "not_data": 0})
     _stations: set[str] = field(default_factory=set)
     _warned: set[str] = field(default_factory=set)
+
+    @contextmanager
+    def assuming(self, sheet: Sheet, keys: Mapping[str, object], quantity: Quantity) -> Iterator[None]:
+        """For one table, read `quantity`, and take a format's `keys` where the study sets none."""
+        before = self.source, self.quantity
+        unset = {key: value for key, value in keys.items() if getattr(self.source, key) is None}
+        self.source = sheet.source = self.source.model_copy(update=unset)
+        self.quantity = quantity
+        try:
+            yield
+        finally:
+            self.source, self.quantity = before
+
+    def only_wind(self, sheet: Sheet, kind: str) -> str | None:
+        """Refuse a weather station's file for anything but wind. Returns the study's unit, if it gives one."""
+        if self.quantity is not WIND:
+            raise sheet.error(
+                1, f"this is a {kind} weather file, but {self.label} needs {self.quantity.noun}. Check `files`."
+            )
+        return getattr(self.source, "unit", None)
 
     def warn_unused(self, kind: str, *also: str, zone: str, but: str = "") -> None:
         """Say which of the study's keys a published format, with its fixed `zone` and columns, does not heed."""
@@ -81,12 +128,15 @@ class Ledger:
     def select(self, sheet: Sheet, columns: Mapping[str, int | None]) -> pl.DataFrame:
         """Read columns, null where the index is None. With a `station` column, keep one station's rows."""
         present = {name: index for name, index in columns.items() if index is not None}
-        parts = sheet.scan(present)
-        cells = sheet.gather(self._of_station(sheet, parts) if "station" in present else parts)
+        cells = self.gather(sheet, sheet.scan(present), by_station="station" in present)
+        return cells.with_columns(pl.lit(None, pl.String).alias(name) for name in columns.keys() - present)
+
+    def gather(self, sheet: Sheet, parts: Iterator[pl.DataFrame], *, by_station: bool = True) -> pl.DataFrame:
+        cells = sheet.gather(self._of_station(sheet, parts) if by_station else parts)
         self._rows += cells.height
         if self._rows > MAX_ROWS:
             raise sheet.error(1, f"{self.label} passes {MAX_ROWS:,} rows here. Give fewer files.")
-        return cells.with_columns(pl.lit(None, pl.String).alias(name) for name in columns.keys() - present)
+        return cells
 
     def _of_station(self, sheet: Sheet, parts: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
         for part in parts:
@@ -128,19 +178,22 @@ class Ledger:
         sheet: Sheet,
         rows: pl.DataFrame | pl.LazyFrame,
         *,
-        stamps: str | None,
+        ends: bool,
         cause: pl.Expr | None = None,
         rank: pl.Expr | None = None,
+        edition: int | None = None,
     ) -> None:
-        """Take `rows`, with their `line`, `time` and `value`. `stamps` is the format's, unless the study says.
+        """Take `rows`, with their `line`, `time` and `value`. `ends` says that each time ends its interval.
 
-        None is for times that were worked out as starts, and that the study has no say in.
+        A file of a later `edition` replaces those of earlier ones over all the time that it spans.
         """
         value = pl.col("value")
         general = because(
-            clock_change=pl.col("time").is_null(), no_value=value.is_null(), impossible=~value.is_between(*self.limits)
+            clock_change=pl.col("time").is_null(),
+            no_value=value.is_null(),
+            impossible=~value.is_between(*self.quantity.limits),
         )
-        closing = timedelta(microseconds=stamps is not None and (self.source.stamps or stamps) == "end")
+        closing = timedelta(microseconds=ends)
         within = pl.col("time") - closing
         if self.clock != "UTC":
             within -= pl.duration(minutes=within.dt.convert_time_zone(self.clock).dt.minute())
@@ -152,10 +205,11 @@ class Ledger:
                 hour=within.dt.truncate("1h"),
                 file=pl.lit(len(self._names), pl.Int32),
                 cause=general if cause is None else pl.coalesce(cause, general),
-                rank=(pl.lit(0) if rank is None else rank).cast(pl.Int8),
+                rank=(pl.lit(0) if rank is None else rank).cast(pl.Int32),
             )
         )
         self._names.append(sheet.name)
+        self._editions.append(edition)
 
     def close(self) -> Reading:
         """Settle repeated times, and average what is left by hour."""
@@ -163,6 +217,7 @@ class Ledger:
         if rows is None or not rows["cause"].null_count():
             raise GridstakeError(f"{self.label}: {self._why_empty(rows)}")
         self._check_span(rows)
+        rows = self._latest_editions(rows)
         self._report_impossible(rows)
         usable = pl.col("cause").is_null()
         used = rows.filter(usable).sort("hour", "time")
@@ -170,7 +225,21 @@ class Ledger:
             rows = pl.concat([rows.filter(~usable), used := self._settle(used)])
             used = used.filter(usable)
         hours = used.group_by("hour", maintain_order=True).agg(pl.col("value").mean())
-        return Reading(hours.rename({"hour": "time"}), self._count(rows))
+        return Reading(hours.rename({"hour": "time"}), self._count(rows), sky=self.sky)
+
+    def _latest_editions(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """An edition may correct, flag or withdraw a value, so nothing within its span is kept from an earlier one."""
+        if len(set(filter(None, self._editions))) < 2:
+            return rows
+        edition, time = (
+            pl.col("file").replace_strict(dict(enumerate(self._editions)), return_dtype=pl.Int32),
+            pl.col("time"),
+        )
+        spans = rows.group_by("file").agg(edition=edition.first(), first=time.min(), last=time.max()).drop_nulls()
+        older = pl.any_horizontal(
+            (edition < its) & time.is_between(first, last) for _, its, first, last in spans.rows()
+        )
+        return rows.with_columns(cause=pl.coalesce(because(superseded=older), "cause"))
 
     def _settle(self, used: pl.DataFrame) -> pl.DataFrame:
         """At each time the highest rank wins, and its distinct values are averaged: never file order."""
@@ -192,14 +261,8 @@ class Ledger:
 
     def _count(self, rows: pl.DataFrame) -> pl.DataFrame:
         found = rows.group_by("cause", year=pl.col("hour").dt.year()).len()
-        tally = [*found.iter_rows(), *((cause, None, n) for cause, n in self._undated.items() if n)]
-        years = sorted({year for _, year, _ in tally}, key=lambda year: (year is None, year))
-        columns = ["rows_read", "rows_used", *(f"dropped_{cause}" for cause in CAUSES)]
-        counts = {year: dict.fromkeys(columns, 0) for year in years}
-        for cause, year, count in tally:
-            counts[year]["rows_read"] += count
-            counts[year][f"dropped_{cause}" if cause else "rows_used"] += count
-        return pl.DataFrame([{"year": year, **row} for year, row in counts.items()])
+        counts = [*found.iter_rows(), *((cause, None, n) for cause, n in self._undated.items() if n)]
+        return tally(counts)
 
     def _place(self, rows: pl.DataFrame) -> str:
         return f"{self._names[rows['file'][0]]}, line {rows['line'][0]:,}"

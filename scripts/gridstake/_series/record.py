@@ -33,7 +33,10 @@ class Record:
         return rows if rows.is_empty() or rows["time"].equals(time) else rows[rows["time"].search_sorted(time)]
 
     def values(self, time: pl.Series, name: str, quantity: str | None = None) -> Floats:
-        return self.at(time, name, quantity)["value"].to_numpy(writable=True)
+        """As a game takes them: a negative demand, which is power flowing backwards, is no demand."""
+        values = self.at(time, name, quantity)["value"].to_numpy(writable=True)
+        is_demand = (values < 0).any() and self._rows.filter(series=name, quantity=DEMAND_MW).head(1).collect().height
+        return values.clip(0) if is_demand else values
 
     def weights(self, time: pl.Series) -> Floats:
         """What a MWh earns in each hour, over the mean price of its calendar year. A negative price earns nothing."""

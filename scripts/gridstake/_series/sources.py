@@ -23,7 +23,7 @@ EXAMPLE = "example"
 _zones = cache(zoneinfo.available_timezones)
 
 
-def _known_zone(name: str) -> str:
+def known_zone(name: str) -> str:
     known = {zone.lower(): zone for zone in _zones()}
     if fixed := re.fullmatch(r"(?:utc|gmt)? ?([-+])0?(\d+)(?::?00)?", name.lower()):
         # The database names these zones with the opposite sign.
@@ -34,7 +34,7 @@ def _known_zone(name: str) -> str:
     return known[name.lower()]
 
 
-TimeZone = Annotated[str, AfterValidator(_known_zone)]
+TimeZone = Annotated[str, AfterValidator(known_zone)]
 
 
 class Source(Section):
@@ -127,6 +127,9 @@ class Series(Source):
     )
     start: datetime | None = Field(
         None, description="For a table with no times: its rows are consecutive hours from this one."
+    )
+    typical_year: int | None = Field(
+        None, ge=1900, le=2100, description="The year to place a typical year in, to line it up with other series."
     )
 
     @field_validator("start", mode="before")

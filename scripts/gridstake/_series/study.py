@@ -6,11 +6,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from gridstake._core.errors import listing
-from gridstake._core.sections import Section, mistake
+from gridstake._core.sections import OneOrMore, Section, mistake
 from gridstake._series.sources import Series, Source
 
 SpeedUnit = Literal["kn", "m/s", "km/h", "mph"]
-PowerUnit = Literal["kW", "MW", "GW", "kWh", "MWh", "GWh"]
+PowerUnit = Literal["W", "Wh", "kW", "MW", "GW", "kWh", "MWh", "GWh"]
 FIRST_YEAR, LAST_YEAR = 1850, 2150
 STANDARD_HEIGHT_M = 10.0
 DEMAND, PRICE = "demand", "price"
@@ -84,13 +84,41 @@ class Download(Section):
     years: Years = Field(description="The years to fetch.")
 
 
-class MidasDownload(Download):
-    """The site's `station` is its MIDAS id."""
+class WeatherDownload(Download):
+    """Modelled weather by coordinates, which needs no account."""
 
+    service: Literal["open_meteo", "nasa_power"] = Field(
+        "open_meteo", description="`open_meteo` is ERA5, free for non-commercial use. `nasa_power` is free for any use."
+    )
+    latitude: float | None = Field(None, ge=-90, le=90, description="Degrees north. A solar site's own will do.")
+    longitude: float | None = Field(None, ge=-180, le=180, description="Degrees east.")
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both `latitude` and `longitude`.")
+        return self
+
+
+class WindDownload(WeatherDownload):
+    """A MIDAS station by the site's `station`, or modelled weather by coordinates."""
+
+    service: Literal["midas", "open_meteo", "nasa_power"] = Field(  # type: ignore[assignment]
+        "midas", description="`midas`, `open_meteo` or `nasa_power`. With coordinates, the default is `open_meteo`."
+    )
     product: Literal["uk-mean-wind-obs", "uk-hourly-weather-obs"] = Field(
         "uk-mean-wind-obs", description="The MIDAS Open product."
     )
-    version: str = Field("202507", pattern=r"^\d{6}$", description="The dataset version.")
+    version: str = Field("202507", pattern=r"^\d{6}$", description="The MIDAS dataset version.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _coordinates_mean_a_model(cls, given: Any) -> Any:
+        return (
+            {"service": "open_meteo"} | given
+            if isinstance(given, dict) and given.get("latitude") is not None
+            else given
+        )
 
 
 class Downloadable(Series):
@@ -107,14 +135,20 @@ class WindSite(Downloadable):
 
     unit: SpeedUnit | None = Field(None, description="The unit of speed. It overrides the file's.")
     height_m: float | None = Field(
-        None, gt=0, le=500, description="The anemometer's height. Unset: the header's, or else 10."
+        None, gt=0, le=500, description="The anemometer's height. Unset: the file's, or else 10."
+    )
+    mean_speed_ms: float | None = Field(
+        None, gt=0, le=20, description="The site's known long-term mean at the hub. Every speed is scaled to give it."
     )
     curve: Curve | None = Field(None, description="This site's power curve, in place of `turbine.curve`.")
-    download: MidasDownload | None = Field(None, description="What `gridstake download` fetches.")
+    download: WindDownload | None = Field(None, description="What `gridstake download` fetches.")
 
     @model_validator(mode="after")
     def _check_download(self) -> Self:
-        if self.download and not (self.station or "").isdigit():
+        if self.download and self.download.service != "midas":
+            if self.download.latitude is None:
+                raise mistake("download", "this needs the site's place. Add `latitude` and `longitude` to it.")
+        elif self.download and not (self.station or "").isdigit():
             raise mistake("download", "this needs the station's MIDAS id. Add `station: 908`, for example.")
         return self
 
@@ -122,6 +156,10 @@ class WindSite(Downloadable):
 class Demand(Downloadable):
     """The demand that the line serves."""
 
+    files: Annotated[tuple[str, ...], OneOrMore] = Field((), description="Paths, folders or globs; or `example`.")
+    flat_mw: float | None = Field(
+        None, ge=0, description="In place of `files`: the same MW in every hour, such as an export limit."
+    )
     unit: PowerUnit | None = Field(
         None, description="The unit of power, or of the energy in each row. It overrides the file's."
     )
@@ -131,6 +169,14 @@ class Demand(Downloadable):
     peak_mw: float | None = Field(
         150, ge=0, description="The largest value is scaled to this; `null` leaves your own MW alone."
     )
+
+    @model_validator(mode="after")
+    def _check_files_or_flat(self) -> Self:
+        if bool(self.files) == (self.flat_mw is not None):
+            raise mistake("files", "give either `files`, or `flat_mw` for a limit that never changes.")
+        if self.flat_mw is not None and (self.shape != "profile" or self.download):
+            raise mistake("flat_mw", "a flat demand has no `shape` and nothing to download. Remove those keys.")
+        return self
 
 
 class Turbine(Section):
@@ -159,6 +205,32 @@ class Output(Series):
     )
 
 
+class Solar(Downloadable):
+    """Irradiance at one place, and the panels that would stand there. Output is per MW of panels."""
+
+    unit: Literal["W/m2", "kW/m2", "Wh/m2", "kWh/m2", "J/m2", "kJ/m2", "MJ/m2", "J/cm2"] | None = Field(
+        None, description="The unit of irradiance. Unset: the file's, or else W/m2."
+    )
+    latitude: float | None = Field(None, ge=-90, le=90, description="Degrees north. Unset: the file's.")
+    longitude: float | None = Field(None, ge=-180, le=180, description="Degrees east. Unset: the file's.")
+    tilt: float = Field(30, ge=0, le=90, description="The panels' slope, in degrees from flat.")
+    azimuth: float | None = Field(
+        None, ge=0, le=360, description="The way that they face, in degrees east of north. Unset: the equator."
+    )
+    losses: float = Field(0.14, ge=0, lt=1, description="The share lost to dirt, shade, wiring, age and outages.")
+    temperature_coefficient: float = Field(
+        -0.0037, ge=-0.02, le=0, description="The change in power for each degree that a cell is above 25 °C."
+    )
+    dc_ac_ratio: float = Field(1.2, ge=0.5, le=3, description="MW of panels for each MW of inverter.")
+    download: WeatherDownload | None = Field(None, description="What `gridstake download` fetches.")
+
+    @model_validator(mode="after")
+    def _check_download(self) -> Self:
+        if self.download and self.download.latitude is None and None in (self.latitude, self.longitude):
+            raise mistake("download", "this needs the site's place. Add `latitude` and `longitude`.")
+        return self
+
+
 class MarketPrice(Series):
     """What a MWh sells for in each hour."""
 
@@ -178,16 +250,17 @@ class Flow(Series):
 
 
 class Site(Section):
-    """A place where plant can be built, and what one MW gives there. It has one of `wind` and `output`."""
+    """A place where plant can be built, and what one MW gives there. It has one of `wind`, `solar` and `output`."""
 
     wind: WindSite | None = Field(None, description="Wind speed, which `turbine` turns into output.")
+    solar: Solar | None = Field(None, description="Irradiance, which pvlib turns into output.")
     output: Output | None = Field(None, description="The output of a plant there, metered or modelled.")
     max_gap_hours: int | None = Field(
         None, ge=0, le=168, description="The longest gap that is interpolated. Unset: 5 for wind, and otherwise 0."
     )
     resolution_kn: float = Field(1, ge=0.01, le=10, description="Wind speeds are rounded to this.")
 
-    _KINDS: ClassVar[tuple[str, ...]] = ("wind", "output")
+    _KINDS: ClassVar[tuple[str, ...]] = ("wind", "solar", "output")
 
     @model_validator(mode="after")
     def _check_kind(self) -> Self:
@@ -251,7 +324,9 @@ class Feed(Site):
         return self.example_wind if self.wind else self.kind
 
     def from_example(self, examples: Path) -> Self:
-        source = self.source.model_copy(update={"files": (str(examples / self.example),)})
+        keys: dict[str, object] = {"files": (str(examples / self.example),)}
+        keys |= {"latitude": 55.0, "longitude": 0.0} if self.solar else {}
+        source = self.source.model_copy(update=keys)
         return self.model_copy(update={self.kind: source})
 
 

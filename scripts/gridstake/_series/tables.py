@@ -17,9 +17,9 @@ CAUSES = {
     "forecast": "that are forecasts",
     "no_value": "with no value",
     "suspect": "that the publisher marks as suspect",
-    "impossible": "with a negative or absurd value",
+    "impossible": "with an absurd value, such as a negative speed",
     "clock_change": "at a local time that a clock change skips or repeats",
-    "superseded": "that a quality-controlled version replaces",
+    "superseded": "that a quality-controlled version or a later edition replaces",
     "repeated": "that repeat a time already counted",
 }
 """Why a row of an input file is not used."""
@@ -43,8 +43,13 @@ _FACTS = (
     Column("column", "text", "", "The column that was read.", nullable=True),
     Column("unit", "text", "", "Its unit in the files.", nullable=True),
     Column("height_m", "number", "m", "For wind, the height that it was taken to be measured at.", nullable=True),
+    Column("height_from", "text", "", "`the file`, `the study`, `the format's standard` or `assumed`.", nullable=True),
     Column("timezone", "text", "", "The clock of the files' stamps.", nullable=True),
-    Column("stamps", "text", "", "Whether a stamp is the `start` or the `end` of its interval.", nullable=True),
+    Column(
+        "stamps", "text", "", "Whether a stamp is the `start` or `end` of its interval, or an `instant`.", nullable=True
+    ),
+    Column("typical_year", "flag", "", "It is one typical year, not a real one."),
+    Column("modelled", "flag", "", "It comes from a model, not a measurement."),
     Column("credit", "text", "", "The publisher's credit and terms.", nullable=True),
 )
 

@@ -25,13 +25,15 @@ def keep_records_in(folder: Path) -> None:
     from snakemake import workflow
     from snakemake.persistence.file import FilePersistence
 
-    class InResults(FilePersistence):
+    class InResults(FilePersistence):  # type: ignore[misc]
+        _metadata_path: str
+
         def __init__(self, **settings: Any) -> None:
             super().__init__(**settings)
             self._fetch_max_len(self._metadata_path)
             self._metadata_path = str(folder.absolute() / MADE / "jobs")
 
-    workflow.FilePersistence = InResults  # type: ignore[attr-defined,misc]
+    workflow.FilePersistence = InResults
 
 
 def _digest(path: Path) -> str:

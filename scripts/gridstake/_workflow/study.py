@@ -98,8 +98,8 @@ class Study(_Sections):
 def load_study(path: Path, changes: Mapping[str, Any] | None = None, beneath: Sequence[Path] = ()) -> Study:
     """Check the study in `path`, laid over those of `beneath`, with the command line's `changes` over it."""
     given: dict[str, Any] = {"name": path.stem}
-    for keys in (*map(read_yaml, (*beneath, path)), changes or {}):
-        given = overridden(given, keys)
+    for layer in (*map(read_yaml, (*beneath, path)), changes or {}):
+        given = overridden(given, layer)
     try:
         return Study.model_validate(given)
     except ValidationError as error:

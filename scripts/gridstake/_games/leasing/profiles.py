@@ -12,7 +12,7 @@ from gridstake._core.errors import GridstakeError, suggestion, warn
 from gridstake._games.leasing.example import example_loads, example_wholesale
 from gridstake._games.leasing.study import Inputs, Profile
 from gridstake._series.example.solar import example_pv
-from gridstake._series.formats.table import read_series
+from gridstake._series.formats.source import read_series
 from gridstake._series.local import by_calendar, clock_zone, doubt_seasons, local_clock, pv_output, span
 from gridstake._series.text.sheet import Sheet, sheets
 

@@ -50,8 +50,17 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
 
 
 def _how_read(series: pl.DataFrame) -> pl.DataFrame:
-    names = {"height_m": "Height (m)", "timezone": "Clock", "stamps": "Stamps mark the", "first": "From", "last": "To"}
-    shown = series.drop("credit").with_columns(pl.col("first", "last").dt.strftime("%Y-%m-%d"))
+    names = {
+        "height_m": "Height (m)",
+        "height_from": "Height from",
+        "timezone": "Clock",
+        "stamps": "Stamps mark the",
+        "first": "From",
+        "last": "To",
+    }
+    shown = series.drop("credit", "typical_year", "modelled").with_columns(
+        pl.col("first", "last").dt.strftime("%Y-%m-%d")
+    )
     return shown.rename(lambda name: names.get(name, name.capitalize()))
 
 

@@ -15,7 +15,7 @@ _DATE_SPELLINGS = ("%Y-%m-%d", "%d-%b-%Y", "%d-%b-%y")
 
 
 def write_example(folder: Path, parts: Collection[str] = ("leader", "follower", "demand")) -> None:
-    """Fill a folder for each of `parts`: those above with a file a year, and `output`, `price` or `flow` with one."""
+    """Fill a folder for each of `parts`: those above with a file a year, and any other kind of series with one."""
     wind = example_wind()
     for site in _STATIONS.keys() & parts:
         rows = _with_faults(wind.select("time", speed=site), np.random.default_rng(_STATIONS[site]))
@@ -23,7 +23,7 @@ def write_example(folder: Path, parts: Collection[str] = ("leader", "follower", 
             write_bytes(folder / site / f"synthetic_wind_{year}.csv", _midas(part, _STATIONS[site]))
     for (year,), part in example_demand().group_by(pl.col("time").dt.year()) if "demand" in parts else ():
         write_bytes(folder / "demand" / f"synthetic_demand_{year}.csv", _neso(part, year))
-    for name in {"output", "price", "flow"} & set(parts):
+    for name in {"solar", "output", "price", "flow"} & set(parts):
         from gridstake._series.example.market import example_series
 
         table = example_series(name, wind).write_csv(datetime_format="%Y-%m-%d %H:%M")

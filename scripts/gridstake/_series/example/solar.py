@@ -26,6 +26,11 @@ def example_pv() -> pl.DataFrame:
 
 def synthetic_pv(time: pl.Series, latitude: float, tilt: float, sunniness: float = 0.3) -> Floats:
     """Output per kW in consecutive hours from a midnight. Angles are in radians."""
+    return np.clip(_AFTER_LOSSES * synthetic_light(time, latitude, tilt, sunniness), 0, 1).round(4)
+
+
+def synthetic_light(time: pl.Series, latitude: float, tilt: float, sunniness: float) -> Floats:
+    """The kW/m² that fall on a plane which faces south."""
     rng = np.random.default_rng(_SEED)
     day = time.dt.ordinal_day().to_numpy()
     declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + day) / 365)
@@ -41,5 +46,4 @@ def synthetic_pv(time: pl.Series, latitude: float, tilt: float, sunniness: float
     spells = signal.lfilter([1], [1, -0.45], rng.normal(size=len(time) // 24)).repeat(24)
     passing = signal.lfilter([1], [1, -0.7], rng.normal(size=len(time)))
     clear = special.expit(sunniness - 0.4 * np.cos(2 * np.pi * (day - 15) / 365) + 1.6 * spells + 0.4 * passing)
-    output = _AFTER_LOSSES * (clear * beam * on_roof + (0.22 - 0.1 * clear) * on_ground)
-    return np.clip(output, 0, 1).round(4)
+    return clear * beam * on_roof + (0.22 - 0.1 * clear) * on_ground

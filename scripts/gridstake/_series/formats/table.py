@@ -1,108 +1,170 @@
-"""A user's own table of one quantity over time: long or wide, in any zone, at any step up to an hour."""
+"""A table of one quantity over time: long or wide, in any zone, at any step up to an hour.
+
+This reads a user's own tables, and those of any published format that can say what it knows as a `Stated`.
+"""
 
 import math
-from collections.abc import Callable, Sequence
-from datetime import UTC, timedelta
-from functools import partial
-from typing import NamedTuple
+import re
+from datetime import timedelta
 
 import polars as pl
 
 from gridstake._core.errors import counted, warn
-from gridstake._series.ledger import HOUR, Ledger, Reading, because
-from gridstake._series.sources import Power, Series
-from gridstake._series.text.clock import PERIOD, TIME_PARTS, heading_offset, hours_across, joined_time, time_columns
+from gridstake._series.formats.columns import column_unit, value_columns
+from gridstake._series.formats.stamps import Timed, clashes, step_hours, timed, usual_step
+from gridstake._series.formats.stated import Stated
+from gridstake._series.ledger import HOUR, Facts, Ledger, because
+from gridstake._series.quantities import GHI, OUTPUT, PRICE, SHARE, VALUE, WIND, Unit
+from gridstake._series.sources import Power
+from gridstake._series.text.clock import TIME_PARTS, hours_across, time_columns
 from gridstake._series.text.numbers import numbers
-from gridstake._series.text.sheet import Sheet, plain, sheets
-from gridstake._series.text.times import parse_times, settlement_starts, to_utc
+from gridstake._series.text.preamble import preamble_height
+from gridstake._series.text.sheet import Sheet, plain
+from gridstake._series.text.units import height_of
 
 _SENTINELS = [-999999.0, -99999.0, -9999.99, -9999.9, -9999.0, -999.99, -999.9, -999.0]
 _HIGH_SENTINELS = [99.0, 99.9, 99.99, 999.0, 999.9, 999.99, 9999.0, 9999.9, 9999.99, 99999.0, 999999.0]
 _STATION = ("station", "station_id", "station_name", "src_id", "site", "site_id", "site_name", "location", "id")
-_NOT_THE_VALUE = (
-    r"dir|direction|gust|max|min|sd|std|stdev|q|qc|quality|flag|index|unnamed|units?|height|factor|temp|temperature"
-)
 
 
-class Scale(NamedTuple):
-    """What turns a column's values into the ledger's unit."""
-
-    factor: float
-    energy: bool | None = False
-    """Each value is a total over its step, and is wanted as a rate per hour. None: nothing says whether it is."""
+def recognises(_: Sheet) -> bool:
+    return True
 
 
-def read_series(
-    source: Series, label: str, clock: str, *, at_least: float = -math.inf, kept: Sequence[Sheet] = ()
-) -> Reading:
-    """Means of any quantity over the hours of the zone `clock`, in the file's own unit.
-
-    `label` names the source in messages. `kept` are its sheets, where they have been read already.
-    """
-    ledger = Ledger(source, label, (max(at_least, -1e15), 1e15), clock)
-    for sheet in kept or sheets(source):
-        read_own(sheet, ledger, "value", partial(_scale, source, sheet))
-    return ledger.close()
-
-
-def _scale(source: Series, sheet: Sheet, column: int) -> Scale:
-    if not isinstance(source, Power):
-        return Scale(1)
-    named = [unit for unit, words in {"kW": "[km]?w", "kWh": "[km]?wh"}.items() if column in sheet.matching(words)]
-    unit = source.unit or (named[0] if len(named) == 1 else None)
-    return Scale(1, energy=None if unit is None else unit == "kWh")
-
-
-def read_own(sheet: Sheet, ledger: Ledger, hint: str, scale: Callable[[int], Scale]) -> int:
-    """Add a table's rows to `ledger`, and return the column that was read.
-
-    `hint` is a pattern for the words that its heading may have, and `scale` gives a column's unit.
-    """
-    source = ledger.source
+def read(sheet: Sheet, ledger: Ledger) -> Facts:
     sheet.find_header()
-    times = [] if source.start else time_columns(sheet, source)
-    station = _station_column(sheet, ledger)
-    across = hours_across(sheet) if len(times) == 1 and not source.column else {}
-    column = min(across) if across else _value_column(sheet, source, hint, [*times, station], wide=station is None)
-    factor, energy = scale(column)
-    if station is not None and plain(sheet.header[station]) == "id" and not source.station:
-        station = None  # As often the number of a row as of a station.
+    return read_stated(sheet, ledger, Stated())
 
-    wanted = {"value": column, "station": station} | dict(zip(TIME_PARTS, times, strict=False))
-    cells = ledger.select(sheet, wanted | {clock: index for index, clock in across.items()})
-    periods = len(times) == 2 and times[1] in sheet.matching(PERIOD)
-    ends = source.stamps == "end" if source.stamps else bool(set(times) & set(sheet.matching("end|ending")))
-    if source.start:
-        rows = _counted_hours(sheet, cells, ledger)
-    else:
-        cells = ledger.without_notes(sheet, cells)
+
+def read_stated(sheet: Sheet, ledger: Ledger, stated: Stated) -> Facts:
+    """Add the rows of a table whose header is known to `ledger`."""
+    plant = stated.rated_mw if ledger.quantity in (SHARE, GHI) else None
+    with ledger.assuming(sheet, stated.keys, OUTPUT if plant else ledger.quantity):
+        source = ledger.source
+        times = [] if source.start else _time_columns(sheet, ledger, stated)
+        station = _station_column(sheet, ledger)
+        across = hours_across(sheet) if len(times) == 1 and not source.column else {}
+        known = () if source.column else stated.columns.get(ledger.quantity.name, ())
+        columns = (
+            [min(across)]
+            if across
+            else [*known] or value_columns(sheet, ledger, [*times, station], wide=station is None)
+        )
+        unit_name, unit = _unit(sheet, ledger, columns[0])
+        if station is not None and plain(sheet.header[station]) == "id" and not source.station:
+            station = None  # As often the number of a row as of a station.
+
+        wanted = {"station": station, "proof": stated.only_where} | dict(zip(TIME_PARTS, times, strict=False))
+        wanted |= dict(zip(("value", "second", "third"), columns, strict=False)) | {at: i for i, at in across.items()}
+        cells = ledger.select(sheet, wanted)
+        cells = ledger.without_notes(sheet, cells) if times else cells
         if across:
             cells = cells.drop("value").unpivot(list(across.values()), index=["line", "time"], variable_name="t1")
             cells = cells.sort("line", maintain_order=True)
-        if periods:
-            dates = parse_times(sheet, cells, source.date_order)
-            dates = dates.with_columns(cells["line"], period=numbers(sheet, cells, "t1"))
-            rows = dates.with_columns(settlement_starts(sheet, dates))
-        else:
-            stamps = cells.select("line", time=joined_time(cells, 2 if across else len(times)))
-            rows = _clock_times(sheet, stamps, ledger, heading_offset(sheet, source, times), ends=ends)
+        value = _values(sheet, ledger, stated, cells, len(columns)) * (unit.factor / (plant or 1))
+        found = timed(sheet, ledger, stated, times, cells.with_columns(value=value), 2 if across else len(times))
+        _add(sheet, ledger, found, energy=unit.energy if unit_name else None, one_station=station is None)
+    ledger.sky = stated.sky._replace(measure="share" if plant else stated.sky.measure, centre_minutes=_centre(found))
+    height = _height(sheet, ledger, stated, columns[0]) if ledger.quantity is WIND else (None, None)
+    name = " and ".join(sheet.names[column] for column in columns)
+    return Facts(
+        stated.format,
+        name,
+        unit_name or None,
+        *height,
+        found.clock,
+        found.stamps,
+        found.typical,
+        stated.modelled,
+        stated.credit,
+    )
 
-    rows = rows.with_columns(value=_without_sentinels(numbers(sheet, cells, "value"), ledger.label) * factor)
-    if station is None:
-        _refuse_several_stations(sheet, rows)
-    if not source.start and source.timezone is None and rows["offset"].null_count() and not periods:
-        _refuse_repeated_local_hour(sheet, rows)
-        warn(f"{ledger.label}: the times give no zone and were read as UTC. Set `timezone` to confirm or correct that.")
-    stray = _strays(sheet, rows)
+
+def _time_columns(sheet: Sheet, ledger: Ledger, stated: Stated) -> list[int]:
+    return time_columns(sheet, ledger.source) if ledger.source.time_column or stated.times is None else [*stated.times]
+
+
+def _unit(sheet: Sheet, ledger: Ledger, column: int) -> tuple[str, Unit]:
+    """A series of no particular quantity keeps its own unit. Its name is empty if it may be power or energy."""
+    if ledger.quantity.name != VALUE.name:
+        return column_unit(sheet, ledger, column)
+    if not isinstance(ledger.source, Power):
+        return "as given", Unit("", 1)
+    named = [unit for unit, words in {"kW": "[km]?w", "kWh": "[km]?wh"}.items() if column in sheet.matching(words)]
+    unit = ledger.source.unit or (named[0] if len(named) == 1 else "")
+    return unit, Unit("", 1, energy=unit == "kWh")
+
+
+def _values(sheet: Sheet, ledger: Ledger, stated: Stated, cells: pl.DataFrame, count: int) -> pl.Series:
+    parts = [numbers(sheet, cells, name) for name in ("value", "second", "third")[:count]]
+    parts = [
+        part.replace(stated.missing, None) if stated.missing else _without_sentinels(part, ledger, stated)
+        for part in parts
+    ]
+    if stated.only_where is not None:
+        parts[0] = parts[0].set((numbers(sheet, cells, "proof") == 0).fill_null(False), None)
+    if count > 1 and ledger.quantity is WIND:
+        return (parts[0] ** 2 + parts[1] ** 2).sqrt()
+    return sum(parts[1:], parts[0])
+
+
+def _without_sentinels(values: pl.Series, ledger: Ledger, stated: Stated) -> pl.Series:
+    """9999 means missing in a column of speeds, but is a real demand among others like it. A price can be anything."""
+    if ledger.quantity is PRICE:
+        return values.replace([mark for mark in _SENTINELS if mark <= -9999], None)
+    values = values.replace(_SENTINELS, None)
+    nines = values.is_in(_HIGH_SENTINELS if stated.format == "table" or ledger.quantity is WIND else [])
+    others = values.filter(~nines)
+    for sentinel in values.filter(nines).unique().sort():
+        # A 99 is ordinary enough that it must also stand above every other value.
+        if not others.is_between(0.9 * sentinel, 1.1 * sentinel if sentinel > 100 else math.inf).any():
+            found = counted(int((values == sentinel).sum()), "value")
+            warn(f"{ledger.label}: {sentinel:g} lies far from the rest, so it is read as missing, in {found}.")
+            values = values.replace(sentinel, None)
+    return values
+
+
+def _add(sheet: Sheet, ledger: Ledger, found: Timed, *, energy: bool | None, one_station: bool) -> None:
+    rows, step = found.rows, usual_step(found.rows)
+    if one_station and (twice := clashes(rows)).height > max(2, rows.height / 5):
+        raise sheet.error(
+            twice["line"][0],
+            f"{twice['time'][0]:%Y-%m-%d %H:%M} has several values, as do {twice.height - 1:,} more rows. "
+            "If the table holds several stations, set `station` and `station_column`; or check `time_column`.",
+        )
+    if step and step > HOUR + timedelta(minutes=1):
+        raise sheet.error(rows["line"][0], f"the rows are {step} apart. Give a table with a row at least every hour.")
     if energy:
-        rows = rows.with_columns(pl.col("value") / _step_hours(rows))
-    elif energy is None and (_step(rows) or HOUR) < HOUR:
+        rows = rows.with_columns(pl.col("value") / step_hours(rows))
+    elif energy is None and (step or HOUR) < HOUR:
         warn(
             f"{ledger.label}: rows under an hour apart were read as power, and averaged. Set `unit` to kW to confirm "
             "that, or to kWh if each is the energy of its step."
         )
-    ledger.add(sheet, rows, stamps=None if periods else "end" if ends else "start", cause=because(not_hourly=stray))
-    return column
+    ledger.add(sheet, rows, ends=found.stamps == "end", cause=because(not_hourly=_strays(rows, step)))
+
+
+def _strays(rows: pl.DataFrame, step: timedelta | None) -> pl.Expr:
+    """In an hourly table, the lone rows at another minute, such as a daily value at 23:59."""
+    if step != HOUR:
+        return pl.lit(False)
+    times = rows["time"].drop_nulls().unique().sort()
+    odd = times.filter(times.dt.minute() != times.dt.minute().mode().min())
+    # A run of such rows is a spell at another step or minute, and is kept.
+    apart = odd.diff() > HOUR
+    return pl.col("time").is_in(odd.filter(apart.fill_null(True) & apart.shift(-1).fill_null(True)).implode())
+
+
+def _centre(found: Timed) -> float:
+    """How many minutes into its UTC hour the middle of a measurement lies."""
+    minutes = found.rows["time"].drop_nulls().head(200).dt.minute()
+    if minutes.is_empty():
+        return 30
+    half_step = (usual_step(found.rows.head(200)) or HOUR) / timedelta(minutes=2)
+    placed = minutes.replace(0, 60) if found.stamps == "end" else minutes
+    return (
+        float(placed.unique().to_numpy().mean()) + {"start": half_step, "end": -half_step, "instant": 0}[found.stamps]
+    )
 
 
 def _station_column(sheet: Sheet, ledger: Ledger) -> int | None:
@@ -115,114 +177,12 @@ def _station_column(sheet: Sheet, ledger: Ledger) -> int | None:
     return found
 
 
-def _value_column(sheet: Sheet, source: Series, hint: str, taken: list[int | None], *, wide: bool) -> int:
-    if source.column:
-        return sheet.require(source.column)
-    free = [i for i, name in enumerate(sheet.header) if name and i not in taken and i not in sheet.dated_columns()]
-    if wide and source.station:
-        free = [i for i in free if i in sheet.matching(plain(source.station))]
-        if not free:
-            raise sheet.error(
-                sheet.body, f"no column is for station {source.station}. Set `column`, or `station_column`."
-            )
-    # A column with no telling word is taken only where none has one: beside `Max demand` it may be anything.
-    likely = [i for i in sheet.narrowed(free, hint) if i not in sheet.matching(_NOT_THE_VALUE)]
-    if not likely and not sheet.matching(f"({hint}).*(max|min)|(max|min).*({hint})"):
-        likely = [i for i in free if i not in sheet.matching(_NOT_THE_VALUE)]
-    return sheet.choose(likely, "the one to read", "column")
-
-
-def _clock_times(sheet: Sheet, stamps: pl.DataFrame, ledger: Ledger, offset: int | None, *, ends: bool) -> pl.DataFrame:
-    """Each row's `line`, its `time` in UTC, and the `offset` that the file gave for it, if any."""
-    source, time = ledger.source, pl.col("time")
-    if source.stamps is None and not ends and (late := stamps.filter(time.str.contains(r"\d[ T]24(:00|$)"))).height:
-        raise sheet.error(late["line"][0], "the day runs to hour 24, so times may end their intervals. Set `stamps`.")
-    rows = parse_times(sheet, stamps, source.date_order).with_columns(stamps["line"])
-    if offset is not None:
-        rows = rows.with_columns(pl.col("offset").fill_null(offset))
-    # Clocks and spreadsheets drift, and 00:59:59 among whole minutes is meant as 01:00.
-    near = (time - time.dt.round("1m")).abs() <= timedelta(seconds=2)
-    if rows.select((time.dt.second() == 0).any() & near.all()).item():
-        rows = rows.with_columns(time.dt.round("1m"))
-    closes = _step(rows) if ends else None
-    return rows.with_columns(to_utc(sheet, rows, source.timezone or "UTC", source.clock_change, closes))
-
-
-def _counted_hours(sheet: Sheet, cells: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
-    """Hours by line number, so that an empty cell leaves a gap and shifts nothing."""
-    source = ledger.source
-    assert source.start
-    if sheet.dated_columns():
-        warn(f"{ledger.label}: `start` makes each row an hour. Remove it to use the table's own dates.")
-    start = source.start if source.start.tzinfo else source.start.replace(tzinfo=source.zone())
-    hours = pl.duration(hours=pl.col("line").cast(pl.Int64) - sheet.body - 1)
-    return cells.select("line", time=pl.lit(start.astimezone(UTC).replace(tzinfo=None)) + hours)
-
-
-def _without_sentinels(values: pl.Series, label: str) -> pl.Series:
-    """9999 means missing in a column of speeds, but is a real demand among others like it."""
-    values = values.replace(_SENTINELS, None)
-    nines = values.is_in(_HIGH_SENTINELS)
-    others = values.filter(~nines)
-    for sentinel in values.filter(nines).unique().sort():
-        # A 99 is ordinary enough that it must also stand above every other value.
-        if not others.is_between(0.9 * sentinel, 1.1 * sentinel if sentinel > 100 else math.inf).any():
-            found = counted(int((values == sentinel).sum()), "value")
-            warn(f"{label}: {sentinel:g} lies far from the rest, so it is read as missing, in {found}.")
-            values = values.replace(sentinel, None)
-    return values
-
-
-def _clashes(rows: pl.DataFrame) -> pl.DataFrame:
-    """The rows that give another value for a time already seen."""
-    distinct = rows.drop_nulls(["time", "value"]).unique(["time", "value"], keep="first", maintain_order=True)
-    return distinct.filter(~pl.col("time").is_first_distinct())
-
-
-def _refuse_repeated_local_hour(sheet: Sheet, rows: pl.DataFrame) -> None:
-    time = pl.col("time").dt
-    clashes = _clashes(rows)
-    autumn_sunday_night = time.month().is_in([4, 9, 10, 11]) & (time.weekday() == 7) & (time.hour() <= 3)
-    if clashes.height and clashes.select(autumn_sunday_night.all()).item():
-        raise sheet.error(
-            clashes["line"][0],
-            f"{clashes['time'][0]:%Y-%m-%d %H:%M} comes twice, as local time does when the clocks go back. "
-            "Set `timezone`, to Europe/London for example.",
-        )
-
-
-def _refuse_several_stations(sheet: Sheet, rows: pl.DataFrame) -> None:
-    if (clashes := _clashes(rows)).height > max(2, rows.height / 5):
-        raise sheet.error(
-            clashes["line"][0],
-            f"{clashes['time'][0]:%Y-%m-%d %H:%M} has several values, as do {clashes.height - 1:,} more rows. "
-            "If the table holds several stations, set `station` and `station_column`; or check `time_column`.",
-        )
-
-
-def _step(rows: pl.DataFrame) -> timedelta | None:
-    """The usual time between rows."""
-    gaps = rows["time"].drop_nulls().unique().sort().diff().drop_nulls()
-    return gaps.mode().sort().item(0) if gaps.len() > 1 else None
-
-
-def _step_hours(rows: pl.DataFrame) -> pl.Series:
-    """Each row's step. It is found day by day, as a new meter may bring a new one."""
-    time = pl.col("time")
-    days = rows.group_by(day=time.dt.date()).agg(step=time.unique().sort().diff().drop_nulls().mode().min())
-    steps = rows.select(day=time.dt.date()).join(days, on="day", how="left", maintain_order="left")["step"]
-    return (steps.set(steps > HOUR, None).fill_null(_step(rows) or HOUR)).dt.total_seconds() / 3600
-
-
-def _strays(sheet: Sheet, rows: pl.DataFrame) -> pl.Expr:
-    """Refuse a step over an hour, and mark the strays in an hourly table, such as a daily value at 23:59."""
-    step = _step(rows)
-    if step and step > HOUR + timedelta(minutes=1):
-        raise sheet.error(rows["line"][0], f"the rows are {step} apart. Give a table with a row at least every hour.")
-    if step != HOUR:
-        return pl.lit(False)
-    times = rows["time"].drop_nulls().unique().sort()
-    odd = times.filter(times.dt.minute() != times.dt.minute().mode().min())
-    # A run of such rows is a spell at another step or minute, and is kept.
-    apart = odd.diff() > HOUR
-    return pl.col("time").is_in(odd.filter(apart.fill_null(True) & apart.shift(-1).fill_null(True)).implode())
+def _height(sheet: Sheet, ledger: Ledger, stated: Stated, column: int) -> tuple[float | None, str | None]:
+    """The height of a wind column, and where that comes from."""
+    heading = sheet.header[column]
+    if written := height_of(heading) or preamble_height(sheet):
+        return written, "the file"
+    if stated.standard_height_m:
+        return stated.standard_height_m, "the format's standard"
+    hinted = re.search(r"(?<!\d)([2-9]\d|[12]\d\d)(?!\d| ?min)", heading) or sheet.search("height") is not None
+    return None, "hinted" if hinted else None

@@ -1,10 +1,11 @@
 """Which columns of a user's own table give its times, and what their headings say of them."""
 
+import contextlib
 import re
 
 import polars as pl
 
-from gridstake._series.sources import Series
+from gridstake._series.sources import Series, known_zone
 from gridstake._series.text.sheet import Sheet
 from gridstake._series.text.times import SPREADSHEET_EPOCH_DAYS
 
@@ -16,6 +17,25 @@ _TIME = r"time|date|datetime|timestamp|hour|utc|gmt|datum|zeit|period_start|peri
 _PARTS = (("year", "yyyy", "yr"), ("month", "mm", "mo"), ("day", "dd", "dy"), ("hour", "hh", "hr"))
 _LONE_TIME = r"^1899-12-3[01][ T]"
 """A spreadsheet gives a lone time of day this date."""
+_CLOCKS: dict[str, str | int | tuple[int, str]] = {
+    "utc": 0,
+    "cet_cest": "Europe/Brussels",
+    "eet_eest": "Europe/Athens",
+    "wet_west": "Europe/Lisbon",
+    "gmt_bst": "Europe/London",
+    "ept": "America/New_York",
+    "cpt": "America/Chicago",
+    "ppt": "America/Los_Angeles",
+}
+_LOOSE_CLOCKS: dict[str, str | int | tuple[int, str]] = {
+    "gmt|z": 0,
+    "cet|mez": (60, "Europe/Brussels"),
+    "eet": (120, "Europe/Athens"),
+    "est": (-300, "America/New_York"),
+    "mst": (-420, "America/Denver"),
+    "pst": (-480, "America/Los_Angeles"),
+    "aest": (600, "Australia/Sydney"),
+}
 
 
 def time_columns(sheet: Sheet, source: Series) -> list[int]:
@@ -28,7 +48,9 @@ def time_columns(sheet: Sheet, source: Series) -> list[int]:
     # A spreadsheet gives a lone date a midnight, so only another time of day shows a whole stamp.
     stamps = [i for i in dated if any(re.search(r"[1-9]\d?:\d\d|:\d?[1-9]", "".join(row[i : i + 1])) for row in rows)]
     date = [i for i in sheet.matching(_DATE) if i not in stamps]
-    clocks = [i for i in sheet.matching("time|hour|hh|zeit|uhrzeit") if i not in date + dated + sheet.matching("zone")]
+    clocks = [
+        i for i in sheet.matching("time|hour|hh|he|zeit|uhrzeit") if i not in date + dated + sheet.matching("zone")
+    ]
     if len(date) == len(clock := sheet.matching(PERIOD) or _preferred(sheet, clocks)) == 1:
         return date + clock + sheet.matching("^minute$")
     parts = [sheet.find(*names) for names in _PARTS]
@@ -59,12 +81,21 @@ def hours_across(sheet: Sheet) -> dict[int, str]:
     return found
 
 
-def heading_offset(sheet: Sheet, source: Series, columns: list[int]) -> int | None:
-    """Minutes ahead of UTC, where a heading says. A bare `GMT` is often meant loosely, so it yields to `timezone`."""
+def heading_clock(sheet: Sheet, columns: list[int], *, loosely: bool) -> str | int | tuple[int, str] | None:
+    """The zone that a heading names, or its minutes ahead of UTC; or both, for a name that is used for either.
+
+    Names such as `GMT` and `CET` are often meant for the clock on the wall, so they count only if `loosely`.
+    """
     headings = " ".join(sheet.header[i] for i in columns).lower().replace("\u2212", "-")
     if found := re.search(r"(?:utc|gmt) ?([-+]) ?(\d\d?):?(\d\d)?", headings):
         return int(f"{found[1]}1") * (60 * int(found[2]) + int(found[3] or 0))
-    return 0 if set(columns) & set(sheet.matching("utc" if source.timezone else "utc|gmt|z")) else None
+    for named in re.findall(r"[a-z]+/[a-z_]+", headings):
+        with contextlib.suppress(ValueError):
+            return known_zone(named)
+    for words, clock in (_CLOCKS | (_LOOSE_CLOCKS if loosely else {})).items():
+        if set(columns) & set(sheet.matching(words)):
+            return clock
+    return None
 
 
 def joined_time(cells: pl.DataFrame, count: int) -> pl.Expr:

@@ -25,7 +25,7 @@ MAX_PACKING = 200
 """Real tables shrink about tenfold. A large file that unpacks this far is not one."""
 _BLOCK = 16 << 20
 _MAX_NESTING = 3
-_DOCUMENT = re.compile(r"read_?me|licen[cs]e|.*\.(pdf|docx?|md|png|jpg)$", re.IGNORECASE)
+_DOCUMENT = re.compile(r"read_?me|licen[cs]e|.*\.(pdf|docx?|md|png|jpe?g|py|r|ipynb|kml|kmz|ya?ml)$", re.IGNORECASE)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,6 +41,10 @@ class Text(NamedTuple):
     blocks: Iterator[bytes]
     typed: bool = False
     """It came from a format with real numbers, so its decimal mark is a point."""
+
+
+def is_document(name: str) -> bool:
+    return bool(_DOCUMENT.match(name))
 
 
 def texts(path: Path, source: Source) -> Iterator[Text]:
@@ -103,7 +107,7 @@ def _members(name: str, stream: IO[bytes], packed: int, source: Source, depth: i
     for member in members:
         if member.is_dir() or any(part.startswith((".", "__MACOSX")) for part in Path(member.filename).parts):
             continue
-        if _DOCUMENT.match(Path(member.filename).name):
+        if is_document(Path(member.filename).name):
             warn(f"{name}: passed over {member.filename}, which is named as a document and not a table.")
             continue
         try:

@@ -26,7 +26,10 @@ Row = Sequence[str]
 
 def opening_lines(block: bytes) -> list[str | None]:
     """A row with line ends within quotes is whole on its first line, and None on the others."""
-    head = block[: after_lines(block, _HEAD_LINES)].replace(b"\r", b"")
+    head = block[: after_lines(block, _HEAD_LINES)]
+    if len(re.findall(rb'(?m)^[ "]*\d', head)) < 20:  # A logger's preamble can run to many hundred lines.
+        head = block[: after_lines(block, 10 * _HEAD_LINES)]
+    head = head.replace(b"\r", b"")
     if any(line.count(b'"') % 2 for line in head.split(b"\n")):
         head = _BROKEN_ROW.sub(lambda row: row[0].replace(b"\n", b" ") + b"\n\r" * row[0].count(b"\n"), head)
     return [None if line.startswith("\r") else line for line in head.decode().split("\n")]

@@ -10,7 +10,24 @@ from gridstake._series.text.sheet import Sheet, sheets, shows_decimal
 
 _TOTALS = ("total", "totals", "grand total", "sum")
 _MISSING = (
-    *("na", "n/a", "n.a.", "nan", "null", "none", "missing", "m", "-", "--", "---", "\u2013", "\u2014"),
+    *(
+        "na",
+        "n/a",
+        "n.a.",
+        "nan",
+        "null",
+        "none",
+        "missing",
+        "m",
+        "mm",
+        "?",
+        "n/e",
+        "-",
+        "--",
+        "---",
+        "\u2013",
+        "\u2014",
+    ),
     *("#n/a", "#div/0!", "#value!", "#num!", "#ref!"),
 )
 

@@ -1,11 +1,12 @@
 """The one way that tables are read: find the separator and the header, then take columns as text."""
 
+import io
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import Self
+from typing import Self, TypeVar
 
 import polars as pl
 
@@ -17,6 +18,10 @@ from gridstake._series.text.layout import DATE, find_separator, first_data_row, 
 
 MAX_ROWS = 20_000_000
 _WEB_PAGE = re.compile(rb"\s*<(!doctype|html|head|body|\?xml|!--|script|meta)", re.IGNORECASE)
+_WORD_STARTS = re.compile(
+    r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z]{2})(?=\d)|(?<=\dm)(?=[A-Z][a-z]{2})"
+)
+_Read = TypeVar("_Read")
 
 
 def plain(name: str) -> str:
@@ -43,10 +48,12 @@ class Sheet:
         self._run_on = {index for index, line in enumerate(lines) if line is None}
         self._lowered = "\n".join(self._lines).lower()
         self.separator = "," if text.typed else find_separator(self._lines)
-        self._names: list[str] = []
+        self.names: list[str] = []
+        """The headings as written."""
         self._selected: Mapping[str, int] = {}
         self.header: list[str] = []
-        """The headings as written, each with its unit where a row of units follows."""
+        """The same, each with whatever else the file says of its column, such as a unit in the row below."""
+        self._top = 0
         self.body = 0
         """How many lines come before the first row."""
 
@@ -61,17 +68,96 @@ class Sheet:
         """The first rows that are not empty, from under the header if that is known."""
         return filter(any, map(self.cells, range(self.body, len(self._lines))))
 
-    def search(self, pattern: str) -> int | None:
-        """The first of the opening lines that, in lower case, matches."""
-        found = re.search(pattern, self._lowered, re.MULTILINE)
-        return None if found is None else self._lowered.count("\n", 0, found.end())
+    def opening(self, lines: int) -> str:
+        return "\n".join(self._lines[:lines]).strip()
+
+    def filled_lines(self, first: int, count: int) -> list[int]:
+        """The numbers of the next `count` lines that are not empty, from `first` on."""
+        found = list(itertools.islice((i for i in range(first, len(self._lines)) if any(self.cells(i))), count))
+        if len(found) < count:
+            raise self.error(len(self._lines), "the file stops within its header. Download or save it again.")
+        return found
+
+    def fields(self, line: int) -> dict[str, str]:
+        """A row of names, with the row of values under it."""
+        names, values = map(self.cells, self.filled_lines(line, 2))
+        return dict(zip(map(plain, names), values, strict=False))
+
+    def number(self, fields: Mapping[str, str], name: str) -> float:
+        try:
+            return float(fields[name].replace(",", ".").replace("\u2212", "-").strip("'=\""))
+        except (KeyError, ValueError):
+            raise self.error(1, f"the header gives no number for '{name}'. Download or save the file again.") from None
+
+    def as_csv(self, line: int, width: int) -> str:
+        """A line's first cells with plain commas and points, whatever a spreadsheet has made of them."""
+        cells = [re.sub(r"^(-?\d+),(\d+)$", r"\1.\2", cell).replace(",", " ") for cell in self.cells(line)]
+        return ",".join([*cells, *[""] * width][:width])
+
+    def read_by(self, reader: Callable[[io.StringIO], _Read], text: str, kind: str) -> _Read:
+        """Have a library's reader make sense of some opening lines."""
+        try:
+            return reader(io.StringIO(text))
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise self.error(
+                1, f"this looks like {kind}, but its first lines are not as that format has them. Download it again."
+            ) from error
+
+    @property
+    def preamble(self) -> str:
+        """The lines above the header, in lower case."""
+        return "\n".join(self._lines[: self._top]).lower()
+
+    def is_note(self) -> bool:
+        """Whether this is a short text or table with next to no dates in it, such as comes beside data."""
+        dated = sum(bool(re.search(r"\d:\d\d|\d{8}", line) or DATE.search(line)) for line in self._lines)
+        counted = sum(line.lstrip(' "-')[:1].isdigit() for line in self._lines)
+        return len(self._lines) < 100 and dated < 3 and counted < 24 and self.search(r"\b(time|date|badc)", 1) is None
+
+    def search(self, pattern: str, lines: int | None = None) -> int | None:
+        """The first of the opening lines, or of the first `lines` of them, that matches in lower case."""
+        text = self._lowered if lines is None else "\n".join(self._lines[:lines]).lower()
+        found = re.search(pattern, text, re.MULTILINE)
+        return None if found is None else text.count("\n", 0, found.start() + len(found[0].rstrip()))
 
     def use_header(self, index: int) -> None:
-        self.header = self._names = self.cells(index)
+        self.names = self.cells(index)
+        self.header, self._top = list(self.names), index
         self.body = next(line for line in itertools.count(index + 1) if line not in self._run_on)
 
-    def use_no_header(self, width: int, first_line: int = 0) -> None:
-        self.header, self.body = [f"column {index}" for index in range(width)], first_line
+    def use_header_matching(self, pattern: str) -> int:
+        """Take the first line that matches for the header, and let it show the separator. Returns its number."""
+        index = next((i for i, line in enumerate(self._lines) if re.search(pattern, line.lower())), None)
+        if index is None:
+            raise self.error(1, "the file has no table after its opening lines. Download it again.")
+        bare = re.sub(r'"[^"]*"', "", self._lines[index])
+        self.separator = max(",;\t|", key=bare.count) if re.search(r"[,;\t|]", bare) else self.separator
+        self.use_header(index)
+        self.names[0] = self.header[0] = self.names[0].lstrip("# ")
+        return index
+
+    def use_no_header(self, width: int, first_line: int = 0, names: Sequence[str] = ()) -> None:
+        self.names = [*names, *(f"column {index}" for index in range(len(names), width))]
+        self.header, self.body = list(self.names), first_line
+
+    def describe(self, column: int | None, words: str) -> None:
+        """Add what a format knows of a column, if the table has it, to its heading."""
+        if column is not None and column < len(self.header):
+            self.header[column] = f"{self.header[column]} {words}".strip()
+
+    def is_text(self, column: int) -> bool:
+        """Whether the column's first cells are all words."""
+        cells = [
+            cell for row in itertools.islice(self.opening_rows(), 200) for cell in row[column : column + 1] if cell
+        ]
+        return bool(cells) and not any(
+            re.match(r"[-+\u2212£$€¥.,'=\" ]*\d|(?i:nan?|n/a|null)$", cell) for cell in cells
+        )
+
+    def whole_lines(self) -> pl.DataFrame:
+        """Every `line` that is not empty, as `text`, for a format of fixed widths."""
+        text = pl.concat(pl.Series("text", block.decode().removesuffix("\n").split("\n")) for block in self._blocks)
+        return text.to_frame().with_row_index("line", 1).filter(pl.col("text").str.strip_chars() != "")
 
     def find_header(self) -> None:
         """Take the last row of words above the first run of data, with its row of units if it has one."""
@@ -81,13 +167,14 @@ class Sheet:
             raise self.error(1, f"{problem}. Give a table whose first row names its columns.")
         self.use_header(list(rows)[first - 1])
         stack = header_rows(list(rows.values())[:first])
-        self._names = [stack[0][0].lstrip("# "), *stack[0][1:]]
-        columns = itertools.zip_longest(self._names, *stack[1:], fillvalue="")
+        self._top = list(rows)[first - len(stack)]
+        self.names = [stack[0][0].lstrip("# "), *stack[0][1:]]
+        columns = itertools.zip_longest(self.names, *stack[1:], fillvalue="")
         self.header = [" ".join(filter(None, parts)) for parts in columns]
 
     def find(self, *names: str) -> int | None:
         """The column that has the first of `names` to be present, with or without the unit written under it."""
-        for name, headings in itertools.product(map(plain, names), (self.header, self._names)):
+        for name, headings in itertools.product(map(plain, names), (self.header, self.names)):
             known = _plain_header(tuple(headings))
             if known.count(name) > 1:
                 raise self.error(self.body, f"two columns are named '{name}'. Rename or remove one.")
@@ -102,9 +189,9 @@ class Sheet:
         return index
 
     def matching(self, pattern: str) -> list[int]:
-        """The columns whose plain name holds `pattern` as whole words."""
-        words = re.compile(rf"(^|_)({pattern})(_|$)")
-        return [i for i, name in enumerate(_plain_header(tuple(self.header))) if words.search(name)]
+        """The columns whose plain name holds `pattern` as whole words. `HourUTC` counts as one word, and as two."""
+        words = re.compile(rf"(^|_)({pattern})(_|$)", re.MULTILINE)
+        return [i for i, name in enumerate(_worded(tuple(self.header))) if words.search(name)]
 
     def narrowed(self, columns: Sequence[int], *patterns: str) -> list[int]:
         """Those of `columns` that match the first pattern to match any; failing that, all of them."""
@@ -170,7 +257,7 @@ class Sheet:
 
     def refuse_another_header(self, notes: pl.DataFrame) -> None:
         """Among selected rows that are not data, a header must be the first one again, as joined files may differ."""
-        names = dict(enumerate(_plain_header(tuple(self._names))))
+        names = dict(enumerate(_plain_header(tuple(self.names))))
         for row in notes.filter(pl.col("time").is_not_null()).iter_rows(named=True):
             if not plain(row["time"]) or plain(row["time"]) not in names.values():
                 continue
@@ -199,3 +286,8 @@ def shows_decimal(mark: str) -> str:
 @lru_cache(maxsize=16)
 def _plain_header(header: tuple[str, ...]) -> list[str]:
     return [plain(name) for name in header]
+
+
+@lru_cache(maxsize=16)
+def _worded(header: tuple[str, ...]) -> list[str]:
+    return [f"{plain(name)}\n{plain(_WORD_STARTS.sub(' ', name))}" for name in header]

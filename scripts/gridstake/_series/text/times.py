@@ -1,17 +1,31 @@
 """Dates and times as people and spreadsheets write them."""
 
 import re
-from datetime import datetime, timedelta
-from typing import Literal, cast
+from datetime import datetime
+from typing import cast
 
 import polars as pl
 
 from gridstake._series.study import FIRST_YEAR, LAST_YEAR
 from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.zones import utc_of
 
 _MONTHS = dict(zip("jan feb mar apr may jun jul aug sep oct nov dec".split(), range(1, 13), strict=True))  # noqa: SIM905
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 60, "west": 60, "cet": 60, "cest": 120, "eet": 120, "eest": 180}
+_ZONES = {
+    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 60, "west": 60, "cet": 60, "cest": 120, "eet": 120, "eest": 180},
+    **{
+        "est": -300,
+        "edt": -240,
+        "cdt": -300,
+        "mst": -420,
+        "mdt": -360,
+        "pst": -480,
+        "pdt": -420,
+        "aest": 600,
+        "aedt": 660,
+    },
+}
 LIKE_A_TIME = rf"^(?:\d+(?:[^ \d]| +\d|$)|(?i-u:{_WEEKDAY}(?:\d+ +)?(?:{'|'.join(_MONTHS)}))\D*\d)"
 """Tells a time, even a faulty one, from a note."""
 _STAMP = (
@@ -28,7 +42,7 @@ _RESPELLINGS = {
     r" ?:+(z?)$": "$1",
     r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d+[-/. ]\w+[-/. ]\d+)$": "$2 $1",
     r"^(\d\d?)([a-z]{3})(\d{2,4})": "$1 $2 $3",
-    r"(\d:\d\d(?::\d\d)?) (?:-|\u2013|to) (?:\S+ )?\d\d?:\d\d(?::\d\d)?": "$1",
+    r"(\d:\d\d(?::\d\d)?(?: \(\w+\))?) (?:-|\u2013|to) (?:\S+ )?\d\d?:\d\d(?::\d\d)?(?: \([cew]es?t\))?": "$1",
 }
 """In turn: spaces; 202001312300 and the colons that it leaves; the time first; 31JAN2020; the end of an interval."""
 _USUAL = {
@@ -168,12 +182,12 @@ def _is_month_first(sheet: Sheet, dates: pl.DataFrame, order: str | None) -> boo
     return bool(month_first.height)
 
 
-def settlement_starts(sheet: Sheet, rows: pl.DataFrame) -> pl.Series:
-    """UTC for the date in `time` and the `period`: British half-hours, which count from London midnight."""
+def settlement_starts(sheet: Sheet, rows: pl.DataFrame, minutes: int = 30) -> pl.Series:
+    """UTC for the date in `time` and the `period`: British half-hours or hours, which count from London midnight."""
     date, period = pl.col("time").dt.truncate("1d"), pl.col("period")
     rows = rows.with_columns(
-        time=_utc(date, "Europe/London") + pl.duration(minutes=30 * (period.clip(0, 99).cast(pl.Int64) - 1)),
-        next_day=_utc(date + pl.duration(days=1), "Europe/London"),
+        time=utc_of(date, "Europe/London") + pl.duration(minutes=minutes * (period.clip(0, 99).cast(pl.Int64) - 1)),
+        next_day=utc_of(date + pl.duration(days=1), "Europe/London"),
     )
     valid = (period >= 1) & (period % 1 == 0) & (pl.col("time") < pl.col("next_day"))
     if (bad := rows.filter(~valid.fill_null(False))).height:
@@ -183,57 +197,3 @@ def settlement_starts(sheet: Sheet, rows: pl.DataFrame) -> pl.Series:
             "Correct the row, or check `date_order`.",
         )
     return rows["time"]
-
-
-def to_utc(
-    sheet: Sheet, rows: pl.DataFrame, zone: str, clock_change: str | None, closes: timedelta | None = None
-) -> pl.Series:
-    """UTC for the `time` and `offset` of rows in file order. Null where `clock_change` drops a row.
-
-    `closes` is the step, where times end their intervals.
-    """
-    if zone == "UTC" and rows["offset"].null_count() == rows.height:
-        return rows["time"]
-    passes = _passes(rows, zone, timedelta(0))
-    if closes and not passes["clear"].all():
-        # Markets label an hour by its start plus one, whatever the clocks do in it: 02:00 twice, and not 01:00.
-        passes = max(passes, _passes(rows, zone, closes), key=lambda found: found["clear"].sum())
-    if clock_change in ("first", "second"):
-        return passes[clock_change].alias("time")
-    if clock_change is None and (unclear := passes.filter(~pl.col("clear"))).height:
-        row = unclear.row(0, named=True)
-        raise sheet.error(
-            row["line"],
-            f"{row['time']:%Y-%m-%d %H:%M} {'happened twice' if row['first'] else 'never happened'} in {zone}, "
-            "as the clocks changed. Check `timezone`; if it is right, set `clock_change` to first, second or drop.",
-        )
-    return passes.select(time=pl.when("clear").then("first")).to_series()
-
-
-def _utc(time: pl.Expr, zone: str, ambiguous: Literal["earliest", "latest"] = "earliest") -> pl.Expr:
-    placed = time.dt.replace_time_zone(zone, ambiguous=ambiguous, non_existent="null")
-    return placed.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
-
-
-def _passes(rows: pl.DataFrame, zone: str, lead: timedelta) -> pl.DataFrame:
-    """The `first` and `second` instants that each time may be, by the clock of `lead` earlier."""
-    time, first, second = pl.col("time"), pl.col("first"), pl.col("second")
-    stated = time - pl.duration(minutes=pl.col("offset"))
-    rows = rows.with_columns(
-        first=pl.coalesce(stated, _utc(time - lead, zone, "earliest") + lead),
-        second=pl.coalesce(stated, _utc(time - lead, zone, "latest") + lead),
-    )
-    repeats = first != second
-    if rows.select(repeats.any()).item():
-        # A day in time order, either way up, that has both passes of the hour leaves no doubt which is which.
-        forward = 2 * (rows["time"].diff() < timedelta(0)).sum() < rows.height
-        twice = repeats & (pl.len().over("time") == 2)
-        rows = rows.with_columns(
-            twice=twice, pick=pl.when(time.is_first_distinct() == forward).then(first).otherwise(second)
-        )
-        steps = pl.col("pick").filter(pl.col("twice") | ~repeats).diff().cast(pl.Int64) * (1 if forward else -1)
-        settled = pl.col("twice") & (steps >= 0).all().over(time.dt.date())
-        rows = rows.with_columns(
-            pl.when(settled).then("pick").otherwise(name).alias(name) for name in ("first", "second")
-        )
-    return rows.with_columns(clear=(first == second).fill_null(False))

@@ -3,40 +3,37 @@
 import re
 from collections.abc import Mapping
 
-from gridstake._core.errors import listing
-from gridstake._series.text.sheet import Sheet, plain
+from gridstake._series.text.sheet import plain
 
 KNOTS = {"kn": 1.0, "m/s": 3600 / 1852, "km/h": 1000 / 1852, "mph": 1609.344 / 1852}
 SPEED_SPELLINGS = {
     "kn": "kn|kts?|knots?",
-    "m/s": "m_s|ms|mps|m_sec|m_per_s|met(re|er)s_per_second",
+    "m/s": "m_s|ms|mps|m_sec|m_per_s|met(re|er)s(_per)?_second",
     "km/h": "km_h|kmh|kph|kmph|km_hr",
-    "mph": "mph|miles_per_hour",
+    "mph": "mph|mp_h|miles_per_hour",
 }
-MEGAWATTS = {"kW": 1e-3, "MW": 1.0, "GW": 1e3, "kWh": 1e-3, "MWh": 1.0, "GWh": 1e3}
+MEGAWATTS = {"W": 1e-6, "Wh": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "kWh": 1e-3, "MWh": 1.0, "GWh": 1e3}
 """An energy is this much power when it is used in an hour."""
-POWER_SPELLINGS = {unit: unit.lower() for unit in MEGAWATTS}
-_METRES_IN_A_FOOT = 0.3048
+METRES_IN_A_FOOT = 0.3048
 
 
-def unit_of(sheet: Sheet, column: int, patterns: Mapping[str, str]) -> str:
-    """The unit that a column's heading names. `patterns` has each unit's spellings."""
-    heading = sheet.header[column]
+def units_in(heading: str, patterns: Mapping[str, str]) -> list[str]:
+    """The units that some text names. `patterns` has each unit's spellings."""
+    heading = heading.replace("kN", "kilonewton")
     words = f"{plain(heading)} {plain(re.sub(r'(?<=[a-z]{2})(?=[A-Z])', ' ', heading))}"
-    named = [unit for unit, pattern in patterns.items() if re.search(rf"(\b|_)({pattern})(_|\b)", words)]
-    if len(named) != 1:
-        raise sheet.error(sheet.body, f"'{heading}' does not say its unit. Set `unit` to one of {listing(patterns)}.")
-    return named[0]
+    return [unit for unit, pattern in patterns.items() if re.search(rf"(\b|_)({pattern})(_|\b)", words)]
 
 
 def multiple_of(heading: str) -> float:
     """Weather services often give tenths, as in `0.1 m/s`."""
-    return 0.1 if re.search(r"(?<![\d.,])0[.,]1 ?(m|kn|kt)|1/10|tenths", heading.lower()) else 1.0
+    return 0.1 if re.search(r"(?<![\d.,])0[.,]1 ?(m|kn|kt|c\b)|1/10|tenths", heading.lower()) else 1.0
 
 
 def height_of(heading: str) -> float | None:
     """The metres in such as `speed at 80 m`, `Spd80mN` or `33 ft`. The 2 of `2 m/s` is no height."""
-    pattern = r"(\d+(?:[.,]\d+)?)[ _]?(?i:m(?![/_ ]s(?![a-z]))|met(?:re|er)s?|(ft|feet))(?![a-z]|[A-Z]{2})"
+    number = r"(\d+(?:[.,]\d+)?)"
+    metres = r"(?<=\d)m(?=[A-Z]|_[NESW]{1,3}_)|[ _]?(?i:m(?![/_ ]s(?![a-z]))|met(?:re|er)s?(?!/))(?![a-z]|[A-Z]{2})"
+    pattern = rf"{number}(?:{metres}|[ _]?(?i:(ft|feet))(?![a-z]))"
     if not (found := re.search(pattern, heading)):
         return None
-    return float(found[1].replace(",", ".")) * (_METRES_IN_A_FOOT if found[2] else 1)
+    return float(found[1].replace(",", ".")) * (METRES_IN_A_FOOT if found[2] else 1)

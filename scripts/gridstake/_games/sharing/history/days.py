@@ -12,7 +12,7 @@ from gridstake._games.sharing.history.example import example_series
 from gridstake._games.sharing.history.loads import doubt_metered, read_bus_loads
 from gridstake._games.sharing.history.study import History, Pv, PvSite
 from gridstake._games.sharing.history.tariffs import Tariffs
-from gridstake._series.formats.table import read_series
+from gridstake._series.formats.source import read_series
 from gridstake._series.local import by_calendar, clock_zone, doubt_seasons, local_clock, pv_output, span
 from gridstake._series.record import Record
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from gridstake._core.errors import GridstakeError, listing, warn
 from gridstake._games.sharing.history.study import MAX_BUS_LOADS, BusLoads
-from gridstake._series.formats.table import read_series
+from gridstake._series.formats.source import read_series
 from gridstake._series.text.sheet import Sheet, sheets
 
 LABEL = "sharing.series.bus_loads"

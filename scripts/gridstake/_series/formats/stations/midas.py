@@ -1,12 +1,19 @@
-"""Met Office MIDAS: both MIDAS Open products, the full archive's yearly files, and web extracts."""
+"""Met Office MIDAS: both MIDAS Open products, the full archive's yearly files, and web extracts.
+
+From the BADC-CSV header of each file, and CEDA's "MIDAS Data User Guide". A stamp closes its hour, in UTC.
+"""
+
+import re
 
 import polars as pl
 
 from gridstake._core.errors import warn
-from gridstake._series.ledger import Ledger, because
+from gridstake._series.ledger import CompanionError, Facts, Ledger, because
 from gridstake._series.text.numbers import numbers
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.times import parse_times, to_utc
+from gridstake._series.text.times import parse_times
+from gridstake._series.text.units import KNOTS
+from gridstake._series.text.zones import to_utc
 
 _NAMES = {
     "time": ("ob_end_time", "ob_time"),
@@ -24,25 +31,27 @@ _ARCHIVE = {
     104: _WEATHER_TABLE,
 }
 """The archive's files have no header, so a table is known by its number of columns."""
+_CREDIT = "Wind: Met Office MIDAS, under the Open Government Licence v3."
 _HEADER = r"ob[ _](end[ _])?time\b.*(wind_speed|src[ _]id)|wind_speed.*ob_(end_)?time\b"
 
 
 def _is_badc(sheet: Sheet) -> bool:
-    return sheet.search(r"conventions\W+g\W+badc-csv") is not None
+    return sheet.search(r"conventions\W+g\W+badc-csv", 30) is not None
 
 
-def is_companion(sheet: Sheet) -> bool:
+def _is_companion(sheet: Sheet) -> bool:
     """A file that comes with a download and holds no observations."""
     return _is_badc(sheet) and sheet.search(r"title\W+g\W.*(capability|metadata|station information)") is not None
 
 
-def midas_layout(sheet: Sheet) -> dict[str, int | None] | None:
+def _layout(sheet: Sheet) -> dict[str, int | None] | None:
     """Where a MIDAS table keeps each thing, or None if this is not one."""
     if (header := sheet.search(_HEADER)) is not None and not sheet.cells(header)[0].startswith("comments"):
         sheet.use_header(header)
         found = {key: sheet.find(*names) for key, names in _NAMES.items()}
         if found["time"] is not None and found["value"] is not None:
             return found
+        sheet.use_no_header(0)
     if _is_badc(sheet):
         raise sheet.error(
             1, "a MIDAS file with no wind in it, or cut short. Use uk-mean-wind-obs or uk-hourly-weather-obs."
@@ -59,8 +68,16 @@ def midas_layout(sheet: Sheet) -> dict[str, int | None] | None:
     return {key: layout.get(key) for key in _NAMES}
 
 
-def read_midas(sheet: Sheet, columns: dict[str, int | None], ledger: Ledger, knots: float | None) -> None:
-    """Add a table's rows to `ledger`. `knots` is the size of the unit that the study gives, if it gives one."""
+def recognises(sheet: Sheet) -> bool:
+    return _is_badc(sheet) or _layout(sheet) is not None
+
+
+def read(sheet: Sheet, ledger: Ledger) -> Facts:
+    unit = ledger.only_wind(sheet, "MIDAS")
+    if _is_companion(sheet):
+        raise CompanionError(f"{sheet.name}: describes a MIDAS station, and holds no wind. Give the yearly files.")
+    columns = _layout(sheet)
+    assert columns
     ledger.warn_unused("MIDAS", zone="UTC")
     cells = ledger.select(sheet, {**columns, "first": 0})
     end = cells.tail(20).filter(pl.col("first").str.to_lowercase() == "end data")["line"]
@@ -73,11 +90,11 @@ def read_midas(sheet: Sheet, columns: dict[str, int | None], ledger: Ledger, kno
         [
             cells["line"],
             to_utc(sheet, times, "UTC", None),
-            numbers(sheet, cells, "value") * (knots or 1),
+            numbers(sheet, cells, "value") * KNOTS[unit or "kn"],
             *(numbers(sheet, cells, name, whole=True) for name in ("flag", "version", "hours", "unit")),
         ]
     )
-    if knots is None and rows["unit"].is_between(0, 1).any():
+    if unit is None and rows["unit"].is_between(0, 1).any():
         warn(
             f"{ledger.label}: some rows have a unit code for m/s. MIDAS says that its speeds are knots all the "
             "same, and they were read so. Set `unit` to confirm or correct that."
@@ -88,4 +105,18 @@ def read_midas(sheet: Sheet, columns: dict[str, int | None], ledger: Ledger, kno
         # The flag's digits are MESQL, and a status digit S of 1 means suspect.
         suspect=pl.col("flag").abs() // 100 % 10 == 1,
     )
-    ledger.add(sheet, rows, stamps="end", cause=cause, rank=(pl.col("version") == 1).fill_null(False))
+    # A later edition supersedes an earlier one, and within an edition version 1 is the quality-controlled row.
+    edition = re.search(
+        r"(?:dv-|version_number\W+g\W+(?:dataset-version-)?)(\d{6})",
+        f"{sheet.preamble}\n{sheet.name.rpartition('/')[2]}",
+    )
+    rank = (pl.col("version") == 1).fill_null(False)
+    ledger.add(
+        sheet,
+        rows,
+        ends=ledger.source.stamps != "start",
+        cause=cause,
+        rank=rank,
+        edition=int(edition[1]) if edition else None,
+    )
+    return Facts.of_station("MIDAS", sheet.names[columns["value"] or 0], unit or "kn", ledger.source.stamps, _CREDIT)

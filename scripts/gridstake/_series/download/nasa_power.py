@@ -1,0 +1,30 @@
+"""Fetches NASA POWER's hourly series for a point. It states no limit, so years are asked for one after another."""
+
+import os
+from collections.abc import Iterator
+from urllib.parse import urlencode
+
+from gridstake._series.download.http import PAUSE_SECONDS, Service
+from gridstake._series.download.place import coordinates, has_whole_year, is_published, year_files
+from gridstake._series.download.years import UNAVAILABLE, UNPUBLISHED, Year, already_there, keep
+from gridstake._series.study import Solar, WindSite
+
+_NASA = "https://power.larc.nasa.gov"
+_FIRST_YEAR = 2001
+_QUERY = {"parameters": "WS50M,ALLSKY_SFC_SW_DWN,T2M", "community": "RE", "format": "JSON", "time-standard": "UTC"}
+
+
+def download(site: WindSite | Solar, _: int) -> Iterator[Year]:
+    paths = year_files(site, "nasa-power")
+    wanted = {year: path for year, path in paths.items() if not path.exists()}
+    yield from already_there(paths)
+    base, (latitude, longitude) = os.environ.get("GRIDSTAKE_NASA_POWER_URL", _NASA), coordinates(site)
+    is_whole = has_whole_year(lambda reply: reply["properties"]["parameter"])
+    with Service("NASA POWER", PAUSE_SECONDS) as service:
+        for year, path in wanted.items():
+            if not is_published(year, _FIRST_YEAR):
+                yield Year(year, UNPUBLISHED)
+                continue
+            asked = {"latitude": latitude, "longitude": longitude, "start": f"{year}0101", "end": f"{year}1231"}
+            body = service.get(f"{base}/api/temporal/hourly/point?{urlencode(_QUERY | asked)}", path.name, is_whole)
+            yield keep(year, path, body) if body else Year(year, UNAVAILABLE)

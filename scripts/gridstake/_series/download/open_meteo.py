@@ -1,0 +1,43 @@
+"""Fetches ERA5 from Open-Meteo's Historical Weather API, a year at a time."""
+
+import os
+from collections.abc import Iterator
+from urllib.parse import urlencode
+
+from gridstake._series.download.http import Service
+from gridstake._series.download.place import coordinates, has_whole_year, is_published, year_files
+from gridstake._series.download.years import UNAVAILABLE, UNPUBLISHED, Year, already_there, keep
+from gridstake._series.study import Solar, WindSite
+
+_FREE, _PAID = "https://archive-api.open-meteo.com", "https://customer-archive-api.open-meteo.com"
+_FIRST_YEAR = 1940
+_VARIABLES = ("wind_speed_100m", "shortwave_radiation", "diffuse_radiation", "temperature_2m")
+_CALLS_A_YEAR = len(_VARIABLES) / 10 * 366 / 14
+"""Open-Meteo counts a request as one call for each ten variables over two weeks."""
+_CALLS_A_MINUTE, _CALLS_AN_HOUR = 600, 5000
+
+
+def pause_seconds(years_in_all: int) -> float:
+    """The wait between requests that keeps within the free limits. A short download need mind only the minute's."""
+    quick = years_in_all * _CALLS_A_YEAR < _CALLS_AN_HOUR
+    return 1.1 * _CALLS_A_YEAR * (60 / _CALLS_A_MINUTE if quick else 3600 / _CALLS_AN_HOUR)
+
+
+def download(site: WindSite | Solar, years_in_all: int) -> Iterator[Year]:
+    """A commercial plan's key, if there is one, is in OPEN_METEO_API_KEY."""
+    paths, key = year_files(site, "open-meteo"), os.environ.get("OPEN_METEO_API_KEY", "").strip()
+    wanted = {year: path for year, path in paths.items() if not path.exists()}
+    yield from already_there(paths)
+    base = os.environ.get("GRIDSTAKE_OPEN_METEO_URL", _PAID if key else _FREE)
+    # The default model changes in 2017, which would put a step in the record.
+    query = dict(zip(("latitude", "longitude"), map(str, coordinates(site)), strict=True))
+    query |= {"hourly": ",".join(_VARIABLES), "models": "era5", "timezone": "GMT", "wind_speed_unit": "ms"}
+    query |= {"apikey": key} if key else {}
+    with Service("Open-Meteo", pause_seconds(years_in_all), secret=key) as service:
+        for year, path in wanted.items():
+            if not is_published(year, _FIRST_YEAR):
+                yield Year(year, UNPUBLISHED)
+                continue
+            asked = urlencode(query | {"start_date": f"{year}-01-01", "end_date": f"{year}-12-31"})
+            body = service.get(f"{base}/v1/archive?{asked}", path.name, has_whole_year(lambda reply: reply["hourly"]))
+            yield keep(year, path, body) if body else Year(year, UNAVAILABLE)

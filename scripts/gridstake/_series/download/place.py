@@ -1,0 +1,49 @@
+"""Weather by coordinates: what Open-Meteo's and NASA POWER's downloads share."""
+
+import json
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from gridstake._core.errors import GridstakeError
+from gridstake._series.download.years import destination, years
+from gridstake._series.study import Solar, WindSite
+
+
+def coordinates(site: WindSite | Solar) -> tuple[float, float]:
+    """Those of the download; or, for a solar site that gives none there, the site's own."""
+    assert site.download
+    place = site.download if site.download.latitude is not None or isinstance(site, WindSite) else site
+    assert place.latitude is not None
+    assert place.longitude is not None
+    return place.latitude, place.longitude
+
+
+def year_files(site: WindSite | Solar, service: str) -> dict[int, Path]:
+    """Files are named by their place. Those of another place in the same folder would be read as the same series."""
+    latitude, longitude = coordinates(site)
+    stem = f"{service}_{abs(latitude):.3f}{'NS'[latitude < 0]}_{abs(longitude):.3f}{'EW'[longitude < 0]}"
+    folder = destination(site)
+    if others := sorted(path.name for path in folder.glob("*_*[NS]_*[EW]_????.json") if not path.name.startswith(stem)):
+        raise GridstakeError(
+            f"{folder}: it holds {others[0]}, which is for another place or service. Point `files` at a new folder."
+        )
+    return {year: folder / f"{stem}_{year}.json" for year in years(site)}
+
+
+def is_published(year: int, first: int) -> bool:
+    """Only whole years are fetched, so that a file that is there never needs to be fetched again."""
+    return first <= year < (datetime.now(UTC) - timedelta(days=10)).year
+
+
+def has_whole_year(series: Callable[[Any], Any]) -> Callable[[bytes], bool]:
+    """A test of a reply, from a function that picks the hourly values of each variable out of its JSON."""
+
+    def is_whole(body: bytes) -> bool:
+        try:
+            return min(map(len, series(json.loads(body)).values())) >= 8760
+        except (ValueError, LookupError, TypeError, AttributeError):
+            return False
+
+    return is_whole

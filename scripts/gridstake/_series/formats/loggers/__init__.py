@@ -1,0 +1,1 @@
+"""The loggers and software of met masts."""

@@ -1,0 +1,1 @@
+"""Demand and prices, from system and market operators."""

@@ -1,0 +1,1 @@
+"""Reanalyses, satellite series and typical years."""

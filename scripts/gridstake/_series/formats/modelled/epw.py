@@ -1,0 +1,39 @@
+"""EnergyPlus weather files, from the data dictionary in EnergyPlus's "Auxiliary Programs".
+
+A row is the hour that ends at its hour field, in local standard time.
+"""
+
+from gridstake._series.formats.stated import Stated
+from gridstake._series.formats.table import read_stated
+from gridstake._series.ledger import Facts, Ledger
+from gridstake._series.quantities import Sky
+from gridstake._series.text.sheet import Sheet
+
+_MISSING = {"wind": 999, "temperature": 99.9}
+_COLUMNS = {"wind": "wind_speed", "solar": "ghi", "dhi": "dhi", "dni": "dni", "temperature": "temp_air"}
+
+
+def recognises(sheet: Sheet) -> bool:
+    return sheet.search(r'^"?location\W', 5) is not None and sheet.search(r'^"?data periods\W', 25) is not None
+
+
+def read(sheet: Sheet, ledger: Ledger) -> Facts:
+    from pvlib.iotools import read_epw
+
+    last = sheet.search(r'^"?data periods\W') or 0
+    place, first = sheet.search(r'^"?location\W') or 0, sheet.filled_lines(last, 2)[1]
+    sample = f"{sheet.as_csv(place, 10)}\n" + "comment\n" * 6 + f"{',' * 34}\n{sheet.as_csv(first, 35)}\n"
+    rows, site = sheet.read_by(read_epw, sample, "EPW")
+    sheet.use_no_header(max(len(rows.columns), len(sheet.cells(first))), last + 1, list(rows.columns))
+    sheet.describe(sheet.require("wind_speed"), "(m/s)")
+    stated = Stated(
+        "EPW",
+        range(4),
+        round(60 * site["TZ"]),
+        stamps="end",
+        columns={quantity: [sheet.require(name)] for quantity, name in _COLUMNS.items()},
+        missing=[_MISSING.get(ledger.quantity.name, 9999)],
+        standard_height_m=10,
+        sky=Sky("ghi", site["latitude"], site["longitude"]),
+    )
+    return read_stated(sheet, ledger, stated)

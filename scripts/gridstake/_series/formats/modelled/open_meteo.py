@@ -1,0 +1,52 @@
+"""Open-Meteo, from its documentation of the Historical Weather API.
+
+The reply's one offset from UTC holds for every row, even across a clock change. Wind and temperature are instants.
+Radiation is the mean of the hour before its stamp, unless its name ends in `_instant`.
+"""
+
+from typing import Any
+
+from gridstake._series.formats.stated import Stated
+from gridstake._series.formats.table import read_stated
+from gridstake._series.ledger import Facts, Ledger
+from gridstake._series.quantities import Sky
+from gridstake._series.text.json_tables import csv_of
+from gridstake._series.text.sheet import Sheet
+
+_PLACE = r"latitude\W+longitude\W.*utc_offset_seconds"
+_CREDIT = (
+    "Weather data by Open-Meteo.com (https://open-meteo.com), under CC BY 4.0. Its ERA5 is the Copernicus Climate "
+    "Change Service's (doi:10.24381/cds.adbb2d47). Open-Meteo's free service is for non-commercial use only."
+)
+
+
+def recognises(sheet: Sheet) -> bool:
+    return sheet.search(_PLACE, 10) is not None
+
+
+def from_json(reply: dict[str, Any]) -> str | None:
+    if not {"utc_offset_seconds", "hourly", "hourly_units"} <= reply.keys():
+        return None
+    place = {name: [reply.get(name)] for name in ("latitude", "longitude", "elevation", "utc_offset_seconds")}
+    units = reply["hourly_units"]
+    hours = {name if name == "time" else f"{name} ({units[name]})": values for name, values in reply["hourly"].items()}
+    return f"{csv_of(place)}\n{csv_of(hours)}"
+
+
+def read(sheet: Sheet, ledger: Ledger) -> Facts:
+    place = sheet.fields(sheet.search(_PLACE) or 0)
+    sheet.use_header_matching(r'^"?(location_id\W+)?time\b')
+    radiation = ledger.quantity.name in ("solar", "dhi", "dni")
+    means = set(sheet.matching("radiation|irradiance")) - set(sheet.matching("instant"))
+    chosen = sheet.find(ledger.source.column) if ledger.source.column else None
+    stated = Stated(
+        "Open-Meteo",
+        [sheet.require("time")],
+        round(sheet.number(place, "utc_offset_seconds") / 60),
+        stamps="end" if chosen in means or (radiation and means and chosen is None) else "instant",
+        keys={"station_column": "location_id"} if sheet.find("location_id") is not None else {},
+        sky=Sky("ghi", sheet.number(place, "latitude"), sheet.number(place, "longitude")),
+        modelled=True,
+        credit=_CREDIT,
+    )
+    return read_stated(sheet, ledger, stated)

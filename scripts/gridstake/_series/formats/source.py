@@ -1,0 +1,125 @@
+"""Reads one quantity from a source's files, whatever their formats, and passes over the notes that came with them."""
+
+import itertools
+import json
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from gridstake._core.errors import GridstakeError, listing, warn
+from gridstake._series.formats import FORMATS, table
+from gridstake._series.ledger import CompanionError, Facts, Ledger, Reading
+from gridstake._series.quantities import VALUE, WIND, Quantity
+from gridstake._series.sources import Series
+from gridstake._series.study import STANDARD_HEIGHT_M
+from gridstake._series.text.files import Text, is_document, texts
+from gridstake._series.text.json_tables import records_as_csv
+from gridstake._series.text.sheet import Sheet
+
+_NOTES = re.compile(r"(?i)(meta_?data|notes?|info|about|sensors?|config\w*|legend|citation|manifest|datapackage)[^/]*$")
+_JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
+
+
+def read_source(source: Series, label: str, quantity: Quantity, clock: str = "UTC") -> Reading:
+    """Hourly means of `quantity`, over the hours of the zone `clock`. `label` names the source in messages."""
+    ledger, facts, passed, paths = Ledger(source, label, quantity, clock), [], {}, source.paths()
+    for path in paths:
+        if len(paths) > 1 and is_document(path.name):
+            passed[str(path)] = GridstakeError(f"{path}: is named as a document, not a table. Check `files`.")
+            continue
+        for text in texts(path, source):
+            sheet = None
+            try:
+                sheet = Sheet(_as_table(text), source)
+                facts.append(next(each for each in FORMATS if each.recognises(sheet)).read(sheet, ledger))
+            except GridstakeError as error:
+                # Only what is plainly no series is passed over. A damaged year of data must stop the run.
+                if not (isinstance(error, CompanionError) or _NOTES.search(text.name) or (sheet and sheet.is_note())):
+                    raise
+                passed[text.name] = error
+    if passed and not facts:
+        raise next(iter(passed.values()))
+    if passed:
+        warn(f"{label}: passed over {listing(passed, most=6)}, in which there is no series of {quantity.noun}.")
+    reading = ledger.close()
+    return replace(reading, facts=_with_height(facts, ledger) if quantity is WIND else _together(facts))
+
+
+def read_series(
+    source: Series, label: str, clock: str, *, at_least: float = VALUE.limits[0], kept: Sequence[Sheet] = ()
+) -> Reading:
+    """Means of anything over the hours of the zone `clock`, in the file's own unit.
+
+    `kept` are the source's sheets, where they have been read already.
+    """
+    quantity = VALUE._replace(limits=(max(at_least, VALUE.limits[0]), VALUE.limits[1]))
+    if not kept:
+        return read_source(source, label, quantity, clock)
+    ledger = Ledger(source, label, quantity, clock)
+    for sheet in kept:
+        table.read(sheet, ledger)
+    return ledger.close()
+
+
+def _as_table(text: Text) -> Text:
+    """`text`; or, if it is JSON, the table in it as CSV."""
+    first = next(text.blocks, b"")
+    blocks: Iterator[bytes] = itertools.chain([first], text.blocks)
+    if not _JSON.match(first):
+        return text._replace(blocks=blocks)
+    try:
+        reply = json.loads(b"".join(blocks))
+        readers = [each.from_json for each in FORMATS if hasattr(each, "from_json")] if isinstance(reply, dict) else []
+        found = next(filter(None, (read(reply) for read in (*readers, records_as_csv))), None)
+    except json.JSONDecodeError as error:
+        raise GridstakeError(
+            f"{text.name}, line {error.lineno:,}: the JSON is cut short or damaged. Download it again."
+        ) from error
+    except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
+        raise GridstakeError(
+            f"{text.name}: this reply lacks part of what its service sends. Download it again."
+        ) from error
+    if found is None and isinstance(reply, dict) and {"error", "message", "messages"} & reply.keys():
+        raise GridstakeError(f"{text.name}: this is a service's error message, not data. Download it again.")
+    if found is None:
+        raise CompanionError(
+            f"{text.name}: this JSON holds no hourly series that gridstake knows. Save the series as CSV."
+        )
+    return Text(text.name, iter([found.encode()]), typed=True)
+
+
+def _together(facts: Sequence[Facts]) -> Facts:
+    """The facts of several files. Where they differ, all are given."""
+    merged: dict[str, Any] = {
+        name: listing(dict.fromkeys(filter(None, values)), most=4)
+        if isinstance(values[0], str)
+        else max(values, key=bool)
+        for name, values in zip(Facts._fields, zip(*facts, strict=True), strict=True)
+    }
+    return Facts(**merged)
+
+
+def _with_height(facts: Sequence[Facts], ledger: Ledger) -> Facts:
+    together, given = _together(facts), getattr(ledger.source, "height_m", None)
+    heights = {each.height_m or STANDARD_HEIGHT_M for each in facts}
+    if given:
+        if stated := {each.height_m for each in facts if each.height_from == "the file"} - {given}:
+            warn(
+                f"{ledger.label}: `height_m` of {given:g} was used, though the file says "
+                f"{listing(f'{m:g}' for m in stated)} m."
+            )
+        return together._replace(height_m=given, height_from="the study")
+    if len(heights) > 1:
+        raise GridstakeError(
+            f"{ledger.label}: its files are for heights of {listing(sorted(heights))} m. Keep to one, or set "
+            "`height_m`."
+        )
+    if together.height_m is None:
+        why = "though the table hints at another height" if together.height_from else "as the file gives no height"
+        warn(
+            f"{ledger.label}: '{together.column}' was taken to be at {STANDARD_HEIGHT_M:g} m, {why}. If it is from a "
+            "mast or a turbine, that overstates the output by a lot. Set `height_m` to confirm or correct it."
+        )
+        return together._replace(height_m=STANDARD_HEIGHT_M, height_from="assumed")
+    return together

@@ -1,0 +1,1 @@
+"""Weather stations and buoys."""

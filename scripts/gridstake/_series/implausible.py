@@ -1,0 +1,75 @@
+"""Warnings about values that read well and can hardly be true: spikes, and runs of zeros. They are kept."""
+
+from collections.abc import Callable
+
+import polars as pl
+
+from gridstake._core.errors import counted, warn
+
+_VALUE = pl.col("value")
+_CURE = "They are kept: blank them in the file if they are false."
+
+
+def zero_runs(hours: pl.DataFrame, at_least: int, *, below: float = 0) -> pl.Series:
+    """For each hour, whether it is in a run of `at_least` hours whose values are no further than `below` from 0."""
+    zero = _VALUE.abs() <= below
+    return hours.select(zero & (pl.len().over(zero.rle_id()) >= at_least)).to_series()
+
+
+def _longest(hours: pl.DataFrame, marked: pl.Series) -> str:
+    runs = hours.with_columns(run=marked.rle_id()).filter(marked).group_by("run", maintain_order=True)
+    first, count = (
+        runs.agg(pl.first("time"), pl.len()).sort("len", descending=True, maintain_order=True)["time", "len"].row(0)
+    )
+    others = f", and in {counted(int(marked.sum()) - count, 'other hour')}" if marked.sum() > count else ""
+    return f"for {counted(count, 'hour')} from {first:%Y-%m-%d %H:%M}{others}"
+
+
+def doubt_zeros(label: str, what: str, hours: pl.DataFrame, at_least: int) -> None:
+    if (zeros := zero_runs(hours, at_least)).any() and not zeros.all():
+        warn(f"{label}: {what} is 0 {_longest(hours, zeros)}, which may stand for no data. {_CURE}")
+
+
+def doubt_gusty_hours(label: str, hours: pl.DataFrame) -> None:
+    beside = pl.max_horizontal(_VALUE.shift(), _VALUE.shift(-1))
+    if (spikes := hours.filter(_VALUE > 40, 3 * beside < _VALUE)).height:
+        time, knots = spikes.top_k(1, by="value").row(0)
+        warn(
+            f"{label}: wind leaps to {knots:.0f} kn at {time:%Y-%m-%d %H:%M}, over three times the hours on each side; "
+            f"there are {counted(spikes.height, 'such hour')}. {_CURE}"
+        )
+
+
+def doubt_load(label: str, hours: pl.DataFrame, shaped: Callable[[pl.DataFrame], pl.DataFrame]) -> None:
+    """`shaped` gives a demand or flow as the games will see it, so that each warning can say what is at stake."""
+    size = _VALUE.abs()
+    usual, low, high = hours.select(
+        size.median(), low=size.filter(size > 0).quantile(0.05), high=size.quantile(0.99)
+    ).row(0)
+    spikes = hours.select(
+        (size > 1.6 * high) & (size > 1.8 * size.rolling_median(49, min_samples=1, center=True))
+    ).to_series()
+    # A load that is never low has no true zeros. One that often is may rest for a night or a weekend.
+    steady = low is not None and low > 0.25 * usual > 0 and not (hours["value"] < 0).any()
+    zeros = zero_runs(hours, 1, below=0.05 * low) if steady else zero_runs(hours, 96)
+
+    def effect(suspect: pl.Series) -> str:
+        clean = shaped(hours.filter(~suspect))
+        as_is = shaped(hours).join(clean, on="time", how="semi")["value"].abs().to_numpy().sum()
+        change = as_is / (clean["value"].abs().to_numpy().sum() or 1) - 1
+        if abs(change) < 0.0005:
+            return "The scaling of the other hours is not affected."
+        way = "lower" if change < 0 else "higher"
+        return f"After shaping and scaling to the peak, that makes the other hours {abs(change):.1%} {way}."
+
+    if spikes.any() and high:
+        time, value = hours.filter(spikes).top_k(1, by=size).row(0)
+        warn(
+            f"{label}: {value:,.6g} MW at {time:%Y-%m-%d %H:%M} is {abs(value) / high:.3g} times the usual peak, with "
+            f"{counted(int(spikes.sum()), 'such hour')} in all. {effect(spikes)} {_CURE}"
+        )
+    if zeros.any() and not zeros.all():
+        warn(
+            f"{label}: it is 0, or nearly, {_longest(hours, zeros)}, which may stand for no data. {effect(zeros)} "
+            f"{_CURE}"
+        )

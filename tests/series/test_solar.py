@@ -1,0 +1,129 @@
+"""Solar files against pvlib's own readers, and solar sites against its own model chain."""
+
+import gzip
+import io
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pvlib
+import pytest
+from pvlib import iotools
+
+from gridstake import GridstakeError, GridstakeWarning
+from gridstake._series.read import read_feed, read_solar, read_wind
+from gridstake._series.study import Feed, Solar, WindSite
+
+pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
+GREENSBORO = Path(pvlib.__file__).with_name("data") / "723170TYA.CSV"
+HOUR = pd.Timedelta(hours=1)
+
+
+def site(files, **keys):
+    return read_feed(Feed(name="a", label="sites.a", solar={"files": str(files), **keys})).hours
+
+
+def assert_same(reading, theirs, shift=0 * HOUR, factor=1):
+    hours = (theirs.index + shift).tz_convert("UTC").tz_localize(None).floor("h")
+    assert np.array_equal(reading.hours["time"].to_numpy(), hours.to_numpy())
+    assert reading.hours["value"].to_numpy() == pytest.approx(theirs.to_numpy() * factor)
+
+
+def test_a_real_tmy3_file_reads_as_in_pvlib_and_is_one_year():
+    theirs, _ = iotools.read_tmy3(GREENSBORO, coerce_year=2019)
+    assert_same(read_solar(Solar(files=str(GREENSBORO)), "a"), theirs["ghi"], -HOUR)
+    wind = read_wind(WindSite(files=str(GREENSBORO)), "a")
+    assert_same(wind, theirs["wind_speed"], -HOUR, 3600 / 1852)
+    assert wind.facts.typical_year
+
+
+@pytest.mark.parametrize(
+    ("case", "reader", "column", "shift"),
+    [
+        ("solar-epw/*.epw", iotools.read_epw, "ghi", 0),
+        (
+            "solar-nsrdb/*.gz",
+            lambda path: iotools.read_nsrdb_psm4(io.StringIO(gzip.decompress(path.read_bytes()).decode())),
+            "ghi",
+            0,
+        ),
+        ("zone-solaranywhere-wind/tern*", iotools.read_solaranywhere, "ghi", -1),
+        ("../data/services/pvgis*.json", iotools.read_pvgis_hourly, "P", 0),
+    ],
+)
+def test_other_formats_read_as_in_pvlib(data, case, reader, column, shift):
+    (path,) = data.with_name("cases").glob(case)
+    factor = 1 / 10_000 if column == "P" else 1
+    assert_same(read_solar(Solar(files=str(path)), "a"), reader(path)[0][column], shift * HOUR, factor)
+
+
+def test_real_replies_of_the_services(data):
+    def wind(pattern):
+        return read_wind(WindSite(files=str(data / "services" / pattern)), "a")
+
+    adelaide, reply = wind("*adelaide*"), json.loads(next(data.glob("services/*adelaide*")).read_text())
+    assert str(adelaide.hours["time"][0]) == "2025-01-09 14:00:00"
+    assert adelaide.hours["value"].to_numpy() * 1852 / 3600 == pytest.approx(reply["hourly"]["wind_speed_10m"])
+    for pattern, height, first in (
+        ("*44.04N*", 100, 10.15),
+        ("*punjab*", 10, 1.47),
+        ("*vlore*", 50, 3.18),
+        ("pvgis*.csv", 10, 1.43),
+    ):
+        reading = wind(pattern)
+        assert (reading.facts.height_m, reading.hours["value"][0] * 1852 / 3600) == (height, pytest.approx(first))
+    inclined = read_solar(Solar(files=str(data / "services" / "pvgis*.csv")), "a")
+    assert (inclined.sky.measure, inclined.hours["value"][8]) == ("poa", pytest.approx(26.71 + 8.28 + 0.21))
+
+
+@pytest.mark.parametrize(("tilt", "azimuth"), [(30, 180), (60, 100)])
+def test_output_is_that_of_pvlibs_model_chain(tilt, azimuth):
+    weather, place = iotools.read_tmy3(GREENSBORO, coerce_year=2019)
+    weather = weather[["ghi", "dni", "dhi", "temp_air", "wind_speed"]].set_axis(weather.index - HOUR / 2)
+    system = pvlib.pvsystem.PVSystem(
+        surface_tilt=tilt,
+        surface_azimuth=azimuth,
+        module_parameters={"pdc0": 1, "gamma_pdc": -0.0037},
+        inverter_parameters={"pdc0": 1 / 1.2 / 0.96},
+        temperature_model_parameters={"u_c": 29, "u_v": 0},
+    )
+    location = pvlib.location.Location(place["latitude"], place["longitude"], altitude=0)
+    chain = pvlib.modelchain.ModelChain(
+        system, location, aoi_model="physical", spectral_model="no_loss", losses_model="pvwatts"
+    )
+    theirs = chain.run_model(weather).results.ac.fillna(0).to_numpy()
+    ours = site(GREENSBORO, tilt=tilt, azimuth=azimuth, losses=pvlib.pvsystem.pvwatts_losses() / 100)[
+        "value"
+    ].to_numpy()
+    # The chain bends the sun's rays by each hour's temperature, which moves the hours of sunrise and sunset a little.
+    assert ours == pytest.approx(theirs, abs=0.003)
+    assert ours.mean() == pytest.approx(theirs.mean(), rel=1e-4)
+
+
+def clear_days(path, longitude, shift=0):
+    """Clear-sky irradiance alone, as means of the hours around 15 April, when the sun keeps clock time."""
+    minutes = pd.date_range("2021-04-13", "2021-04-18", freq="1min", tz="UTC", inclusive="left")
+    ghi = pvlib.clearsky.haurwitz(pvlib.solarposition.ephemeris(minutes, 50, longitude)["apparent_zenith"])["ghi"]
+    ghi.resample("h").mean().shift(shift, freq="h").rename_axis("time").to_csv(path)
+    return path
+
+
+@pytest.mark.parametrize(("longitude", "noon"), [(0, 12), (-75, 17), (37.5, 9.5)])
+def test_noon_falls_where_it_should(tmp_path, longitude, noon):
+    def middle(azimuth):
+        hours = site(clear_days(tmp_path / "sun.csv", longitude), latitude=50, longitude=longitude, azimuth=azimuth)
+        return hours.select(((pl.col("time").dt.hour() + 0.5) * pl.col("value")).sum() / pl.sum("value")).item()
+
+    assert middle(180) == pytest.approx(noon, abs=0.05)
+    assert middle(90) < noon - 0.5 < noon + 0.5 < middle(270)
+
+
+def test_a_wrong_clock_or_place_is_noticed(tmp_path):
+    with pytest.warns(GridstakeWarning, match="1.0 hours later"):
+        site(clear_days(tmp_path / "a.csv", 0, shift=1), latitude=50, longitude=0)
+    with pytest.raises(GridstakeError, match="negative in the west"):
+        site(clear_days(tmp_path / "b.csv", -75), latitude=50, longitude=75)
+    with pytest.raises(GridstakeError, match="Set `latitude` and `longitude`"):
+        site(tmp_path / "a.csv")
