@@ -13,6 +13,7 @@ from gridstake._series.tables import TABLES as SERIES_TABLES
 _NAMES = (
     "line",
     "access",
+    "entry",
     "storage",
     "sharing",
     "leasing",

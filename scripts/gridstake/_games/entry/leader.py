@@ -1,0 +1,52 @@
+"""The best size for a leader that foresees the followers' answer.
+
+Its profit need not be concave. It also has fine teeth, because the followers' answer turns at every hour that reaches
+the limit, so a search that assumes one peak stops on the wrong tooth.
+"""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+_FIRST_STRETCHES = 16
+_MOST_STRETCHES = 32
+_CAUTION = 2.0
+_HALVINGS = 40
+_CHECKS = 12
+
+
+def best_commitment(profit: Callable[[float], float], max_mw: float, precision: float) -> tuple[float, float]:
+    """The best size and its profit, by halving every stretch of sizes that could still hold the best.
+
+    A stretch could if its better end is within a margin of the best so far. The margin is a multiple of the furthest
+    that the latest midpoints lay from a straight line, and the search ends when it falls to `precision`.
+    """
+    ends = np.linspace(0, max_mw, _FIRST_STRETCHES + 1).tolist()
+    known = {size: profit(size) for size in dict.fromkeys([0.0, max_mw, *ends])}
+    stretches, margin = list(pairwise(ends)), 0.0
+    for _ in range(_HALVINGS if max_mw else 0):
+        halves, bend = [], 0.0
+        for low, high in stretches:
+            middle = (low + high) / 2
+            known[middle] = profit(middle)
+            bend = max(bend, abs(known[middle] - (known[low] + known[high]) / 2))
+            halves += [(low, middle), (middle, high)]
+        # A few straight stretches can be chance, so the margin shrinks no faster than a smooth peak's would.
+        margin, best = max(_CAUTION * bend, margin / 4), max(known.values())
+        if margin <= precision:
+            break
+        shortfalls = {(low, high): best - max(known[low], known[high]) for low, high in halves}
+        stretches = sorted((each for each in halves if shortfalls[each] <= margin), key=shortfalls.__getitem__)
+        del stretches[_MOST_STRETCHES:]
+    best = max(known.values())
+    size = min(size for size, found in known.items() if found >= best - precision / 1000)
+    return size, known[size]
+
+
+def most_gained_by_leader(profit: Callable[[float], float], max_mw: float, size: float, held: float) -> float:
+    """The most that other sizes add to the profit `held`. They span the range, and close in on `size`."""
+    spread = (np.arange(_CHECKS) + 0.382) / _CHECKS * max_mw
+    offsets = np.geomspace(1e-5, 0.05, _CHECKS) * (size or max_mw)
+    tried = np.unique(np.clip([*spread, *(size - offsets), *(size + offsets)], 0, max_mw))
+    return max(0.0, max(map(profit, tried.tolist())) - held)

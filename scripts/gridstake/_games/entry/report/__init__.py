@@ -1,0 +1,1 @@
+"""The entry game's chapter of the report."""
