@@ -7,7 +7,7 @@ ENTRY = STUDY.entry
 ENTRY_SETTINGS = settings(ENTRY, without=("currency",))
 ENTRY_WORK = {sampler: entry_jobs.Work.of(ENTRY, SAMPLING, sampler) for sampler in SAMPLING.samplers}
 ENTRY_CHUNKS = {sampler: work.chunks() for sampler, work in ENTRY_WORK.items()}
-ENTRY_ROWS = ENTRY.rows() * sum(work.count + 1 for work in ENTRY_WORK.values())
+ENTRY_ROWS = ENTRY.rows() * sum(work.realisations + 1 for work in ENTRY_WORK.values())
 ENTRY_FILE = {kind: RUN.work(f"entry/{kind}/{{sampler}}/{{chunk}}.parquet") for kind in ("equilibria", "lines")}
 ENTRY_FILES = {
     kind: [file.format(sampler=sampler, chunk=chunk) for sampler, chunks in ENTRY_CHUNKS.items() for chunk in chunks]
@@ -71,6 +71,6 @@ rule entry_rivals:
         ),
     params:
         entry=ENTRY_SETTINGS,
-        draws=[(entry_draw(sampler), work.count) for sampler, work in ENTRY_WORK.items()],
+        draws=[(entry_draw(sampler), work.realisations) for sampler, work in ENTRY_WORK.items()],
     script:
         "../scripts/steps/entry/rivals.py"

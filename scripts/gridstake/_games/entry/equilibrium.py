@@ -51,7 +51,7 @@ def equilibrium(market: Market, rule: str, max_regret: float) -> Equilibrium:
 class _Choosers(NamedTuple):
     """The investors who might build, and their kinds."""
 
-    index: Integers
+    who: Integers
     kind: Integers
     kinds: Kinds
 
@@ -63,24 +63,24 @@ def _choosers(market: Market, order: list[int], prices: Floats, *, rivals: bool,
     """
     (site, cost, max_mw, _), (output, _, weight) = market.investors, market.selling
     pays = (prices * (output @ weight)[site] > cost) & (cost > 0) & (max_mw > 0)
-    index = np.array([each for each in order if pays[each]], dtype=int)
-    numbers, kind = dict[object, int](), np.zeros(len(index), dtype=int)
-    for place, each in enumerate(index):
+    who = np.array([each for each in order if pays[each]], dtype=int)
+    numbers, kind = dict[object, int](), np.zeros(len(who), dtype=int)
+    for place, each in enumerate(who):
         alike = (site[each], cost[each], max_mw[each])
         kind[place] = numbers.setdefault((alike, split and (alike, False) in numbers), len(numbers))
-    first = index[np.unique(kind, return_index=True)[1]]
+    first = who[np.unique(kind, return_index=True)[1]]
     firms, needed = np.bincount(kind).astype(float), cost[first] / prices[first]
-    return _Choosers(index, kind, Kinds(site[first], firms, needed, max_mw[first], np.zeros(len(output)), rivals))
+    return _Choosers(who, kind, Kinds(site[first], firms, needed, max_mw[first], np.zeros(len(output)), rivals))
 
 
 def _one_owner(market: Market, max_regret: float) -> Equilibrium:
     (site, cost, max_mw, _), (output, room, weight) = market.investors, market.selling
     mw = market.investors.standing_mw
     curtailed = (market.at_sites(mw) @ output > room).astype(float)
-    index, kind, kinds = _choosers(market, market.investors.queue, np.full(len(site), market.level), rivals=False)
-    if len(index):
+    who, kind, kinds = _choosers(market, market.investors.queue, np.full(len(site), market.level), rivals=False)
+    if len(who):
         sizes, curtailed, _ = together(output, room, weight, kinds._replace(fixed_mw=market.at_sites(mw)))
-        mw[index] = sizes[kind]
+        mw[who] = sizes[kind]
     # Moving one size at a time cannot prove a joint optimum. The dual of the linear programme can: any degrees of
     # curtailment put a ceiling on the surplus.
     rents = np.maximum(market.level * (output @ (weight * (1 - curtailed)))[site] - cost, 0)
@@ -114,14 +114,14 @@ class _AtOnce:
         self._answers: dict[float, Floats] = {}
 
     def __call__(self, committed: Floats) -> Floats:
-        (index, kind, kinds), selling, mw = self._choosers, self._market.selling, committed.copy()
-        if len(index):
+        (who, kind, kinds), selling, mw = self._choosers, self._market.selling, committed.copy()
+        if len(who):
             size, kinds = float(committed.sum()), kinds._replace(fixed_mw=self._market.at_sites(committed))
             sizes, _, converged = together(*selling, kinds, *self._guess(size))
             if not converged:
                 # The method has no guarantee in a game. It can fail where plant would be many times the room.
                 sizes = _by_turns(selling, kinds, sizes, known=sizes, near=-1)
-            self._answers[size], mw[index] = sizes, sizes[kind]
+            self._answers[size], mw[who] = sizes, sizes[kind]
         return mw
 
     def _guess(self, size: float) -> tuple[Floats | None, float]:
@@ -131,7 +131,7 @@ class _AtOnce:
             return None, 0
         share = (size - below) / (above - below)
         guess = (1 - share) * self._answers[below] + share * self._answers[above]
-        return guess, 1e-3 + 0.1 * min(size - below, above - size) / (above + self._choosers.kinds.firms @ guess)
+        return guess, 1e-3 + 0.1 * min(size - below, above - size) / float(above + self._choosers.kinds.firms @ guess)
 
 
 def _led(
@@ -156,13 +156,13 @@ def _other_starts(market: Market, known: Floats) -> Iterator[Floats]:
     """Where the followers end up by taking turns: from nothing in either order, and from their largest sizes."""
     followers, near = market.investors.followers, AGREEMENT * known.sum()
     for order, share in ((followers, 0.0), (followers[::-1], 0.0), (followers, 1.0)):
-        index, kind, kinds = _choosers(market, order, market.prices, rivals=True, split=True)
-        if len(index) < 2:
+        who, kind, kinds = _choosers(market, order, market.prices, rivals=True, split=True)
+        if len(who) < 2:
             return
         mw = known.copy()
-        mw[index] = 0
-        kinds, aim = kinds._replace(fixed_mw=market.at_sites(mw)), np.bincount(kind, known[index]) / kinds.firms
-        mw[index] = _by_turns(market.selling, kinds, share * kinds.max_mw, aim, near)[kind]
+        mw[who] = 0
+        kinds, aim = kinds._replace(fixed_mw=market.at_sites(mw)), np.bincount(kind, known[who]) / kinds.firms
+        mw[who] = _by_turns(market.selling, kinds, share * kinds.max_mw, aim, near)[kind]
         if np.abs(mw - known).sum() > near + 1e-6:
             yield mw
 

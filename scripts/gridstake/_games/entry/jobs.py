@@ -26,7 +26,7 @@ class Work(NamedTuple):
     """One sampler's."""
 
     entry: Entry
-    count: int
+    realisations: int
     hours: int
     pooled_hours: int
 
@@ -60,13 +60,13 @@ class Work(NamedTuple):
     def chunks(self) -> dict[str, Chunk]:
         """Each job's share, by the stem of its files. A lone realisation is its own pool."""
         cases, each = len(self.entry.cases()), self.case_seconds(self.hours)
-        a_job = max(_SECONDS_A_JOB, self.count * cases * each / _MOST_JOBS)
+        a_job = max(_SECONDS_A_JOB, self.realisations * cases * each / _MOST_JOBS)
         found = {
             f"realisations-{label(numbers)}_cases-{label(some)}": Chunk(numbers, some)
-            for numbers in even_ranges(self.count, int(a_job / (cases * each)))
+            for numbers in even_ranges(self.realisations, int(a_job / (cases * each)))
             for some in even_ranges(cases, int(a_job / each))
         }
-        pooled = even_ranges(cases, int(a_job / self.case_seconds(self.pooled_hours))) if self.count > 1 else []
+        pooled = even_ranges(cases, int(a_job / self.case_seconds(self.pooled_hours))) if self.realisations > 1 else []
         return found | {f"pooled_cases-{label(some)}": Chunk(range(POOLED, 0), some) for some in pooled}
 
 
@@ -76,7 +76,7 @@ def notices(entry: Entry, works: list[Work]) -> list[str]:
         return []
     return [
         f"entry: solving {counted(len(entry.cases()), 'case')} in "
-        f"{counted(sum(work.count for work in works), 'realisation')} may take {seconds / 60:,.0f} core-minutes"
+        f"{counted(sum(work.realisations for work in works), 'realisation')} may take {seconds / 60:,.0f} core-minutes"
         f"{', mostly in the search for the leader' if entry.leader else ''}. To shorten that, use fewer lines, fees or "
         "sampling.realisations, or `sampling.years: 1`."
     ]

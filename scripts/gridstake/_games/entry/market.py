@@ -89,7 +89,7 @@ class Market:
         return prices
 
     def at_sites(self, mw: Floats) -> Floats:
-        return np.bincount(self.investors.site, mw, minlength=len(self.hours.sites))
+        return np.bincount(self.investors.site, mw, minlength=len(self.hours.sites)).astype(float)
 
     def outcome(self, rule: str, mw: Floats) -> Outcome:
         """One owner does not mind whose output is curtailed, so its plants share as under Pro Rata."""
