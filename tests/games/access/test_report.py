@@ -45,7 +45,7 @@ def test_one_generator_one_rule_and_one_realisation_still_make_a_chapter(tmp_pat
 @pytest.mark.filterwarnings("ignore:.*ever curtailed")
 def test_a_limit_that_is_never_reached_costs_nothing(tmp_path):
     ((_, answer),) = alone(tmp_path, 9).answers
-    assert "never passes the limit" in answer
+    assert "no one is ever curtailed" in answer
 
 
 @pytest.mark.filterwarnings("ignore:blocks")

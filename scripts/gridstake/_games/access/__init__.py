@@ -4,4 +4,11 @@ from gridstake._games.access.study import Access
 from gridstake._games.access.tables import TABLES, targets
 from gridstake._games.game import Game
 
-GAME = Game("access", "The comparison of curtailment rules.", Access, TABLES, targets, starter="connection")
+GAME = Game(
+    "access",
+    "What a curtailable connection loses, and the comparison of curtailment rules.",
+    Access,
+    TABLES,
+    targets,
+    starter="connection",
+)

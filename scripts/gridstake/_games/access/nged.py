@@ -99,7 +99,7 @@ def _study(model: Model, name: str, assumptions: str) -> str:
         "  price_per_mwh: 74.3",
         "  # In order of connection. Give a project that may never be built its chance, such as `built: 0.6`.",
         "  generators:",
-        *(f"    - {_inline(generator)}" for generator in model.generators),
+        *(f"    - {_inline(each)}  # {model.origins[each['name']]}" for each in model.generators),
         "  # To assess a project of your own, add its row to the connection_queue file and make the study again.",
         f"  candidate: {_inline(_candidate(model))}",
         f"  seasons: {_inline({season: list(months) for season, months in SEASONS.items()})}",

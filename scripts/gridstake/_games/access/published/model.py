@@ -25,13 +25,15 @@ class Model:
         self.constraints: list[_Keys] = []
         self.outputs: dict[str, Floats] = {}
         self.flows: dict[str, Floats] = {}
+        self.origins: dict[str, str] = {}
+        """Where each generator is in the queue file."""
         self._machines = self._queue()
         self._add_generators()
         if zone.branch_load is None:
             self.assumptions.append(
                 "There is no branch_load file, so only the transmission boundary is assessed. The limits of the "
-                f"{zone.branch_limits['branch'].n_unique()} branches are not, and they can only add to curtailment "
-                "in the zone as a whole."
+                f"{zone.branch_limits['branch'].n_unique()} branches are not, so sites may lose more than this study "
+                "says."
             )
         else:
             self._add_branches(zone.branch_load)
@@ -72,6 +74,7 @@ class Model:
             profiles = self.zone.profiles.select(PROFILES[fuel] for fuel in dict.fromkeys(machines["fuel"]))
             by_fuel = machines.group_by("fuel", maintain_order=True).agg(pl.sum("machine_mw"))["machine_mw"]
             self.outputs[name] = np.minimum(profiles.to_numpy() @ by_fuel.to_numpy() / capacity_mw, 1)
+            self.origins[name] = f"position {machines['position'][0]:.0f}, bus {machines['bus'][0]:.0f}"
             firm = {} if machines["tanm"].any() or machines["danm"].any() else {"firm": True}
             self.generators.append({"name": name, "site": name, "capacity_mw": capacity_mw} | firm)
         self.assumptions += [

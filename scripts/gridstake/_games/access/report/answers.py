@@ -13,16 +13,21 @@ from gridstake._report.style import amount
 
 def answer(page: Chapter, view: AccessView) -> None:
     fleet = view.read(FAIRNESS_BANDS, view.lead).pivot("quantity", index="rule", values="mean")
-    if not fleet["events_per_generator"].gt(0).any():
-        page.answer("What curtailment costs", f"Nothing: on {view.describe(view.lead)}, output never passes the limit.")
+    if not view.outcomes["events"].gt(0).any():
+        page.answer("What curtailment costs", f"Nothing: on {view.describe(view.lead)}, no one is ever curtailed.")
         return
     page.answer("What curtailment costs", _total(view, fleet))
     if len(view.access.generators) > 1:
         page.answer("A place in the queue", _queue(view))
+    if len(view.access.generators) > 1 and not view.access.is_connection:
         page.answer("Fairness and disruption", _fairness(fleet))
 
 
 def _total(view: AccessView, fleet: pl.DataFrame) -> str:
+    if view.access.is_connection:
+        rows = fleet["rule", "curtailed_share", "curtailed_mwh"].rows()
+        lost = listing(f"{share:.1%} of output ({mwh:,.0f} MWh a year) under {rule}" for rule, share, mwh in rows)
+        return f"On {view.describe(view.lead)}, the queue loses {lost}."
     told = (
         f"On {view.describe(view.lead)}, {fleet['curtailed_share'][0]:.1%} of output is lost, "
         f"{fleet['curtailed_mwh'][0]:,.0f} MWh a year. The rule decides only who loses it."
@@ -36,7 +41,8 @@ def _total(view: AccessView, fleet: pl.DataFrame) -> str:
 
 
 def _queue(view: AccessView) -> str:
-    generators, bands = view.access.generators, view.read(BANDS, view.lead)
+    bands = view.read(BANDS, view.lead)
+    (first, first_name), (last, last_name) = bands.sort("place")["place", "generator"][[0, -1]].rows()
 
     def losses(place: int) -> str:
         shares, revenues = (bands.filter(place=place, quantity=name) for name in ("curtailed_share", "lost_revenue"))
@@ -46,8 +52,8 @@ def _queue(view: AccessView) -> str:
         )
 
     return (
-        f"The last connected, '{generators[-1].name}', loses {losses(len(generators))}. The first connected, "
-        f"'{generators[0].name}', loses {losses(1)}."
+        f"The last connected, '{last_name}', loses {losses(last)}. The first connected, "
+        f"'{first_name}', loses {losses(first)}."
     )
 
 

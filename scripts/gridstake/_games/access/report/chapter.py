@@ -1,11 +1,13 @@
-"""The report's chapter on the comparison of access rules."""
+"""The report's chapter on a connection, or on the comparison of access rules."""
 
 import polars as pl
 
 from gridstake._core.errors import counted
 from gridstake._games.access.drawn import HOURS
 from gridstake._games.access.report.answers import answer
+from gridstake._games.access.report.candidate import Assessment, answer_designs, answer_losses, show_designs, show_risk
 from gridstake._games.access.report.charts import capacity_factors, correlation, fairness, lost_revenue, timing
+from gridstake._games.access.report.constraints import answer_causes, show_causes
 from gridstake._games.access.report.view import AccessView, Case
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import BANDS, LIMITS, QUALITY, WINDS
@@ -24,25 +26,29 @@ _RULES = {
 
 
 def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
-    page, view = Chapter("Curtailment rules"), AccessView(tables, access, basis)
-    answer(page, view)
-    page.text(" ".join([_setting(view), *(_RULES[rule] for rule in view.access.rules)]))
+    page = Chapter("Connection assessment" if access.is_connection else "Curtailment rules")
+    view = AccessView(tables, access, basis)
+    page.text(" ".join([_setting(view), *(_RULES[rule] for rule in access.rules)]))
+    if access.candidate:
+        assessment = Assessment(view)
+        answer_losses(page, assessment)
+        answer_causes(page, view)
+        answer_designs(page, assessment)
+        show_risk(page, assessment)
+        show_causes(page, view)
+        show_designs(page, assessment)
+    else:
+        answer(page, view)
+    if access.is_connection and not access.candidate:
+        answer_causes(page, view)
+        show_causes(page, view)
+    if access.caveat:
+        page.answer("Caveat", access.caveat)
 
-    page.heading("Who loses what")
-    if len(view.shown) < len(view.access.generators):
-        page.text(
-            f"Charts by generator show {len(view.shown)} of the {len(view.access.generators)}, spread evenly along "
-            "the queue. The tables access_bands and access_timing have them all."
-        )
-    capacity_factors(page, view, view.lead, "capacity_factor")
-    fairness(page, view, view.lead, "fairness")
-    lost_revenue(page, view)
-    for case in view.cases:
-        if case == view.lead or case.sampler == "historic":
-            _losses(page, view, case)
-    page.heading("When it falls")
-    timing(page, view)
-
+    _who_loses(page, view)
+    if not access.is_connection:
+        page.heading("When it falls")
+        timing(page, view)
     if view.weibull and view.weibull != view.lead:
         page.heading("The paper's synthetic wind")
         capacity_factors(page, view, view.weibull, "weibull_capacity_factor")
@@ -52,6 +58,24 @@ def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
     if view.access.has_files:
         _quality(page, view)
     return page
+
+
+def _who_loses(page: Chapter, view: AccessView) -> None:
+    page.heading("Who loses what")
+    if min(view.access.chances()) < 1:
+        page.text("Each generator's figures are over the realisations in which it is built.")
+    if len(view.shown) < len(view.access.generators):
+        page.text(
+            f"Charts by generator show {len(view.shown)} of the {len(view.access.generators)}, spread evenly along "
+            "the queue. The table access_bands has them all."
+        )
+    capacity_factors(page, view, view.lead, "capacity_factor")
+    if not view.access.is_connection:
+        fairness(page, view, view.lead, "fairness")
+    lost_revenue(page, view)
+    for case in view.cases:
+        if case == view.lead or case.correlation is None:
+            _losses(page, view, case)
 
 
 def _setting(view: AccessView) -> str:

@@ -14,10 +14,6 @@ _LETTERS_ACROSS = 100
 _PERIODS = {"month": ("Month", "by month"), "hour": ("Hour of day (UTC)", "by hour of day")}
 
 
-def _caption(view: AccessView, case: Case, bands: str, more: str = "") -> str:
-    return " ".join(filter(None, [f"On {view.describe(case)}.", bands if view.has_bands(case) else "", more]))
-
-
 def _by_generator(view: AccessView, rows: pl.DataFrame, title: str) -> alt.LayerChart | alt.FacetChart:
     base = plot(
         rows.filter(pl.col("generator").is_in(view.shown)).select("generator", "capacity_mw", "rule", *STATISTICS)
@@ -57,14 +53,14 @@ def capacity_factors(page: Chapter, view: AccessView, case: Case, name: str) -> 
         name,
         "Capacity factor by rule",
         _by_generator(view, bands.filter(quantity="capacity_factor"), title) + ceiling,
-        _caption(view, case, _WHISKERS, "The grey line is the capacity factor without curtailment."),
+        view.caption(case, _WHISKERS, "The grey line is the capacity factor without curtailment."),
     )
 
 
 def lost_revenue(page: Chapter, view: AccessView) -> None:
     rows = view.read(BANDS, view.lead).filter(quantity="lost_revenue")
     chart = _by_generator(view, rows, f"Revenue lost ({view.access.currency} a year)")
-    page.chart("lost_revenue", "Revenue lost by rule", chart, _caption(view, view.lead, _WHISKERS))
+    page.chart("lost_revenue", "Revenue lost by rule", chart, view.caption(view.lead, _WHISKERS))
 
 
 def fairness(page: Chapter, view: AccessView, case: Case, name: str) -> None:
@@ -87,8 +83,7 @@ def fairness(page: Chapter, view: AccessView, case: Case, name: str) -> None:
             ),
             base.mark_text(align="left", dx=8, dy=-9).encode(x, y, text="rule:N"),
         ),
-        _caption(
-            view,
+        view.caption(
             case,
             "Crosses run from P10 to P90.",
             "Lower is fairer, and further left disturbs less. Sites with unequal wind add variance under any rule.",
@@ -119,7 +114,7 @@ def timing(page: Chapter, view: AccessView) -> None:
             f"by_{period}",
             f"Energy lost {words}",
             alt.concat(*panels, columns=2).resolve_scale(y="shared"),
-            _caption(view, view.lead, CAPTION, "" if view.lead.correlation is None else flat),
+            view.caption(view.lead, CAPTION, "" if view.lead.correlation is None else flat),
         )
 
 

@@ -11,6 +11,7 @@ from gridstake._core.sections import values
 from gridstake._core.table import Table
 from gridstake._games.access.jobs import record_samplers
 from gridstake._games.access.study import Access
+from gridstake._games.access.tables import OUTCOMES
 from gridstake._report.chapter import Tables
 from gridstake._report.style import RULE_NAMES
 from gridstake._sampling.basis import Basis
@@ -51,9 +52,14 @@ class AccessView:
 
     @property
     def shown(self) -> list[str]:
-        """The names of the generators that charts show, the first and last among them."""
+        """The names of the generators that charts show, with the first, the last and the candidate among them."""
         names = [generator.name for generator in self.access.generators]
-        return [names[round(index)] for index in np.linspace(0, len(names) - 1, min(len(names), _MOST_SHOWN))]
+        even = np.linspace(0, len(names) - 1, min(len(names), _MOST_SHOWN)).round().astype(int)
+        return [names[index] for index in sorted({*even, self.access.candidate_index or 0})]
+
+    @property
+    def outcomes(self) -> pl.DataFrame:
+        return self.read(OUTCOMES, self.lead)
 
     def read(self, table: Table, case: Case | None = None) -> pl.DataFrame:
         """A table, or one case's rows of it, with each `rule` as people name it, in the study's order."""
@@ -70,8 +76,13 @@ class AccessView:
             return "the record"
         drawn = counted(self.basis.sampling.count(case.sampler), "realisation")
         if case.correlation is None:
-            return f"{drawn} drawn from the record by {case.sampler}"
+            length = "a Gibbs chain" if case.sampler == "gibbs" else counted(self.basis.sampling.whole_years(), "year")
+            return f"{drawn} of {length} drawn from the record"
         return f"{drawn} of synthetic Weibull wind (the {case.sampler}, at a correlation of {case.correlation:g})"
+
+    def caption(self, case: Case, bands: str, more: str = "") -> str:
+        """`bands` explains a chart's bands, and is left out where there are none."""
+        return " ".join(filter(None, [f"On {self.describe(case)}.", bands if self.has_bands(case) else "", more]))
 
     def has_bands(self, case: Case) -> bool:
         return self.basis.sampling.count(case.sampler) > 1
