@@ -1,5 +1,6 @@
-# Self-build or lease, for the six sites of Zhang and others (2024). Their areas, capacities and costs follow from the
-# paper. The loads, PV, wholesale prices and tariff bounds were never published, so those here are synthetic.
+# Self-build or lease, for the six sites of Zhang and others (2024). Their areas, capacities and costs are kept as the
+# paper implies them. The loads, PV, wholesale prices and tariff bounds were never published, so those here are synthetic.
+# `leasing-residents` adds the rest of the paper's case. For your own: gridstake new DIR --for leasing
 #
 # The outcome is mixed, for three reasons:
 # - A leased kW earns 240 a year in ancillary income and costs only 42 more, so the operator wants sites.

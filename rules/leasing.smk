@@ -1,4 +1,4 @@
-# Self-build or lease: the users and their hours, the game, and the game beside its alternatives.
+# Self-build or lease: the users and their hours, the game, its alternatives, and what its bounds cost.
 
 from gridstake._games.leasing.study import MAX_USERS as LEASING_MAX_USERS
 from gridstake._games.leasing import tables as leasing_tables
@@ -10,7 +10,7 @@ LEASING_MARKET = {
     "hours": RUN.path(leasing_tables.HOURS),
     "loads": RUN.path(leasing_tables.LOADS),
 }
-LEASING_PLAN = {"tariffs": RUN.path(leasing_tables.PLAN_TARIFFS), "choices": RUN.path(leasing_tables.PLAN_CHOICES)}
+LEASING_PLANS = RUN.path(leasing_tables.PLANS)
 # The files are not read yet. Allow a user for every 15 bytes of their table, and two years of hours.
 LEASING_USERS = min(6 + megabytes(LEASING.users) * 1e6 / 15, LEASING_MAX_USERS)
 LEASING_MB = 400 + LEASING_USERS * (1.2 + 0.2 * len(LEASING.sites.build_shares))
@@ -40,7 +40,7 @@ rule leasing_game:
     input:
         **LEASING_MARKET,
     output:
-        **LEASING_PLAN,
+        plans=LEASING_PLANS,
         solution=RUN.path(leasing_tables.SOLUTION),
     resources:
         **needs(mb=LEASING_MB, seconds=20 + LEASING.solver.time_limit_seconds / 3),
@@ -51,11 +51,27 @@ rule leasing_game:
         "../scripts/steps/leasing/game.py"
 
 
+rule leasing_bounds:
+    """Solve the game again with each bound eased, to find what it costs the operator."""
+    input:
+        **LEASING_MARKET,
+        plans=LEASING_PLANS,
+    output:
+        bounds=RUN.path(leasing_tables.BOUNDS),
+    resources:
+        **needs(mb=LEASING_MB + 300, seconds=30 + LEASING.solver.time_limit_seconds / 3),
+    params:
+        terms=settings(LEASING.terms()),
+        solver=settings(LEASING.solver),
+    script:
+        "../scripts/steps/leasing/bounds.py"
+
+
 rule leasing_arrangements:
     """Scan the rent under both rules of choice, and draw up the accounts of the game and its alternatives."""
     input:
         **LEASING_MARKET,
-        **LEASING_PLAN,
+        plans=LEASING_PLANS,
     output:
         tariffs=RUN.path(leasing_tables.TARIFFS),
         choices=RUN.path(leasing_tables.CHOICES),

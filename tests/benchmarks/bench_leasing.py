@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 from gridstake._games.leasing.arrangements import compare
+from gridstake._games.leasing.easing import value_bounds
 from gridstake._games.leasing.equilibrium import solve
 from gridstake._games.leasing.market import Market
 from gridstake._games.leasing.study import Sites, Solver, Tariffs
@@ -17,9 +18,9 @@ from tests.workflow.running import run
 def solved(what, case):
     found = []
     market = Market(*case)
-    yield Measurement(what, seconds(lambda: found.append(solve(market, Solver(time_limit_seconds=60)))), "s")
+    yield Measurement(what, seconds(lambda: found.append(solve(market, Solver(time_limit_seconds=40)))), "s")
     yield Measurement(f"{what}: gap", found[0].gap, "of the profit")
-    return market, found[0].plan
+    return market, found[0].plan, found[0].tariffs_only
 
 
 def measure(scratch, users=100):
@@ -32,8 +33,10 @@ def measure(scratch, users=100):
     yield from solved("six users, whole year", case_of(ready))
 
     many, uncapped = random_users(np.random.default_rng(1), users), ready.model_copy(update={"sites": Sites()})
-    market, plan = yield from solved(f"{users} users, whole year", case_of(uncapped, many))
-    yield Measurement("their rent scans and accounts", seconds(lambda: compare(market, plan, ready.behaviour)), "s")
+    market, *plans = yield from solved(f"{users} users, whole year", case_of(uncapped, many))
+    yield Measurement("their rent scans and accounts", seconds(lambda: compare(market, *plans, ready.behaviour)), "s")
+    limit = Solver(time_limit_seconds=40)
+    yield Measurement("valuing their bounds", seconds(lambda: value_bounds(market, *plans, limit)), "s")
     cap = 0.6 * (many["area_m2"] * many["utilisation"]).sum()
     hard = {"tariffs": Tariffs(**WIDE), "sites": Sites(build_shares=(0.5, 1), max_total_kw=cap)}
     yield from solved(f"{users} users, wide bounds, two shares, a cap", case_of(ready.model_copy(update=hard), many))

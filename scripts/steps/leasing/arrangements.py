@@ -10,8 +10,8 @@ with running(snakemake) as step:
     given, params, output = snakemake.input, snakemake.params, snakemake.output
     users, hours, loads = map(step.read, (given.users, given.hours, given.loads))
     market = Market.from_tables(users, hours, loads, Terms.model_validate_json(params.terms))
-    game = Plan(step.read(given.tariffs)["value"].to_numpy(), step.read(given.choices)["option"].to_numpy())
-    found = compare(market, game, Behaviour.model_validate_json(params.behaviour))
+    game, tariffs_only = (Plan.from_rows(step.read(given.plans), name) for name in ("game", "tariffs_only"))
+    found = compare(market, game, tariffs_only, Behaviour.model_validate_json(params.behaviour))
     step.write(TARIFFS, output.tariffs, found.tariffs)
     step.write(CHOICES, output.choices, found.choices)
     step.write(OPTIONS, output.options, found.options)

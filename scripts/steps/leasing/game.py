@@ -3,7 +3,7 @@ import polars as pl
 from gridstake._games.leasing.equilibrium import solve
 from gridstake._games.leasing.market import Market
 from gridstake._games.leasing.study import Solver, Terms
-from gridstake._games.leasing.tables import PLAN_CHOICES, PLAN_TARIFFS, SOLUTION
+from gridstake._games.leasing.tables import PLANS, SOLUTION
 from gridstake._workflow.step import Job, running
 
 snakemake: Job
@@ -14,5 +14,4 @@ with running(snakemake) as step:
     market = Market.from_tables(users, hours, loads, Terms.model_validate_json(params.terms))
     solution = solve(market, Solver.model_validate_json(params.solver))
     step.write(SOLUTION, output.solution, pl.DataFrame({name: [getattr(solution, name)] for name in SOLUTION.names}))
-    step.write(PLAN_TARIFFS, output.tariffs, pl.DataFrame({"value": solution.plan.tariffs}))
-    step.write(PLAN_CHOICES, output.choices, pl.DataFrame({"option": solution.plan.choices}))
+    step.write(PLANS, output.plans, solution.plan.rows("game").vstack(solution.tariffs_only.rows("tariffs_only")))

@@ -43,10 +43,10 @@ class Game:
         starts = [block.start for block in terms.tariffs.retail]
         self.max_mean = terms.tariffs.max_mean_retail or self.load_shares @ starts
 
-    def menu(self, user):
+    def menu(self, user, offered=True):
         site, sites = self.users[user], self.terms.sites
         eligible = site["area_m2"] >= sites.min_area_m2 and site["utilisation"] >= sites.min_utilisation
-        return ["nothing", "lease", *sorted(sites.build_shares)] if eligible else ["nothing"]
+        return ["nothing", *["lease"] * offered, *sorted(sites.build_shares)] if eligible else ["nothing"]
 
     def kw(self, user, choice):
         return (
@@ -62,6 +62,17 @@ class Game:
         rate = self.users[user]["discount_rate"]
         return self.terms.costs.user_discount_rate if rate is None else rate
 
+    def om(self, kw):
+        costs = self.terms.costs
+        return kw * costs.om_per_kw_year + sum(
+            hour["weight"] * kw * hour["pv"] * costs.om_per_kwh for hour in self.hours
+        )
+
+    def reservation(self, user, choice):
+        site = self.users[user]
+        rent = self.terms.sites.reservation_rent if site["reservation_rent"] is None else site["reservation_rent"]
+        return rent * site["site_factor"] * site["area_m2"] if choice == "lease" else 0
+
     def line(self, user, choice):
         """What the user receives per unit of each tariff, and its own yearly cost."""
         site, costs, kw = self.users[user], self.terms.costs, self.own_kw(user, choice)
@@ -72,7 +83,8 @@ class Game:
             receipts[block if short > 0 else -1] -= hour["weight"] * short
         if choice == "lease":
             receipts[-2] = site["site_factor"] * site["area_m2"]
-        return receipts, kw * (costs.install_per_kw * annuity(self.rate(user), costs.life_years) + costs.om_per_kw_year)
+        plant = kw * costs.install_per_kw * annuity(self.rate(user), costs.life_years)
+        return receipts, plant + self.om(kw) + self.reservation(user, choice)
 
     def outcome(self, user, choice, tariffs):
         receipts, cost = self.lines[user, choice]
@@ -82,12 +94,12 @@ class Game:
         bounds = {at: (tariff.min, tariff.max) for at, tariff in enumerate(self.tariffs)}
         return bounds, [(dict(enumerate(self.load_shares)), self.max_mean)]
 
-    def best_takings(self, choices):
+    def best_takings(self, choices, offered):
         """The most that users pay, net, at allowed tariffs at which none would rather choose otherwise."""
         bounds, at_most = self.limits()
         for user, choice in enumerate(choices):
             receipts, cost = self.lines[user, choice]
-            for other in self.menu(user):
+            for other in self.menu(user, offered):
                 other_receipts, other_cost = self.lines[user, other]
                 at_most.append((dict(enumerate(other_receipts - receipts)), other_cost - cost))
         paid = -sum(self.lines[user, choice][0] for user, choice in enumerate(choices))
@@ -109,13 +121,14 @@ class Game:
             short = [hour["loads"][u] - self.own_kw(u, choice) * hour["pv"] for u, choice in enumerate(choices)]
             supply = leased * hour["pv"] + sum(max(-kw, 0) for kw in short)
             load_share = terms.ancillary.max_load_share
+            ancillary = terms.ancillary.price_per_kw_year / 8760 + hour["ancillary_price"]
             flows = {
                 "buy": (None, -hour["wholesale"] - terms.connection.import_charge_per_kwh),
                 "sell": (terms.connection.export_limit_kw, hour["wholesale"]),
                 "use": (supply, 0),
-                "offer": (load_share and load_share * sum(hour["loads"]), terms.ancillary.price_per_kw_year / 8760),
-                "charge": (None, -fee),
-                "discharge": (None, -fee),
+                "offer": (load_share and load_share * sum(hour["loads"]), ancillary),
+                "charge": (None, -fee - hour["storage_fee"]),
+                "discharge": (None, -fee - hour["storage_fee"]),
                 "reserve": (None, 0),
                 "level": (energy, 0),
             }
@@ -130,21 +143,29 @@ class Game:
         per_kw = (costs.install_per_kw + costs.regulation_per_kw) * annuity(
             costs.operator_discount_rate, costs.life_years
         )
-        fixed = leased * (per_kw + costs.om_per_kw_year) + (power * storage.fee_per_kw_year if storage else 0)
+        fixed = leased * per_kw + self.om(leased) + (power * storage.fee_per_kw_year if storage else 0)
         return maximise(objective, bounds, at_most, equal) - fixed
 
     def profit(self, choices, tariffs):
         return self.running(choices) - sum(self.lines[u, choice][0] @ tariffs for u, choice in enumerate(choices))
 
     def profits(self):
-        """The best profit from each combination of choices that some allowed tariffs bring about."""
+        """The best profit from each combination of choices that some allowed tariffs bring about, by offer or none."""
         cap, found = self.terms.sites.max_total_kw, {}
-        for choices in itertools.product(*map(self.menu, self.everyone)):
-            if cap is not None and sum(self.kw(user, choice) for user, choice in enumerate(choices)) > cap:
-                continue
-            if (takings := self.best_takings(choices)) is not None:
-                found[choices] = takings + self.running(choices)
+        for offered in (True, False):
+            for choices in itertools.product(*(self.menu(user, offered) for user in self.everyone)):
+                if cap is not None and sum(self.kw(user, choice) for user, choice in enumerate(choices)) > cap:
+                    continue
+                if (takings := self.best_takings(choices, offered)) is not None:
+                    found[offered, choices] = takings + self.running(choices)
         return found
+
+    def regret(self, choices, tariffs, offered):
+        return max(
+            self.outcome(user, other, tariffs) - self.outcome(user, choice, tariffs)
+            for user, choice in enumerate(choices)
+            for other in self.menu(user, offered)
+        )
 
     def behavioural_choice(self, user, tariffs, behaviour):
         """The paper's equations 1 to 6, with values relative to doing nothing."""
@@ -156,7 +177,8 @@ class Game:
             values, most = {}, -math.inf
             for choice in choices:
                 worth = life * (self.lines[user, choice][0] - self.lines[user, "nothing"][0])
-                cost = self.own_kw(user, choice) * (costs.install_per_kw + life * costs.om_per_kw_year)
+                kw = self.own_kw(user, choice)
+                cost = kw * costs.install_per_kw + life * (self.om(kw) + self.reservation(user, choice))
                 values[choice] = worth @ tariffs - cost
                 most = max(most, maximise(dict(enumerate(worth)), *self.limits()) - cost)
             if most > hope:

@@ -3,55 +3,60 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
 
 from gridstake._core.errors import GridstakeWarning
-from gridstake._games.leasing.arrangements import compare
 from gridstake._games.leasing.behaviour import BehaviouralRule
 from gridstake._games.leasing.equilibrium import solve
 from gridstake._games.leasing.market import Market
 from gridstake._games.leasing.options import LEASE, with_rent
 from gridstake._games.leasing.study import Behaviour, Solver
 from tests.games.leasing import plain
-from tests.games.leasing.markets import STORAGE, WIDE, named, small_case
+from tests.games.leasing.markets import STORAGE, WIDE, compared, named, restated, small_case
 
 CONNECTION = {"import_charge_per_kwh": 0.1, "export_limit_kw": 200}
-
-
-def compared(case, behaviour=None, solver=None):
-    market = Market(*case)
-    return compare(market, solve(market, solver or Solver()).plan, behaviour or Behaviour())
 
 
 def plan_of(found, arrangement):
     rows = found.choices.filter(arrangement=arrangement)
     choices = tuple(share if choice == "build" else choice for choice, share in rows["choice", "share"].rows())
-    return choices, found.tariffs.filter(arrangement=arrangement)["value"].to_numpy()
+    return choices, found.tariffs.filter(arrangement=arrangement)["value"].fill_null(0).to_numpy()
 
 
 @given(st.integers(0, 10_000), st.sampled_from([WIDE, {}]))
 @settings(max_examples=10)
 def test_every_arrangement_agrees_with_a_plain_recomputation(seed, tariffs):
     sites = {"build_shares": [0.4, 1], "min_utilisation": 0.1}
-    case = small_case(seed, tariffs=tariffs, storage=STORAGE, connection=CONNECTION, sites=sites)
+    case = small_case(
+        seed,
+        varied=True,
+        tariffs=tariffs,
+        costs={"om_per_kwh": 0.03},
+        storage=STORAGE,
+        connection=CONNECTION,
+        sites=sites,
+    )
     found, game = compared(case), plain.Game(*case)
+    alone = plan_of(found, "tariffs_only")
     for account in found.accounts.iter_rows(named=True):
-        name = account["arrangement"]
+        name, offered = account["arrangement"], account["offered"]
         choices, prices = plan_of(found, name)
         assert account["profit"] == pytest.approx(game.profit(choices, prices), rel=1e-8)
+        assert account["gain_over_tariffs_only"] == pytest.approx(account["profit"] - game.profit(*alone), abs=0.01)
+        gains = [game.outcome(u, choices[u], prices) - game.outcome(u, alone[0][u], alone[1]) for u in game.everyone]
+        assert found.choices.filter(arrangement=name)["gain_over_tariffs_only"].to_list() == pytest.approx(
+            gains, abs=0.01
+        )
+        assert offered == (account["rent"] is not None)
 
         options = found.options.filter(arrangement=name)
-        outcomes = [game.outcome(user, option, prices) for user in game.everyone for option in game.menu(user)]
+        outcomes = [game.outcome(user, option, prices) for user in game.everyone for option in game.menu(user, offered)]
         assert options["outcome"].to_list() == pytest.approx(outcomes)
         income = pl.col("rent_income") + pl.col("surplus_income") - pl.sum_horizontal("bill", "^.*_cost$")
         assert options.select(income).to_series().to_list() == pytest.approx(outcomes)
         paid = options.filter("chosen").select("bill", "rent_income", "surplus_income").sum().row(0)
         assert paid == pytest.approx((account["sales_income"], account["rent_cost"], account["surplus_cost"]))
-        regret = max(
-            game.outcome(user, other, prices) - game.outcome(user, choice, prices)
-            for user, choice in enumerate(choices)
-            for other in game.menu(user)
-        )
-        assert account["willing"] == (regret < 1e-4)
+        assert account["willing"] == (game.regret(choices, prices, offered) < 1e-4)
 
         hours = {column.name: column.to_numpy() for column in found.dispatch.filter(arrangement=name)}
         supply = hours["pv_kw"] - hours["curtailed_kw"] + hours["import_kw"] + hours["discharge_kw"]
@@ -87,7 +92,8 @@ def test_the_scan_peaks_at_the_game_and_is_straight_between_its_rows(seed):
     case = small_case(seed, connection=CONNECTION)
     found, game = compared(case), plain.Game(*case)
     scan, (_, tariffs) = found.rent_scan.filter(rule="rational"), plan_of(found, "game")
-    assert scan["profit"].max() == pytest.approx(found.accounts["profit"][0])
+    alone = found.accounts.filter(arrangement="tariffs_only")["profit"].item()
+    assert max(*scan["profit"], alone) == pytest.approx(found.accounts["profit"][0])
     for rent in np.random.default_rng(seed).uniform(20, 90, 8):
         at = with_rent(tariffs, rent)
         choices = [max(game.menu(user), key=lambda choice: game.outcome(user, choice, at)) for user in game.everyone]
@@ -98,7 +104,14 @@ def test_the_scan_peaks_at_the_game_and_is_straight_between_its_rows(seed):
 @settings(max_examples=10)
 def test_the_behavioural_rule_follows_its_equations(seed, expectation, inflation):
     rng = np.random.default_rng(seed)
-    users, *rest = small_case(seed, 4, tariffs=WIDE, sites={"build_shares": [0.5, 1], "min_area_m2": 500})
+    users, *rest = small_case(
+        seed,
+        4,
+        varied=True,
+        tariffs=WIDE,
+        costs={"om_per_kwh": 0.02},
+        sites={"build_shares": [0.5, 1], "min_area_m2": 500},
+    )
     users = users.with_columns(
         build_weight=rng.choice([0, 0.3, 1], 4),
         lease_weight=rng.choice([0, 0.6, 1], 4),
@@ -112,6 +125,29 @@ def test_the_behavioural_rule_follows_its_equations(seed, expectation, inflation
         tariffs = np.array([*held.values(), rent, 0.55])
         expected = tuple(game.behavioural_choice(user, tariffs, behaviour) for user in game.everyone)
         assert named(market, np.where(rent > response.switching_rents, LEASE, response.otherwise)) == expected
+
+
+@pytest.mark.parametrize(("money", "size"), [(3500, 10), (1e-6, 1), (1e6, 1e3), (1, 1e-3)])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_table_depends_on_the_currency_or_the_size(seed, money, size):
+    terms = {"storage": STORAGE, "connection": CONNECTION, "sites": {"build_shares": [0.5, 1]}}
+    case = small_case(seed, varied=seed > 1, tariffs=WIDE if seed % 2 else {}, **terms)
+    sums = pl.col("^(.*_cost|.*_income|.*gain.*|profit|outcome|regret|bill|npv|max_npv)$") / (money * size)
+    prices, amounts = pl.col("^(value|min|max|rent|switching_rent|mean_retail)$") / money, pl.col("^.*_kwh?$") / size
+    for here, there in zip(*(vars(compared(c)).values() for c in (case, restated(case, money, size))), strict=True):
+        assert_frame_equal(there.with_columns(sums, prices, amounts), here, rel_tol=1e-7, abs_tol=1e-6)
+
+
+def test_a_reservation_rent_adds_to_the_switching_rent_and_is_the_least_that_a_lease_pays():
+    users, *rest = small_case(2, tariffs=WIDE, sites={"reservation_rent": 8}, ancillary={"price_per_kw_year": 900})
+    case = (users.with_columns(reservation_rent=pl.Series([None, 0, 3, 12, None, 500], dtype=pl.Float64)), *rest)
+    asked, market = np.array([8, 0, 3, 12, 8, 500]), Market(*case)
+    free = Market(*small_case(2, tariffs=WIDE)).options.switching_rents(market.bounds.start)
+    assert market.options.switching_rents(market.bounds.start) == pytest.approx(free + asked)
+    found = compared(case)
+    for name in ("game", "behavioural"):
+        leasing = (found.choices.filter(arrangement=name)["choice"] == "lease").to_numpy()
+        assert found.accounts.filter(arrangement=name)["rent"].item() >= asked[leasing].max() - 1e-9 > 0
 
 
 def test_a_cap_that_the_behavioural_rule_cannot_keep_is_said():

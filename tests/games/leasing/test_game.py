@@ -1,17 +1,20 @@
 import numpy as np
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning
-from gridstake._games.leasing import equilibrium as _game
+from gridstake._core.solver import SolverError
+from gridstake._games.leasing import equilibrium
 from gridstake._games.leasing.equilibrium import solve
+from gridstake._games.leasing.inputs.users import read_users
 from gridstake._games.leasing.market import Market, Plan
 from gridstake._games.leasing.options import LEASE, RENT, Options, with_rent
+from gridstake._games.leasing.programme import GameProgramme
 from gridstake._games.leasing.study import Solver, Tariffs
-from gridstake._games.leasing.users import read_users
 from tests.games.leasing import plain
-from tests.games.leasing.markets import STORAGE, WIDE, case_of, named, ready_study, small_case
+from tests.games.leasing.markets import STORAGE, WIDE, case_of, named, ready_study, restated, small_case
 
 
 def check_against_enumeration(case):
@@ -26,13 +29,12 @@ def check_against_enumeration(case):
     assert solution.proven
     assert solution.profit == pytest.approx(max(profits.values()), rel=1e-6)
     assert solution.profit == pytest.approx(game.profit(choices, tariffs), rel=1e-8)
-    assert choices in profits
+    assert (solution.plan.offered, choices) in profits
+    alone = max(profit for (offered, _), profit in profits.items() if not offered)
+    assert market.profit(solution.tariffs_only) == pytest.approx(alone, rel=1e-6)
     assert all(bounds.min <= tariff <= bounds.max for tariff, bounds in zip(tariffs, game.tariffs, strict=True))
     assert game.load_shares @ tariffs[:-2] <= game.max_mean + 1e-9
-    for user, choice in enumerate(choices):
-        assert (
-            game.outcome(user, choice, tariffs) >= max(game.outcome(user, o, tariffs) for o in game.menu(user)) - 1e-4
-        )
+    assert game.regret(choices, tariffs, solution.plan.offered) < 1e-4
     return solution
 
 
@@ -51,7 +53,7 @@ def test_the_ready_study_on_typical_days_matches_enumeration():
     assert check_against_enumeration(case_of(ready_study().model_copy(update={"days": "typical"})))
 
 
-@settings(max_examples=25)
+@settings(max_examples=30)
 @given(
     seed=st.integers(0, 10_000),
     tariffs=st.sampled_from([WIDE, {}]),
@@ -61,21 +63,27 @@ def test_the_ready_study_on_typical_days_matches_enumeration():
     export_limit=st.sampled_from([None, 0, 100]),
     load_share=st.sampled_from([None, 0.8]),
     price=st.sampled_from([0, 240, 600]),
+    costs=st.sampled_from([{}, {"om_per_kwh": 0.1, "om_per_kw_year": 50}, {"install_per_kw": 6000}]),
+    varied=st.booleans(),
     guessing=st.booleans(),
 )
-def test_any_terms_match_enumeration(seed, tariffs, storage, shares, cap, export_limit, load_share, price, guessing):
+def test_any_terms_match_enumeration(
+    seed, tariffs, storage, shares, cap, export_limit, load_share, price, costs, varied, guessing
+):
     case = small_case(
         seed,
         3,
+        varied=varied,
         tariffs=tariffs,
+        costs=costs,
         storage=storage,
-        sites={"build_shares": shares, "max_total_kw": cap, "min_area_m2": 500},
+        sites={"build_shares": shares, "max_total_kw": cap, "min_area_m2": 500, "reservation_rent": 5 * varied},
         connection={"export_limit_kw": export_limit, "import_charge_per_kwh": 0.05},
         ancillary={"max_load_share": load_share, "price_per_kw_year": price, "leased_share": 0.9},
     )
     with pytest.MonkeyPatch.context() as patch:
         if not guessing:  # So that the programme, and not a lucky first guess, has to find the plan.
-            patch.setattr(_game, "_first_guesses", lambda _: [])
+            patch.setattr(equilibrium, "_first_guesses", lambda *_: [])
         check_against_enumeration(case)
 
 
@@ -94,28 +102,65 @@ def test_a_plane_is_never_below_the_value_of_the_hours(seed):
 def test_at_the_time_limit_the_best_plan_so_far_is_marked_unproven():
     case = small_case(5, 25, tariffs=WIDE)
     market = Market(*case)
-    with pytest.warns(GridstakeWarning, match="time limit, so the plan is unproven"):
+    with pytest.warns(GridstakeWarning) as said:
         early = solve(market, Solver(time_limit_seconds=1e-9))
+    assert (
+        said.pop().message.args[0].startswith("leasing: the search stopped at its time limit, so the plan is unproven")
+    )
+    assert "`tariffs_only` is unproven" in said.pop().message.args[0]
     best = solve(Market(*case), Solver())
     assert best.proven
     assert not early.proven
     assert early.profit <= best.profit <= early.bound
     assert early.gap == pytest.approx(early.bound / early.profit - 1)
-    assert market.options.regrets(early.plan.tariffs, early.plan.choices).max() < 1e-4
+    assert market.options.open(early.plan.offered).regrets(early.plan.tariffs, early.plan.choices).max() < 1e-4
 
 
 def test_the_solver_stopping_at_its_own_limit_keeps_a_true_bound():
     case = small_case(5, 25, tariffs=WIDE)
     market, best = Market(*case), solve(Market(*case), Solver())
-    start = _game._priced(market, market.options.everyone(LEASE))
+    start = market.priced(market.options.everyone(LEASE), offered=True)
     market.profit(start)
-    _, bound, finished = _game._Programme(market, 1e-6).search(start, 1e-9)
+    _, bound, finished = GameProgramme(market, offered=True).search(start, 1e-9, 1e-6)
     assert not finished
     assert bound >= best.profit
 
 
+@pytest.mark.parametrize("claim", [lambda bound: bound - 1e5, lambda _: -np.inf], ids=["too low", "infeasible"])
+def test_a_bound_below_a_known_plan_stops_the_search(monkeypatch, claim):
+    honest = GameProgramme.search
+    monkeypatch.setattr(GameProgramme, "search", lambda *given: (None, claim(honest(*given)[1]), True))
+    with pytest.raises(SolverError, match=r"claims that no plan is worth over .*, but one is worth"):
+        solve(Market(*small_case(20, 12)), Solver())
+
+
+@pytest.mark.parametrize("count", [12, 50])
+def test_large_sums_in_a_small_currency_are_solved_exactly(count):
+    """Unscaled, HiGHS called a plan of 4.10e10 the best for these 12 users."""
+    users, hours, loads, terms = restated(small_case(20, count), size=10)
+    case = (users, hours.with_columns(pl.col("load_kw") / 10), loads, terms)
+    home, dong = (solve(Market(*restated(case, money)), Solver()) for money in (1, 3500))
+    assert home.proven
+    assert dong.proven
+    assert dong.profit == pytest.approx(3500 * home.profit, rel=1e-9)
+    assert count != 12 or dong.profit == pytest.approx(4.3586e10, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.filterwarnings("ignore:leasing.*a typical price")
+def test_bounds_that_stand_for_no_bound_do_not_upset_the_search(seed):
+    retail = [block | {"max": 1e6} for block in WIDE["retail"]]
+    tariffs = {"retail": retail, "rent": {"min": 0.001, "max": 1e12}, "surplus": {"min": 0.2, "max": 1e6}}
+    assert check_against_enumeration(small_case(seed, 3, varied=True, tariffs=tariffs))
+
+
+def test_a_cap_below_every_site_is_met_by_offering_no_lease():
+    solution = check_against_enumeration(small_case(1, 3, costs={"install_per_kw": 9000}, sites={"max_total_kw": 0}))
+    assert not solution.plan.offered
+
+
 def test_tariffs_that_earn_the_same_stay_nearest_to_the_start():
-    """With a lease on every site and no build worth having, only the mean retail tariff matters."""
+    """With no PV worth having, only the mean retail tariff matters."""
     market = Market(*small_case(1, costs={"install_per_kw": 1e5}))
     assert solve(market, Solver()).plan.tariffs[:3] == pytest.approx([block.start for block in Tariffs().retail])
 
@@ -139,7 +184,7 @@ def test_the_published_yearly_figures_give_the_published_choices():
         for _, _, remaining, surplus, bill, rent in TABLE_2
     ]
     annuity, om = (np.outer(TABLE_2[:, column], [0, 0, 1]) for column in (0, 1))
-    options = Options(np.ones((6, 3), bool), np.zeros((6, 3)), np.array(receipts), annuity, om)
+    options = Options(np.ones((6, 3), bool), np.zeros((6, 3)), np.array(receipts), annuity, om, np.zeros((6, 3)))
     tariffs = np.array([1.0, 152, 1])
     rents = options.switching_rents(tariffs)
     assert rents.round(1).tolist() == [128.2, 167.8, 111.9, 156.0, 105.3, 152.6]
@@ -152,7 +197,7 @@ def test_the_default_costs_are_the_published_annuities():
     capacity = market.options.capacity_kw[:, LEASE]
     assert market.plant_cost[:, LEASE] / capacity == pytest.approx(340 + 222, abs=0.1)
     _, hours, loads, terms = small_case(1)
-    market = Market(read_users(ready_study().users), hours, loads, terms)
+    market = Market(read_users(ready_study().inputs()), hours, loads, terms)
     assert market.options.annuity[:, 2] / market.options.capacity_kw[:, 2] == pytest.approx(298, abs=0.1)
     assert market.options.capacity_kw[:, 2] == pytest.approx([290.4, 526.2, 391.1, 63.7, 432.0, 256.6])
 

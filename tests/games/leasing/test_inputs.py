@@ -6,12 +6,13 @@ import pytest
 import yaml
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning
-from gridstake._games.leasing.days import typical_days, whole_period
+from gridstake._games.leasing.dispatch import ancillary_price, storage_fee
 from gridstake._games.leasing.equilibrium import solve
+from gridstake._games.leasing.inputs.days import typical_days, whole_period
+from gridstake._games.leasing.inputs.profiles import read_profiles
+from gridstake._games.leasing.inputs.users import read_users
 from gridstake._games.leasing.market import Market
-from gridstake._games.leasing.profiles import read_profiles
-from gridstake._games.leasing.study import Solver
-from gridstake._games.leasing.users import read_users
+from gridstake._games.leasing.study import Solver, Terms
 from gridstake._series.example.solar import example_pv
 from gridstake._workflow.study import load_study
 from tests.games.leasing.markets import WIDE, case_of, ready_study
@@ -19,6 +20,9 @@ from tests.games.leasing.markets import WIDE, case_of, ready_study
 pytestmark = pytest.mark.filterwarnings("ignore:leasing.loads. covers")
 HEADER = "user,area_m2,utilisation,site_factor"
 USERS = f"{HEADER}\nmill,1000,0.12,1\nschool,500,0.1,1.1\n"
+HOURLY = {"files": "PRICES", "column": "price", "timezone": "UTC", "unit": "per_kwh"}
+BATTERY = {"power_kw": 10, "energy_kwh": 20}
+RESIDENTS = {"files": "example", "annual_kwh": 87_600}
 
 
 def series(start=datetime(2021, 6, 1), hours=72):
@@ -44,7 +48,8 @@ def study(tmp_path):
             (tables or {}).get(key, series()).write_csv(path := tmp_path / f"{key}.csv")
             leasing[key] = {"files": str(path), "column": column, "timezone": "UTC"}
             leasing[key] |= ({"unit": "per_kwh"} if key == "wholesale" else {}) | keys.pop(key, {})
-        (tmp_path / "study.yaml").write_text(yaml.safe_dump({"leasing": leasing | keys}))
+        text = yaml.safe_dump({"leasing": leasing | keys}).replace("PRICES", str(tmp_path / "wholesale.csv"))
+        (tmp_path / "study.yaml").write_text(text)
         return load_study(tmp_path / "study.yaml").leasing
 
     return make
@@ -65,7 +70,16 @@ def blocks(*rows):
         ({"behaviour": {"surplus": 2}}, "surplus tariff is held at 2, outside"),
         ({"sites": {"min_area_m2": 5000}}, r"no site is eligible: 2 of 2 .*`area_m2` \(the most is 1000"),
         ({"sites": {"min_area_m2": 600, "min_utilisation": 0.2}}, "1 of 2 .*area_m2.* and 2 of 2 .*utilisation"),
-        ({"sites": {"max_total_kw": 100}}, "keep PV to 100 kW.* hold 170.0 kW, and at a rent of 20 or more"),
+        ({"sites": {"max_total_kw": 100}}, "keep PV to 100 kW.* hold 170.0 kW, and users would build more"),
+        ({"users": f"{HEADER},reservation_rent\nmill,900,0.1,1,-2\n"}, "line 2: reservation_rent '-2.0' is negative"),
+        ({"residents": {"files": "example"}}, "leasing.residents.annual_kwh: the example load is only a shape"),
+        ({"residents": RESIDENTS, "users": USERS + "residents,0,0,0\n"}, "line 4: `leasing.residents` takes the name"),
+        ({"ancillary": {"hourly_price": HOURLY | {"unit": None}}}, "ancillary.hourly_price.unit: .*per_mwh or"),
+        ({"ancillary": {"hourly_price": HOURLY | {"timezone": "UTC+8"}}}, "ancillary.hourly_price: does not line up"),
+        (
+            {"storage": BATTERY | {"hourly_fee": HOURLY}, "tables": {"wholesale": series().with_columns(price=-0.1)}},
+            "storage.hourly_fee: is negative at 2021-06-01 00:00",
+        ),
         ({"tables": {"pv": series(datetime(2020, 6, 1))}}, "pv: does not line up.*2020-06-01.*2021-06-01.*calendar"),
         ({"wholesale": {"timezone": "Asia/Shanghai"}}, "wholesale: does not line up.*2021-05-31 16:00"),
         ({"tables": {"pv": series().filter(~pl.int_range(72).is_between(30, 33))}}, "4 hours from 2021-06-02 06:00"),
@@ -75,7 +89,7 @@ def blocks(*rows):
         ({"pv": {"scale": 1000}}, "peaks at 1,000.*`scale`"),
         ({"loads": {"column": "mill"}}, "each user's `load` names its column"),
         ({"tables": {"loads": series().with_columns(mill=-1)}}, "users.csv, line 2: load 'mill' falls to -1"),
-        ({"loads": {"scale": 1e13}}, "HiGHS refused a constraint.*check the units"),
+        ({"loads": {"scale": 1e13}}, r"line 2: the load peaks at 3.3e\+14 kW, and the limit is 100 GW"),
         ({"wholesale": {"unit": None}}, "leasing.wholesale.unit: .*per_mwh or per_kwh"),
         (
             {"currency": "£", "tariffs": WIDE, "costs": {"install_per_kw": 900, "om_per_kw_year": 15}},
@@ -99,6 +113,7 @@ def test_bad_input_gets_a_message_that_names_the_cause(study, given, message):
     [
         ({"wholesale": {"scale": 1000}}, "a typical price of 415 per kWh is unusual"),
         ({"wholesale": {"unit": "per_mwh"}}, "a typical price of 0.000415 per kWh is unusual"),
+        ({"ancillary": {"hourly_price": HOURLY | {"scale": 100}}}, "hourly_price: a typical price of 41.5 per kWh"),
         ({"pv": {"scale": 0.001}}, "peaks at only 0.001 kW per kW"),
         ({"tables": {"loads": in_zone("Europe/Berlin")}, "loads": {"timezone": None}}, "leasing.timezone: no zone"),
         ({"tables": {"pv": series().with_columns(pl.col("pv").shift(7, fill_value=0))}}, "peaks at 19:00"),
@@ -194,6 +209,40 @@ def test_a_price_per_mwh_may_be_scaled_to_another_currency(study):
     assert hours["wholesale"].to_numpy() == pytest.approx(series()["price"].to_numpy() * 0.007)
 
 
+def test_an_hourly_price_replaces_the_default_and_adds_to_a_stated_one(study):
+    price = series()["price"].to_numpy()
+    _, hours, _, terms = case_of(
+        study(
+            ancillary={"hourly_price": HOURLY | {"unit": "per_mwh", "scale": 50}},
+            storage=BATTERY | {"hourly_fee": HOURLY, "fee_per_kwh": 0.01},
+        )
+    )
+    terms = Terms.model_validate_json(terms.model_dump_json())
+    assert ancillary_price(hours, terms) == pytest.approx(price / 20)
+    assert storage_fee(hours, terms) == pytest.approx(price + 0.01)
+
+
+def test_the_example_prices_average_the_flat_defaults():
+    _, hours, _, terms = case_of(ready_study("leasing-residents").model_copy(update={"days": "all"}))
+    assert ancillary_price(hours, terms).sum() == pytest.approx(240)
+    assert storage_fee(hours, terms).mean() == pytest.approx(0.05)
+    assert terms.costs.om_per_kwh * hours["pv"].sum() == pytest.approx(222, abs=0.5)
+
+
+@pytest.mark.parametrize("own_file", [False, True])
+def test_residents_are_load_that_pays_the_tariff_and_has_no_choice(study, own_file):
+    residents = RESIDENTS | ({"files": "PRICES", "column": "mill", "timezone": "UTC"} if own_file else {})
+    alone, case = case_of(study()), case_of(study(residents=residents))
+    users, hours, loads, _ = case
+    assert users["user"].to_list() == ["mill", "school", "residents"]
+    assert loads[2].mean() == pytest.approx(10)
+    assert own_file == np.allclose(loads[2], loads[0] / 2.15)
+    assert hours["load_kw"].to_numpy() == pytest.approx(alone[1]["load_kw"].to_numpy() + loads[2])
+    market = Market(*case)
+    assert market.options.allowed[2].tolist() == [True, False, False]
+    assert market.options.receipts[2, 0].sum() == pytest.approx(-87_600)
+
+
 def test_a_customer_with_no_site_needs_no_site_factor(study):
     market = Market(*case_of(study(USERS.replace("500,0.1,1.1", "0,0,0"))))
     assert market.options.allowed.tolist() == [[True] * 3, [True, False, False]]
@@ -202,7 +251,7 @@ def test_a_customer_with_no_site_needs_no_site_factor(study):
 @pytest.mark.filterwarnings("ignore:leasing.days")
 def test_typical_days_hold_the_extremes_and_weigh_a_year():
     leasing = ready_study()
-    profiles = read_profiles(leasing, read_users(leasing.users))
+    profiles = read_profiles(leasing.inputs(), read_users(leasing.inputs()))
     hours = typical_days(profiles, 1)
     days = hours.group_by("cycle").agg(pl.col("pv").sum(), pl.col("load_kw").max(), pl.col("weight").first())
     assert hours["weight"].sum() == pytest.approx(8760) == whole_period(profiles)["weight"].sum()

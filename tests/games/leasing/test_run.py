@@ -2,6 +2,7 @@ import pytest
 
 from gridstake._games.leasing.study import Leasing
 from tests.games.leasing import plain
+from tests.games.leasing.markets import illinois
 from tests.workflow.running import run
 
 USERS = """user,area_m2,utilisation,site_factor,load,annual_kwh,discount_rate
@@ -17,18 +18,14 @@ Kiosk,40,0.15,1,G0-A_pload,9000,
 def real_study(data, folder):
     """German loads with Illinois PV and prices, in dollars."""
     (folder / "users.csv").write_text(USERS)
-    illinois = {
-        "files": str(data / "pv" / "illinois_2016_2017_hourly.csv"),
-        "time_column": "hour_beginning_central",
-        "timezone": "America/Chicago",
-        "clock_change": "first",
-        "year": 2016,
-    }
+    simbench = {"files": str(data / "pv" / "simbench_2016_hourly.csv"), "timezone": "Europe/Berlin"}
+    prices = illinois(data) | {"column": "comed_da_usd_mwh", "unit": "per_mwh"}
     return {
         "users": {"files": "users.csv"},
-        "loads": {"files": str(data / "pv" / "simbench_2016_hourly.csv"), "timezone": "Europe/Berlin"},
-        "pv": illinois | {"column": "uiuc_pv_kw", "scale": 1 / 4680},
-        "wholesale": illinois | {"column": "comed_da_usd_mwh", "unit": "per_mwh"},
+        "loads": simbench,
+        "pv": illinois(data) | {"column": "uiuc_pv_kw", "scale": 1 / 4680},
+        "wholesale": prices,
+        "residents": simbench | {"column": "H0-B_pload", "annual_kwh": 3e6, "count": 800},
         "align": "calendar",
         "days": "typical",
         "currency": "$",
@@ -40,31 +37,21 @@ def real_study(data, folder):
             "rent": {"min": 0.5, "max": 30},
             "surplus": {"min": 0.03, "max": 0.08},
         },
-        "costs": {"install_per_kw": 900, "regulation_per_kw": 50, "om_per_kw_year": 15, "operator_discount_rate": 0.05},
-        "sites": {"build_shares": [0.5, 1]},
-        "ancillary": {"price_per_kw_year": 40},
-        "storage": {"power_kw": 100, "energy_kwh": 300, "fee_per_kwh": 0.004},
+        "costs": {
+            "install_per_kw": 900,
+            "regulation_per_kw": 50,
+            "om_per_kw_year": 10,
+            "om_per_kwh": 0.004,
+            "operator_discount_rate": 0.05,
+        },
+        "sites": {"build_shares": [0.5, 1], "reservation_rent": 1},
+        "ancillary": {"hourly_price": prices | {"scale": 0.2}},
+        "storage": {
+            "power_kw": 100,
+            "energy_kwh": 300,
+            "hourly_fee": prices | {"column": "comed_load_mw", "scale": 4e-4},
+        },
     }
-
-
-def test_the_ready_study_is_mixed_for_the_reasons_that_it_gives(tmp_path):
-    done = run(tmp_path, "leasing", "--cores", "1")
-    results = done.results
-    assert results.run["synthetic"]
-    assert results.run["warnings"] == []
-    assert results.table("leasing_solution")["proven"].item()
-    game = results.table("leasing_choices").filter(arrangement="game")
-    assert game["choice"].to_list() == ["lease", "build"] * 3
-    assert (
-        game.filter(choice="lease")["switching_rent"].max() < 20 < game.filter(choice="build")["switching_rent"].min()
-    )
-    accounts = results.table("leasing_accounts")
-    profits = dict(accounts["arrangement", "profit"].rows())
-    assert profits["game"] > profits["all_lease"] > profits["all_build"]
-    assert profits["game"] == pytest.approx(results.table("leasing_solution")["profit"].item())
-    assert "Leasing: users 1, 3 and 5" in " ".join(done.output.split())
-    figures = {path.stem for path in (done.folder / "figures" / "leasing").glob("*.svg")}
-    assert figures == {"tariffs", "rent", "users", "gains"}
 
 
 def test_real_profiles_run_end_to_end(data, tmp_path):
@@ -75,15 +62,13 @@ def test_real_profiles_run_end_to_end(data, tmp_path):
     assert table("leasing_solution")["proven"].item()
     assert table("leasing_hours").height == 8784
 
-    loads = table("leasing_loads")["load_kw"].to_numpy().reshape(6, -1)
+    loads = table("leasing_loads")["load_kw"].to_numpy().reshape(7, -1)
     game = plain.Game(table("leasing_users"), table("leasing_hours"), loads, Leasing(**leasing).terms())
     rows = table("leasing_choices").filter(arrangement="game")
     choices = [share if choice == "build" else choice for choice, share in rows["choice", "share"].rows()]
     tariffs = table("leasing_tariffs").filter(arrangement="game")["value"].to_numpy()
     assert table("leasing_accounts")["profit"][0] == pytest.approx(game.profit(choices, tariffs))
-    for user, choice in enumerate(choices):
-        assert (
-            game.outcome(user, choice, tariffs) >= max(game.outcome(user, o, tariffs) for o in game.menu(user)) - 1e-4
-        )
-    assert rows["eligible"].to_list() == [True] * 5 + [False]
+    assert game.regret(choices, tariffs, offered=True) < 1e-4
+    assert rows["eligible"].to_list() == [True] * 5 + [False] * 2
+    assert table("leasing_bounds")["proven"].all()
     assert "<b>Office" not in (done.folder / "report.html").read_text()

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._core.solver import Rows, maximising, optimum
+from gridstake._core.solver import Programme, Rows
 from gridstake._games.leasing.options import LEASE
 from gridstake._games.leasing.study import Terms
 
@@ -31,6 +31,16 @@ class Operation:
     """The most that `value` can rise for each option, by user, that is taken up."""
 
 
+def ancillary_price(hours: pl.DataFrame, terms: Terms) -> Floats:
+    """What a kW on offer earns in each hour."""
+    return hours["ancillary_price"].to_numpy() + terms.ancillary.price_per_kw_year / HOURS_A_YEAR
+
+
+def storage_fee(hours: pl.DataFrame, terms: Terms) -> Floats:
+    """What a kWh charged or discharged costs in each hour."""
+    return hours["storage_fee"].to_numpy() + (terms.storage.fee_per_kwh if terms.storage else 0)
+
+
 class Dispatch:
     """Keeps the programme between calls, so that each solution starts from the last."""
 
@@ -42,11 +52,11 @@ class Dispatch:
         self._backing_kw[:, LEASE] = terms.ancillary.leased_share * capacity_kw[:, LEASE]
 
         price, storage, load_share = hours["wholesale"].to_numpy(), terms.storage, terms.ancillary.max_load_share
-        export_limit, fee = terms.connection.export_limit_kw, storage.fee_per_kwh if storage else 0
+        export_limit, fee = terms.connection.export_limit_kw, storage_fee(hours, terms)
         income = self._by_flow(
             import_kw=-price - terms.connection.import_charge_per_kwh,
             export_kw=price,
-            offer_kw=terms.ancillary.price_per_kw_year / HOURS_A_YEAR,
+            offer_kw=ancillary_price(hours, terms),
             charge_kw=-fee,
             discharge_kw=-fee,
         )
@@ -75,23 +85,24 @@ class Dispatch:
                 # What is held in reserve could be delivered for an hour.
                 (self._hourly(reserve_kw=1, stored_kwh=-one_way), -np.inf, 0),
             ]
-        self._solver = maximising(self._income, np.zeros_like(upper), upper, rows)
+        units = np.full(len(upper), self._load.mean() / 1000)
+        self._programme = Programme(self._income, np.zeros_like(upper), upper, rows, units=units)
 
     def run(self, taken: Floats) -> Operation:
         """`taken` is 1 for each option, by user, that is chosen."""
-        count, solver = self._count, self._solver
+        count, programme = self._count, self._programme
         net_load = self._load - self._pv * (taken * self._capacity_kw).sum()
         backing = np.full(count, (taken * self._backing_kw).sum())
         lowest, highest = np.append(net_load, np.full(count, -np.inf)), np.append(net_load, backing)
-        solver.changeRowsBounds(2 * count, np.arange(2 * count), lowest, highest)
+        programme.limit_rows(np.arange(2 * count), lowest, highest)
         curtailed = FLOWS.index("curtailed_kw") * count + np.arange(count)
-        solver.changeColsBounds(count, curtailed, np.zeros(count), np.tensordot(taken, self._fed_in_kw))
-        levels = optimum(solver)
+        programme.limit_columns(curtailed, np.zeros(count), np.tensordot(taken, self._fed_in_kw))
+        levels = programme.search().levels
         assert levels is not None, "importing the load and curtailing all that is fed in is always possible"
 
-        duals = solver.getSolution()
-        of_load, of_backing = np.array(duals.row_dual)[: 2 * count].reshape(2, count)
-        of_curtailing = np.maximum(np.array(duals.col_dual)[curtailed], 0)
+        of_rows, of_columns = programme.duals()
+        of_load, of_backing = of_rows[: 2 * count].reshape(2, count)
+        of_curtailing = np.maximum(of_columns[curtailed], 0)
         slopes = (
             of_backing.sum() * self._backing_kw
             - (of_load @ self._pv) * self._capacity_kw

@@ -4,7 +4,8 @@ Tariffs are one vector: a retail tariff for each block, then the rent, then the 
 Choices are one vector too: each user's index among the options NOTHING, LEASE, and a build for each share.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,10 +28,26 @@ class Options:
     annuity: Floats
     om: Floats
     """This and `annuity` are the user's own costs, so they are 0 for a lease."""
+    reservation: Floats
+    """What having a tenant costs the user: its reservation rent on the rated area, for a lease only."""
+
+    @property
+    def own_cost(self) -> Floats:
+        return self.annuity + self.om + self.reservation
+
+    @property
+    def eligible(self) -> NDArray[np.bool_]:
+        return self.allowed[:, FIRST_BUILD]
+
+    def open(self, offered: bool) -> Self:
+        """The options that are open when the operator offers a lease, or when it does not."""
+        allowed = self.allowed.copy()
+        allowed[:, LEASE] = self.eligible & offered
+        return replace(self, allowed=allowed)
 
     def outcomes(self, tariffs: Floats) -> Floats:
         """Minus infinity where the option is not allowed."""
-        return np.where(self.allowed, self.receipts @ tariffs - self.annuity - self.om, -np.inf)
+        return np.where(self.allowed, self.receipts @ tariffs - self.own_cost, -np.inf)
 
     def gains(self, tariffs: Floats) -> Floats:
         """Outcomes, relative to doing nothing."""
@@ -44,14 +61,12 @@ class Options:
 
     def best_unleased(self, tariffs: Floats) -> Integers:
         """What each user would do if there were no leases."""
-        gains = self.gains(tariffs)
-        gains[:, LEASE] = -np.inf
-        return gains.argmax(axis=1)
+        return self.open(offered=False).outcomes(tariffs).argmax(axis=1)
 
     def switching_rents(self, tariffs: Floats) -> Floats:
         """The rent above which each user leases, at these other tariffs; NaN where the site is not eligible."""
-        rated_area = np.where(self.allowed[:, LEASE], self.receipts[:, LEASE, RENT], np.nan)
-        return chosen(self.gains(tariffs), self.best_unleased(tariffs)) / rated_area
+        rated_area = np.where(self.eligible, self.receipts[:, LEASE, RENT], np.nan)
+        return (chosen(self.gains(tariffs), self.best_unleased(tariffs)) + self.reservation[:, LEASE]) / rated_area
 
     def everyone(self, option: int) -> Integers:
         """The choices in which every eligible user takes one option."""
@@ -62,7 +77,7 @@ class Options:
         return np.eye(self.allowed.shape[1])[choices]
 
 
-def chosen(figures: Floats, choices: Integers) -> Floats:
+def chosen(figures: NDArray[Any], choices: Integers) -> Floats:
     """From figures by user and option, those of each user's choice."""
     return figures[np.arange(len(choices)), choices]
 

@@ -6,10 +6,9 @@ import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
+from gridstake._games.leasing.bounds import ROUNDING
 from gridstake._games.leasing.market import Market, Plan
 from gridstake._games.leasing.options import LEASE, RENT, with_rent
-
-_SAME_RENT = 1e-7
 
 
 @dataclass(frozen=True)
@@ -25,9 +24,15 @@ class Response:
 
 def rational_response(market: Market, game: Plan) -> Response:
     """At the game's tariffs, and with its way of settling ties."""
-    rents, rent = market.options.switching_rents(game.tariffs), game.tariffs[RENT]
+    rents = switching_rents(market, game.tariffs)
     otherwise = np.where(game.choices == LEASE, market.options.best_unleased(game.tariffs), game.choices)
-    return Response(game.tariffs, np.where(np.abs(rents - rent) < _SAME_RENT, rent, rents), otherwise)
+    return Response(game.tariffs, rents, otherwise)
+
+
+def switching_rents(market: Market, tariffs: Floats) -> Floats:
+    """The best tariffs leave some users indifferent, so a rent within rounding of the offer, or of 0, is set on it."""
+    rents, slack = market.options.switching_rents(tariffs), 10 * ROUNDING * market.bounds.units[RENT]
+    return np.select([np.abs(rents - tariffs[RENT]) < slack, rents < slack], [tariffs[RENT], 0], rents)
 
 
 def scan(market: Market, response: Response) -> list[Plan]:

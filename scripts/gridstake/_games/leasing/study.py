@@ -1,6 +1,6 @@
 """The `leasing` section. Money is in any one currency; the defaults are in RMB."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
@@ -11,6 +11,8 @@ from gridstake._grid.money import check_currency
 from gridstake._series.sources import Power, Price, Series, Source, TimeZone
 
 MAX_USERS = 1_000
+RESIDENTS = "residents"
+"""The name under which the residents join the users."""
 _MONEY = (
     *(f"tariffs.{key}" for key in ("retail", "rent", "surplus")),
     *(f"costs.{key}" for key in ("install_per_kw", "regulation_per_kw", "om_per_kw_year")),
@@ -31,8 +33,21 @@ class PowerProfile(Power, Profile):
     """A load, or PV output."""
 
 
-class Wholesale(Price, Profile):
+class PriceProfile(Price, Profile):
     """A price, which `scale` may bring to another currency."""
+
+
+class Residents(PowerProfile):
+    """Customers who pay the retail tariff, but have no site to build on or to lease."""
+
+    annual_kwh: float | None = Field(None, gt=0, description="Scales the load to this total for all of them.")
+    count: int | None = Field(None, ge=1, description="How many they are, for the report's figure per resident.")
+
+    @model_validator(mode="after")
+    def _check_size(self) -> Self:
+        if self.synthetic and self.annual_kwh is None:
+            raise mistake("annual_kwh", "the example load is only a shape. Give the residents' total use in a year.")
+        return self
 
 
 class Bounds(Section):
@@ -93,7 +108,8 @@ class Costs(Section):
 
     install_per_kw: float = Field(2925, ge=0, description="Paid at the start, by a user or by the operator.")
     regulation_per_kw: float = Field(413, ge=0, description="What the operator also pays at the start, for control.")
-    om_per_kw_year: float = Field(222, ge=0, description="Operation and maintenance.")
+    om_per_kw_year: float = Field(222, ge=0, description="Operation and maintenance (O&M), by capacity.")
+    om_per_kwh: float = Field(0, ge=0, description="O&M by output before curtailment, on top of `om_per_kw_year`.")
     life_years: int = Field(20, ge=1, le=100, description="The life of a plant.")
     operator_discount_rate: float = Field(0.08, ge=0, lt=1, description="A fraction a year.")
     user_discount_rate: float = Field(0.08, ge=0, lt=1, description="For users with no `discount_rate` of their own.")
@@ -108,6 +124,12 @@ class Sites(Section):
         Field((1.0,), max_length=10, description="The shares of a site on which its user may build.")
     )
     max_total_kw: float | None = Field(None, ge=0, description="Cap on leased and self-built PV together.")
+    reservation_rent: float = Field(
+        0,
+        ge=0,
+        description="The rent that just makes up for having a tenant on the site, for users with no "
+        "`reservation_rent` of their own. Like the rent, it is per square metre a year, before the site factor.",
+    )
 
 
 class Connection(Section):
@@ -117,12 +139,27 @@ class Connection(Section):
     export_limit_kw: float | None = Field(None, ge=0, description="Output beyond this is stored or curtailed.")
 
 
+def _hourly_in_place_of(flat: str, hourly: str, given: Any) -> Any:
+    """An hourly series replaces the default flat figure, and adds to one that is stated."""
+    return {flat: 0} | given if isinstance(given, dict) and given.get(hourly) else given
+
+
 class Ancillary(Section):
     """Capacity that the operator offers to the wider system in each hour."""
 
     price_per_kw_year: float = Field(240, ge=0, description="What a kW earns if it is offered all year.")
+    hourly_price: PriceProfile | None = Field(
+        None,
+        description="What a kW or MW earns for each hour that it is offered. It is added to `price_per_kw_year`, "
+        "whose default is then 0.",
+    )
     leased_share: float = Field(1, ge=0, le=1, description="The share of leased PV capacity that can back an offer.")
     max_load_share: float | None = Field(None, ge=0, description="Cap on the offer, as a share of that hour's load.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_price(cls, given: Any) -> Any:
+        return _hourly_in_place_of("price_per_kw_year", "hourly_price", given)
 
 
 class LeasedStorage(Section):
@@ -130,7 +167,15 @@ class LeasedStorage(Section):
     energy_kwh: float = Field(gt=0, description="The most that it holds.")
     round_trip_efficiency: float = Field(0.9, gt=0, le=1, description="Half of the loss falls on each direction.")
     fee_per_kwh: float = Field(0.05, ge=0, description="Paid on each kWh charged, and on each kWh discharged.")
+    hourly_fee: PriceProfile | None = Field(
+        None, description="The same fee, hour by hour. It is added to `fee_per_kwh`, whose default is then 0."
+    )
     fee_per_kw_year: float = Field(0, ge=0, description="A standing fee on `power_kw`.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_fee(cls, given: Any) -> Any:
+        return _hourly_in_place_of("fee_per_kwh", "hourly_fee", given)
 
 
 class Behaviour(Section):
@@ -143,22 +188,27 @@ class Behaviour(Section):
 
 
 class Solver(Section):
-    time_limit_seconds: float = Field(300, gt=0, description="Then the best plan so far is returned, marked unproven.")
+    time_limit_seconds: float = Field(
+        300,
+        gt=0,
+        description="Then the best plan so far is returned, marked unproven. Valuing the bounds gets as long again.",
+    )
     gap: float = Field(1e-6, ge=1e-8, lt=1, description="A plan this close to the bound, as a fraction, is proven.")
 
 
-class Inputs(Section):
+class _InputKeys(Section):
     """The keys that say what to read, and which hours to keep."""
 
     users: Source = Field(
         description="A row for each user: `user`, `area_m2`, `utilisation` (kW per square metre) and `site_factor`; "
-        "optionally `load`, `annual_kwh`, `discount_rate`, `expectation` and traits."
+        "optionally `load`, `annual_kwh`, `discount_rate`, `reservation_rent`, `expectation` and traits."
     )
     loads: PowerProfile = Field(
         description="kW, with a column or a station for each user's `load`. It sets the period."
     )
     pv: PowerProfile = Field(description="Output per kW installed, from 0 to 1.")
-    wholesale: Wholesale = Field(description="The wholesale price, which may be negative.")
+    wholesale: PriceProfile = Field(description="The wholesale price, which may be negative.")
+    residents: Residents | None = Field(None, description="The load, in kW, of customers who do not play.")
     timezone: TimeZone | None = Field(
         None, description="The users' clock, which days and tariff blocks follow. Unset: the one that `loads` states."
     )
@@ -168,8 +218,15 @@ class Inputs(Section):
     max_gap_hours: int = Field(2, ge=0, le=48, description="Gaps up to this long are interpolated, with a warning.")
     days: Literal["all", "typical"] = Field("all", description="`typical`: 52 sampled and 6 extreme days, weighted.")
 
-    def sources(self) -> tuple[Source, ...]:
-        return self.users, self.loads, self.pv, self.wholesale
+
+class Inputs(_InputKeys):
+    """All that is read, with the series that the terms name."""
+
+    ancillary_price: PriceProfile | None
+    storage_fee: PriceProfile | None
+
+    def sources(self) -> list[Source]:
+        return [value for _, value in self if isinstance(value, Source)]
 
 
 class Terms(Section):
@@ -183,7 +240,7 @@ class Terms(Section):
     storage: LeasedStorage | None = Field(None, description="Storage that the operator leases. Unset: none.")
 
 
-class Leasing(Terms, Inputs, GameSection):
+class Leasing(Terms, _InputKeys, GameSection):
     behaviour: Behaviour = Field(Behaviour(), description="The behavioural rule, which is compared with the game.")
     solver: Solver = Field(Solver(), description="When the search stops.")
     currency: str = Field("¥", max_length=8, description="The symbol that the report shows. Nothing is converted.")
@@ -211,7 +268,11 @@ class Leasing(Terms, Inputs, GameSection):
         return self
 
     def inputs(self) -> Inputs:
-        return Inputs(**{key: getattr(self, key) for key in Inputs.model_fields})
+        return Inputs(
+            **{key: getattr(self, key) for key in _InputKeys.model_fields},
+            ancillary_price=self.ancillary.hourly_price,
+            storage_fee=self.storage.hourly_fee if self.storage else None,
+        )
 
     def terms(self) -> Terms:
         return Terms(**{key: getattr(self, key) for key in Terms.model_fields})

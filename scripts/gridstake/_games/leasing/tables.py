@@ -12,7 +12,7 @@ _ARRANGEMENT = Column(
     "text",
     "",
     "`game`; `behavioural`, the best rent under that rule; `all_lease`, at the lowest rent that wins every site; "
-    "`all_build` or `no_pv`, imposed at the starting tariffs.",
+    "`all_build` or `no_pv`, imposed at the starting tariffs; `tariffs_only`, the best plan with no lease on offer.",
 )
 _SHARE = Column("share", "number", "fraction", "The share of the site that holds PV.")
 _CAPACITY = Column("capacity_kw", "number", "kW", "The PV on the site.")
@@ -25,11 +25,12 @@ _CAPACITIES = (
 )
 _WITHIN_CAP = Column("within_cap", "flag", "", "All PV together keeps to `max_total_kw`.")
 _TARIFF_UNIT = "money per kWh; for rent, per m2 a year"
+_OFFERED = Column("offered", "flag", "", "A lease is on offer, and so is among users' options.")
 
 USERS = Table(
     "leasing_users",
     "leasing/users.parquet",
-    "The users, as read.",
+    "The users, as read. Any residents are one user with no site.",
     (
         _USER,
         Column("area_m2", "number", "m2", "The area of the site."),
@@ -41,6 +42,7 @@ USERS = Table(
         Column("expectation", "number", "money", "The net present value it hopes for, if stated.", nullable=True),
         Column("build_weight", "number", "", "Its trait weight for building."),
         Column("lease_weight", "number", "", "Its trait weight for leasing."),
+        Column("reservation_rent", "number", _RENT.unit, "Its own reservation rent, if it has one.", nullable=True),
     ),
 )
 HOURS = Table(
@@ -55,6 +57,8 @@ HOURS = Table(
         _LOAD,
         _WEIGHT,
         Column("cycle", "integer", "", "Storage ends each cycle as it began: one for the period, or one a day."),
+        Column("ancillary_price", "number", "money per kW an hour", "`ancillary.hourly_price`, or 0 without it."),
+        Column("storage_fee", "number", "money per kWh", "`storage.hourly_fee`, or 0 without it."),
     ),
 )
 LOADS = Table(
@@ -82,7 +86,7 @@ TARIFFS = Table(
         _ARRANGEMENT,
         Column("tariff", "text", "", "`retail`, `rent` or `surplus`."),
         Column("block", "text", "", "The time block of a retail tariff.", nullable=True),
-        Column("value", "number", _TARIFF_UNIT, "The tariff."),
+        Column("value", "number", _TARIFF_UNIT, "The tariff. The rent is null if no lease is offered.", nullable=True),
         Column("min", "number", _TARIFF_UNIT, "Its lower bound."),
         Column("max", "number", _TARIFF_UNIT, "Its upper bound."),
     ),
@@ -108,6 +112,7 @@ CHOICES = Table(
             "The user leases above this rent and not below it, at the arrangement's other tariffs. Null: never.",
             nullable=True,
         ),
+        Column("gain_over_tariffs_only", "number", _MONEY, "The outcome, less that under `tariffs_only`."),
     ),
 )
 OPTIONS = Table(
@@ -127,6 +132,7 @@ OPTIONS = Table(
         Column("annuity_cost", "number", _MONEY, "Repays its own plant."),
         Column("om_cost", "number", _MONEY, "Operates and maintains its own plant."),
         _OUTCOME,
+        Column("reservation_cost", "number", _MONEY, "What having a tenant costs it, by its reservation rent."),
     ),
 )
 ACCOUNTS = Table(
@@ -147,11 +153,37 @@ ACCOUNTS = Table(
         _PROFIT,
         Column("users_gain", "number", _MONEY, "The sum of users' outcomes, less that under `no_pv`."),
         *_CAPACITIES,
-        _RENT,
+        Column("rent", "number", _RENT.unit, f"{_RENT.meaning} Null if no lease is offered.", nullable=True),
         Column("mean_retail", "number", "money per kWh", "The retail tariff, weighted by load before any PV."),
         Column("willing", "flag", "", "No user would make more money by choosing otherwise."),
         Column("within_bounds", "flag", "", "The tariffs keep to their bounds and to the cap on the mean."),
         _WITHIN_CAP,
+        _OFFERED,
+        Column(
+            "gain_over_tariffs_only",
+            "number",
+            _MONEY,
+            "The profit, less that under `tariffs_only`. For the game, this is what leasing adds.",
+        ),
+    ),
+)
+BOUNDS = Table(
+    "leasing_bounds",
+    "leasing/bounds.parquet",
+    "Which bounds hold the operator back, and what easing each would earn it, with the game solved again.",
+    (
+        Column("bound", "text", "", "Its key in the study; or `all that bind`, for easing those together."),
+        Column("value", "number", "that of the key", "The bound.", nullable=True),
+        Column("binds", "flag", "", "The game's plan sits on it, or easing it would earn more."),
+        Column(
+            "eased_to",
+            "number",
+            "that of the key",
+            "The bound, eased by a tenth. The cap on capacity is lifted to hold every site.",
+            nullable=True,
+        ),
+        Column("gain", "number", _MONEY, "What that adds to the operator's profit."),
+        Column("proven", "flag", "", "False means that time ran out, so the gain may be larger."),
     ),
 )
 DISPATCH = Table(
@@ -198,20 +230,19 @@ FACTORS = Table(
         Column("max_npv", "number", "money", "The same at the allowed tariffs that favour this mode most."),
         Column("expectation", "number", "money", "The value that the user hopes for."),
         Column("weight", "number", "", "The user's trait weight for this mode."),
-        Column("factor", "number", "", "The sensitivity factor. Null if `max_npv` is below the hope.", nullable=True),
+        Column("factor", "number", "", "The sensitivity factor. Null if `max_npv` is too low.", nullable=True),
     ),
 )
-PLAN_TARIFFS = Table(
-    "leasing_plan_tariffs",
-    f"{WORK}/leasing/tariffs.parquet",
-    "The game's retail tariffs, rent and surplus tariff, in that order.",
-    (Column("value", "number", _TARIFF_UNIT, "The tariff."),),
-)
-PLAN_CHOICES = Table(
-    "leasing_plan_choices",
-    f"{WORK}/leasing/choices.parquet",
-    "The game's choices, in the order of the users.",
-    (Column("option", "integer", "", "0 for nothing, 1 for a lease, then the shares built, rising."),),
+PLANS = Table(
+    "leasing_plans",
+    f"{WORK}/leasing/plans.parquet",
+    "The game's plan, and the best with no lease on offer.",
+    (
+        _ARRANGEMENT,
+        _OFFERED,
+        Column("part", "text", "", "`tariffs`: retail blocks, rent, surplus. `choices`: each user's option, in order."),
+        Column("value", "number", "", "The tariff; or 0 for nothing, 1 for a lease, then the shares built, rising."),
+    ),
 )
 
-TABLES = (USERS, HOURS, LOADS, SOLUTION, TARIFFS, CHOICES, OPTIONS, ACCOUNTS, DISPATCH, RENT_SCAN, FACTORS)
+TABLES = (USERS, HOURS, LOADS, SOLUTION, TARIFFS, CHOICES, OPTIONS, ACCOUNTS, BOUNDS, DISPATCH, RENT_SCAN, FACTORS)

@@ -3,7 +3,9 @@
 import polars as pl
 
 from gridstake._core.errors import listing
-from gridstake._games.leasing.days import EXTREME_DAYS, SAMPLED_DAYS, sampling_errors
+from gridstake._games.leasing.easing import EASED_BY
+from gridstake._games.leasing.inputs.days import EXTREME_DAYS, SAMPLED_DAYS, sampling_errors
+from gridstake._games.leasing.report.answers import add_answers
 from gridstake._games.leasing.report.charts import (
     ARRANGEMENTS,
     USERS_DRAWN,
@@ -13,7 +15,17 @@ from gridstake._games.leasing.report.charts import (
     users_chart,
 )
 from gridstake._games.leasing.study import Leasing
-from gridstake._games.leasing.tables import ACCOUNTS, CHOICES, FACTORS, HOURS, OPTIONS, RENT_SCAN, SOLUTION, TARIFFS
+from gridstake._games.leasing.tables import (
+    ACCOUNTS,
+    BOUNDS,
+    CHOICES,
+    FACTORS,
+    HOURS,
+    OPTIONS,
+    RENT_SCAN,
+    SOLUTION,
+    TARIFFS,
+)
 from gridstake._report.chapter import Chapter, Tables
 from gridstake._report.style import amount
 from gridstake._sampling.basis import Basis
@@ -30,80 +42,18 @@ _LINES = {
     "storage_cost": "Storage fees",
     "profit": "Profit",
 }
-_FLAWS = {
-    "willing": "some users would rather not",
-    "within_bounds": "the tariffs break their bounds",
-    "within_cap": "the capacity cap is broken",
-}
+_FLAGS = {"willing": "Users' best choice", "within_bounds": "Within bounds", "within_cap": "Within cap"}
 
 
 def chapter(tables: Tables, leasing: Leasing, study: Basis) -> Chapter:
     page = Chapter("Self-build or lease")
-    _answer(page, tables, leasing.currency)
+    add_answers(page, tables, leasing)
     _add_tariffs(page, tables, leasing)
+    _add_bounds(page, tables, leasing.currency)
     _add_users(page, tables, leasing.currency)
     _add_accounts(page, tables, leasing.currency)
     _add_method(page, tables, leasing)
     return page
-
-
-def _who(choices: pl.DataFrame) -> str:
-    """`Leasing: users 1 and 3 (682 kW). Building: user 2 (526 kW).`"""
-    told = []
-    for choice, verb in (("lease", "Leasing"), ("build", "Building"), ("nothing", "Doing nothing")):
-        if (group := choices.filter(choice=choice)).height:
-            users = listing(group["user"]) if group.height <= 8 else f"{group.height:,} users"
-            if group.height <= 8 and group["user"].str.contains(r"^\d+$").all():
-                users = f"user{'s' * (group.height > 1)} {users}"
-            told.append(
-                f"{verb}: {users}" + ("." if choice == "nothing" else f" ({group['capacity_kw'].sum():,.0f} kW).")
-            )
-    return " ".join(told)
-
-
-def _answer(page: Chapter, tables: Tables, currency: str) -> None:
-    accounts = {row["arrangement"]: row for row in tables.read(ACCOUNTS).iter_rows(named=True)}
-    choices, solution, game = tables.read(CHOICES), tables.read(SOLUTION).row(0, named=True), accounts["game"]
-    *retail, rent, surplus = tables.read(TARIFFS).filter(arrangement="game").iter_rows(named=True)
-    edge = {rent["min"]: " (the lowest allowed)", rent["max"]: " (the highest allowed)"}.get(rent["value"], "")
-    if rent["min"] == rent["max"]:
-        edge = " (the only one allowed)"
-    blocks = listing(f"{currency}{block['value']:.3f} ({block['block']})" for block in retail)
-    proof = (
-        "No other plan earns more."
-        if solution["proven"] and solution["gap"] <= 1e-6
-        else f"No other plan earns over {100 * solution['gap']:.3g}% more."
-        if solution["proven"]
-        else f"This plan is UNPROVEN: time ran out, and another might earn {100 * solution['gap']:.3g}% more."
-    )
-    page.answer(
-        "What to offer",
-        f"A rent of {amount(rent['value'], currency)} per m² a year{edge}, {currency}{surplus['value']:.3f} a kWh for "
-        f"surplus, and retail tariffs of {blocks} a kWh. The operator then makes "
-        f"{amount(game['profit'], currency)} a year. {proof}",
-    )
-    page.answer("Who does what", _who(choices.filter(arrangement="game")))
-
-    told = []
-    for name, doing in (("all_lease", "leasing every site"), ("all_build", "every user building")):
-        lead = round(game["profit"] - accounts[name]["profit"], 2)
-        flaws = listing(flaw for key, flaw in _FLAWS.items() if not accounts[name][key])
-        size = f"{amount(abs(lead), currency)} a year {'more' if lead > 0 else 'less'} than" if lead else "the same as"
-        told.append(f"{size} with {doing}" + (f" (where {flaws})" if flaws else ""))
-    gain, change = game["users_gain"], game["profit"] - accounts["no_pv"]["profit"]
-    page.answer(
-        "What it earns",
-        f"The operator makes {told[0]}, and {told[1]}. Together, users are {amount(abs(gain), currency)} a year "
-        f"{'better' if gain >= 0 else 'worse'} off than with no PV at the starting tariffs, and the operator "
-        f"{amount(abs(change), currency)} {'better' if change >= 0 else 'worse'} off.",
-    )
-    text = "Under the behavioural rule no rent keeps PV within the capacity cap."
-    if other := accounts.get("behavioural"):
-        text = (
-            f"Under the behavioural rule the best rent is {amount(other['rent'], currency)}, and the operator makes "
-            f"{amount(other['profit'], currency)} a year. {_who(choices.filter(arrangement='behavioural'))}"
-        )
-    page.answer("By hopes and traits", text)
 
 
 def _add_tariffs(page: Chapter, tables: Tables, leasing: Leasing) -> None:
@@ -132,8 +82,23 @@ def _add_tariffs(page: Chapter, tables: Tables, leasing: Leasing) -> None:
         "The operator's profit against the rent",
         rent_chart(tables.read(RENT_SCAN), tables.read(ACCOUNTS), currency),
         "Other tariffs are held. Each jump is a user switching to a lease; between jumps a higher rent only costs "
-        "more. Dots mark the best rent under each rule, and crosses any that break the capacity cap.",
+        "more. Dots mark the best rent under each rule, and crosses any that break the capacity cap. The dashed line "
+        "is the best profit with no lease on offer.",
     )
+
+
+def _add_bounds(page: Chapter, tables: Tables, currency: str) -> None:
+    bounds = tables.read(BOUNDS)
+    page.heading("Bounds")
+    page.text(
+        f"Each bound is eased by {EASED_BY:.0%} and the game is solved again, so users may switch. A cap on capacity "
+        "is lifted altogether. Two bounds that hold the same tariff are worth nothing apart, so those that bind are "
+        "also eased together. The gain is the operator's, and may be the users' loss."
+    )
+    headings = {"bound": "Bound", "value": "Value", "binds": "Binds", "eased_to": "Eased to"}
+    headings |= {"gain": f"Gain ({currency} a year)", "proven": "Proven"}
+    shown = bounds.sort("binds", descending=True, maintain_order=True).rename(headings)
+    page.table("bounds", "What easing each bound is worth", shown, bounds)
 
 
 def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
@@ -154,7 +119,7 @@ def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
             pl.when("eligible").then("label").otherwise(pl.lit("Not eligible")).alias("Choice"),
             pl.col("capacity_kw").alias("PV (kW)"),
             *outcomes.columns[1:],
-            pl.col("switching_rent").round(2).alias(f"Leases above ({currency}/m²)"),
+            pl.col("switching_rent").alias(f"Leases above ({currency}/m²)"),
         ),
         choices,
     )
@@ -165,6 +130,16 @@ def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
         users_chart(game, currency),
         f"Against no PV at the starting tariffs, so the change in its bill counts too.{some}",
     )
+    gains = choices.filter(pl.col("arrangement") != "no_pv").select("user", "arrangement", "gain")
+    wide = gains.pivot("arrangement", values="gain").join(game.select("user", "gain_over_tariffs_only"), on="user")
+    page.table(
+        "gains",
+        f"Each user's gain over no PV at the starting tariffs, the worst off first ({currency} a year)",
+        wide.sort("game", "user").rename(
+            ARRANGEMENTS | {"user": "User", "gain_over_tariffs_only": "The game less tariffs only"}, strict=False
+        ),
+        gains,
+    )
     factors = tables.read(FACTORS)
     page.table(
         "factors",
@@ -174,7 +149,7 @@ def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
             pl.col("mode").alias("Mode"),
             pl.col("npv").round().alias(f"Net present value ({currency})"),
             pl.col("max_npv").round().alias(f"At most ({currency})"),
-            pl.col("expectation").alias(f"Hoped for ({currency})"),
+            pl.col("expectation").alias(f"Expectation ({currency})"),
             pl.col("factor").round(4).alias("Factor"),
             pl.col("weight").alias("Trait weight"),
         ).sort(pl.col("User").cast(pl.Enum(game["user"])), maintain_order=True),
@@ -190,23 +165,14 @@ def _add_accounts(page: Chapter, tables: Tables, currency: str) -> None:
         "What the operator and the users gain",
         gains_chart(accounts, currency),
         "Against no PV at the starting tariffs. All-lease pays the lowest rent that wins every site. All-build is "
-        "imposed at the starting tariffs.",
+        "imposed at the starting tariffs. What leasing adds is the difference between the game and tariffs only.",
     )
-    columns: dict[str, list[str]] = {
-        "": [
-            *_LINES.values(),
-            "Leased PV (kW)",
-            "Self-built PV (kW)",
-            "Users' best choice",
-            "Within bounds",
-            "Within cap",
-        ]
-    }
+    columns = {"": [*_LINES.values(), "Leased PV (kW)", "Self-built PV (kW)", *_FLAGS.values()]}
     for row in accounts.iter_rows(named=True):
         figures = [-row[key] if key.endswith("cost") else row[key] for key in (*_LINES, "leased_kw", "built_kw")]
         columns[ARRANGEMENTS[row["arrangement"]]] = [
             *(f"{round(figure):,}" for figure in figures),
-            *("yes" if row[key] else "no" for key in _FLAWS),
+            *("yes" if row[key] else "no" for key in _FLAGS),
         ]
     page.table("accounts", f"The operator's accounts ({currency} a year)", pl.DataFrame(columns), accounts)
 
@@ -219,10 +185,12 @@ def _add_method(page: Chapter, tables: Tables, leasing: Leasing) -> None:
         played = f"{SAMPLED_DAYS} sampled and {EXTREME_DAYS} extreme days, which misstate the year's {errors}"
     page.heading("Method")
     page.text(
-        "The operator sets a retail tariff for each time block, a rent and a tariff for surplus. Each user then does "
+        "The operator sets a retail tariff for each time block and a tariff for surplus, and offers one rent to all "
+        "or no lease at all. Each user then does "
         "nothing, leases its site or builds, whichever pays most; ties go the operator's way. The operator balances "
         f"every hour on the wholesale market. The game is played on {played}, and solved as one mixed-integer "
         f"programme. Its bound on profit is {amount(solution['bound'], leasing.currency)}, a gap of "
         f"{100 * solution['gap']:.4f}%. The model is that of Zhang, Cao, Sun, Wang and Chai, with a wholesale cost, "
-        "an energy balance and a state of charge added."
+        "an energy balance and a state of charge added. Demand does not respond to the tariff, and neither the costs "
+        "nor the weather and prices of the period are varied."
     )

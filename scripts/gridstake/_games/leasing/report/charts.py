@@ -1,5 +1,7 @@
 """Charts of the self-build-or-lease game."""
 
+from functools import partial
+
 import altair as alt
 import numpy as np
 import polars as pl
@@ -13,6 +15,7 @@ ARRANGEMENTS = {
     "all_lease": "All lease",
     "all_build": "All build",
     "no_pv": "No PV",
+    "tariffs_only": "Tariffs only",
 }
 USERS_DRAWN = 40
 _RULES = {"rational": "Users take what pays most (the game)", "behavioural": "Behavioural rule"}
@@ -58,14 +61,15 @@ def _to_midnight(rows: pl.DataFrame) -> pl.DataFrame:
 def rent_chart(scan: pl.DataFrame, accounts: pl.DataFrame, currency: str) -> alt.TopLevelMixin:
     """Every rent allowed; and beside it, where that hides them, the rents at which the choice is made."""
     scan = scan.select("rule", "rent", "profit", "users_leasing", "within_cap")
-    best = accounts.filter(pl.col("arrangement").is_in(["game", "behavioural"])).select(
+    best = accounts.filter("offered", pl.col("arrangement").is_in(["game", "behavioural"])).select(
         "rent", "profit", rule=pl.col("arrangement").replace({"game": "rational"})
     )
+    panel = partial(_rent_panel, best=best, alone=accounts.filter(arrangement="tariffs_only"), currency=currency)
     rents = scan["rent"].to_numpy()
     last_switch = scan.filter(rule="rational").unique("users_leasing", keep="first")["rent"]
-    near = rents.min() + 1.25 * (max(*last_switch, *best["rent"]) - rents.min())
+    near = rents.min() + 1.25 * (max([*last_switch, *best["rent"]]) - rents.min())
     if not rents.min() < near < (rents.min() + rents.max()) / 2:
-        return _rent_panel(scan, best, currency, WIDE)
+        return panel(scan, WIDE)
     ends = [
         rows.filter(pl.col("rent") <= near)
         .tail(1)
@@ -73,14 +77,16 @@ def rent_chart(scan: pl.DataFrame, accounts: pl.DataFrame, currency: str) -> alt
         for rows in scan.partition_by("rule")
     ]
     return alt.hconcat(
-        _rent_panel(pl.concat([scan.filter(pl.col("rent") <= near), *ends]), best, currency, HALF - 20).properties(
+        panel(pl.concat([scan.filter(pl.col("rent") <= near), *ends]), HALF - 20).properties(
             title="Where users switch"
         ),
-        _rent_panel(scan, best, currency, HALF - 20).properties(title="Every rent allowed"),
+        panel(scan, HALF - 20).properties(title="Every rent allowed"),
     )
 
 
-def _rent_panel(scan: pl.DataFrame, best: pl.DataFrame, currency: str, width: int) -> alt.LayerChart | alt.FacetChart:
+def _rent_panel(
+    scan: pl.DataFrame, width: int, best: pl.DataFrame, alone: pl.DataFrame, currency: str
+) -> alt.LayerChart | alt.FacetChart:
     rent, profit = f"Rent ({currency} per m² a year)", f"Profit ({currency} a year)"
 
     def drawn(rows: pl.DataFrame) -> alt.Chart:
@@ -96,11 +102,14 @@ def _rent_panel(scan: pl.DataFrame, best: pl.DataFrame, currency: str, width: in
         return alt.Size("rule:O", scale=alt.Scale(domain=list(_RULES.values()), range=[larger, smaller]), legend=None)
 
     layers = [
+        plot(alone.select("profit"), width, 260)
+        .mark_rule(color=GREY, strokeDash=[5, 4])
+        .encode(alt.Y("profit:Q", title=profit), tooltip=tips(profit=f"With no lease ({currency} a year)")),
         drawn(scan.with_row_index("order")).mark_line().encode(sized(3.5, 1.5), order="order:Q"),
         drawn(best).mark_circle(opacity=1).encode(sized(200, 70)),
     ]
     if (over := scan.filter(~pl.col("within_cap"))).height:
-        layers.insert(1, drawn(over).mark_point(shape="cross", size=60, filled=True, angle=45))
+        layers.insert(2, drawn(over).mark_point(shape="cross", size=60, filled=True, angle=45))
     return alt.layer(*layers).resolve_scale(size="independent")
 
 

@@ -5,11 +5,18 @@ import polars as pl
 
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.errors import GridstakeError, warn
-from gridstake._games.leasing.profiles import Profiles
+from gridstake._games.leasing.inputs.profiles import Profiles
 from gridstake._sampling.draw import seeded
 
 SAMPLED_DAYS, EXTREME_DAYS = 52, 6
 _DOUBTFUL_ERROR = 0.03
+_MEANS = {
+    "pv": "PV output",
+    "load_kw": "load",
+    "wholesale": "mean wholesale price",
+    "ancillary_price": "mean ancillary price",
+    "storage_fee": "mean storage fee",
+}
 
 
 def whole_period(profiles: Profiles) -> pl.DataFrame:
@@ -49,10 +56,10 @@ def typical_days(profiles: Profiles, seed: int) -> pl.DataFrame:
 def sampling_errors(hours: pl.DataFrame) -> dict[str, float]:
     """How far each weighted mean is from the mean of all hours, as a fraction of the mean size."""
     errors = {}
-    for name, column in (("PV output", "pv"), ("load", "load_kw"), ("mean wholesale price", "wholesale")):
-        values = hours[column].to_numpy()
-        missed = np.average(values, weights=hours["weight"].to_numpy()) - values.mean()
-        errors[name] = float(missed / (np.abs(values).mean() or 1))
+    for column, name in _MEANS.items():
+        if (values := hours[column].to_numpy()).any():
+            missed = np.average(values, weights=hours["weight"].to_numpy()) - values.mean()
+            errors[name] = float(missed / np.abs(values).mean())
     return errors
 
 

@@ -3,14 +3,14 @@
 import polars as pl
 
 from gridstake._core.errors import GridstakeError
-from gridstake._games.leasing.example import example_users
-from gridstake._games.leasing.study import MAX_USERS
-from gridstake._series.sources import Source
+from gridstake._games.leasing.inputs.example import example_users
+from gridstake._games.leasing.study import MAX_USERS, RESIDENTS, Inputs
 from gridstake._series.text.numbers import read_table
 
 _NEEDED = ("area_m2", "utilisation", "site_factor")
 _TRAITS = {mode: [f"{mode}_{trait}" for trait in ("weight", "education", "age")] for mode in ("build", "lease")}
-_OPTIONAL = ("annual_kwh", "discount_rate", "expectation", *_TRAITS["build"], *_TRAITS["lease"])
+_OWN = ("annual_kwh", "discount_rate", "reservation_rent", "expectation")
+_OPTIONAL = (*_OWN, *_TRAITS["build"], *_TRAITS["lease"])
 _FAULTS = (
     *((name, pl.col(name) < 0, "is negative. Give 0 or more") for name in (*_NEEDED, *_OPTIONAL)),
     (
@@ -24,8 +24,12 @@ _FAULTS = (
 )
 
 
-def read_users(source: Source) -> pl.DataFrame:
-    """A row for each user, with one trait weight for each mode: the smallest of those given, or else 1."""
+def read_users(inputs: Inputs) -> pl.DataFrame:
+    """A row for each user, with one trait weight for each mode: the smallest of those given, or else 1.
+
+    Any residents come last, as one user with no site.
+    """
+    source = inputs.users
     if source.synthetic:
         users = example_users()
         users = users.with_columns(pl.lit(None, pl.Float64).alias(name) for name in _OPTIONAL if name not in users)
@@ -36,12 +40,15 @@ def read_users(source: Source) -> pl.DataFrame:
     for name, wrong, problem in _FAULTS:
         if (bad := users.filter(wrong)).height:
             raise GridstakeError(f"{bad['place'][0]}: {name} '{bad[name][0]}' {problem}.")
+    if inputs.residents:
+        if (taken := users.filter(user=RESIDENTS)).height:
+            raise GridstakeError(f"{taken['place'][0]}: `leasing.residents` takes the name '{RESIDENTS}'. Rename it.")
+        row = {"user": RESIDENTS, "annual_kwh": inputs.residents.annual_kwh, "place": "leasing.residents"}
+        users = pl.concat([users, pl.DataFrame([row | dict.fromkeys(_NEEDED, 0.0)], users.schema)])
     return users.select(
         "user",
         *_NEEDED,
-        "annual_kwh",
-        "discount_rate",
-        "expectation",
+        *_OWN,
         "place",
         load=pl.coalesce("load", "user"),
         **{f"{mode}_weight": pl.min_horizontal(traits).fill_null(1) for mode, traits in _TRAITS.items()},

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -9,7 +10,7 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.errors import GridstakeError, suggestion, warn
-from gridstake._games.leasing.example import example_loads, example_wholesale
+from gridstake._games.leasing.inputs.example import example_loads, example_price, example_residents, example_wholesale
 from gridstake._games.leasing.study import Inputs, Profile
 from gridstake._series.example.solar import example_pv
 from gridstake._series.formats.source import read_series
@@ -20,31 +21,47 @@ _MAX_YEARS = 5
 _MAX_PV = 1.3
 """Cold, bright hours can pass the nameplate, but not by more than this."""
 _LEAST_PV = 0.2
+_MAX_LOAD_KW = 1e8
+_PRICES: dict[str, tuple[str, Callable[[], pl.DataFrame]]] = {
+    "wholesale": ("leasing.wholesale", example_wholesale),
+    "ancillary_price": ("leasing.ancillary.hourly_price", partial(example_price, 240 / HOURS_A_YEAR)),
+    "storage_fee": ("leasing.storage.hourly_fee", partial(example_price, 0.05)),
+}
+"""By column of the hours, the key that names the series, and its example."""
 
 
 @dataclass(frozen=True)
 class Profiles:
     hours: pl.DataFrame
-    """`time` (UTC), `clock` (local), `pv` and `wholesale` for each hour of an unbroken period."""
+    """`time` (UTC), `clock` (local), `pv` and the prices for each hour of an unbroken period."""
     loads: Floats
     """kW, by user and hour."""
 
 
 def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
     zone = "UTC" if inputs.loads.synthetic else clock_zone(inputs.timezone or inputs.loads.timezone, "leasing.timezone")
-    named = dict(users.unique("load", keep="first", maintain_order=True)["load", "place"].rows())
+    players = users.head(-1) if inputs.residents else users
+    named = dict(players.unique("load", keep="first", maintain_order=True)["load", "place"].rows())
     kept = [sheet.keep() for sheet in sheets(inputs.loads)]
     series = {name: _read_load(inputs.loads, kept, zone, name, place) for name, place in named.items()}
     hours = _period(pl.concat(rows["time"] for rows in series.values())).with_columns(clock=local_clock(zone))
     shapes = {
         name: _line_up(hours, rows, f"leasing.loads ({name})", inputs.max_gap_hours) for name, rows in series.items()
     }
-    loads = np.array([_user_load(user, shapes[user["load"]]) for user in users.iter_rows(named=True)])
+    by_user = [shapes[name] for name in players["load"]]
+    if inputs.residents:
+        by_user.append(_beside(hours, inputs, inputs.residents, example_residents, "leasing.residents"))
+    loads = np.array(list(map(_user_load, users.iter_rows(named=True), by_user)))
     if not loads.any():
         raise GridstakeError("leasing.loads: every load is 0 in every hour. Check the users' `load` and `annual_kwh`.")
 
+    if loads.max() > _MAX_LOAD_KW:
+        raise GridstakeError(
+            f"{users['place'][int(loads.max(axis=1).argmax())]}: the load peaks at {loads.max():.3g} kW, and the limit "
+            f"is {_MAX_LOAD_KW / 1e6:g} GW. Check `scale` and `annual_kwh`."
+        )
+
     pv = _beside(hours, inputs, inputs.pv, example_pv, "leasing.pv")
-    wholesale = _beside(hours, inputs, inputs.wholesale, example_wholesale, "leasing.wholesale") / inputs.wholesale.kwh
     if not 0 < pv.max() <= _MAX_PV:
         raise GridstakeError(
             f"leasing.pv: peaks at {pv.max():,.4g}, but output per kW runs from 0 to 1. Check `column`, and set "
@@ -52,13 +69,27 @@ def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
         )
     if pv.max() < _LEAST_PV:
         warn(f"leasing.pv: peaks at only {pv.max():.3g} kW per kW installed. Check `scale`.")
-    return Profiles(hours.with_columns(pv=pv_output(hours["clock"], pv, "leasing.pv"), wholesale=wholesale), loads)
+    return Profiles(hours.with_columns(pv=pv_output(hours["clock"], pv, "leasing.pv"), **_prices(hours, inputs)), loads)
+
+
+def _prices(hours: pl.DataFrame, inputs: Inputs) -> dict[str, Floats]:
+    """Each price per kWh, which is 0 where the study gives no series."""
+    prices = dict.fromkeys(_PRICES, np.zeros(hours.height))
+    for name, (label, example) in _PRICES.items():
+        if source := getattr(inputs, name):
+            prices[name] = _beside(hours, inputs, source, example, label) / source.kwh
+    if (below := hours["time"].filter(prices["storage_fee"] < 0)).len():
+        raise GridstakeError(
+            f"leasing.storage.hourly_fee: is negative at {below[0]:%Y-%m-%d %H:%M} UTC, which would pay the operator "
+            "to charge and discharge at once. Give 0 or more."
+        )
+    return prices
 
 
 def _beside(
     hours: pl.DataFrame, inputs: Inputs, source: Profile, example: Callable[[], pl.DataFrame], label: str
 ) -> Floats:
-    """PV or prices in each of the loads' hours. An example has no place or year, so it goes by the calendar."""
+    """Another series in each of the loads' hours. An example has no place or year, so it goes by the calendar."""
     if source.synthetic:
         rows = _in_units(example(), source, "UTC", label)
     else:

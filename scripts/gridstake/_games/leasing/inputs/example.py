@@ -66,9 +66,18 @@ def example_loads() -> pl.DataFrame:
     return pl.DataFrame({"time": time, **{name: load / load.mean() for name, load in loads.items()}})
 
 
+def example_residents() -> pl.DataFrame:
+    return example_loads().select("time", value="homes")
+
+
 def example_wholesale() -> pl.DataFrame:
     """A price per kWh that is low at night, peaks in the evening and sags when the sun is out."""
     pv = example_pv()
     hour = pv["time"].dt.hour().to_numpy() + 0.5
     shape = 0.27 + 0.15 * _between(hour, 6, 22) + 0.2 * _between(hour, 17, 21) - 0.1 * pv["value"].to_numpy()
     return pv.with_columns(value=shape * _wander(np.random.default_rng([_SEED, 1]), 0.15, pv.height))
+
+
+def example_price(mean: float) -> pl.DataFrame:
+    """A price that rises and falls with the wholesale one."""
+    return example_wholesale().with_columns(value=mean * pl.col("value") / pl.col("value").mean())
