@@ -62,7 +62,8 @@ def test_the_plan_holds_the_owners_pick_and_the_best_one(tmp_path, leader):
         assert (pick["best_line_mw"], pick["best_fee"]) == (best["line_mw"], best["fee"])
         assert pick["surplus_lost"] == pytest.approx(most - owners["surplus"])
         assert pick["best_surplus_lost"] == pytest.approx(most - best["surplus"], abs=1e-3)
-        assert f"would pick a line of {owners['line_mw']:g} MW and a fee of {100 * owners['fee']:g}%" in found.said
+        fee = f"a fee of {owners['fee']:.0%}" if owners["fee"] else "no fee"
+        assert f"would pick a line of {owners['line_mw']:g} MW and {fee}" in found.said
     assert found.plan["surplus_lost"][2] == 0
     assert {"capacity", "rivals", "by_line_mw", "by_fee"} <= found.blocks.keys()
     assert "All 75 cases settled" in found.said

@@ -5,10 +5,11 @@ seed: 1
 
 sites:
   # Replace `example` with your own files: wind speeds, or the metered or modelled output of a plant.
+  # A `solar` site takes irradiance, with the panels' place, tilt and azimuth.
   #   hill: {wind: {files: mast.csv, column: speed, unit: m/s, height_m: 80, timezone: UTC}}
   #   field: {output: {files: farm.csv, column: export_mw, rated_mw: 12, timezone: UTC}}
   hill: {wind: {files: example}}
-  field: {output: {files: example}} # a solar farm
+  field: {solar: {files: example}}
 
 price: {files: example}             # hourly prices; remove this for one price in every hour
 # demand: {files: load.csv, shape: hourly, peak_mw: null}    # load on the generators' side of the line

@@ -75,12 +75,13 @@ def _waste(view: EntryView) -> str:
     said = [f"One owner of the line and all the plant makes a surplus of {view.money(view.yardstick)} a year."]
     for rule in view.rules:
         pick = view.picks[rule]
-        text = f"{view.title(rule)} loses {lost(pick['surplus_lost'])} of that"
-        if view.line_sizes[1:] or view.fees[1:]:
-            text += " with the owner's line and fee"
-        if pick["surplus_lost"] != pick["best_surplus_lost"]:
-            text += f", and {lost(pick['best_surplus_lost'])} with the best ones"
-        said.append(f"{text}.")
+        if not (view.line_sizes[1:] or view.fees[1:]):
+            said.append(f"{view.title(rule)} loses {lost(pick['surplus_lost'])} of that.")
+            continue
+        said.append(
+            f"{view.title(rule)} loses {lost(view.case(rule)['surplus_lost'])} with {terms(view.line_mw, view.fee)}, "
+            f"{lost(pick['surplus_lost'])} with the owner's pick, and {lost(pick['best_surplus_lost'])} with the best."
+        )
     return " ".join(said)
 
 
@@ -113,8 +114,15 @@ def _weather(view: EntryView) -> str:
         return f"There is one realisation, so nothing here shows how the weather varies. {fixed}"
     rule = view.entry.all_rules[0]
     band = view.bands.filter(rule=rule, line_mw=view.line_mw, fee=view.fee, quantity="built_mw").row(0, named=True)
-    return (
-        f"The figures above are for all {view.realisations:,} realisations of {view.sampler} together. In single ones, "
-        f"capacity under {view.names[rule]} runs from {figure(band['p10'])} to {figure(band['p90'])} MW (P10 to P90). "
-        f"{fixed}"
-    )
+    said = [
+        f"The figures above are for all {view.realisations:,} realisations of {view.sampler} together. Solved one by "
+        f"one, they give {view.names[rule]} {figure(band['p10'])} to {figure(band['p90'])} MW (P10 to P90)."
+    ]
+    for rule in view.rules:
+        pick = view.picks[rule]
+        case = {"sampler": view.sampler, "rule": rule, "line_mw": pick["owner_line_mw"], "fee": pick["owner_fee"]}
+        if pick["owner_built_mw"] and (empty := view.solved.filter(**case, built_mw=0).height):
+            said.append(
+                f"The owner's pick under {view.names[rule]} is near an edge: in {empty:,} of them nobody builds."
+            )
+    return " ".join([*said, fixed])

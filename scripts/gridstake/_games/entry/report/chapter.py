@@ -90,7 +90,13 @@ def _add_choices(page: Chapter, view: EntryView) -> None:
     for x, (taken, title, held) in sweeps.items():
         if taken[1:] and (view.rules or x != "fee"):
             chart, bands = charts.sweep(view, x)
-            page.chart(f"by_{x}", title, chart, f"{held} Each realisation is solved by itself. {caption(bands)}")
+            page.chart(
+                f"by_{x}",
+                title,
+                chart,
+                f"{held} Here each realisation is solved by itself, as if investors foresaw its weather. "
+                f"{caption(bands)}",
+            )
 
 
 def _add_doubtful_cases(page: Chapter, view: EntryView) -> None:
