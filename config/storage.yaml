@@ -1,5 +1,6 @@
-# The storage game's five published sweeps, on synthetic data and the published grid: 501 x 6 strategies for
-# the leader, 501 for the follower and 301 sizes of battery. Each of the 181 cases is solved with and without storage.
+# The five sweeps of Andoni and others (2021), with their settings and grid exactly as published, on synthetic data.
+# The grid has 501 x 6 strategies for the leader, 501 for the follower and 301 sizes of battery. Each of the 181 cases
+# is solved with and without storage. For a study of your own, start from `gridstake new DIR --for storage`.
 name: storage
 seed: 1
 

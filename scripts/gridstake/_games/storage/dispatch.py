@@ -86,8 +86,8 @@ def _dispatch(hours: SitePair, physics: Physics, strategies: Floats, block: int,
 
         if physics.self_discharge:
             _, held = leak(held, size * physics.below_floor, physics.self_discharge)
-        stored, held = charge(held, surplus, power, full, physics.round_trip)
         discharged, held = discharge(held, shortfall, power)
+        stored, held = charge(held, surplus, power, full, physics.round_trip)
 
         supply = output + discharged
         local = least(supply, local_need)
