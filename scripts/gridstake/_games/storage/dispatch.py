@@ -122,5 +122,5 @@ def hourly_flows(hours: SitePair, storage: Storage, strategy: Strategies) -> tup
     """One strategy's MW in each hour, and the MWh that the battery holds at its end."""
     by_hour = vectors(len(hours.demand_mw), _HELD + 1)
     _dispatch(hours, Physics.of(storage), packed(*map(np.atleast_1d, strategy)), 0, by_hour, True)
-    *flows, held = by_hour[:, :, 0].T
+    *flows, held = by_hour[:, :, 0].T.copy()  # A copy, so that the seven unused lanes are freed.
     return Flows(*flows), storage.battery.floor * strategy.storage_mwh + held / storage.battery.discharge_efficiency

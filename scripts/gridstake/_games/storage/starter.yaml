@@ -24,8 +24,8 @@ sampling:
 storage:
   leader_site: hill               # the leader builds a plant here, and the line
   follower_site: field            # the follower builds here, and pays the leader a fee to use the line
-  capacity_mw: {min: 0, max: 400, step: 5}      # what each of them can build
-  line_mw: [0, 75, 100, 125, 150]
+  capacity_mw: {min: 0, max: 400, step: 10}     # what each of them can build
+  line_mw: [0, 100, 125, 150]
   storage_mwh: {min: 0, max: 600, step: 10}     # what the battery's investor can build
   search: responses               # quick; confirm a decision with `exhaustive`
   battery:
