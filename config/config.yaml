@@ -14,6 +14,7 @@ sampling:
 
 line:
   capacity_mw: {min: 0, max: 400, step: 2.5}
+  refine: true
   scenarios:
     - {name: base, leader_cost: 0.30, follower_cost: 0.28, fee: 0.26}
     - {name: fee, leader_cost: 0.26, follower_cost: 0.20, fee: {min: 0, max: 0.8, step: 0.02}}

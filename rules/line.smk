@@ -1,24 +1,39 @@
 # The line game: payoffs, best responses, equilibria, and the decisions drawn from them.
 
-from gridstake._games.line.jobs import BATCH, chunks, cost_notice, disk_bytes, job_cells, payoff_seconds
 from gridstake._core.sections import cases, values
 from gridstake._games.line import tables as line_tables
+from gridstake._games.line.jobs import BATCH, FEW_PAIRS, Work, chunks, cost_notice, disk_bytes, job_cells, payoff_seconds
+from gridstake._sampling.study import Risk
+from gridstake._series.tables import RECORD
 
 LINE = STUDY.line
+LINE_PAIR = LINE.pair(STUDY)
 LINE_MW = values(LINE.capacity_mw)
 LINE_CASES = len(cases(LINE.scenarios))
+LINE_WORK = Work.of((STUDY.all_sites[name] for name in LINE_PAIR.uses().sites), LINE_PAIR.priced, len(LINE_MW))
 LINE_VARIANTS = [(sampler, access_rule) for sampler in SAMPLING.samplers for access_rule in LINE.access_rules]
 LINE_CHUNKS = {
     (sampler, access_rule): chunks(
-        SAMPLING.count(sampler), len(LINE_MW), job_cells(access_rule, SAMPLING.hours(sampler), LINE.cells_per_job)
+        SAMPLING.count(sampler),
+        len(LINE_MW),
+        job_cells(access_rule, SAMPLING.hours(sampler), LINE.cells_per_job, LINE_WORK),
     )
     for sampler, access_rule in LINE_VARIANTS
 }
+
+# What solving costs. It holds one realisation's table at a time and, to refine, that realisation's hours.
 LINE_TABLES = sum(SAMPLING.count(sampler) for sampler, _ in LINE_VARIANTS)
+LINE_TABLE_MB = 50 + len(LINE_MW) ** 2 * 1.5e-4
+LINE_HOURS = LINE.refine * sum(SAMPLING.count(sampler) * SAMPLING.hours(sampler) for sampler, _ in LINE_VARIANTS)
+LINE_HOURS_MB = LINE_HOURS / LINE_TABLES * 2e-3
+LINE_POOLED_MB = min(LINE_HOURS, 5e6) * 2e-4
+LINE_SOLVING_SECONDS = LINE_TABLES * len(LINE_MW) * (len(LINE_MW) * 8e-8 + LINE_CASES * 3e-7) + LINE_HOURS * (
+    2e-7 + LINE_CASES * 4e-8
+)
+LINE_THREADS = 1 + min(7, int(LINE_SOLVING_SECONDS / 60))
 
 PAYOFF_FILE = RUN.path("line/payoffs/{sampler}/{access_rule}/{chunk}.parquet")
 SUM_FILE = RUN.work("line/sums/{sampler}/{access_rule}/{chunk}.parquet")
-CONTENDER_FILE = RUN.work("line/contenders/{sampler}/{access_rule}/{chunk}.parquet")
 line_chunk = lambda w: LINE_CHUNKS[w.sampler, w.access_rule][w.chunk]
 line_cells = lambda w: len(line_chunk(w).realisations) * len(line_chunk(w).rows) * len(LINE_MW)
 line_files = lambda pattern, variants=LINE_VARIANTS: [
@@ -26,11 +41,23 @@ line_files = lambda pattern, variants=LINE_VARIANTS: [
     for sampler, access_rule in variants
     for chunk in LINE_CHUNKS[sampler, access_rule]
 ]
+line_variants = lambda _: [
+    (
+        *variant,
+        RUN.draw(LINE_PAIR, variant[0]) if LINE.refine else None,
+        line_files(PAYOFF_FILE, [variant]),
+        line_files(SUM_FILE, [variant]),
+    )
+    for variant in LINE_VARIANTS
+]
+# Many jobs fill the cores by themselves. A few share them out as threads, which continuous output can use.
+PAYOFF_THREADS = max(1, 4 // len(line_files(PAYOFF_FILE))) if LINE_WORK.pairs > FEW_PAIRS else 1
 
 RUN.publish(
     "line",
-    chunks=line_files(PAYOFF_FILE) + line_files(CONTENDER_FILE),
-    disk_bytes=sum(disk_bytes(SAMPLING.count(sampler), len(LINE_MW)) for sampler, _ in LINE_VARIANTS),
+    reads=[line_tables.WHAT_IF, RECORD],
+    chunks=line_files(PAYOFF_FILE),
+    disk_bytes=sum(disk_bytes(SAMPLING.count(sampler), len(LINE_MW), LINE_PAIR.priced) for sampler, _ in LINE_VARIANTS),
 )
 if LINE_COST := cost_notice(
     LINE.access_rules,
@@ -52,9 +79,9 @@ rule clear_line_payoffs:
         **needs(),
     params:
         folders=lambda w: [
-            str(Path(pattern.format(chunk="any", **w)).parent) for pattern in (PAYOFF_FILE, SUM_FILE, CONTENDER_FILE)
+            str(Path(pattern.format(chunk="any", **w)).parent) for pattern in (PAYOFF_FILE, SUM_FILE)
         ],
-        draw=lambda w: RUN.draw(LINE.pair(STUDY), w.sampler),
+        draw=lambda w: RUN.draw(LINE_PAIR, w.sampler),
         layout=lambda w: (list(LINE_CHUNKS[w.sampler, w.access_rule]), LINE_MW),
     shell:
         "rm -rf -- {params.folders:q} 2> {log:q}"
@@ -69,13 +96,14 @@ rule line_payoffs:
         payoffs=PAYOFF_FILE,
         sums=SUM_FILE,
     priority: 2
+    threads: PAYOFF_THREADS
     resources:
         **needs(
-            mb=lambda w: 400 + min(BATCH, SAMPLING.count(w.sampler)) * SAMPLING.hours(w.sampler) * 1.5e-4,
-            seconds=lambda w: 5 + payoff_seconds(w.access_rule, line_cells(w), SAMPLING.hours(w.sampler)),
+            mb=lambda w: 400 + 200 * LINE_PAIR.priced + min(BATCH, SAMPLING.count(w.sampler)) * SAMPLING.hours(w.sampler) * 1.5e-4,
+            seconds=lambda w: 5 + payoff_seconds(w.access_rule, line_cells(w), SAMPLING.hours(w.sampler), LINE_WORK),
         ),
     params:
-        draw=lambda w: RUN.draw(LINE.pair(STUDY), w.sampler),
+        draw=lambda w: RUN.draw(LINE_PAIR, w.sampler),
         realisations=lambda w: list(line_chunk(w).realisations),
         leader_mw=lambda w: [LINE_MW[row] for row in line_chunk(w).rows],
         follower_mw=LINE_MW,
@@ -83,91 +111,49 @@ rule line_payoffs:
         "../scripts/steps/line/payoffs.py"
 
 
-rule line_responses:
-    """Find the follower's best responses within one chunk."""
-    input:
-        PAYOFF_FILE,
-    output:
-        CONTENDER_FILE,
-    priority: 1
-    resources:
-        **needs(mb=500 + LINE_CASES * 0.15, seconds=lambda w: line_cells(w) * (1e-7 + LINE_CASES / len(LINE_MW) * 1e-6)),
-    params:
-        money=settings(LINE.money()),
-        capacity_mw=LINE_MW,
-        realisations=lambda w: (line_chunk(w).realisations.start, line_chunk(w).realisations.stop),
-        rows=lambda w: len(line_chunk(w).rows),
-    script:
-        "../scripts/steps/line/responses.py"
-
-
 rule line_equilibria:
-    """Make the leader's choice over all chunks, and summarise it over the realisations."""
+    """Solve every case in every realisation, and summarise the equilibria."""
     input:
-        line_files(CONTENDER_FILE),
+        record=RUN.record,
+        payoffs=line_files(PAYOFF_FILE),
     output:
-        equilibria=RUN.path(line_tables.EQUILIBRIA),
-        bands=RUN.path(line_tables.BANDS),
-        crossings=RUN.path(line_tables.CROSSINGS),
-        fee_shares=RUN.path(line_tables.FEE_SHARES),
-        fee_range=RUN.path(line_tables.FEE_RANGE),
+        **RUN.paths(*line_tables.OF_EQUILIBRIA),
     priority: 1
+    threads: LINE_THREADS
     resources:
-        **needs(mb=500 + LINE_TABLES * LINE_CASES * 1.5e-3, seconds=LINE_TABLES * LINE_CASES * 1e-4),
+        **needs(
+            mb=300 + LINE_THREADS * (LINE_TABLE_MB + LINE_HOURS_MB) + LINE_TABLES * LINE_CASES * 1.5e-3,
+            seconds=LINE_SOLVING_SECONDS,
+        ),
     params:
         money=settings(LINE.money()),
         capacity_mw=LINE_MW,
+        variants=line_variants,
         confidence=LINE.confidence,
     script:
         "../scripts/steps/line/equilibria.py"
 
 
-rule line_mean_payoffs:
-    """Average the payoffs over the realisations."""
-    input:
-        line_files(SUM_FILE),
-    output:
-        RUN.path(line_tables.MEAN_PAYOFFS),
-    priority: 2
-    resources:
-        **needs(mb=100, seconds=LINE_TABLES * len(LINE_MW) ** 2 * 1e-8),
-    params:
-        # For each variant and chunk of leader capacities: how many realisations, and the files of their sums.
-        groups=lambda _: [
-            (
-                SAMPLING.count(sampler),
-                [
-                    SUM_FILE.format(sampler=sampler, access_rule=access_rule, chunk=name)
-                    for name, chunk in LINE_CHUNKS[sampler, access_rule].items()
-                    if chunk.rows == rows
-                ],
-            )
-            for sampler, access_rule in LINE_VARIANTS
-            for rows in dict.fromkeys(chunk.rows for chunk in LINE_CHUNKS[sampler, access_rule].values())
-        ],
-    script:
-        "../scripts/steps/line/mean_payoffs.py"
-
-
 rule line_plans:
-    """Solve the game once on mean payoffs, try that plan in every realisation, and find its yardsticks."""
+    """Solve the game once on mean payoffs, and find that plan's outcomes, risk and yardsticks."""
     input:
-        means=RUN.path(line_tables.MEAN_PAYOFFS),
+        record=RUN.record,
         payoffs=line_files(PAYOFF_FILE),
+        sums=line_files(SUM_FILE),
     output:
-        responses=RUN.path(line_tables.RESPONSES),
-        plan_outcomes=RUN.path(line_tables.PLAN_OUTCOMES),
-        plan=RUN.path(line_tables.PLAN),
-        yardsticks=RUN.path(line_tables.YARDSTICKS),
+        **RUN.paths(*line_tables.OF_PLANS),
     priority: 2
     resources:
         **needs(
-            mb=800 + LINE_CASES * (len(LINE_MW) + LINE_TABLES) * 5e-4,
-            seconds=(LINE_TABLES + LINE_CASES * len(LINE_VARIANTS)) * len(LINE_MW) ** 2 * 5e-8,
+            mb=400 + 2 * LINE_TABLE_MB + LINE_POOLED_MB + LINE_CASES * (len(LINE_MW) + LINE_TABLES) * 5e-4,
+            seconds=LINE_SOLVING_SECONDS + (LINE_CASES + 500) * len(LINE_VARIANTS) * (len(LINE_MW) ** 2 * 2e-8 + 0.01),
         ),
     params:
         money=settings(LINE.money()),
         capacity_mw=LINE_MW,
-        variants=lambda _: [(*variant, line_files(PAYOFF_FILE, [variant])) for variant in LINE_VARIANTS],
+        variants=line_variants,
+        lead=list(LINE.lead(SAMPLING.samplers).values()),
+        pair=settings(LINE_PAIR),
+        risk=settings(STUDY.risk or Risk(), without=["years"]),
     script:
         "../scripts/steps/line/plans.py"

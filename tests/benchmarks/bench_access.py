@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 from gridstake._games.access.compare import compare
+from gridstake._games.line.curtailed import curtailed
 
 from gridstake._core.parquet import Notes, writer
 from gridstake._core.sections import values
 from gridstake._games.access.study import Access
-from gridstake._games.line.curtailed import curtailed
 from gridstake._games.line.jobs import BATCH, chunks, payoff_seconds
 from gridstake._games.line.payoffs import Rows, batches
 from gridstake._games.line.study import Line

@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -42,37 +42,55 @@ class Notes:
         self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
 
 
-def _conform(table: Table, rows: Any, schema: pa.Schema) -> pa.Table:
-    """`rows` with exactly the table's columns, in its order and types."""
-    arrow = rows if isinstance(rows, pa.Table) else pa.table(rows)
-    if set(arrow.column_names) != set(table.names):
-        raise TypeError(f"{table.name}: columns differ by {set(arrow.column_names) ^ set(table.names)}")
-    columns = [arrow[name] for name in table.names]
+def _conform(table: Table, rows: pa.Table, schema: pa.Schema) -> pa.Table:
+    """`rows` with exactly the schema's columns, in its order and types."""
+    if set(rows.column_names) != set(schema.names):
+        raise TypeError(f"{table.name}: columns differ by {set(rows.column_names) ^ set(schema.names)}")
+    columns = [rows[name] for name in schema.names]
     for index, wanted in enumerate(schema.types):
         if pa.types.is_dictionary(wanted) and columns[index].type != wanted:
             columns[index] = columns[index].cast(pa.string()).dictionary_encode()
-    return pa.table(columns, names=table.names).cast(schema)
+    return pa.table(columns, names=schema.names).cast(schema)
+
+
+def _open(table: Table, path: Path, given: Container[str]) -> pq.ParquetWriter:
+    columns = [column for column in table.columns if not column.optional or column.name in given]
+    return pq.ParquetWriter(
+        path,
+        pa.schema(pa.field(c.name, _TYPES[c.kind], nullable=c.nullable) for c in columns),
+        compression={c.name: "lz4" if c.dense else "zstd" for c in columns},
+        use_dictionary=[c.name for c in columns if not c.dense and not c.patterned],
+        use_byte_stream_split=[c.name for c in columns if c.dense],
+        write_statistics=[c.name for c in columns if not c.dense],
+        write_batch_size=1 << 14,
+        max_rows_per_page=_ROW_GROUP,
+        store_schema=False,
+    )
 
 
 @contextmanager
 def writer(table: Table, path: str | Path, notes: Notes) -> Iterator[Callable[[Any], None]]:
-    """Yield a function that appends rows: a polars frame, an Arrow table or a DuckDB relation."""
-    schema = pa.schema(pa.field(c.name, _TYPES[c.kind], nullable=c.nullable) for c in table.columns)
+    """Yield a function that appends rows: a polars frame, an Arrow table or a DuckDB relation.
+
+    The first rows decide which of the table's optional columns the file has.
+    """
     # The checksum finds a file that a power cut tore, so there is no need to wait for the disk.
     with atomic(path) as draft:
-        with pq.ParquetWriter(
-            draft,
-            schema,
-            compression={c.name: "lz4" if c.dense else "zstd" for c in table.columns},
-            use_dictionary=[c.name for c in table.columns if not c.dense and not c.patterned],
-            use_byte_stream_split=[c.name for c in table.columns if c.dense],
-            write_statistics=[c.name for c in table.columns if not c.dense],
-            write_batch_size=1 << 14,
-            max_rows_per_page=_ROW_GROUP,
-            store_schema=False,
-        ) as parquet:
-            yield lambda rows: parquet.write_table(_conform(table, rows, schema), _ROW_GROUP)
-            parquet.add_key_value_metadata(
+        with ExitStack() as closing:
+            parquet = None
+
+            def opened(given: Container[str]) -> pq.ParquetWriter:
+                nonlocal parquet
+                parquet = parquet or closing.enter_context(_open(table, draft, given))
+                return parquet
+
+            def append(rows: Any) -> None:
+                arrow = rows if isinstance(rows, pa.Table) else pa.table(rows)
+                file = opened(arrow.column_names)
+                file.write_table(_conform(table, arrow, file.schema), _ROW_GROUP)
+
+            yield append
+            opened(()).add_key_value_metadata(
                 {
                     "gridstake.format_version": str(FORMAT_VERSION),
                     "gridstake.table": table.name,

@@ -20,6 +20,8 @@ class Column:
     unit: str
     meaning: str
     nullable: bool = False
+    optional: bool = False
+    """Written only by a study that uses the keys which it needs."""
     dense: bool = False
     """Nearly all values differ, so the bytes are stored split and no dictionary is tried."""
     patterned: bool = False

@@ -19,7 +19,9 @@ _Scenario = TypeVar("_Scenario", bound=Scenario)
 
 
 def caption(bands: pl.DataFrame) -> str:
-    return CAPTION if (bands["min"] < bands["max"]).any() else "No bands show, as there is no spread between futures."
+    return (
+        CAPTION if (bands["min"] < bands["max"]).any() else "No bands show, as there is no spread between realisations."
+    )
 
 
 def open_sweeps(page: Chapter, scenarios: Sequence[_Scenario], most: int, bands: Table) -> dict[str, _Scenario]:

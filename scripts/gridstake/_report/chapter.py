@@ -4,10 +4,10 @@ A game's `report/chapter.py` has `chapter(tables, section, basis) -> Chapter`, a
 `chapter(tables, basis)`. All text here is plain: the page escapes it.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import altair as alt
 import polars as pl
@@ -37,11 +37,29 @@ class Tables:
         return pl.read_parquet(self.path(table), glob=False)
 
 
+class Slider(NamedTuple):
+    label: str
+    stops: Sequence[str]
+    start: int
+
+
+class Outcome(NamedTuple):
+    """What a panel shows for one setting of its sliders."""
+
+    sentence: str
+    rows: Sequence[tuple[str, Sequence[str]]]
+    """A name, and a cell for each of the panel's columns."""
+    bands: Sequence[Sequence[float]]
+    """The low end, middle and high end of each row's bar."""
+
+
 @dataclass
 class Chapter:
     title: str
     supporting: bool = False
     """Its answers open the page only where no other chapter has any. Otherwise they open the chapter."""
+    premise: str = ""
+    """The case that all the answers are for. It stands above them."""
     answers: list[tuple[str, str]] = field(default_factory=list)
     blocks: list[dict[str, Any]] = field(default_factory=list)
 
@@ -55,9 +73,18 @@ class Chapter:
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})
 
-    def chart(self, name: str, title: str, chart: alt.TopLevelMixin, caption: str) -> None:
-        """`name` becomes a file's, so it is never the user's text."""
-        self.blocks.append({"kind": "chart", "name": name, "title": title, "chart": chart, "caption": caption})
+    def chart(self, name: str, title: str, chart: alt.TopLevelMixin, caption: str, *, under: str = "") -> None:
+        """`name` becomes a file's, so it is never the user's text. A small chart may stand `under` a question."""
+        self.blocks.append(
+            {"kind": "chart", "name": name, "title": title, "chart": chart, "caption": caption, "under": under}
+        )
+
+    def panel(
+        self, name: str, sliders: Sequence[Slider], columns: Sequence[str], outcomes: Sequence[Outcome], caption: str
+    ) -> None:
+        """`outcomes` has every setting of the sliders, with the last slider moving fastest."""
+        parts = {"name": name, "sliders": sliders, "columns": columns, "outcomes": outcomes, "caption": caption}
+        self.blocks.append({"kind": "panel", **parts})
 
     def table(self, name: str, title: str, shown: pl.DataFrame, full: pl.DataFrame | None = None) -> None:
         """Show a table whose headings are for people, and offer `full`, or else the same, as CSV."""

@@ -60,6 +60,7 @@ def summary(chapters: Chapters, run: dict[str, Any], report: Path) -> str:
     lines = []
     for chapter in _leading(chapters):
         lines += ["", chapter["title"] + (" (synthetic example data)" if chapter["synthetic"] else "")]
+        lines += [item("The case", chapter["premise"])] * bool(chapter["premise"])
         lines += [item(*answer) for answer in chapter["answers"]]
     if run["warnings"]:
         lines += ["", *(item("Warning", warning) for warning in run["warnings"])]

@@ -24,6 +24,7 @@ def render(name: str, chapter: Chapter, notes: Notes, figures: Path) -> bytes:
             "name": name,
             "title": chapter.title,
             "supporting": chapter.supporting,
+            "premise": chapter.premise,
             "answers": chapter.answers,
             "blocks": blocks,
             **asdict(notes),

@@ -1,18 +1,17 @@
-from gridstake._games.line.equilibria import bands, crossings, equilibria, fees
+from gridstake._games.line.equilibria import Solver, Variant, summaries
+from gridstake._games.line.stored import Stored
 from gridstake._games.line.study import Money
-from gridstake._games.line.tables import BANDS, CROSSINGS, EQUILIBRIA, FEE_RANGE, FEE_SHARES
-from gridstake._games.line.terms import set_terms
+from gridstake._games.line.terms import with_level
 from gridstake._workflow.step import Job, running
 
 snakemake: Job
 
 with running(snakemake) as step, step.database() as database:
-    params, output = snakemake.params, snakemake.output
-    set_terms(database, Money.model_validate_json(params.money), params.capacity_mw)
-    database.view("contenders", snakemake.input)
-    step.write(EQUILIBRIA, output.equilibria, equilibria(database, lowest_mw=params.capacity_mw[0]))
-    step.write(BANDS, output.bands, bands(database))
-    step.write(CROSSINGS, output.crossings, crossings(database))
-    shares, ranges = fees(database, params.confidence)
-    step.write(FEE_SHARES, output.fee_shares, shares)
-    step.write(FEE_RANGE, output.fee_range, ranges)
+    params, record = snakemake.params, snakemake.input.record
+    money = with_level(Money.model_validate_json(params.money), record)
+    solver = Solver(database, money, params.capacity_mw, snakemake.threads)
+    variants = [
+        Variant.stored(sampler, access_rule, Stored(files, params.capacity_mw), record, draw)
+        for sampler, access_rule, draw, files, _ in params.variants
+    ]
+    step.save(summaries(solver, solver.equilibria(variants), params.confidence))

@@ -9,14 +9,16 @@ import pytest
 
 from gridstake._core.database import Database
 from gridstake._core.sections import cases
-from gridstake._games.line.arrays import solve, tabulate
-from gridstake._games.line.equilibria import bands, contenders, crossings, equilibria, fees
-from gridstake._games.line.plans import plans
+from gridstake._games.line.equilibria import SQL, Solver, Variant, summaries
+from gridstake._games.line.hours import PricedPair, mean_of
+from gridstake._games.line.payoffs import batches
+from gridstake._games.line.plans import MeanGame
+from gridstake._games.line.public import solve, tabulate
 from gridstake._games.line.study import Money
-from gridstake._games.line.terms import set_terms
+from gridstake._games.line.terms import case_table
 from tests.games.line import plain
 from tests.games.line.test_equilibria import energies
-from tests.games.line.test_payoffs import random_futures
+from tests.games.line.test_payoffs import random_hours
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
 
@@ -32,28 +34,34 @@ MONEY = Money(
 )
 
 
-def play(grid, seed=7):
-    payoffs = tabulate(random_futures(seed, REALISATIONS, 60, levels=25), grid)
-    means = payoffs.group_by("leader_mw", "follower_mw", maintain_order=True).mean()
-    variant = {"sampler": pl.lit("s"), "access_rule": pl.lit("r")}
-    with Database() as database:
-        set_terms(database, MONEY, grid)
-        database.load("stored_payoffs", payoffs.with_columns(**variant))
-        database.load("contenders", pl.concat(contenders(database, "s", "r", range(REALISATIONS), len(grid))))
-        found = {"equilibria": equilibria(database, 0), "bands": bands(database), "crossings": crossings(database)}
-        found["fee_shares"], found["fee_range"] = fees(database, 0.5)
-    with Database() as database:
-        set_terms(database, MONEY, grid)
-        database.load("stored_payoffs", payoffs.with_columns(**variant))
-        database.load("stored_means", means.with_columns(**variant))
-        found |= plans(database, "s", "r")._asdict()
+def decide(realisations, grid, money, rule="pro_rata", *, refine=False):
+    """Every table that rests on the payoffs, by its name less `line_`."""
+    tables = [table for batch in batches(rule, realisations, np.array(grid), np.array(grid)) for table in batch]
+    variant = Variant("s", rule, range(len(tables)), tables.__getitem__, (lambda: realisations) if refine else None)
+    with Database(threads=1) as database:
+        solver = Solver(database, money, grid)
+        game = MeanGame(solver, variant, mean_of(tables, len(tables)))
+        found = [*summaries(solver, solver.equilibria([variant]), 0.5), *game.tables(game.plans(solver.terms))]
+    return SimpleNamespace(**{table.name.removeprefix("line_"): rows for table, rows in found})
+
+
+def play(grid, seed=7, *, own_project=False):
+    realisations, money = random_hours(seed, REALISATIONS, 60, levels=25), MONEY
+    if own_project:
+        rng = np.random.default_rng(seed)
+        realisations = [PricedPair(*each, rng.uniform(0, 2, len(each.leader))) for each in realisations]
+        costs = {"leader": {"capex_per_kw": 200, "opex_per_kw_year": 9}, "follower": {"capex_per_kw": 300}}
+        money = Money(**MONEY.model_dump() | {"costs": costs})
+    payoffs = tabulate(realisations, grid)
     tables = np.array([energies(payoffs, number) for number in range(REALISATIONS)])
-    return SimpleNamespace(grid=grid, payoffs=payoffs, tables=tables, **found)
+    return SimpleNamespace(
+        grid=grid, money=money, payoffs=payoffs, tables=tables, **vars(decide(realisations, grid, money))
+    )
 
 
-@pytest.fixture(scope="module")
-def game():
-    return play(list(np.arange(0, 260, 10.0)))
+@pytest.fixture(scope="module", params=[False, True], ids=["as published", "with prices and real costs"])
+def game(request):
+    return play(list(np.arange(0, 260, 10.0)), own_project=request.param)
 
 
 def spread(numbers):
@@ -69,13 +77,15 @@ def case_of(row):
 
 
 def on_means(game, row):
-    return plain.Game(game.tables.mean(axis=0), MONEY, *(row[name] for name in VALUES))
+    return plain.Game(game.tables.mean(axis=0), game.money, *(row[name] for name in VALUES), game.grid)
 
 
 def test_bands(game):
-    assert game.bands.height == len(cases(MONEY.scenarios)) * 10
+    numbers = game.equilibria.select(pl.selectors.float().exclude(VALUES))
+    assert set(game.bands["quantity"]) == set(numbers.columns)
+    assert game.bands.filter(quantity="leader_mw").height == len(cases(MONEY.scenarios))
     for row in game.bands.iter_rows(named=True):
-        numbers = game.equilibria.filter(**case_of(row))[row["quantity"]].to_numpy()
+        numbers = game.equilibria.filter(**case_of(row))[row["quantity"]].drop_nulls().to_numpy()
         assert spread_of(row) == pytest.approx(spread(numbers))
 
 
@@ -108,13 +118,14 @@ def test_fee_range(game):
 def test_the_fee_range_says_when_it_is_empty_split_or_cut_off(first_fee, works, expected):
     swept = [float(first_fee + index) for index in range(4)]
     with Database() as database:
-        set_terms(database, Money(scenarios=[{"name": "fee", "fee": swept}]), [0, 1])
+        database.load("cases", case_table(Money(scenarios=[{"name": "fee", "fee": swept}])))
         database.connection.execute(
             "CREATE TABLE equilibria AS SELECT *, 's' AS sampler, 'r' AS access_rule, 0 AS leader_profit, "
             "$works[case_id + 1]::INTEGER AS follower_mw FROM cases",
             {"works": works},
         )
-        _, ranges = fees(database, 0.9)
+        database.run(SQL / "fee_shares.sql")
+        ranges = database.query(SQL / "fee_range.sql", confidence=0.9)
     assert ranges["status", "min_fee", "max_fee", "cut_off_below", "cut_off_above"].rows() == expected
 
 
@@ -144,7 +155,7 @@ def test_crossings(game):
 
 
 def test_the_one_plan_and_how_it_fares(game):
-    assert game.plan.height == len(cases(MONEY.scenarios)) * 6
+    assert game.plan.height == len(cases(MONEY.scenarios)) * (2 + len(game.tables[0]))
     for row in game.plan.iter_rows(named=True):
         mean = on_means(game, row)
         i, j = mean.leader_first()
@@ -152,7 +163,7 @@ def test_the_one_plan_and_how_it_fares(game):
             game.grid[k] for k in (i, j, *mean.flat_range())
         ]
         if row["quantity"].endswith("profit"):
-            each = [plain.Game(table, MONEY, *(row[name] for name in VALUES)) for table in game.tables]
+            each = [plain.Game(table, game.money, *(row[name] for name in VALUES), game.grid) for table in game.tables]
             outcomes = np.array([getattr(one, row["quantity"].removesuffix("_profit"))[i, j] for one in each])
             assert row["chance_of_loss"] == pytest.approx(np.mean(outcomes < 0))
         else:
@@ -169,7 +180,7 @@ def test_responses_on_mean_payoffs(game):
 
 @pytest.mark.parametrize("seed", [7, 8, 9])
 def test_yardsticks(seed):
-    game = play(list(np.arange(0, 260, 20.0 - seed)), seed)
+    game = play(list(np.arange(0, 260, 20.0 - seed)), seed, own_project=seed == 9)
     assert game.yardsticks.height == len(cases(MONEY.scenarios)) * 4
     for row in game.yardsticks.iter_rows(named=True):
         mean = on_means(game, row)
@@ -195,3 +206,4 @@ def test_discounting_scales_energy_and_not_the_line(game):
         return solve(game.payoffs, money)["leader_profit"].to_numpy() + 1e8
 
     assert leader_profit(discount_rate=0.05) / leader_profit() == pytest.approx(12.4622103 / 20)
+    assert leader_profit(discount_rate=1e-17) == pytest.approx(leader_profit(), rel=1e-14)

@@ -5,11 +5,11 @@ from hypothesis import given, settings
 
 from gridstake import GridstakeWarning
 from gridstake._core.sections import Range, values
-from gridstake._games.line.arrays import solve, tabulate
+from gridstake._games.line.public import solve, tabulate
 from gridstake._games.line.study import Line, Money
 from gridstake._sampling.pair import SitePair
 from tests.games.line import plain
-from tests.games.line.test_payoffs import futures, grids, random_futures
+from tests.games.line.test_payoffs import grids, random_hours, realisations
 from tests.records import as_pair, real_record
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
@@ -25,7 +25,7 @@ HARD_CASES = Money(
 def energies(payoffs, realisation):
     table = payoffs.filter(realisation=realisation).sort("leader_mw", "follower_mw").select("^.*_mwh$").to_numpy()
     side = round(len(table) ** 0.5)
-    return table.T.reshape(4, side, side)
+    return table.T.reshape(-1, side, side)
 
 
 def assert_backward_induction(payoffs, grid, money):
@@ -35,7 +35,7 @@ def assert_backward_induction(payoffs, grid, money):
     )
     tables = {number: energies(payoffs, number) for number in payoffs["realisation"].unique()}
     for row in found.iter_rows(named=True):
-        game = plain.Game(tables[row["realisation"]], money, row["leader_cost"], row["follower_cost"], row["fee"])
+        game = plain.Game(tables[row["realisation"]], money, row["leader_cost"], row["follower_cost"], row["fee"], grid)
         i, j = game.leader_first()
         assert (row["leader_mw"], row["follower_mw"]) == (grid[i], grid[j]), row
         assert (row["leader_profit"], row["follower_profit"]) == pytest.approx(
@@ -46,22 +46,22 @@ def assert_backward_induction(payoffs, grid, money):
 
 
 @settings(max_examples=25)
-@given(futures, grids)
-def test_equilibria_equal_backward_induction_with_ties_zeros_and_fees_over_one(futures, grid):
-    assert_backward_induction(tabulate(futures, grid), grid, HARD_CASES)
+@given(realisations, grids)
+def test_equilibria_equal_backward_induction_with_ties_zeros_and_fees_over_one(realisations, grid):
+    assert_backward_induction(tabulate(realisations, grid), grid, HARD_CASES)
 
 
 def test_a_fine_grid_with_discounting():
     grid = list(np.arange(0, 300, 2.5))
     money = HARD_CASES.model_copy(update={"discount_rate": 0.06})
-    assert_backward_induction(tabulate(random_futures(4, 2, 400, levels=30), grid), grid, money)
+    assert_backward_induction(tabulate(random_hours(4, 2, 400, levels=30), grid), grid, money)
 
 
 @pytest.mark.parametrize("shuffled", [False, True])
 def test_payoffs_need_be_neither_concave_nor_in_order(shuffled):
     grid = list(np.arange(10, 200, 10.0))
     rng = np.random.default_rng(5)
-    payoffs = tabulate(random_futures(5, 3, 20), grid)
+    payoffs = tabulate(random_hours(5, 3, 20), grid)
     payoffs = payoffs.with_columns(
         follower_curtailed_mwh=pl.col("follower_generated_mwh") * rng.choice([0, 0.1, 0.5, 1], payoffs.height)
     )
@@ -88,7 +88,7 @@ def test_both_edges_of_the_grid_are_warned_of():
 def test_the_published_study_has_93_cases_on_1002_capacities():
     line = Line()
     assert len(values(line.capacity_mw)) == 1002
-    assert solve(tabulate(random_futures(6, 1, 5), [0, 1]), line).height == 93
+    assert solve(tabulate(random_hours(6, 1, 5), [0, 1]), line).height == 93
 
 
 def test_machrihanish_check_values(data):

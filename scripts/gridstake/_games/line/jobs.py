@@ -1,19 +1,24 @@
 """What the payoff tables cost, and how they are shared out among jobs."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Self
 
 from gridstake._core.errors import listing
 from gridstake._sampling.parts import even_ranges, label
+from gridstake._series.study import Site
 
 BATCH = 16
 """Realisations that go through the kernel together, one in each vector lane."""
+FEW_PAIRS = 3000
+"""With more distinct pairs of outputs than this, it is quicker to bin hours by their ratio than to group them."""
 _CELLS_IN_MEMORY = 512_000
 """Of one realisation. A batch of these is about 130 MB."""
 _BYTES_PER_CELL = 14
 _SECONDS_PER_CELL = 3e-7
 _SECONDS_PER_CELL_HOUR = 3e-12
+_SECONDS_PER_BINNED_CELL = 1.5e-6
+_SECONDS_PER_ROW_HOUR = 6e-9
 _IN_ORDER = {"rota": 3e-9, "frr": 4e-9}
 """The seconds for each hour of a cell, under the rules that must pass over the hours in order."""
 _JOB_SECONDS = 300
@@ -24,6 +29,23 @@ class Chunk(NamedTuple):
     realisations: range
     rows: range
     """Which of the leader's capacities."""
+
+
+class Work(NamedTuple):
+    """What decides the cost of a table, beside its size and its hours."""
+
+    pairs: float
+    """About how many distinct pairs of outputs the two sites have."""
+    priced: bool
+    capacities: int
+
+    @classmethod
+    def of(cls, sites: Iterable[Site], priced: bool, capacities: int) -> Self:
+        finer = math.prod(1 / site.resolution_kn if site.wind else math.inf for site in sites)
+        return cls(WHOLE_KNOTS.pairs * finer, priced, capacities)
+
+
+WHOLE_KNOTS = Work(pairs=1000, priced=False, capacities=1000)
 
 
 def chunks(realisations: int, capacities: int, cells_per_job: int) -> dict[str, Chunk]:
@@ -38,14 +60,20 @@ def chunks(realisations: int, capacities: int, cells_per_job: int) -> dict[str, 
     }
 
 
-def payoff_seconds(access_rule: str, cells: int, hours: int) -> float:
+def payoff_seconds(access_rule: str, cells: int, hours: int, work: Work = WHOLE_KNOTS) -> float:
     """About how long a typical core takes over `cells` payoffs, from realisations of `hours`."""
-    return cells * (_SECONDS_PER_CELL + hours * _IN_ORDER.get(access_rule, _SECONDS_PER_CELL_HOUR))
+    if access_rule in _IN_ORDER:
+        return cells * (_SECONDS_PER_CELL + hours * _IN_ORDER[access_rule])
+    if min(work.pairs, hours) > FEW_PAIRS:
+        each = _SECONDS_PER_BINNED_CELL + hours * _SECONDS_PER_ROW_HOUR / work.capacities
+    else:
+        each = _SECONDS_PER_CELL * work.pairs / WHOLE_KNOTS.pairs + hours * _SECONDS_PER_CELL_HOUR
+    return cells * max(each, _SECONDS_PER_CELL) * (1 + work.priced)
 
 
-def job_cells(access_rule: str, hours: int, cells_per_job: int) -> int:
+def job_cells(access_rule: str, hours: int, cells_per_job: int, work: Work = WHOLE_KNOTS) -> int:
     """`cells_per_job`, or as many fewer as keep a job to some minutes."""
-    return min(cells_per_job, math.ceil(_JOB_SECONDS / payoff_seconds(access_rule, 1, hours)))
+    return min(cells_per_job, math.ceil(_JOB_SECONDS / payoff_seconds(access_rule, 1, hours, work)))
 
 
 def cost_notice(access_rules: Sequence[str], capacities: int, samples: Sequence[tuple[int, int]]) -> str | None:
@@ -74,6 +102,6 @@ def _duration(seconds: float) -> str:
     return f"{max(seconds, 2):.0f} seconds"
 
 
-def disk_bytes(realisations: int, capacities: int) -> int:
+def disk_bytes(realisations: int, capacities: int, priced: bool) -> int:
     """An upper estimate for one sampler and rule: its payoffs, their sums by batch, and their mean."""
-    return _BYTES_PER_CELL * capacities**2 * (realisations + realisations // BATCH + 2)
+    return _BYTES_PER_CELL * (1 + priced) * capacities**2 * (realisations + realisations // BATCH + 2)

@@ -1,33 +1,130 @@
 """The game solved once, on mean payoffs: the one plan, how it fares, and what to measure it against."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import polars as pl
 
-from gridstake._core.database import Database
-from gridstake._games.line.terms import SQL
+from gridstake._core.arrays import Floats, Integers
+from gridstake._core.table import Table
+from gridstake._games.line.equilibria import SQL, Solver, Variant, moved
+from gridstake._games.line.hours import Energies, stacked, tried
+from gridstake._games.line.responses import all_responses, along, best_responses, cells, first_best
+from gridstake._games.line.tables import PLAN, PLAN_OUTCOMES, RESPONSES, YARDSTICKS
+from gridstake._games.line.terms import Terms, earning
+from gridstake._sampling.pair import ROLES
+
+_CAPACITIES = ["leader_mw", "follower_mw"]
 
 
-class Plans(NamedTuple):
-    responses: pl.DataFrame
-    plan_outcomes: pl.DataFrame
-    plan: pl.DataFrame
-    yardsticks: pl.DataFrame
+@dataclass(frozen=True)
+class MeanGame:
+    """What investors face who cannot know the weather to come."""
 
+    solver: Solver
+    variant: Variant
+    table: Energies
 
-def plans(database: Database, sampler: str, access_rule: str) -> Plans:
-    """From the views `stored_means`, and `stored_payoffs` of this sampler and rule."""
+    def plans(self, terms: Terms) -> pl.DataFrame:
+        """Both capacities and the flat range, by case."""
+        found = self.solver.choose([0], [self.solver.contenders(self.table, terms)])
+        found = found.select("case_id", *_CAPACITIES, "flat_min_mw", "flat_max_mw")
+        if not self.variant.refines:
+            return found
+        free = self._refined(terms, all_responses(self.table, terms), "leader_first")
+        return moved(found, pl.DataFrame(list(free), _CAPACITIES))
 
-    def run(*scripts: str) -> None:
-        for script in scripts:
-            database.run(SQL / script, sampler=sampler, access_rule=access_rule)
+    def tables(self, plans: pl.DataFrame) -> Iterator[tuple[Table, pl.DataFrame]]:
+        """From the `plans` of the study's own cases."""
+        solver, terms = self.solver, self.solver.terms
 
-    def query(script: str) -> pl.DataFrame:
-        return database.query(SQL / script, sampler=sampler, access_rule=access_rule)
+        def of_cases(energies: Energies, case: Integers) -> pl.DataFrame:
+            rows = terms.at(case).priced(energies)
+            return self.variant.named(rows.hstack(solver.cases[np.resize(case, rows.height)]))
 
-    run("mean_game.sql", "offers.sql", "best_responses.sql")
-    responses = query("mean_responses.sql")
-    run("equilibria.sql", "rivals.sql")
-    outcomes, plan = query("plan_outcomes.sql"), query("plan.sql")
-    run("single_owner.sql", "offers.sql", "best_responses.sql", "single_owner_choice.sql")
-    return Plans(responses, outcomes, plan, query("yardsticks.sql"))
+        every = np.arange(plans.height)
+        for some, columns in best_responses(self.table, terms):
+            outcomes = {name: values.ravel() for name, values in along(self.table, columns).items()}
+            yield RESPONSES, of_cases(outcomes, every[some].repeat(columns.shape[1])).drop("case_id")
+
+        plan = plans[_CAPACITIES].to_numpy().T
+        outcomes = self._in_each_realisation(plan)
+        numbers = np.repeat(self.variant.numbers, plans.height)
+        rows = of_cases(outcomes, every).with_columns(realisation=numbers)
+        yield PLAN_OUTCOMES, rows.drop("case_id")
+        solver.database.load("plan_outcomes", rows.join(plans.drop(_CAPACITIES), on="case_id"))
+        yield PLAN, solver.database.query(SQL / "plan.sql")
+
+        *at_once, regret = np.array([self._simultaneous(terms.at(case)) for case in every]).T
+        chosen = {
+            "leader_first": {name: values.mean(axis=0) for name, values in outcomes.items() if name.endswith("_mwh")}
+            | dict(zip(_CAPACITIES, plan, strict=True)),
+            "simultaneous": cells(self.table, *np.array(at_once, dtype=int)),
+            **self._without_rivalry(),
+        }
+        regrets = {"simultaneous": regret}
+        rows = pl.concat(
+            of_cases(dict(sorted(energies.items())), every).with_columns(
+                arrangement=pl.lit(name), regret=pl.lit(regrets.get(name), pl.Float64)
+            )
+            for name, energies in chosen.items()
+        )
+        rows = rows.with_columns(joint_profit=pl.col("leader_profit") + pl.col("follower_profit"))
+        yield YARDSTICKS, rows.sort("case_id", "arrangement").drop("case_id")
+
+    def _in_each_realisation(self, plans: Floats) -> Energies:
+        variant = self.variant
+        if variant.hours and variant.refines:
+            return stacked(tried(variant.access_rule, hours, *plans) for hours in variant.hours())
+        places = np.searchsorted(self.solver.capacity_mw, plans)
+        return stacked(cells(variant.table(number), *places) for number in variant.numbers)
+
+    def _without_rivalry(self) -> dict[str, Energies]:
+        """What one owner of both sites builds, and the leader on a private line if the follower may build nothing."""
+        table, terms = self.table, self.solver.terms
+        # One owner sizes the second plant as a follower would who paid no fee and bore all the curtailment.
+        joint = table | {"follower_earning_mwh": earning(table, "leader") + earning(table, "follower")}
+        owner = all_responses(joint, terms._replace(fee=np.zeros_like(terms.fee)))
+        choices: dict[str, tuple[Integers, tuple[str, ...]]] = {"single_owner": (owner, ROLES)}
+        if self.solver.capacity_mw[0] == 0:
+            choices["leader_alone"] = np.zeros_like(owner), ("leader",)
+
+        found, by_case = {}, terms.at(np.s_[:, None])
+        for name, (columns, roles) in choices.items():
+            if self.variant.refines:
+                each = self._in_each_realisation(self._refined(terms, columns, name))
+                found[name] = {key: its.mean(axis=0) if key.endswith("_mwh") else its[0] for key, its in each.items()}
+            else:
+                outcomes = along(table, columns)
+                profit = np.sum([by_case.profit(outcomes, role) for role in roles], axis=0)
+                rows = first_best(profit, by_case.tie(table, "leader"))
+                found[name] = cells(table, rows, columns[np.arange(len(rows)), rows])
+        return found
+
+    def _simultaneous(self, terms: Terms) -> tuple[int, int, float]:
+        """Moving at once may have several equilibria on a grid, or none. This is the cell of least larger regret."""
+        leader, follower = (terms.profit(self._earning, role) for role in ROLES)
+        np.subtract(leader.max(axis=0), leader, out=leader)
+        np.subtract(follower.max(axis=1, keepdims=True), follower, out=follower)
+        regret = np.maximum(leader, follower, out=leader)
+        place = np.argmax(regret <= regret.min() + max(float(terms.tie(self.table, role)) for role in ROLES))
+        return *divmod(int(place), len(regret)), regret.flat[place]
+
+    @cached_property
+    def _earning(self) -> Energies:
+        """The table with the earnings worked out, as every case prices all of it."""
+        return self.table | {f"{role}_earning_mwh": earning(self.table, role) for role in ROLES}
+
+    def _refined(self, terms: Terms, columns: Integers, arrangement: str) -> Floats:
+        from gridstake._games.line.refine import refined  # Only a study that refines needs numba here.
+
+        return np.array(refined(self.variant.access_rule, self._year, self.table, terms, columns, arrangement))
+
+    @cached_property
+    def _year(self) -> Floats:
+        from gridstake._games.line.refine import pooled
+
+        assert self.variant.hours
+        return pooled(self.variant.hours(), len(self.variant.numbers))

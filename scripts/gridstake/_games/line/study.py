@@ -1,19 +1,38 @@
 """The `line` section. Its defaults are the published study."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from gridstake._core.sections import OneOrMore, Range, Scenario, Section, Sweep, check_scenarios, distinct
+from gridstake._core.sections import (
+    OneOrMore,
+    Range,
+    Scenario,
+    Section,
+    Sweep,
+    cases,
+    check_scenarios,
+    distinct,
+    mistake,
+)
 from gridstake._games.game import PairSection
 from gridstake._grid.money import present_years
+from gridstake._sampling.basis import Basis, Pair
 
 AccessRule = Literal["pro_rata", "lifo", "rota", "frr", "pro_rata_lifetime"]
+REFINABLE = ("pro_rata", "lifo")
+SAMPLERS = ("blocks", "gibbs", "historic")
+"""The best for a decision first."""
 
 
 class LineScenario(Scenario):
-    leader_cost: Sweep = Field(0.30, description="The leader's cost per MWh generated, over the price.")
-    follower_cost: Sweep = Field(0.28, description="The follower's cost per MWh generated, over the price.")
+    leader_cost: Sweep = Field(
+        0.30, description="The leader's cost per MWh generated, over the price. Unset with `costs.leader`: 0."
+    )
+    follower_cost: Sweep = Field(
+        0.28, description="The follower's cost per MWh generated, over the price. Unset with `costs.follower`: 0."
+    )
     fee: Sweep = Field(0.26, description="What the follower pays per MWh carried, over the price.")
 
 
@@ -25,29 +44,85 @@ _PUBLISHED = (
 )
 
 
-class Money(Section):
-    """The keys that turn energy into profit. Changing one reruns only SQL."""
+class PlantCosts(Section):
+    capex_per_kw: float = Field(ge=0, description="The cost of building, paid at the start.")
+    opex_per_kw_year: float = Field(0, ge=0, description="The cost of running, paid at the end of each year.")
 
-    price_per_mwh: float = Field(74.3, gt=0, description="What a delivered MWh sells for.")
+    def per_mw(self, years: float) -> float:
+        """Over a life that is worth `years` today."""
+        return 1000 * (self.capex_per_kw + years * self.opex_per_kw_year)
+
+
+class Costs(Section):
+    leader: PlantCosts | None = Field(None, description="The leader's plant, without the line.")
+    follower: PlantCosts | None = Field(None, description="The follower's plant.")
+
+
+class Money(Section):
+    """The keys that turn energy into profit. Changing one never reruns the payoffs."""
+
+    price_per_mwh: float | None = Field(
+        74.3, gt=0, description="What a delivered MWh sells for, on average. Unset with a `price` series: its mean."
+    )
     line_cost: float = Field(230e6, ge=0, description="The cost of the line, paid at the start.")
     horizon_years: float = Field(145_077 / 8760, gt=0, le=200, description="The life of the project.")
     discount_rate: float = Field(0, ge=0, lt=1, description="A year's discount, as a fraction.")
+    costs: Costs | None = Field(
+        None, description="Each player's capex and opex, which add IRR and LCOE to the results."
+    )
     scenarios: Annotated[tuple[LineScenario, ...], AfterValidator(check_scenarios)] = Field(
-        _PUBLISHED, description="The cases to solve. Unset: the published 93."
+        _PUBLISHED, description="The cases to solve. Unset: the published 93, or with `costs` one named `base`."
     )
     flat_share: float = Field(
         0.01, ge=0, le=0.5, description="Capacities this close to the best profit form the flat range."
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _own_costs_have_one_scenario(cls, given: Any) -> Any:
+        return {"scenarios": [{"name": "base"}]} | given if isinstance(given, dict) and given.get("costs") else given
+
+    @field_validator("costs")
+    @classmethod
+    def _check_costs(cls, costs: Costs | None) -> Costs | None:
+        if costs and not (costs.leader or costs.follower):
+            raise ValueError("this names no player. Add `leader: {capex_per_kw: ...}`, `follower` or both.")
+        return costs
+
+    @field_validator("scenarios")
+    @classmethod
+    def _own_costs_replace_shares(
+        cls, scenarios: tuple[LineScenario, ...], info: ValidationInfo
+    ) -> tuple[LineScenario, ...]:
+        replaced = {f"{role}_cost" for role, plant in info.data.get("costs") or () if plant}
+        return tuple(each.model_copy(update=dict.fromkeys(replaced - each.model_fields_set, 0.0)) for each in scenarios)
+
     @property
-    def lifetime_price(self) -> float:
-        """What one MWh a year is worth over the project's life."""
-        return self.price_per_mwh * present_years(self.discount_rate, self.horizon_years)
+    def price(self) -> float:
+        assert self.price_per_mwh is not None, "`with_level` gives the level of a price series"
+        return self.price_per_mwh
+
+    @property
+    def years(self) -> float:
+        """What 1 a year over the project's life is worth today."""
+        return present_years(self.discount_rate, self.horizon_years)
+
+    def plant(self, role: str) -> PlantCosts:
+        return getattr(self.costs, role, None) or PlantCosts(capex_per_kw=0)
+
+    def base_case(self) -> dict[str, Any]:
+        """The first scenario that sweeps nothing, or else the middle of the first sweep."""
+        its = cases([min(self.scenarios, key=lambda scenario: bool(scenario.swept()))])
+        return its[len(its) // 2]
 
 
 class Line(Money, PairSection):
     capacity_mw: Sweep = Field(
         Range(min=0, max=500.5, step=0.5), description="The capacities that each player can choose."
+    )
+    refine: bool = Field(
+        False,
+        description="Let capacities lie between those of the grid, to 0.1 MW. It works under `pro_rata` and `lifo`.",
     )
     access_rules: Annotated[tuple[AccessRule, ...], OneOrMore, AfterValidator(distinct)] = Field(
         ("pro_rata",),
@@ -56,11 +131,21 @@ class Line(Money, PairSection):
             "`frr` need a coarse grid."
         ),
     )
-    confidence: float = Field(0.9, gt=0, le=1, description="A fee works if it does so in this share of realisations.")
+    confidence: float = Field(0.9, gt=0, le=1, description="A fee is viable if it works with at least this chance.")
     currency: str = Field("£", max_length=8, description="The symbol that the report shows.")
     cells_per_job: int = Field(
         50_000_000, ge=1, description="About how many payoffs one job makes. Results do not depend on it."
     )
+
+    def pair(self, basis: Basis) -> Pair:
+        return Pair(leader=self.leader_site, follower=self.follower_site, priced=basis.price is not None)
+
+    def within(self, basis: Basis) -> Self:
+        if self.price_per_mwh is None and basis.price is None:
+            raise mistake("price_per_mwh", "give a number, or add a `price` section to take the mean of.")
+        line = super().within(basis)
+        unstated = basis.price and "price_per_mwh" not in self.model_fields_set
+        return line.model_copy(update={"price_per_mwh": None}) if unstated else line
 
     @property
     def life_years(self) -> float:
@@ -68,3 +153,7 @@ class Line(Money, PairSection):
 
     def money(self) -> Money:
         return Money(**{key: getattr(self, key) for key in Money.model_fields})
+
+    def lead(self, samplers: Iterable[str]) -> dict[str, str]:
+        """The sampler and rule that the headline figures come from."""
+        return {"sampler": min(samplers, key=SAMPLERS.index), "access_rule": self.access_rules[0]}

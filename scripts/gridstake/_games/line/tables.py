@@ -3,6 +3,7 @@
 from gridstake._core.table import WORK, Column, Table, spread
 from gridstake._sampling.tables import REALISATION, SAMPLER
 
+_ROLES = ("leader", "follower")
 _MONEY = "money, over the life"
 _FRACTION = "fraction of the price"
 _VARIANT = (SAMPLER, Column("access_rule", "text", "", "How curtailment is shared."))
@@ -13,12 +14,12 @@ _COSTS = (
 )
 _CASE = (_SCENARIO, *_COSTS, Column("fee", "number", _FRACTION, "The fee per MWh carried."))
 _CAPACITIES = (
-    Column("leader_mw", "number", "MW", "The leader's wind capacity.", patterned=True),
-    Column("follower_mw", "number", "MW", "The follower's wind capacity.", patterned=True),
+    Column("leader_mw", "number", "MW", "The leader's capacity.", patterned=True),
+    Column("follower_mw", "number", "MW", "The follower's capacity.", patterned=True),
 )
 _PROFITS = (
-    Column("leader_profit", "number", _MONEY, "The leader's profit, after paying for the line."),
-    Column("follower_profit", "number", _MONEY, "The follower's profit."),
+    Column("leader_profit", "number", _MONEY, "The leader's profit, which is its NPV, after paying for the line."),
+    Column("follower_profit", "number", _MONEY, "The follower's profit, which is its NPV."),
 )
 _ENERGIES = (
     Column("leader_generated_mwh", "number", "MWh a year", "The leader's output before curtailment.", patterned=True),
@@ -27,6 +28,18 @@ _ENERGIES = (
     ),
     Column("leader_curtailed_mwh", "number", "MWh a year", "The leader's output lost.", dense=True),
     Column("follower_curtailed_mwh", "number", "MWh a year", "The follower's output lost.", dense=True),
+    *(
+        Column(
+            f"{role}_earning_mwh",
+            "number",
+            "MWh a year",
+            f"Only with a `price`: the {role}'s delivered output, each hour weighted by its price over the year's "
+            "mean.",
+            optional=True,
+            dense=True,
+        )
+        for role in _ROLES
+    ),
 )
 _OUTCOME = (*_CAPACITIES, *_PROFITS, *_ENERGIES)
 _FLATNESS = (
@@ -34,6 +47,26 @@ _FLATNESS = (
     Column("flat_max_mw", "number", "MW", "The largest."),
 )
 _EDGE = Column("at_grid_edge", "flag", "", "A capacity is the grid's largest, so a larger may be better.")
+_ON_GRID = tuple(
+    Column(f"grid_{role}_mw", "number", "MW", f"Only with `refine`: the {role}'s capacity on the grid.", optional=True)
+    for role in _ROLES
+)
+_RETURNS = tuple(
+    Column(f"{role}_{name}", "number", unit, f"Only with `costs`: the {role}'s {meaning}", nullable=True, optional=True)
+    for name, unit, meaning in (
+        ("irr", "fraction a year", "IRR. The leader's outlay includes the line. Null with no outlay or no income."),
+        ("lcoe", "money per MWh", "discounted plant costs, without line or fee, over its discounted delivered MWh."),
+    )
+    for role in _ROLES
+)
+_PLAYER = Column("player", "text", "", "`leader` or `follower`.")
+_NPV = (
+    Column("mean", "number", _MONEY, "The player's NPV, averaged over the whole years of the record."),
+    Column("p10", "number", _MONEY, "The low end. Null if the record has no whole year.", nullable=True),
+    Column("p50", "number", _MONEY, "Median.", nullable=True),
+    Column("p90", "number", _MONEY, "The high end.", nullable=True),
+    Column("chance_of_loss", "number", "fraction", "The chance of an NPV below 0.", nullable=True),
+)
 
 PAYOFFS = Table(
     "line_payoffs",
@@ -45,7 +78,7 @@ EQUILIBRIA = Table(
     "line_equilibria",
     "line/equilibria.parquet",
     "The Stackelberg equilibrium of each case in each realisation.",
-    (*_VARIANT, REALISATION, *_CASE, *_OUTCOME, _EDGE, *_FLATNESS),
+    (*_VARIANT, REALISATION, *_CASE, *_OUTCOME, _EDGE, *_FLATNESS, *_ON_GRID, *_RETURNS),
 )
 BANDS = Table(
     "line_bands",
@@ -105,7 +138,7 @@ MEAN_PAYOFFS = Table(
 RESPONSES = Table(
     "line_responses",
     "line/responses.parquet",
-    "The follower's best response to every leader capacity, on mean payoffs.",
+    "The follower's best response on the grid to every leader capacity, on mean payoffs.",
     (*_VARIANT, *_CASE, *_OUTCOME),
 )
 YARDSTICKS = Table(
@@ -146,6 +179,19 @@ PLAN = Table(
         Column("chance_of_loss", "number", "fraction", "For a profit: realisations below 0.", nullable=True),
     ),
 )
+RISK = Table(
+    "line_risk",
+    "line/risk.parquet",
+    "How the NPV of the one plan may turn out over the project's life, allowing for how short the record is.",
+    (
+        *_VARIANT,
+        *_CASE,
+        *_CAPACITIES,
+        _PLAYER,
+        Column("source", "text", "", "What varies: `weather`, `all`, and `price` and `capex` where `risk` has them."),
+        *_NPV,
+    ),
+)
 TABLES = (
     PAYOFFS,
     EQUILIBRIA,
@@ -158,6 +204,7 @@ TABLES = (
     YARDSTICKS,
     PLAN_OUTCOMES,
     PLAN,
+    RISK,
 )
 
 PAYOFF_SUMS = Table(
@@ -166,9 +213,25 @@ PAYOFF_SUMS = Table(
     "Payoffs summed over one batch of realisations, named by its first.",
     PAYOFFS.columns,
 )
-CONTENDERS = Table(
-    "contenders",
-    f"{WORK}/line/contenders/**/*.parquet",
-    "The best responses of a chunk that leave the leader close to its best in that chunk.",
-    (*_VARIANT, REALISATION, Column("case_id", "integer", "", "Its place among the cases."), *_CASE, *_OUTCOME),
+WHAT_IF = Table(
+    "what_if",
+    f"{WORK}/line/what_if.parquet",
+    "The plan, its mean year of the record and its risk, in the cases around the base case.",
+    (
+        _CASE[-1],
+        *(Column(f"{role}_scale", "number", "", f"What the {role}'s costs are multiplied by.") for role in _ROLES),
+        *_CAPACITIES,
+        *_ENERGIES,
+        _PLAYER,
+        *_NPV,
+    ),
 )
+OF_EQUILIBRIA = (EQUILIBRIA, BANDS, CROSSINGS, FEE_SHARES, FEE_RANGE)
+OF_PLANS = (MEAN_PAYOFFS, RESPONSES, PLAN_OUTCOMES, PLAN, YARDSTICKS, RISK, WHAT_IF)
+
+SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)
+"""What WHAT_IF multiplies a player's costs by, at each of the `slider_fees`."""
+
+
+def slider_fees(base_fee: float) -> list[float]:
+    return sorted({base_fee, *(percent / 100 for percent in range(0, 81, 5))})

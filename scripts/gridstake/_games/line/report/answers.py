@@ -1,122 +1,135 @@
-"""The line game's findings in plain words."""
+"""The first screen of the report. Every figure in it is for the base case, in the whole years of the record."""
 
 from typing import Any
 
 import polars as pl
 
-from gridstake._core.errors import counted, listing
-from gridstake._games.line.report.view import LineView
-from gridstake._games.line.tables import BANDS, FEE_RANGE, PLAN
+from gridstake._core.errors import listing
+from gridstake._games.line.report.tornado import add_tornado
+from gridstake._games.line.report.view import LineView, chance, curtailed_share, megawatts, percent
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import RULE_NAMES
-
-_FEE_SWEEPS_TOLD = 3
+from gridstake._report.style import RULE_NAMES, figure
+from gridstake._sampling.pair import ROLES
 
 
 def answer(page: Chapter, view: LineView) -> None:
-    plans = view.read(PLAN).filter(**view.case)
-    plan = {row["quantity"]: row for row in plans.filter(**view.variant).iter_rows(named=True)}
-    leader, follower = plan["leader_profit"], plan["follower_profit"]
-    page.answer("What to build", _capacities(view, leader))
-    page.answer("What it earns", _profits(view, leader, follower))
+    leader, follower = view.base.iter_rows(named=True)
+    page.premise = _case(view)
+    page.answer("What gets built", _capacities(view, leader))
+    page.answer("NPV", f"{_npv(view, leader)} {_npv(view, follower)}")
+    page.answer("Curtailment", _curtailment(view, leader))
     page.answer("Which fees work", _fees(view))
-    page.answer("How sure", _certainty(view, leader))
-    if len(view.line.access_rules) > 1:
-        rules = plans.filter(sampler=view.variant["sampler"], quantity="leader_profit")
-        builds = (
-            f"{leader:g} + {follower:g} = {leader + follower:g} MW under {RULE_NAMES[rule]}"
-            for rule, leader, follower in rules["access_rule", "leader_mw", "follower_mw"].rows()
-        )
-        page.answer("The access rule", f"Leader and follower build {listing(builds)}.")
+    add_tornado(page, view)
+    page.answer("Not varied", _held(view, leader))
+
+
+def _case(view: LineView) -> str:
+    line, case = view.line, view.case
+    price = f"{view.money(line.price)} per MWh"
+    discount = f"discounted at {percent(line.discount_rate)}" if line.discount_rate else "undiscounted"
+    plants = " and ".join(f"the {role}'s plant {_plant_cost(view, role)}" for role in ROLES)
+    return (
+        f"A leader pays {view.money(line.line_cost)} for a line, and a follower pays it a fee of "
+        f"{percent(case['fee'])} of the price to use the line. Every figure here is for scenario '{case['scenario']}': "
+        f"power sells at {f'hourly prices that average {price}' if view.study.price else price} for "
+        f"{line.horizon_years:.3g} years, {discount}; {plants}; and curtailment is shared by "
+        f"{RULE_NAMES[view.variant['access_rule']]}."
+    )
+
+
+def _plant_cost(view: LineView, role: str) -> str:
+    parts, share = [], view.case[f"{role}_cost"]
+    if plant := getattr(view.line.costs, role, None):
+        parts += [f"{view.money(plant.capex_per_kw)} per kW", f"{view.money(plant.opex_per_kw_year)} per kW a year"]
+    if share or not plant:
+        parts.append(f"{view.money(share * view.line.price)} per MWh generated")
+    return f"costs {' plus '.join(parts)}"
 
 
 def _capacities(view: LineView, plan: dict[str, Any]) -> str:
-    sizes = f"{plan['leader_mw']:g} MW of wind and the follower, the local generators, {plan['follower_mw']:g} MW"
+    sites = {role: getattr(view.line, f"{role}_site") for role in ROLES}
+    leader, follower = (
+        (megawatts(plan[f"{role}_mw"]) + f" at '{site}'" * (site != role)) if plan[f"{role}_mw"] else "no plant"
+        for role, site in sites.items()
+    )
     if plan["mean"] < 0:
         return (
-            f"In {view.described_case} the line would not be built, as the leader makes a loss at best. Were it "
-            f"built, the leader would add {sizes}."
+            "Nothing. The leader loses money even on its best plan, so it would not build the line. The figures below "
+            f"are for that plan: {leader} for the leader and {follower} for the follower."
         )
-    told = f"In {view.described_case} the leader builds the line and {sizes}."
-    if plan["flat_min_mw"] < plan["flat_max_mw"]:
+    return f"The leader builds the line and {leader}. The follower builds {follower}."
+
+
+def _npv(view: LineView, row: dict[str, Any]) -> str:
+    role = row["player"]
+    if role == "follower" and not row["follower_mw"]:
+        return "The follower has no plant, so its NPV is 0."
+    told = f"The {role}'s is {view.money(row['mean'])}{' after paying for the line' * (role == 'leader')}"
+    if row["p10"] is not None:
         told += (
-            f" The leader's capacities within {100 * view.line.flat_share:g}% of its best profit run from "
-            f"{plan['flat_min_mw']:g} to {plan['flat_max_mw']:g} MW."
+            f", with P10 to P90 of {view.money(row['p10'])} to {view.money(row['p90'])}; the chance of a loss is "
+            f"{chance(row['chance_of_loss'])}"
         )
-    return told
+    returns = [f"its IRR is {row[f'{role}_irr']:.1%}"] if view.line.costs and row[f"{role}_irr"] is not None else []
+    if view.line.costs and row[f"{role}_lcoe"] is not None:
+        returns.append(f"its LCOE is {view.money(row[f'{role}_lcoe'])} per MWh")
+    return f"{told}.{' I' + listing(returns)[1:] + '.' if returns else ''}"
 
 
-def _profits(view: LineView, leader: dict[str, Any], follower: dict[str, Any]) -> str:
-    line = view.line
-    discount = f"discounted at {100 * line.discount_rate:g}% a year" if line.discount_rate else "undiscounted"
+def _curtailment(view: LineView, plan: dict[str, Any]) -> str:
+    shares = view.base.select(both=curtailed_share(*ROLES), **{role: curtailed_share(role) for role in ROLES})
+    both, leader, follower = shares.row(0)
+    if both is None:
+        return "None, as no plant is built."
+    lost = sum(plan[f"{role}_curtailed_mwh"] for role in ROLES)
+    told = f"{both:.0%} of output is curtailed because it exceeds demand, or {figure(lost / 1e3)} GWh a year."
+    if leader is not None and follower is not None:
+        told += f" The leader loses {leader:.0%} of its output and the follower {follower:.0%}."
+    return f"{told} The NPVs allow for this."
+
+
+def viable_fees(view: LineView) -> list[tuple[float, float]]:
+    """Each unbroken run of fees at which, at the base case's costs, the follower builds and the line is safe enough."""
+    rows = view.nearby.filter(player="leader", leader_scale=1, follower_scale=1).sort("fee")
+    safe = pl.coalesce(1 - pl.col("chance_of_loss") >= view.line.confidence, pl.col("mean") >= 0)
+    rows = rows.with_columns(works=safe & (pl.col("follower_mw") > 0)).with_columns(run=pl.col("works").rle_id())
     return (
-        f"Over {line.horizon_years:.3g} years, {discount}, the leader makes {view.money(leader['mean'])} after paying "
-        f"{view.money(line.line_cost)} for the line, and the follower makes {view.money(follower['mean'])}."
-    )
-
-
-def _certainty(view: LineView, leader: dict[str, Any]) -> str:
-    sampler = view.variant["sampler"]
-    if sampler == "historic":
-        return (
-            "This is one pass over the record, so it has no spread. Add the blocks sampler to see good and bad years."
-        )
-    futures = view.sampling.realisations
-    told = (
-        f"With these capacities the leader's profit is {view.money(leader['p10'])} at P10, "
-        f"{view.money(leader['p50'])} at P50 and {view.money(leader['p90'])} at P90, and is a loss in "
-        f"{round(leader['chance_of_loss'] * futures):,} of {counted(futures, 'future')}"
-    )
-    if sampler == "gibbs":
-        return f"{told}. Gibbs shows only sampling noise: add the blocks sampler to see good and bad wind years."
-    return (
-        f"{told}. Each is {counted(view.sampling.whole_years(), 'year')} of the record's weather, scaled to the "
-        "project's life; prices and costs do not vary."
+        rows.filter("works")
+        .group_by("run", maintain_order=True)
+        .agg(low=pl.min("fee"), high=pl.max("fee"))["low", "high"]
+        .rows()
     )
 
 
 def _fees(view: LineView) -> str:
-    sweeps = view.read(FEE_RANGE).filter(**view.variant).partition_by("scenario", "leader_cost", "follower_cost")
-    if not sweeps:
-        return "No scenario sweeps the fee. Add one with `fee: {min: 0, max: 0.8, step: 0.02}` to find out."
-    test = "the leader breaks even and the follower builds"
-    if view.variant["sampler"] != "historic":
-        test += f" in at least {100 * view.line.confidence:g}% of futures"
-    # A map of costs against fees has many sweeps; those of the simplest scenarios are told.
-    sizes = {scenario.name: len(scenario.swept()) for scenario in view.line.scenarios}
-    sweeps.sort(key=lambda runs: sizes[runs["scenario"][0]])
-    simple = [runs for runs in sweeps[:_FEE_SWEEPS_TOLD] if sizes[runs["scenario"][0]] == 1] or sweeps[:1]
-    told = [describe_fee_range(runs, view) for runs in simple]
-    more = ["The fee range table has the other sweeps."] if len(sweeps) > len(told) else []
-    return " ".join([f"A fee works if {test}.", *told, *more])
-
-
-def describe_fee_range(runs: pl.DataFrame, view: LineView) -> str:
-    """One sweep's rows of the fee range table."""
-    first = runs.row(0, named=True)
-    where = f"In '{first['scenario']}' (costs of {first['leader_cost']:g} and {first['follower_cost']:g})"
-    if first["status"] == "empty":
-        return f"{where} the range is empty: no fee in the sweep works."
-    price = view.line.price_per_mwh
+    runs, price, fee = viable_fees(view), view.line.price, view.case["fee"]
+    sure = "" if view.base["p10"][0] is None else f" with a chance of at least {percent(view.line.confidence)}"
+    test = f"the follower builds and the leader's NPV is positive{sure}"
+    if not runs:
+        return f"None. There is no fee from 0 to 99% of the price at which {test}."
     spans = listing(
-        f"{low:g} to {high:g} of the price ({view.money(low * price)} to {view.money(high * price)} per MWh)"
-        for low, high in runs["min_fee", "max_fee"].rows()
+        f"{percent(low)} to {percent(high)} of the price ({view.money(low * price)} to {view.money(high * price)} per "
+        "MWh)"
+        if low < high
+        else f"{percent(low)} of the price"
+        for low, high in runs
     )
-    told = f"{where} the range is {'split: ' if first['status'] == 'split' else ''}{spans}."
-    if ends := [end for end, flag in (("lower", "cut_off_below"), ("upper", "cut_off_above")) if runs[flag].any()]:
-        told += f" It is cut off by the sweep's {listing(ends)} end{'s' * (len(ends) - 1)}, so sweep further."
-    return told
+    inside = any(low <= fee <= high for low, high in runs)
+    return f"{spans}. At those fees {test}. This scenario's {percent(fee)} is {'one' if inside else 'not one'} of them."
 
 
-def compare_samplers(view: LineView) -> str | None:
-    """Why the bands of blocks and of Gibbs differ, where the study has both."""
-    profit = view.read(BANDS).filter(**view.case, access_rule=view.variant["access_rule"], quantity="leader_profit")
-    width = dict(profit.select("sampler", pl.col("p90") - pl.col("p10")).rows())
-    if not {"gibbs", "blocks"} <= width.keys():
-        return None
-    return (
-        "Gibbs mixes hours from all years, so every future is an average one and its band for the leader's "
-        f"equilibrium profit, {view.money(width['gibbs'])} from P10 to P90, is only sampling noise. Blocks keeps runs "
-        f"of weather whole, so its band of {view.money(width['blocks'])} shows the good and bad years that an "
-        "investor would meet."
-    )
+def _held(view: LineView, plan: dict[str, Any]) -> str:
+    shares = {"the price level": view.risk.price, "capex": view.risk.capex}
+    stated = [f"{name} (a standard deviation of {percent(share)})" for name, share in shares.items() if share]
+    held = [name for name, share in shares.items() if not share]
+    if plan["p10"] is None:
+        opening = "The record has no whole year, so no range is given and nothing was varied."
+    else:
+        opening = (
+            "P10 to P90 and the chance of a loss cover "
+            f"{listing(['the weather', *stated]) if stated else 'only the weather'}. P10 is the low end, which "
+            "lenders call P90."
+        )
+    fixed = listing([*held, "running costs", "the level of demand", "the fee", "the access rule"])
+    cure = " Set `risk.price` and `risk.capex` to widen the ranges." if len(held) == 2 else ""
+    return f"{opening} Held fixed: {fixed}. Left out: outages, wakes, ageing, tax and other generators.{cure}"

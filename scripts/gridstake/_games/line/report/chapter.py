@@ -3,16 +3,26 @@
 import altair as alt
 import polars as pl
 
-from gridstake._games.line.report.answers import answer, compare_samplers
+from gridstake._games.line.report.answers import answer
+from gridstake._games.line.report.fees import add_fees
+from gridstake._games.line.report.prices import add_prices
 from gridstake._games.line.report.surface import surface
 from gridstake._games.line.report.sweeps import add_sweeps
-from gridstake._games.line.report.view import PLAYERS, VALUES, LineView, axis_title
-from gridstake._games.line.study import Line
-from gridstake._games.line.tables import BANDS, CROSSINGS, EQUILIBRIA, FEE_RANGE, FEE_SHARES, PLAN, YARDSTICKS
+from gridstake._games.line.report.view import VALUES, LineView, curtailed_share, megawatts, percent
+from gridstake._games.line.report.what_if import add_what_if
+from gridstake._games.line.study import REFINABLE, Line
+from gridstake._games.line.tables import BANDS, CROSSINGS, EQUILIBRIA, PLAN, RISK, YARDSTICKS
+from gridstake._games.line.terms import with_level
 from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import INK, colours, plot, tips
+from gridstake._report.style import RULE_NAMES, colours, plot, tips
 from gridstake._sampling.basis import Basis
+from gridstake._sampling.pair import ROLES
+from gridstake._series.tables import RECORD
 
+_GRID = {
+    True: "Capacities are free to lie between those of the grid.",
+    False: "Capacities are those of the grid, which can move the leader's choice by several steps; see `line.refine`.",
+}
 _POINTS_DRAWN = 1_000
 _ARRANGEMENTS = {
     "leader_first": "Leader first (this game)",
@@ -23,74 +33,117 @@ _ARRANGEMENTS = {
 
 
 def chapter(tables: Tables, line: Line, study: Basis) -> Chapter:
-    view, page = LineView(tables, line, study.sampling), Chapter("The line game")
+    view, page = LineView(tables, with_level(line, tables.path(RECORD)), study), Chapter("The line game")
     answer(page, view)
+    add_what_if(page, view)
+    if study.price:
+        add_prices(page, view)
+    _add_risk(page, view)
     _add_plan(page, view)
-    _add_fees(page, view)
+    add_fees(page, view)
     add_sweeps(page, view)
     _add_crossings(page, view)
     _add_yardsticks(page, view)
     page.heading("Method")
     page.text(
-        "A leader pays for a line and builds a wind farm. A follower then builds its own, and pays the leader a fee "
-        "for each MWh carried. Output above demand is curtailed. For every leader capacity on the grid the follower "
-        "takes its best, and the leader takes its best given that; ties go to the smaller capacity. P10 is the value "
-        "that a tenth of the futures fall below. The model is that of Andoni, Robu, Flynn and Früh, with its power "
-        "curve read in knots."
+        "The leader pays for the line and builds a plant. The follower then builds its own, and pays the leader a fee "
+        "for each MWh carried. Output above demand is curtailed. The follower takes its best capacity for each of the "
+        "leader's, and the leader chooses knowing that; ties go to the smaller capacity. "
+        f"{_GRID[line.refine and view.variant['access_rule'] in REFINABLE]} The model is that of Andoni, Robu, Flynn "
+        "and Früh, with its power curve read in knots."
     )
     return page
 
 
-def _add_plan(page: Chapter, view: LineView) -> None:
-    page.heading("One plan for all futures")
+def _spread_columns(view: LineView, *names: str) -> list[pl.Expr]:
+    return [(pl.col(name) / 1e6).alias(f"{name.capitalize()} ({view.millions})") for name in names]
+
+
+def _add_risk(page: Chapter, view: LineView) -> None:
+    risks = view.read(RISK)
+    page.heading("Where the risk comes from")
     page.text(
-        "Investors cannot know the weather to come, so the plan is the equilibrium on mean payoffs. This is "
-        f"{view.described_case}."
+        "The plan has an exact NPV in the weather of each whole year of the record, and the NPVs at the top of the "
+        "page are the means of those. The weather's range over the project's life allows for runs of windy and calm "
+        "years, and for how little a short record says of the long run."
     )
+    shown = risks.filter(**view.case, **view.variant).select(
+        pl.col("player").str.to_titlecase().alias("Player"),
+        pl.col("source").alias("What varies"),
+        *_spread_columns(view, "mean", "p10", "p90"),
+        (100 * pl.col("chance_of_loss")).round(1).alias("Chance of a loss (%)"),
+    )
+    page.table("risk", "NPV over the project's life", shown, risks.drop("variant"))
+
+
+def _add_plan(page: Chapter, view: LineView) -> None:
     plans = view.read(PLAN)
-    shown = plans.filter(pl.col("quantity").str.ends_with("profit"), **view.case).sort(
-        "quantity", descending=True, maintain_order=True
+    shown = plans.filter(pl.col("quantity").str.ends_with("profit"), **view.case)
+    shown = shown.sort("quantity", descending=True, maintain_order=True)
+    plan = shown.row(0, named=True)
+    page.heading("How the capacities were chosen")
+    told = (
+        "Investors cannot know the weather to come, so they choose the plan that is best on average over the "
+        f"realisations, which are samples of the record's weather ({plan['sampler']})."
+    )
+    if plan["flat_min_mw"] < plan["flat_max_mw"]:
+        told += (
+            f" The leader's choice is not sharp: it can come within {percent(view.line.flat_share)} of its best NPV "
+            f"with as little as {megawatts(plan['flat_min_mw'])} or as much as {megawatts(plan['flat_max_mw'])}."
+        )
+    page.text(
+        f"{told} The table gives the plan's NPV in those samples. Its means differ a little from the record's, and its "
+        "ranges are no guide to the risk, because they take the record for all that the weather can do."
     )
     leads = pl.col("quantity") == "leader_profit"
     page.table(
         "plan",
-        "The plan's profit",
+        "The plan in the realisations",
         shown.select(
-            pl.col("quantity").str.strip_suffix("_profit").alias("Player"),
+            pl.col("quantity").str.strip_suffix("_profit").str.to_titlecase().alias("Player"),
             pl.col("variant").alias("Under"),
             pl.when(leads).then("leader_mw").otherwise("follower_mw").alias("Builds (MW)"),
-            *(
-                (pl.col(name) / 1e6).alias(f"{name.capitalize()} ({view.millions})")
-                for name in ("mean", "p10", "p50", "p90")
-            ),
-            (100 * pl.col("chance_of_loss")).alias("Chance of a loss (%)"),
+            *_spread_columns(view, "mean", "min", "p10", "p90", "max"),
         ),
         plans.drop("variant"),
     )
-    if comparison := compare_samplers(view):
-        page.text(comparison)
+    if len(view.line.access_rules) > 1:
+        rules = shown.filter(leads, sampler=plan["sampler"])["access_rule", "leader_mw", "follower_mw"]
+        builds = (f"{megawatts(x)} and {megawatts(y)} under {RULE_NAMES[rule]}" for rule, x, y in rules.rows())
+        page.text(f"The access rule changes the plan. Leader and follower build {'; '.join(builds)}.")
+    _compare_samplers(page, view)
     page.chart(
         "surface",
         "Why the leader stops where it does",
         surface(view),
-        "The line is the follower's best response to each leader capacity, on mean payoffs, and the dot is the "
-        "equilibrium. Right: the leader's profit along that line.",
+        "Left: the line is the follower's best response to each leader capacity on the grid, and the dot is the plan. "
+        "Right: the leader's NPV along that line.",
     )
     page.chart(
         "realisations",
         "Equilibrium capacities in each realisation",
         _realisations(view.read(EQUILIBRIA).filter(**view.case, access_rule=view.variant["access_rule"])),
-        "What each would build if it knew that future's weather. The leader's profit is flat near its best, so its "
-        "capacity jumps by several grid steps.",
+        "What each player would build if it knew that realisation's weather beforehand.",
     )
+
+
+def _compare_samplers(page: Chapter, view: LineView) -> None:
+    profit = view.read(BANDS).filter(**view.case, access_rule=view.variant["access_rule"], quantity="leader_profit")
+    width = dict(profit.select("sampler", pl.col("p90") - pl.col("p10")).rows())
+    if {"gibbs", "blocks"} <= width.keys():
+        page.text(
+            "Gibbs mixes hours from all years, so each of its realisations is an average one. Its range for the "
+            f"leader's NPV, {view.money(width['gibbs'])} from P10 to P90, is only sampling noise. Blocks keeps runs "
+            f"of weather whole, so its range of {view.money(width['blocks'])} shows the record's good and bad years."
+        )
 
 
 def _realisations(equilibria: pl.DataFrame) -> alt.Chart:
     variants = equilibria["variant"].unique(maintain_order=True).to_list()
     points = (
         equilibria.filter(pl.col("realisation") < _POINTS_DRAWN // len(variants))
-        .rename({f"{player}_mw": player for player in PLAYERS})
-        .unpivot(PLAYERS, index=["variant", "realisation"], variable_name="player", value_name="mw")
+        .rename({f"{player}_mw": player for player in ROLES})
+        .unpivot(ROLES, index=["variant", "realisation"], variable_name="player", value_name="mw")
     )
     count = equilibria["realisation"].n_unique()
     title = "Realisation" if points.height == 2 * equilibria.height else f"Realisation (the first of {count:,})"
@@ -105,69 +158,11 @@ def _realisations(equilibria: pl.DataFrame) -> alt.Chart:
                 scale=alt.Scale(nice=False, padding=10),
             ),
             alt.Y("mw:Q", title="Capacity (MW)", scale=alt.Scale(zero=False, nice=False, padding=10)),
-            colours("player", PLAYERS),
+            colours("player", ROLES),
             alt.Shape("variant:N", sort=variants, title=None, legend=alt.Legend(columns=3)),
             tooltip=tips(player="Player", variant="Under", realisation="Realisation", mw="Capacity (MW)"),
         )
     )
-
-
-def _add_fees(page: Chapter, view: LineView) -> None:
-    ranges = view.read(FEE_RANGE)
-    if ranges.is_empty():
-        return
-    page.heading("Which fees work")
-    shares = view.read(FEE_SHARES)
-    scenario = min((s for s in view.line.scenarios if "fee" in s.swept()), key=lambda s: len(s.swept()))
-    held = {key: taken[0] for key, taken in scenario.sweeps().items() if key != "fee"}
-    shares = shares.filter(scenario=scenario.name, **held)
-    if len(view.line.access_rules) > 1:
-        shares = shares.filter(sampler=view.variant["sampler"])
-    shares = shares.select("variant", "fee", "works", "leader_breaks_even", "follower_builds").gather_every(
-        1 + shares.height // 2000
-    )
-    lines = (
-        plot(shares, height=180)
-        .mark_line(point=True)
-        .encode(
-            alt.X("fee:Q", title=axis_title("fee")),
-            alt.Y(
-                "works:Q", title="Futures in which it works", axis=alt.Axis(format="%"), scale=alt.Scale(domain=[0, 1])
-            ),
-            colours("variant", shares["variant"].unique(maintain_order=True).to_list(), first=2).legend(columns=4),
-            tooltip=tips(
-                variant="Under",
-                fee="Fee",
-                works="Works",
-                leader_breaks_even="Leader breaks even",
-                follower_builds="Follower builds",
-            ),
-        )
-    )
-    level = (
-        plot(pl.DataFrame({"works": [view.line.confidence]}), height=180)
-        .mark_rule(color=INK, strokeDash=[4, 4])
-        .encode(y="works:Q")
-    )
-    page.chart(
-        "fees",
-        f"Sweep '{scenario.name}': how often each fee works",
-        lines + level,
-        f"At costs of {held['leader_cost']:g} and {held['follower_cost']:g}. Too low a fee does not pay for the line, "
-        "and too high a fee keeps the follower out. The dashes mark the confidence asked for.",
-    )
-    headings = {
-        "scenario": "Scenario",
-        "variant": "Under",
-        "leader_cost": VALUES["leader_cost"],
-        "follower_cost": VALUES["follower_cost"],
-        "status": "Range",
-        "min_fee": "Lowest fee",
-        "max_fee": "Highest fee",
-        "cut_off_below": "Cut off below",
-        "cut_off_above": "Cut off above",
-    }
-    page.table("fee_range", "The fee range", ranges.select(*headings).rename(headings), ranges.drop("variant"))
 
 
 def _add_crossings(page: Chapter, view: LineView) -> None:
@@ -179,7 +174,7 @@ def _add_crossings(page: Chapter, view: LineView) -> None:
         pl.col("swept").replace(VALUES).alias("Along"),
         pl.concat_str(*VALUES, separator=", ", ignore_nulls=True).alias("Others held at"),
         *(pl.col(name).round(3).alias(name.capitalize()) for name in ("mean", "p10", "p90")),
-        (100 * pl.col("share_crossing")).alias("Futures that cross (%)"),
+        (100 * pl.col("share_crossing")).alias("Realisations that cross (%)"),
     )
     if shown.height:
         page.table("crossings", "Crossing points, as shares of the price", shown, crossings.drop("variant"))
@@ -201,10 +196,10 @@ def _add_crossings(page: Chapter, view: LineView) -> None:
 
 def _outcome_columns(view: LineView) -> list[pl.Expr]:
     return [
-        *(pl.col(f"{player}_mw").alias(f"{player.capitalize()} (MW)") for player in PLAYERS),
+        *(pl.col(f"{player}_mw").alias(f"{player.capitalize()} (MW)") for player in ROLES),
         *(
-            (pl.col(f"{player}_profit") / 1e6).alias(f"{player.capitalize()}'s profit ({view.millions})")
-            for player in PLAYERS
+            (pl.col(f"{player}_profit") / 1e6).alias(f"{player.capitalize()}'s NPV ({view.millions})")
+            for player in ROLES
         ),
     ]
 
@@ -226,9 +221,9 @@ def _add_yardsticks(page: Chapter, view: LineView) -> None:
         )
     else:
         told += " The leader alone is left out, because line.capacity_mw has no capacity of 0 for the follower."
-    page.text(f"{told} Regret is the most that either could still gain by moving alone.")
-    lost, made = (
-        pl.sum_horizontal(f"{player}_{kind}_mwh" for player in PLAYERS) for kind in ("curtailed", "generated")
+    page.text(
+        f"{told} When both move at once they keep to the grid, and regret is the most that either could still gain by "
+        "changing its capacity."
     )
     page.table(
         "yardsticks",
@@ -237,7 +232,7 @@ def _add_yardsticks(page: Chapter, view: LineView) -> None:
             pl.col("arrangement").replace(_ARRANGEMENTS).alias("Arrangement"),
             *_outcome_columns(view),
             (pl.col("joint_profit") / 1e6).alias(f"Together ({view.millions})"),
-            (100 * lost / made).fill_nan(None).alias("Curtailed (%)"),
+            (100 * curtailed_share(*ROLES)).alias("Curtailed (%)"),
             (pl.col("regret") / 1e6).alias(f"Regret ({view.millions})"),
         ),
         yardsticks.drop("variant"),

@@ -4,11 +4,10 @@ import altair as alt
 import numpy as np
 import polars as pl
 
-from gridstake._core.database import Database
 from gridstake._core.sections import values
 from gridstake._games.line.report.view import LineView
 from gridstake._games.line.tables import MEAN_PAYOFFS, PLAN, RESPONSES
-from gridstake._games.line.terms import SQL, set_terms
+from gridstake._games.line.terms import energies_of
 from gridstake._report.style import HALF, INK, RED, plot, tips
 
 _CELLS_A_SIDE = 40
@@ -17,10 +16,9 @@ _CELLS_A_SIDE = 40
 def surface(view: LineView) -> alt.HConcatChart:
     grid = values(view.line.capacity_mw)
     capacities = [grid[index] for index in np.unique(np.linspace(0, len(grid) - 1, _CELLS_A_SIDE).round().astype(int))]
-    with Database(threads=1) as database:
-        set_terms(database, view.line, grid)
-        database.view("mean_payoffs", [view.tables.path(MEAN_PAYOFFS)])
-        cells = database.query(SQL / "surface.sql", capacities=capacities, **view.case, **view.variant)
+    drawn = pl.col("leader_mw").is_in(capacities) & pl.col("follower_mw").is_in(capacities)
+    cells = pl.scan_parquet(view.tables.path(MEAN_PAYOFFS), glob=False).filter(drawn, **view.variant).collect()
+    cells = cells.select("leader_mw", "follower_mw", profit=view.terms.profit(energies_of(cells), "leader") / 1e6)
     edges = [capacities[0], *np.convolve(capacities, [0.5, 0.5], "full")[1:-1], max(capacities[-1], capacities[0] + 1)]
     cells = cells.with_columns(
         pl.col(f"{player}_mw").replace_strict(capacities, list(map(float, ends))).alias(f"{player}_{end}")
@@ -33,10 +31,11 @@ def surface(view: LineView) -> alt.HConcatChart:
         .select("leader_mw", "follower_mw", profit=pl.col("leader_profit") / 1e6)
         .collect()
     )
-    best = curve.filter(leader_mw=view.read(PLAN).filter(**view.case, **view.variant)["leader_mw"][0])
+    plan = view.read(PLAN).filter(**view.case, **view.variant, quantity="leader_profit")
+    best = plan.select("leader_mw", "follower_mw", profit=pl.col("mean") / 1e6)
     curve = curve.gather_every(1 + curve.height // 1100)
 
-    profit_title = f"Leader's profit ({view.millions})"
+    profit_title = f"Leader's NPV ({view.millions})"
     tooltip = tips(leader_mw="Leader (MW)", follower_mw="Follower (MW)", profit=profit_title)
     scale = alt.Scale(domain=[edges[0], edges[-1]], nice=False)
 

@@ -3,12 +3,13 @@
 import altair as alt
 import polars as pl
 
-from gridstake._games.line.report.view import PLAYERS, VALUES, LineView, axis_title
+from gridstake._games.line.report.view import VALUES, LineView, axis_title, held_at
 from gridstake._games.line.study import LineScenario
 from gridstake._games.line.tables import BANDS
 from gridstake._report.bands import STATISTICS, band_chart, caption, open_sweeps, thinned
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import BLUE, GREEN, HALF, INK, ORANGE, RULE_NAMES, THIRD, WIDE, plot, tips
+from gridstake._sampling.pair import ROLES
 
 _POINTS_DRAWN = 2_500
 """Of all lines together, for each quantity. It keeps the page under 10 MB."""
@@ -39,10 +40,6 @@ def _means(bands: pl.DataFrame, *index: str) -> pl.DataFrame:
     )
 
 
-def _held(values: dict[str, float]) -> str:
-    return "".join(f" {VALUES[key]} is held at {value:g}." for key, value in values.items())
-
-
 def _add_bands(page: Chapter, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame) -> None:
     (x,) = scenario.swept()
     readout = _means(bands.filter(**view.variant), x).sort(x).with_row_index("place")
@@ -63,8 +60,8 @@ def _add_bands(page: Chapter, view: LineView, name: str, scenario: LineScenario,
         return band_chart(rows.drop_nulls("series"), x, axis_title(x), title, series) + marker
 
     sentences = [
-        f"At {value:g} the leader builds {leader:g} MW for {view.money(earned * 1e6)}, and the follower {follower:g} "
-        f"MW for {view.money(also * 1e6)} (means, {bands['variant'][0]})."
+        f"At {value:g} the leader builds {leader:g} MW for an NPV of {view.money(earned * 1e6)}, and the follower "
+        f"{follower:g} MW for {view.money(also * 1e6)} (means, {bands['variant'][0]})."
         for _, value, leader, follower, earned, also in readout.rows()
     ]
     words = plot(readout.select("place", text=pl.Series(sentences)), WIDE, 16).mark_text(
@@ -72,13 +69,13 @@ def _add_bands(page: Chapter, view: LineView, name: str, scenario: LineScenario,
     )
     page.chart(
         name,
-        f"Sweep '{scenario.name}': capacity and profit",
+        f"Sweep '{scenario.name}': capacity and NPV",
         alt.vconcat(
             words.encode(text="text:N").transform_filter(chosen),
-            panel("^(.*)_mw$", list(PLAYERS), "Capacity (MW)")
-            | panel("^(.*)_profit$", list(PLAYERS), f"Profit ({view.millions})", 1e6),
+            panel("^(.*)_mw$", list(ROLES), "Capacity (MW)")
+            | panel("^(.*)_profit$", list(ROLES), f"NPV ({view.millions})", 1e6),
         ).add_params(place),
-        caption(bands) + _held({key: values[0] for key, values in scenario.sweeps().items() if key != x}),
+        caption(bands) + held_at({key: values[0] for key, values in scenario.sweeps().items() if key != x}),
     )
 
     def energy(player: str) -> alt.LayerChart | alt.FacetChart:
@@ -93,7 +90,7 @@ def _add_bands(page: Chapter, view: LineView, name: str, scenario: LineScenario,
     page.chart(
         f"{name}_energy",
         f"Sweep '{scenario.name}': energy generated and curtailed",
-        alt.hconcat(*map(energy, PLAYERS)).resolve_scale(y="shared"),
+        alt.hconcat(*map(energy, ROLES)).resolve_scale(y="shared"),
         "What is delivered is the gap between the two.",
     )
 
@@ -115,7 +112,7 @@ def _add_rules(page: Chapter, view: LineView, name: str, scenario: LineScenario,
     page.chart(
         name,
         f"Sweep '{scenario.name}': how the access rule changes what is built",
-        alt.vconcat(*(alt.hconcat(*(panel(player, *each) for each in panels)) for player in PLAYERS)),
+        alt.vconcat(*(alt.hconcat(*(panel(player, *each) for each in panels)) for player in ROLES)),
         f"Under {view.variant['sampler']}. Where rules give the same result, one line hides another.",
     )
 
@@ -131,7 +128,7 @@ def _add_map(
     medians = bands.pivot("quantity", index=[x, y], values="p50")
 
     def who(quantity: str) -> pl.Series:
-        leader, follower = (medians[f"{player}_{quantity}"] > 0 for player in PLAYERS)
+        leader, follower = (medians[f"{player}_{quantity}"] > 0 for player in ROLES)
         return (2 * leader.not_().cast(int) + follower.not_().cast(int)).replace_strict(dict(enumerate(_WHO)))
 
     cells = _means(bands, x, y).with_columns(builds=who("mw"), profits=who("profit"))
@@ -145,8 +142,8 @@ def _add_map(
                 **{key: VALUES[key] for key in (x, y)},
                 leader_mw="Leader (MW)",
                 follower_mw="Follower (MW)",
-                leader_profit=f"Leader's profit ({view.millions})",
-                follower_profit=f"Follower's profit ({view.millions})",
+                leader_profit=f"Leader's NPV ({view.millions})",
+                follower_profit=f"Follower's NPV ({view.millions})",
             ),
         )
     )
@@ -161,5 +158,5 @@ def _add_map(
             )
         ),
         f"In the median realisation ({bands['variant'][0]}). Where the leader does not profit, the line would not be "
-        "built." + _held(held),
+        "built." + held_at(held),
     )

@@ -1,61 +1,67 @@
-"""The line game's results as the report sees them: a lead case, a lead variant, and the sweeps."""
+"""The line game's results as the report sees them: a base case, a lead variant, and the sweeps."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import polars as pl
 
-from gridstake._core.sections import cases
 from gridstake._core.table import Table
-from gridstake._games.line.study import Line
+from gridstake._games.line.study import SAMPLERS, Line
+from gridstake._games.line.tables import WHAT_IF
+from gridstake._games.line.terms import Terms, with_returns
 from gridstake._report.chapter import Tables
 from gridstake._report.style import amount
-from gridstake._sampling.study import Sampling
+from gridstake._sampling.basis import Basis
+from gridstake._sampling.study import Risk
 
-PLAYERS = ("leader", "follower")
 VALUES = {"leader_cost": "Leader's cost", "follower_cost": "Follower's cost", "fee": "Fee"}
-_MOST_HONEST_FIRST = ("blocks", "gibbs", "historic")
 
 
 @dataclass(frozen=True)
 class LineView:
     tables: Tables
     line: Line
-    sampling: Sampling
+    study: Basis
 
     @property
     def variant(self) -> dict[str, str]:
-        """The sampler and rule that the headline figures come from."""
-        return {
-            "sampler": min(self.sampling.samplers, key=_MOST_HONEST_FIRST.index),
-            "access_rule": self.line.access_rules[0],
-        }
+        return self.line.lead(self.study.sampling.samplers)
 
     @property
     def case(self) -> dict[str, Any]:
-        """The first scenario that sweeps nothing, or else the middle of the first sweep."""
-        scenario = min(self.line.scenarios, key=lambda scenario: bool(scenario.swept()))
-        its = cases([scenario])
-        return its[len(its) // 2]
+        return self.line.base_case()
 
     @property
-    def described_case(self) -> str:
-        case = self.case
-        return (
-            f"'{case['scenario']}' (costs of {case['leader_cost']:g} and {case['follower_cost']:g} of the price, "
-            f"and a fee of {case['fee']:g})"
-        )
+    def terms(self) -> Terms:
+        return Terms.of(self.line, pl.DataFrame([self.case]))
+
+    @property
+    def risk(self) -> Risk:
+        return self.study.risk or Risk()
 
     @property
     def millions(self) -> str:
         return f"{self.line.currency}m"
 
+    @cached_property
+    def nearby(self) -> pl.DataFrame:
+        """The cases around the base case, with a row for each player."""
+        return self.tables.read(WHAT_IF)
+
+    @cached_property
+    def base(self) -> pl.DataFrame:
+        """The base case's plan in the record's mean year: the leader's row, then the follower's."""
+        rows = self.nearby.filter(fee=self.case["fee"], leader_scale=1, follower_scale=1)
+        rows = rows.with_columns(**{key: pl.lit(self.case[key]) for key in VALUES})
+        return with_returns(rows, self.line)
+
     def read(self, table: Table) -> pl.DataFrame:
         """A table with a `variant` column that names only what the study varies, the lead variant first."""
-        rules = self.line.access_rules
-        varied = ["sampler"] * (len(self.sampling.samplers) > 1 or len(rules) == 1) + ["access_rule"] * (len(rules) > 1)
+        rules, samplers = self.line.access_rules, self.study.sampling.samplers
+        varied = ["sampler"] * (len(samplers) > 1 or len(rules) == 1) + ["access_rule"] * (len(rules) > 1)
         rows = self.tables.read(table).with_columns(variant=pl.concat_str(varied, separator=", "))
-        order = (pl.col("sampler").cast(pl.Enum(_MOST_HONEST_FIRST)), pl.col("access_rule").cast(pl.Enum(rules)))
+        order = (pl.col("sampler").cast(pl.Enum(SAMPLERS)), pl.col("access_rule").cast(pl.Enum(rules)))
         return rows.sort(*order, maintain_order=True)
 
     def money(self, value: float) -> str:
@@ -64,3 +70,30 @@ class LineView:
 
 def axis_title(value: str) -> str:
     return f"{VALUES[value]} (share of the price)"
+
+
+def megawatts(capacity: float) -> str:
+    return f"{round(capacity, 1 if capacity >= 10 else 3):,g} MW"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.4g}%"
+
+
+def chance(share: float) -> str:
+    """No model knows a chance to be nil."""
+    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def curtailed_share(*roles: str) -> pl.Expr:
+    lost, made = (pl.sum_horizontal(f"{role}_{kind}_mwh" for role in roles) for kind in ("curtailed", "generated"))
+    return (lost / made).fill_nan(None)
+
+
+def held_at(values: dict[str, float]) -> str:
+    """Sentences for the end of a caption. A player with real costs has a share of 0, which would only puzzle."""
+    return "".join(
+        f" {VALUES[key]} is held at {percent(value)} of the price."
+        for key, value in values.items()
+        if value or key == "fee"
+    )

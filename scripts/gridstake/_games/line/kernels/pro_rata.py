@@ -1,4 +1,4 @@
-"""Curtailment under Pro Rata at every pair of capacities, exactly and without a pass over the hours for each.
+"""Curtailment under Pro Rata at every pair of capacities, where outputs take few values, as from whole knots.
 
 With capacities x and y, an hour with outputs a and b per MW and demand d is curtailed once
 a x + b y > d, and stays so for every larger y. Summed over the hours curtailed so far along a row,
@@ -19,6 +19,7 @@ import polars as pl
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.kernel import kernel
 from gridstake._core.vectors import add_scaled, get_row, vectors
+from gridstake._games.line.hours import Hours
 from gridstake._games.line.jobs import BATCH
 from gridstake._sampling.pair import SitePair
 
@@ -31,7 +32,7 @@ _index: Any = np.uint64
 """An unsigned index spares numba its check for negative ones."""
 
 
-class Hours(NamedTuple):
+class Grouped(NamedTuple):
     """A batch's hours, grouped by their pair of winds, in rising demand within each pair."""
 
     leader: Floats
@@ -43,7 +44,7 @@ class Hours(NamedTuple):
     lane: Integers
     """The realisation, within the batch."""
     repeats: Floats
-    """How many of that realisation's hours are just like this."""
+    """How many of that realisation's hours are just like this, or the sum of their weights."""
 
 
 class _Sums(NamedTuple):
@@ -64,9 +65,10 @@ class _Sums(NamedTuple):
     """As `_pooled` returns them."""
 
 
-def group(batch: Sequence[SitePair]) -> Hours:
+def group(batch: Sequence[Hours]) -> list[Grouped]:
+    """One for each weighting."""
     hours = pl.concat(
-        pl.DataFrame(future._asdict()).with_columns(lane=pl.lit(lane, pl.UInt8)) for lane, future in enumerate(batch)
+        pl.DataFrame(each._asdict()).with_columns(lane=pl.lit(lane, pl.UInt8)) for lane, each in enumerate(batch)
     )
     # Ranks let one sort of whole numbers order by pair, then by demand, then by lane.
     levels = [np.sort(hours[name].unique().to_numpy()) for name in SitePair._fields]
@@ -75,18 +77,22 @@ def group(batch: Sequence[SitePair]) -> Hours:
         for name, level in zip(SitePair._fields, levels, strict=True)
     ]
     pairs, pair = np.unique(ranks[0] * len(levels[1]) + ranks[1], return_inverse=True)
-    keys, count = np.unique((pair * len(levels[2]) + ranks[2]) * BATCH + hours["lane"].to_numpy(), return_counts=True)
-    return Hours(
+    key = (pair * len(levels[2]) + ranks[2]) * BATCH + hours["lane"].to_numpy()
+    keys, count = np.unique(key, return_counts=True)
+    grouped = Grouped(
         leader=levels[0][pairs // len(levels[1])],
         follower=levels[1][pairs % len(levels[1])],
         start=np.searchsorted(keys, np.arange(len(pairs) + 1) * len(levels[2]) * BATCH).astype(np.uint64),
         demand=levels[2][keys // BATCH % len(levels[2])],
         lane=(keys % BATCH).astype(np.uint8),
-        repeats=count.astype(np.float32),
+        repeats=count.astype(float),
     )
+    if "weight" not in hours.columns:
+        return [grouped]
+    return [grouped, grouped._replace(repeats=np.bincount(np.searchsorted(keys, key), hours["weight"].to_numpy()))]
 
 
-def _pooled(hours: Hours) -> tuple[Hours, Floats]:
+def _pooled(hours: Grouped) -> tuple[Grouped, Floats]:
     """Make one entry of an hour that several realisations have, as most do when demand is a profile.
 
     Its `lane` is BATCH, and its `repeats` is a row of the second result, which has each realisation's count.
@@ -103,23 +109,25 @@ def _pooled(hours: Hours) -> tuple[Hours, Floats]:
         start=np.append(0, np.cumsum(kept))[hours.start].astype(np.uint64),
         demand=hours.demand[kept],
         lane=np.where(pooled, BATCH, hours.lane)[kept].astype(np.uint8),
-        repeats=np.where(pooled, row, hours.repeats)[kept].astype(np.float32),
+        repeats=np.where(pooled, row, hours.repeats)[kept],
     ), counts
 
 
-def total_and_follower(batch: Sequence[SitePair], leader_mw: Floats, follower_mw: Floats) -> tuple[Floats, Floats]:
+def total_and_follower(
+    grouped: Grouped, realisations: int, leader_mw: Floats, follower_mw: Floats
+) -> tuple[Floats, Floats]:
     """MWh curtailed over the hours of each realisation, by realisation, leader and follower capacity."""
-    hours, counts = _pooled(group(batch))
+    hours, counts = _pooled(grouped)
     pairs = len(hours.leader)
     sizes = pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE
     sums = _Sums._make([*(vectors(size, width=BATCH) for size in sizes), counts])
-    total, follower = np.empty((2, len(batch), len(leader_mw), len(follower_mw)))
+    total, follower = np.empty((2, realisations, len(leader_mw), len(follower_mw)))
     _fill(hours, leader_mw, follower_mw, sums, total, follower)
     return total, follower
 
 
 @kernel
-def _fill(hours: Hours, leader_mw: Floats, follower_mw: Floats, sums: _Sums, total: Floats, follower: Floats) -> None:
+def _fill(hours: Grouped, leader_mw: Floats, follower_mw: Floats, sums: _Sums, total: Floats, follower: Floats) -> None:
     based = hours.start.copy()
     waiting = hours.start.copy()
     for row in range(len(leader_mw)):
@@ -138,7 +146,7 @@ def _fill(hours: Hours, leader_mw: Floats, follower_mw: Floats, sums: _Sums, tot
 
 
 @kernel
-def _start_row(hours: Hours, leader_mw: float, sums: _Sums, based: Integers, waiting: Integers) -> None:
+def _start_row(hours: Grouped, leader_mw: float, sums: _Sums, based: Integers, waiting: Integers) -> None:
     """Count the hours that are curtailed before the follower builds anything. They only grow from row to row."""
     sums.joined_excess[_TILE] = 0
     sums.joined_output[_TILE] = 0
@@ -163,7 +171,7 @@ def _start_row(hours: Hours, leader_mw: float, sums: _Sums, based: Integers, wai
 
 
 @kernel
-def _sweep_tile(hours: Hours, leader_mw: float, tile: Floats, sums: _Sums, waiting: Integers) -> None:
+def _sweep_tile(hours: Grouped, leader_mw: float, tile: Floats, sums: _Sums, waiting: Integers) -> None:
     """Take every pair across one tile of follower capacities. `waiting` is each pair's next hour to join."""
     leader, follower, start, demand, lanes, repeats = hours
     _, _, curtailed_demand, joined_excess, joined_output, carried, counts = sums

@@ -5,33 +5,30 @@ which a x + b y > d. So along a row the total is sum(a x - d) + y sum(b) over th
 joined, and each hour is visited once a row.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.kernel import kernel
 from gridstake._games.line.jobs import BATCH
-from gridstake._games.line.pro_rata import Hours, group
-from gridstake._sampling.pair import SitePair
+from gridstake._games.line.kernels.pro_rata import Grouped
 
 _MARKS_PER_COLUMN = 8
 
 
-def totals(batch: Sequence[SitePair], leader_mw: Floats, follower_mw: Floats) -> Floats:
+def totals(hours: Grouped, realisations: int, leader_mw: Floats, follower_mw: Floats) -> Floats:
     """MWh curtailed over the hours of each realisation, by realisation, leader and follower capacity."""
     # The grid may be uneven. Even marks along it, each with the column it has reached, spare a search.
     marks = _MARKS_PER_COLUMN * len(follower_mw)
     spacing = (follower_mw[-1] or 1) / marks
     reached = np.searchsorted(follower_mw[:-1], np.arange(marks + 1) * spacing, side="right").astype(np.uint64)
-    total = np.empty((len(batch), len(leader_mw), len(follower_mw)))
-    _fill(group(batch), leader_mw, follower_mw, reached, spacing, total)
+    total = np.empty((realisations, len(leader_mw), len(follower_mw)))
+    _fill(hours, leader_mw, follower_mw, reached, spacing, total)
     return total
 
 
 @kernel
 def _fill(
-    hours: Hours, leader_mw: Floats, follower_mw: Floats, reached: Integers, spacing: float, total: Floats
+    hours: Grouped, leader_mw: Floats, follower_mw: Floats, reached: Integers, spacing: float, total: Floats
 ) -> None:
     leader, follower, start, demand, lanes, repeats = hours
     one, last = np.uint64(1), np.uint64(len(follower_mw) - 1)
