@@ -36,8 +36,13 @@ class Database:
 
     def view(self, name: str, files: Iterable[str | Path]) -> None:
         """Let SQL see Parquet `files` as one table."""
-        literal = [glob.escape(str(Path(file).absolute())) for file in files]
-        self.connection.read_parquet(literal, hive_partitioning=False).create_view(name)
+        paths = [str(Path(file).absolute()) for file in files]
+        if any("\\" in path for path in paths):
+            from pyarrow import dataset  # Slower, but DuckDB's glob would take the backslash for a separator.
+
+            self.load(name, dataset.dataset(paths, format="parquet"))
+        else:
+            self.connection.read_parquet(list(map(glob.escape, paths)), hive_partitioning=False).create_view(name)
 
     def load(self, name: str, rows: object) -> None:
         """Let SQL see a polars frame or an Arrow table."""

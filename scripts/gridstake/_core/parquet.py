@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -140,18 +140,3 @@ def read_notes(path: str | Path, *, verify: bool = False) -> Notes:
     if verify and _checksum(Path(path))[0] != footer["gridstake.checksum"]:
         raise damaged
     return Notes(json.loads(footer["gridstake.synthetic"]), json.loads(footer["gridstake.warnings"]))
-
-
-def stored(
-    files: Iterable[str | Path], columns: Sequence[str], numbers: Container[int] | None = None
-) -> Iterator[tuple[int, pa.Table]]:
-    """Each realisation of a table's files in turn, reading only the row groups that hold it."""
-    for path in files:
-        with pq.ParquetFile(path) as file:
-            column = file.schema_arrow.get_field_index("realisation")
-            groups: dict[int, list[int]] = {}
-            for group in range(file.num_row_groups):
-                groups.setdefault(file.metadata.row_group(group).column(column).statistics.min, []).append(group)
-            for number, its in groups.items():
-                if numbers is None or number in numbers:
-                    yield number, file.read_row_groups(its, columns=columns, use_threads=False)
