@@ -152,7 +152,8 @@ class Ledger:
                 raise sheet.error(
                     part["line"][0], f"{self.label} has rows of stations {listing(real)}. Choose one with `station`."
                 )
-            if len(real) > 1 and (unnamed := part.filter(pl.col("station").is_null()).filter(dated)).height:
+            several = len(real) > 1 or (self.source.station and not self._stations)
+            if several and (unnamed := part.filter(pl.col("station").is_null()).filter(dated)).height:
                 raise sheet.error(unnamed["line"][0], "this row names no station, in a table of several. Fill it in.")
             wanted = _station_id(self.source.station or real[0])
             others = [text for text, station in ids.items() if station != wanted]

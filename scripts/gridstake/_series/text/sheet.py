@@ -29,6 +29,11 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]+", "_", unicodedata.normalize("NFKC", name).casefold()).strip("_")
 
 
+def with_words(*words: str) -> str:
+    """A pattern for a line that has all of `words`, in any order, and whatever stands for their underscores."""
+    return "^" + "".join(rf"(?=.*(?<![a-z0-9])(?:{word.replace('_', '[_ ]?')})(?![a-z0-9]))" for word in words) + ".+"
+
+
 class Sheet:
     """One table, of which only the first lines have been read. `select` reads the rest, once."""
 
@@ -125,9 +130,9 @@ class Sheet:
         self.header, self._top = list(self.names), index
         self.body = next(line for line in itertools.count(index + 1) if line not in self._run_on)
 
-    def use_header_matching(self, pattern: str) -> int:
+    def use_header_matching(self, pattern: str, after: int = -1) -> int:
         """Take the first line that matches for the header, and let it show the separator. Returns its number."""
-        index = next((i for i, line in enumerate(self._lines) if re.search(pattern, line.lower())), None)
+        index = next((i for i, line in enumerate(self._lines) if i > after and re.search(pattern, line.lower())), None)
         if index is None:
             raise self.error(1, "the file has no table after its opening lines. Download it again.")
         bare = re.sub(r'"[^"]*"', "", self._lines[index])
@@ -187,6 +192,10 @@ class Sheet:
             hint = suggestion(names[0], filter(None, self.header))
             raise self.error(self.body, f"there is no column '{names[0]}'. {hint}")
         return index
+
+    def clock_parts(self, *names: str) -> list[int]:
+        """The columns of a stamp that comes in parts, with its minute if it has one."""
+        return [*map(self.require, names), *([] if (minute := self.find("minute")) is None else [minute])]
 
     def matching(self, pattern: str) -> list[int]:
         """The columns whose plain name holds `pattern` as whole words. `HourUTC` counts as one word, and as two."""

@@ -32,7 +32,8 @@ def multiple_of(heading: str) -> float:
 def height_of(heading: str) -> float | None:
     """The metres in such as `speed at 80 m`, `Spd80mN` or `33 ft`. The 2 of `2 m/s` is no height."""
     number = r"(\d+(?:[.,]\d+)?)"
-    metres = r"(?<=\d)m(?=[A-Z]|_[NESW]{1,3}_)|[ _]?(?i:m(?![/_ ]s(?![a-z]))|met(?:re|er)s?(?!/))(?![a-z]|[A-Z]{2})"
+    before_a_boom = r"(?<=\d)m(?=[A-Z])|(?<=\d)(?i:m(?=[_ ]s[_ ][a-z]))"  # 80mS and 80m_S_Avg are not m/s.
+    metres = rf"{before_a_boom}|[ _]?(?i:m(?![/_ ]s(?![a-z]))|met(?:re|er)s?(?!/))(?![a-z]|[A-Z]{{2}})"
     pattern = rf"{number}(?:{metres}|[ _]?(?i:(ft|feet))(?![a-z]))"
     if not (found := re.search(pattern, heading)):
         return None

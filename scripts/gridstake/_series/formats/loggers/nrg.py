@@ -6,9 +6,9 @@ A stamp starts its interval, at the fixed offset that the preamble gives. Each h
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r'^"?timestamp\W+ch\d'
+_HEADER = with_words("timestamp", r"ch\d+")
 
 
 def recognises(sheet: Sheet) -> bool:
@@ -17,4 +17,4 @@ def recognises(sheet: Sheet) -> bool:
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
     sheet.use_header_matching(_HEADER)
-    return read_stated(sheet, ledger, Stated("NRG SymphoniePRO", [0], stamps="start"))
+    return read_stated(sheet, ledger, Stated("NRG SymphoniePRO", [sheet.require("timestamp")], stamps="start"))

@@ -3,9 +3,9 @@
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r"^(?=.*\bsettlementdate\b)(?=.*\btotaldemand\b).*\brrp\b"
+_HEADER = with_words("settlementdate", "totaldemand", "rrp")
 
 
 def recognises(sheet: Sheet) -> bool:

@@ -3,9 +3,9 @@
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r"\b(hour|time|minutes\d+)utc\b.*\b(hour|time|minutes\d+)dk\b"
+_HEADER = with_words(r"(hour|time|minutes\d+)_utc", r"(hour|time|minutes\d+)_dk")
 
 
 def recognises(sheet: Sheet) -> bool:
@@ -14,8 +14,8 @@ def recognises(sheet: Sheet) -> bool:
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
     sheet.use_header_matching(_HEADER)
-    for column in sheet.matching("price_(dkk|eur)"):
+    for column in sheet.matching(r"\w*price_?(dkk|eur)"):
         sheet.describe(column, "(per MWh)")
-    keys = {"station_column": "PriceArea"} if sheet.find("pricearea") is not None else {}
-    stated = Stated("Energinet", sheet.matching(r"(hour|time|minutes\d+)utc")[:1], 0, stamps="start", keys=keys)
+    keys = {} if (area := sheet.find("pricearea", "price_area")) is None else {"station_column": sheet.names[area]}
+    stated = Stated("Energinet", sheet.matching(r"(hour|time|minutes\d+)_?utc")[:1], 0, stamps="start", keys=keys)
     return read_stated(sheet, ledger, stated._replace(credit="Source: Energinet (www.energidataservice.dk)."))

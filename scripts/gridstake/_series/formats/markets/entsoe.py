@@ -9,7 +9,7 @@ from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.text.sheet import Sheet
 
-_HEADER = r'^"?(mtu|time) \((utc|[cew]et)[^)]*\).*(bzn\||cta\||\[mw\]|/mwh|total load|area)'
+_HEADER = r"^(?=.*\b(mtu|time) \((utc|[cew]et)[^)]*\)).*(bzn\||cta\||\[mw\]|/mwh|total load|area)"
 
 
 def recognises(sheet: Sheet) -> bool:
@@ -18,6 +18,7 @@ def recognises(sheet: Sheet) -> bool:
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
     sheet.use_header_matching(_HEADER)
+    time = sheet.matching("(mtu|time)_(utc|[cew]et)")[0]
     keys: dict[str, object] = {"date_order": "day_first"}
     if sheet.search(r"\bsequence [12]\b") is not None:
         keys |= {"station_column": "sequence", "station": "Sequence 1"}
@@ -27,10 +28,10 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
         keys["station_column"] = "area"
     # The platform's CET is the clock on the wall, whether or not the heading adds CEST.
     zone = {"cet": "Europe/Brussels", "eet": "Europe/Athens", "wet": "Europe/Lisbon"}.get(
-        sheet.names[0].lower().partition("(")[2][:3], "UTC"
+        sheet.names[time].lower().partition("(")[2][:3], "UTC"
     )
     return read_stated(
         sheet,
         ledger,
-        Stated("ENTSO-E", [0], zone, stamps="start", keys=keys, credit="Source: ENTSO-E Transparency Platform."),
+        Stated("ENTSO-E", [time], zone, stamps="start", keys=keys, credit="Source: ENTSO-E Transparency Platform."),
     )

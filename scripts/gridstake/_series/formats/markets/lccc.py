@@ -6,9 +6,9 @@ Its settlement periods are hours, counted from London midnight.
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r"^(?=.*imrp.date)(?=.*settlement.period).*imrp.amount"
+_HEADER = with_words("imrp_date", "settlement_period", "imrp_amount")
 
 
 def recognises(sheet: Sheet) -> bool:

@@ -14,7 +14,7 @@ _COLUMNS = {"wind": "wind_speed", "solar": "ghi", "dhi": "dhi", "dni": "dni", "t
 
 
 def recognises(sheet: Sheet) -> bool:
-    return sheet.search(r'^"?location\W', 5) is not None and sheet.search(r'^"?data periods\W', 25) is not None
+    return sheet.search(r'^"?location\W', 20) is not None and sheet.search(r'^"?data periods\W', 40) is not None
 
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:

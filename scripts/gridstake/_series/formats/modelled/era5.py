@@ -7,9 +7,9 @@ from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.quantities import Sky
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r"^(?=.*\bvalid_time\b).*\b([uv]100?|ssrd)\b"
+_HEADER = with_words("valid_time", "[uv]100?|ssrd")
 _CREDIT = "Contains modified Copernicus Climate Change Service information: ERA5 (doi:10.24381/cds.adbb2d47)."
 
 

@@ -13,9 +13,9 @@ from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.quantities import Sky
 from gridstake._series.text.json_tables import csv_of
 from gridstake._series.text.preamble import preamble_number
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r'^"?year\W+(mo\W+dy|doy)\b'
+_HEADER = with_words("year", "dy|doy")
 _CREDIT = (
     "Weather data from the NASA Langley Research Center POWER Project, funded through NASA's Earth Science/Applied "
     "Science Program, under CC BY 4.0."
@@ -43,7 +43,7 @@ def from_json(reply: dict[str, Any]) -> str | None:
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
     sheet.use_header_matching(_HEADER)
-    if sheet.find("hr") is None or not any(next(sheet.opening_rows(), [])[3:4]):
+    if sheet.find("hr") is None:
         raise sheet.error(sheet.body, "these are NASA POWER's daily values. Ask it for hourly ones.")
     for column, name in enumerate(sheet.names):
         if unit := re.search(rf"^\W*{re.escape(name.lower())}\s.*(\([^()]+\))\W*$", sheet.preamble, re.MULTILINE):
@@ -55,6 +55,13 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
     else:
         clock = 60 * round(sky.longitude / 15) if standard and sky.longitude is not None else None
     stated = Stated(
-        "NASA POWER", range(4), clock, stamps="start", missing=[-999], sky=sky, modelled=True, credit=_CREDIT
+        "NASA POWER",
+        sheet.clock_parts("year", "mo", "dy", "hr"),
+        clock,
+        stamps="start",
+        missing=[-999],
+        sky=sky,
+        modelled=True,
+        credit=_CREDIT,
     )
     return read_stated(sheet, ledger, stated)

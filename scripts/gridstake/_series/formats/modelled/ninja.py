@@ -9,15 +9,16 @@ from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.text.preamble import preamble_number
 from gridstake._series.text.sheet import Sheet
 
+_HEADER = r"^(?!.*#).*(?<![a-z_])time\b"
 _CREDIT = "Output from Renewables.ninja (Pfenninger and Staffell, 2016), under CC BY-NC 4.0: not for commercial use."
 
 
 def recognises(sheet: Sheet) -> bool:
-    return sheet.search(r"renewables\.ninja", 5) is not None and sheet.search(r'^"?time\b', 15) is not None
+    return sheet.search(r"renewables\.ninja", 5) is not None and sheet.search(_HEADER, 15) is not None
 
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
-    sheet.use_header_matching(r'^"?time\b')
+    sheet.use_header_matching(_HEADER)
     kilowatts, height = (preamble_number(sheet, f'"{name}"') for name in ("capacity", "height"))
     sheet.describe(sheet.find("electricity"), "(kW)")
     sheet.describe(sheet.find("wind_speed"), "(m/s)" + (f" at {height:g} m" if height else ""))
@@ -25,5 +26,7 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
     usable = kilowatts and not (ledger.quantity.name == "solar" and height)
     rated_mw = kilowatts / 1e3 if kilowatts and usable else None
     return read_stated(
-        sheet, ledger, Stated("Renewables.ninja", [0], 0, rated_mw=rated_mw, modelled=True, credit=_CREDIT)
+        sheet,
+        ledger,
+        Stated("Renewables.ninja", [sheet.require("time")], 0, rated_mw=rated_mw, modelled=True, credit=_CREDIT),
     )

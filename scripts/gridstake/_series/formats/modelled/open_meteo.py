@@ -11,9 +11,9 @@ from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.quantities import Sky
 from gridstake._series.text.json_tables import csv_of
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_PLACE = r"latitude\W+longitude\W.*utc_offset_seconds"
+_PLACE = with_words("latitude", "longitude", "utc_offset_seconds")
 _CREDIT = (
     "Weather data by Open-Meteo.com (https://open-meteo.com), under CC BY 4.0. Its ERA5 is the Copernicus Climate "
     "Change Service's (doi:10.24381/cds.adbb2d47). Open-Meteo's free service is for non-commercial use only."
@@ -35,7 +35,7 @@ def from_json(reply: dict[str, Any]) -> str | None:
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
     place = sheet.fields(sheet.search(_PLACE) or 0)
-    sheet.use_header_matching(r'^"?(location_id\W+)?time\b')
+    sheet.use_header_matching(with_words("time"), after=(sheet.search(_PLACE) or 0) + 1)
     radiation = ledger.quantity.name in ("solar", "dhi", "dni")
     means = set(sheet.matching("radiation|irradiance")) - set(sheet.matching("instant"))
     chosen = sheet.find(ledger.source.column) if ledger.source.column else None

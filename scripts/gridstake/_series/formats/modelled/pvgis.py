@@ -11,13 +11,13 @@ from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.quantities import Sky
 from gridstake._series.text.json_tables import csv_of
 from gridstake._series.text.preamble import preamble_number
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r'^"?time(\(utc\))?\W.*\b(g[bd]?\([ih]\)|h_sun)'
+_HEADER = with_words("time", "t2m", "ws10m")
 
 
 def recognises(sheet: Sheet) -> bool:
-    return sheet.search(_HEADER, 40) is not None
+    return sheet.search(_HEADER, 40) is not None and sheet.search(r"\bg[bd]?\([ih]\)", 40) is not None
 
 
 def from_json(reply: dict[str, Any]) -> str | None:
@@ -47,7 +47,7 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
     latitude, longitude = (preamble_number(sheet, rf"{name} \(decimal degrees\)") for name in ("latitude", "longitude"))
     stated = Stated(
         "PVGIS",
-        [0],
+        [sheet.require("time", "time_utc")],
         0,
         stamps="instant",
         columns={"solar": sun},

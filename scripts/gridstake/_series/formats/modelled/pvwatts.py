@@ -5,9 +5,9 @@ from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.text.preamble import preamble_number
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r'^"?month\W+day\W+hour\W.*\bac system output'
+_HEADER = with_words("month", "day", "hour", "ac_system_output")
 
 
 def recognises(sheet: Sheet) -> bool:
@@ -20,7 +20,7 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
     longitude, kilowatts = -west if west is not None else east, preamble_number(sheet, r"dc system size \(kw\)")
     stated = Stated(
         "PVWatts",
-        range(3),
+        sheet.clock_parts("month", "day", "hour"),
         60 * round((longitude or 0) / 15),
         standard_time=True,
         stamps="start",

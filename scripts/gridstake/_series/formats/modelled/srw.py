@@ -8,7 +8,7 @@ from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.text.sheet import Sheet
 
-_NAMES = r'^("?(temp\w*|pres\w*|speed|velocity|dir\w*)\W*){4,}$'
+_NAMES = r"^\W*((temp\w*|pres\w*|speed|velocity|dir\w*)\W*){4,}$"
 
 
 def recognises(sheet: Sheet) -> bool:

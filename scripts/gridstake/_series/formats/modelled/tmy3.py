@@ -10,24 +10,24 @@ from gridstake._series.quantities import Sky
 from gridstake._series.text.preamble import preamble_stamps
 from gridstake._series.text.sheet import Sheet
 
-_HEADER = r'^"?(date \(mm/dd/yyyy\)\W+time \(hh:mm\)|observationtime\(lst\))'
+_HEADER = r"^(?=.*date \(mm/dd/yyyy\)).*time \(hh:mm\)|observation ?time ?\(lst\)"
 _SAMPLE = "Date (MM/DD/YYYY),Time (HH:MM)\n01/01/2001,01:00\n"
 
 
 def recognises(sheet: Sheet) -> bool:
-    return bool(sheet.search(_HEADER, 8))
+    return bool(sheet.search(_HEADER, 20))
 
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
     from pvlib.iotools import read_tmy3
 
     header = sheet.use_header_matching(_HEADER)
-    place = next((line for line in reversed(range(header)) if any(sheet.cells(line))), 0)
+    place = next((line for line in reversed(range(header)) if sum(map(bool, sheet.cells(line))) > 5), 0)
     _, site = sheet.read_by(read_tmy3, f"{sheet.as_csv(place, 7)}\n{_SAMPLE}", "TMY3")
-    one_column = sheet.find("observationtime_lst") is not None
+    stamp = sheet.find("observationtime_lst", "observation_time_lst")
     stated = Stated(
-        "SolarAnywhere" if one_column or "data version" in sheet.preamble else "TMY3",
-        [0] if one_column else [0, 1],
+        "SolarAnywhere" if stamp is not None or "data version" in sheet.preamble else "TMY3",
+        [sheet.require("date_mm_dd_yyyy"), sheet.require("time_hh_mm")] if stamp is None else [stamp],
         round(60 * site["TZ"]),
         stamps=preamble_stamps(sheet) or "end",
         keys={"date_order": "month_first"},

@@ -23,6 +23,6 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
         hours = sheet.number(sheet.fields(line), "data_timezone")
     for column in set(sheet.matching("speed")) - set(sheet.matching("m_s")):
         sheet.describe(column, "(m/s)")
-    times = range(4 + (sheet.find("minute") == 4)) if sheet.find("year") == 0 else []
+    times = [] if sheet.find("year") is None else sheet.clock_parts("year", "month", "day", "hour")
     clock = None if hours is None else round(60 * hours)
     return read_stated(sheet, ledger, Stated("NREL WIND Toolkit", times, clock, stamps="instant", modelled=True))

@@ -3,9 +3,9 @@
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.sheet import Sheet, with_words
 
-_HEADER = r'^[#\s"]*stn\W+yyyymmdd\W+hh?\b'
+_HEADER = with_words("stn", "yyyymmdd", "hh?")
 _COLUMNS = {"wind": ("fh", "0.1 m/s"), "solar": ("q", "J/cm2"), "temperature": ("t", "0.1 C")}
 
 
@@ -22,6 +22,12 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
             sheet.describe(column, f"({unit})")
             columns[quantity] = [column]
     stated = Stated(
-        "KNMI", [1, 2], 0, stamps="end", keys={"station_column": "stn"}, columns=columns, standard_height_m=10
+        "KNMI",
+        [sheet.require("yyyymmdd"), sheet.require("hh", "h")],
+        0,
+        stamps="end",
+        keys={"station_column": "stn"},
+        columns=columns,
+        standard_height_m=10,
     )
     return read_stated(sheet, ledger, stated._replace(credit="Weather data: KNMI."))
