@@ -9,9 +9,9 @@ SHARING_SERIES = list(SHARING.series.files().values())
 SHARING_INPUTS = RUN.paths(*sharing_tables.INPUTS)
 SHARING_TERMS = {"market": settings(SHARING.market), "panels": settings(SHARING.panels, without=("cost_sweep_per_w",))}
 
-# The files are not read yet, so estimates allow 30 years of days, and a bus for every 60 bytes of feeder.
+# The files are not read yet, so estimates allow the most days that they may hold, and a bus for every 60 bytes of feeder.
 SHARING_BUSES = 33 + megabytes(*SHARING_FEEDER_FILES) * 1e6 / 60
-SHARING_DAYS = 365 if all(series.synthetic for series in SHARING_SERIES) and not SHARING.series.site else 30 * 365
+SHARING_DAYS = SHARING.series.most_days
 SHARING_HOURS = SHARING.series.last_hour - SHARING.series.first_hour + 1
 SHARING_SCENARIOS = SHARING.scenarios.count(SHARING_DAYS)
 SHARING_FLOWS = SHARING_BUSES * SHARING_HOURS * max(SHARING_DAYS, SHARING_SCENARIOS)
@@ -117,7 +117,7 @@ rule sharing_placement:
     priority: 1
     resources:
         **needs(
-            mb=200 + SHARING_CONES * 0.014 + SHARING_FLOWS * 8e-5 + SHARING_LOADS * 1e-4,
+            mb=200 + SHARING_CONES * 0.014 + SHARING_FLOWS * 6e-5 + SHARING_LOADS * 1e-4,
             seconds=10 + SHARING_CONES * 1e-3,
         ),
     params:

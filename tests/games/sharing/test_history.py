@@ -202,6 +202,19 @@ def test_a_bus_follows_its_own_series_and_the_rest_the_common_one(tmp_path, unit
     assert first < "2021-07" < second
 
 
+@pytest.mark.parametrize("heading", ["{}", "Bus {}"])
+def test_a_table_may_have_nothing_but_buses_for_headings(tmp_path, heading):
+    series = write_year(tmp_path) | {"load": None}
+    meters = pl.read_csv(tmp_path / "series.csv").select(
+        "time", **{heading.format(bus): 30 * bus for bus in range(1, 6)}
+    )
+    meters.write_csv(tmp_path / "meters.csv")
+    series["bus_loads"] = {"files": str(tmp_path / "meters.csv"), "timezone": "UTC", "unit": "kW"}
+    with pytest.warns(GridstakeWarning, match="far from the feeder's"):
+        loads = days_of(series, tiny_feeder()).loads
+    assert loads["bus", "load_kw"].unique(maintain_order=True).rows() == [(str(bus), 30 * bus) for bus in range(1, 6)]
+
+
 def test_a_long_table_of_meters_reads_as_a_wide_one(tmp_path):
     wide = with_meters(tmp_path, buses={1: "load", 2: "2", 3: "5", 4: "5", 5: "2"}) | {"load": None}
     pl.read_csv(tmp_path / "series.csv").unpivot(["load", "2", "5"], index="time", variable_name="meter").write_csv(

@@ -16,7 +16,7 @@ from gridstake._games.sharing.sizing import size
 from gridstake._games.sharing.study import Market, Mpec, Panels
 from gridstake._games.sharing.trade import dispatch, purchases, returns
 from tests.games.sharing import plain
-from tests.games.sharing.studies import feeder_of, game_of, hours_of, illinois, made_up_hours, with_bus_factors
+from tests.games.sharing.studies import feeder_of, game_of, made_up_hours, with_bus_factors
 
 seeds = st.integers(0, 10_000)
 
@@ -189,28 +189,10 @@ def test_capital_and_om_are_charged_by_the_day():
     assert Panels(discount_rate=0, life_years=10, om_per_kw_year=73).daily_cost(3.65) == pytest.approx(0.2 + 0.04)
 
 
-@pytest.fixture(scope="module")
-def hours(data):
-    return hours_of(illinois(data))
-
-
 def test_each_reduction_is_a_distribution(hours):
     noon = hours.filter(hour=12).group_by("reduction").agg(pl.len(), pl.sum("probability").round(12))
     assert sorted(noon.rows()) == [("joint", 25, 1), ("none", 366, 1), ("separate", 125, 1)]
     assert hours.filter(pl.col("load_day") != pl.col("pv_day"))["reduction"].unique().to_list() == ["separate"]
-
-
-def test_illinois_on_33_nodes(hours):
-    curve, sizes, break_even = size(game_of(feeder_of(), hours, watts=10_000))
-    revenue = curve.filter(pl.col("size_kw").is_in([0.0, 1900.0]), reduction="none")["revenue"]
-    assert revenue.round(2).to_list() == [-756.35, 12.89, -756.35, -229.37]
-    assert sizes.filter(cost_per_w=3.05)["size_kw"].to_list() == [0] * 6
-    assert sizes.filter(reduction="none", cost_per_w=1.5)["size_kw"].to_list() == [2180, 690]
-    assert sizes.filter(reduction="separate", cost_per_w=1.5)["size_kw"].to_list() == [1850, 670]
-    assert round(break_even.filter(reduction="none", sharing=True)["cost_per_w"].item(), 2) == 1.85
-    assert round(break_even.filter(reduction="separate", sharing=True)["cost_per_w"].item(), 2) == 1.86
-    for row in sizes.join(break_even, on=["reduction", "sharing"], suffix="_even").to_dicts():
-        assert (row["panels"] > 0) == (row["cost_per_w"] < row["cost_per_w_even"])
 
 
 def test_a_price_is_doubted_beside_the_cost_of_panels_and_not_for_its_currency(hours, recwarn):

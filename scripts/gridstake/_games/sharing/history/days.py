@@ -44,7 +44,9 @@ def read_days(
     """
     peak_kw = {} if feeder is None else dict(feeder.filter(pl.col("p_kw") != 0)["bus", "p_kw"].rows())
     hours = _lined_up(history, peak_kw, record)
-    pv_factor = _pv_factor(hours, history.pv, efficiency)
+    pv_factor = _pv_factor(hours, history.pv, efficiency) if isinstance(history.pv, Pv) else hours["pv"]
+    if not pv_factor.sum():
+        raise GridstakeError("sharing.series.pv: it is never above zero. Check that its column is right.")
     load_factor, bus_kw = _loads(hours, history, peak_kw)
     hours = hours.with_columns(
         whole=pl.all_horizontal(pl.all().is_not_null()),
@@ -162,19 +164,17 @@ def _over_peaks(series: pl.DataFrame) -> pl.DataFrame:
     return series.select(pl.all() / pl.all().max())
 
 
-def _pv_factor(hours: pl.DataFrame, pv: Pv | PvSite, efficiency: float) -> pl.Series:
+def _pv_factor(hours: pl.DataFrame, pv: Pv, efficiency: float) -> pl.Series:
     """Output over the rating; or, where no rating is known, over the series' best hour."""
     label = "sharing.series.pv"
     output = pl.Series("pv", pv_output(hours["clock"], hours["pv"].to_numpy(), label), nan_to_null=True)
-    rating = 1 if isinstance(pv, PvSite) else pv.rated_kw
+    rating = pv.rated_kw
     factor = output / rating if rating else _over_peaks(output.to_frame())["pv"]
     if (over := factor.filter(factor > _MOST_OF_RATING)).len():
         raise GridstakeError(
             f"{label}: output reaches {over.to_numpy().max():,.3g} times `rated_kw`, and is far above it in "
             f"{counted(over.len(), 'hour')}. Give the plant's rating in the unit of the series, and blank false values."
         )
-    if not factor.sum():
-        raise GridstakeError(f"{label}: it is never above zero. Check that its column is right.")
     # A logger may keep nothing at night, so each hour of the day has its own mean.
     by_hour = factor.to_frame().group_by(hours["clock"].dt.hour()).mean().sort("clock")["pv"]
     yearly = efficiency * float(by_hour.sum()) * (365 + hours["clock"].dt.is_leap_year().to_numpy().mean())
@@ -185,7 +185,7 @@ def _pv_factor(hours: pl.DataFrame, pv: Pv | PvSite, efficiency: float) -> pl.Se
             "that gave the series, or to 1 if it is output per kW."
         )
     elif not _USUAL_KWH_PER_KW[0] <= yearly <= _USUAL_KWH_PER_KW[1]:
-        warn(f"{label}: a yield of {yearly:,.0f} kWh a year from each kW is unusual for PV. Check the plant's rating.")
+        warn(f"{label}: a yield of {yearly:,.0f} kWh a year from each kW is unusual. Check `rated_kw`.")
     return factor
 
 

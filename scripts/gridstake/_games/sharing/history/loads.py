@@ -57,7 +57,13 @@ def read_bus_loads(
 
 
 def _named_after_buses(source: BusLoads, kept: list[Sheet], peak_kw: Mapping[str, float]) -> dict[str, str]:
-    found = [bus for bus in peak_kw if source.station_column or any(sheet.find(bus) is not None for sheet in kept)]
+    """A column is headed `5` or `bus 5`. In a long table, every bus is a station."""
+    found = {
+        bus: name
+        for bus in peak_kw
+        for name in (f"bus {bus}", bus)
+        if source.station_column or any(sheet.find(name) is not None for sheet in kept)
+    }
     if not found:
         raise GridstakeError(
             f"{LABEL}: no column is named after a bus with load, such as {listing(peak_kw, most=4)}. Say which column "
@@ -65,7 +71,7 @@ def _named_after_buses(source: BusLoads, kept: list[Sheet], peak_kw: Mapping[str
         )
     if len(found) > MAX_BUS_LOADS:
         raise GridstakeError(f"{LABEL}: {len(found):,} series pass the limit of {MAX_BUS_LOADS:,}. Merge some buses.")
-    return dict(zip(found, found, strict=True))
+    return found
 
 
 def doubt_metered(own_kw: Mapping[str, pl.Series], peak_kw: Mapping[str, float]) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from scipy.spatial.distance import cdist
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._games.sharing.history.study import Scenarios
@@ -30,7 +31,7 @@ def backward(profiles: Floats, keep: int, repeats: Integers | None = None) -> tu
         survivors = np.flatnonzero(kept)
         candidates = profiles[survivors]
         for row in stale:
-            distances = np.linalg.norm(candidates - profiles[row], axis=1)
+            distances = cdist(profiles[row, None], candidates)[0]
             # A survivor stands for itself, even beside an identical day.
             one, two = np.argpartition(np.where(survivors == row, -1, distances), 1)[:2]
             nearest[row], second[row], detour[row] = survivors[one], survivors[two], distances[two] - distances[one]

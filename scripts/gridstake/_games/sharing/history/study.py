@@ -118,6 +118,13 @@ class History(Section):
         """PV is known per kW of rating, and not only as a shape."""
         return isinstance(self.pv, PvSite) or self.pv.rated_kw is not None
 
+    @property
+    def most_days(self) -> int:
+        """What to allow for before any file is read."""
+        if self.first_day and self.last_day:
+            return min((self.last_day - self.first_day).days + 1, 30 * 365)
+        return 365 if self.site is None and all(series.synthetic for series in self.files().values()) else 30 * 365
+
     def _stated_zones(self) -> list[str]:
         return sorted({series.timezone for series in self.files().values() if series.timezone})
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.solver import Rows, SolverError, maximising, search
+from gridstake._core.solver import Programme, Rows, SolverError
 from gridstake._games.sharing.placement.network import Network, Snapshots
 
 _MOST_STEPS = 60
@@ -38,11 +38,15 @@ def whole(panels: Floats, total: int, room: Integers) -> Integers:
     return counts
 
 
-def _cheapest(cost: Floats, most: Floats, constraints: list[Rows], gap: float) -> Integers | None:
-    """A short search over counts and one last, real, column. It only suggests a move, so a failure is no error."""
+def _cheapest(cost: Floats, most: Floats, constraints: list[Rows], *, unit: float, gap: float) -> Integers | None:
+    """A short search over counts, and one last real column of about `unit` for each panel.
+
+    It only suggests a move, so a failure is no error.
+    """
+    units = np.r_[np.ones(len(cost) - 1), unit]
     try:
-        solver = maximising(-cost, np.zeros(len(cost)), most, constraints, integers=len(cost) - 1)
-        levels = search(solver, mip_max_nodes=_MOST_NODES, mip_rel_gap=gap).levels
+        programme = Programme(-cost, np.zeros(len(cost)), most, constraints, units=units, integers=len(cost) - 1)
+        levels = programme.search(mip_max_nodes=_MOST_NODES, mip_rel_gap=gap).levels
     except SolverError:
         return None
     return None if levels is None else np.rint(levels[:-1]).astype(int)
@@ -96,6 +100,7 @@ class Search:
                 (np.c_[slopes, -slopes, -np.ones(len(excess))], -np.inf, -excess - _MARGIN),
                 (np.r_[ones, -ones, 0], 0, 0),
             ],
+            unit=1,
             gap=1e-2,
         )
         return np.zeros_like(panels) if moves is None else moves[:count] - moves[count:]
@@ -134,7 +139,7 @@ class Search:
 
         With few, large panels, a limit can bar every single move while a distant placement is better. So each
         placement tried adds a tangent to the loss and to each limit that it breaks, and the next is the best that
-        the tangents allow. HiGHS's tolerances are absolute, so each row is scaled to about 1 for each panel.
+        the tangents allow.
         """
         chosen, least, count = panels, self.trial(panels).loss_kwh, len(panels)
         unit_kwh = least / panels.sum() or 1
@@ -147,12 +152,11 @@ class Search:
             if not here.violation and here.loss_kwh < least:
                 chosen, least = panels, here.loss_kwh
             loss, excess = self._slopes(panels, here, 0.01)
-            tangents.append((np.r_[loss / unit_kwh, -1], -np.inf, (loss @ panels - here.loss_kwh) / unit_kwh))
+            tangents.append((np.r_[loss, -1], -np.inf, loss @ panels - here.loss_kwh))
             if (broken := here.excess > 0).any():
-                unit = np.abs(excess[broken]).max() or 1
-                rows = np.c_[excess[broken] / unit, np.zeros(broken.sum())]
-                tangents.append((rows, -np.inf, (excess[broken] @ panels - here.excess[broken]) / unit))
-            found = _cheapest(np.r_[np.zeros(count), 1], np.r_[self.room, least / unit_kwh], tangents, gap=1e-4)
+                rows = np.c_[excess[broken], np.zeros(broken.sum())]
+                tangents.append((rows, -np.inf, excess[broken] @ panels - here.excess[broken]))
+            found = _cheapest(np.r_[np.zeros(count), 1], np.r_[self.room, least], tangents, unit=unit_kwh, gap=1e-4)
             if found is None:
                 break
             panels = found

@@ -54,8 +54,8 @@ def _size(tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> str:
     elif shared["panels"] != unreduced["panels"]:
         better = "it is best to build nothing"
         if unreduced["panels"]:
-            better = f"{rounded(unreduced['size_kw'])} kW would {_gain(unreduced['gain'], currency)}"
-        told += f" That size was chosen on typical days; on all days, {better} (`scenarios.reduction: none`)."
+            better = f"{rounded(unreduced['size_kw'])} kW would {_gain(unreduced['gain'], currency)}, if it fits"
+        told += f" That was decided on typical days. With `scenarios.reduction: none`, {better}."
     if alone["panels"]:
         told += (
             f" Without sharing, and before the limits of roofs and feeder, they would build "
@@ -90,11 +90,13 @@ def _consumers(tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> str:
 
 def _prosumers(tables: Tables, sharing: Sharing) -> str:
     owners, currency = tables.read(PROSUMERS).filter(pl.col("panels") > 0), sharing.currency
-    outlay, saving = owners.select(pl.sum("outlay", "saving")).row(0)
+    outlay, saving, npv = owners.select(pl.sum("outlay", "saving", "npv")).row(0)
     if saving <= 0:
         return "The panels earn less than their O&M, so they never pay back."
     told = (
-        f"Together they save {amount(saving, currency)} a year, a simple payback of {rounded(outlay / saving)} years."
+        f"Together they save {amount(saving, currency)} a year after O&M: a simple payback of "
+        f"{rounded(outlay / saving)} years, and an NPV of {amount(npv, currency)} at "
+        f"{100 * sharing.panels.discount_rate:g}% over {sharing.panels.life_years:g} years."
     )
     if owners.height > 1:
         first, *_, last = owners.sort("payback_years", nulls_last=True, maintain_order=True).to_dicts()
@@ -104,10 +106,7 @@ def _prosumers(tables: Tables, sharing: Sharing) -> str:
             f"at bus {first['bus']} to {slowest} at bus {last['bus']}."
         )
     if (losers := owners.filter(pl.col("npv") < 0)["bus"]).len():
-        told += (
-            f" At {100 * sharing.panels.discount_rate:g}% over {sharing.panels.life_years:g} years, the NPV is "
-            f"negative at bus {listing(losers, most=5)}."
-        )
+        told += f" The NPV is negative at bus {listing(losers, most=5)}."
     return told
 
 

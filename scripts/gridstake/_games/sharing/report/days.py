@@ -11,7 +11,7 @@ from gridstake._report.style import THIRD, amount, plot, tips
 
 MODES = ["With sharing", "Without sharing"]
 MODE = pl.when("sharing").then(pl.lit(MODES[0])).otherwise(pl.lit(MODES[1])).alias("mode")
-HOUR = alt.X("hour:O", title="Hour starting", axis=alt.Axis(labelAngle=0, labelOverlap=True))
+HOUR = alt.X("hour:O", title="Hour starting", axis=alt.Axis(labelAngle=0, labelOverlap=True, labelSeparation=4))
 _REDUCTIONS = {"separate": "Load, PV and price apart", "joint": "Whole days", "none": "Every day, unreduced"}
 _SCENARIOS_DRAWN = 50
 
