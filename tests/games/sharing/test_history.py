@@ -202,7 +202,7 @@ def test_a_bus_follows_its_own_series_and_the_rest_the_common_one(tmp_path, unit
     assert first < "2021-07" < second
 
 
-@pytest.mark.parametrize("heading", ["{}", "Bus {}"])
+@pytest.mark.parametrize("heading", ["{}", "{}.0", "Bus {}"])
 def test_a_table_may_have_nothing_but_buses_for_headings(tmp_path, heading):
     series = write_year(tmp_path) | {"load": None}
     meters = pl.read_csv(tmp_path / "series.csv").select(

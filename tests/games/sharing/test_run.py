@@ -19,7 +19,7 @@ TRADE_CHARTS = {"dispatch", "sunniest-scenario", "median-scenario", "buyers"}
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
-    """The starter's tariffs, with a site and two meters. The MPEC chooses a size that two small roofs cannot hold."""
+    """The starter's tariffs, with a solar site and two meters. The MPEC chooses a size that two small roofs cannot hold."""
     folder = tmp_path_factory.mktemp("sharing")
     hours = pl.int_range(8760, eager=True)
     pl.DataFrame({"shop": 30 + 50 * (hours % 24 // 12), "farm": 20 + hours % 7}).write_csv(folder / "kw.csv")
@@ -32,7 +32,7 @@ def example(tmp_path_factory):
         "scenarios": {"load": 1, "pv": 2, "price": 1},
         "method": "mpec",
     }
-    study = {"name": "study", "sites": {"<b>{roof}": {"output": {"files": "example"}}}, "sharing": sharing}
+    study = {"name": "study", "sites": {"<b>{roof}": {"solar": {"files": "example"}}}, "sharing": sharing}
     return study, run(folder, study, "--cores", "1")
 
 

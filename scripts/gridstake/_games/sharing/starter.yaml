@@ -16,8 +16,9 @@ sharing:
   series:
     # Your own: {files: hourly.csv, column: load_kw, timezone: America/Chicago}
     load: {files: example}        # a shape, which scales each bus's peak load
-    # bus_loads: {files: meters.csv, unit: kW, timezone: America/Chicago}    # a column named after each bus
-    pv: {files: example, rated_kw: 1}     # the rating of the plant that gave the series; or {site: NAME} from `sites`
+    # bus_loads: {files: meters.csv, unit: kW, timezone: America/Chicago}    # columns headed 2, 3, ... or Bus 2, ...
+    pv: {files: example, rated_kw: 1}     # with the rating of the plant that gave the series
+    # With no PV record, define a solar site under `sites`, and write  pv: {site: roof, year: 2015}
     first_hour: 5                 # only these hours are counted, so cover all of daylight
     last_hour: 19
 

@@ -57,11 +57,11 @@ def read_bus_loads(
 
 
 def _named_after_buses(source: BusLoads, kept: list[Sheet], peak_kw: Mapping[str, float]) -> dict[str, str]:
-    """A column is headed `5` or `bus 5`. In a long table, every bus is a station."""
+    """A column is headed `5`, `5.0` or `bus 5`. In a long table, every bus is a station."""
     found = {
         bus: name
         for bus in peak_kw
-        for name in (f"bus {bus}", bus)
+        for name in (f"bus {bus}", f"{bus}.0", bus)
         if source.station_column or any(sheet.find(name) is not None for sheet in kept)
     }
     if not found:
