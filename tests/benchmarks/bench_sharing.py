@@ -12,7 +12,7 @@ from tests.games.sharing.studies import EXAMPLE, feeder_of, game_of, hours_of, i
 from tests.workflow.running import run
 
 COST_PER_W = 1.5
-MPEC_LIMIT_SECONDS = 75
+MPEC_LIMIT_SECONDS = 60
 
 
 def scan(game):

@@ -45,7 +45,7 @@ def trade(game, hour, panels, sharing=True):
         for most, alike in itertools.groupby(willing, key=willing.get):
             demands = {bus: wanted[bus] for bus in alike}
             if most >= price and (taken := min(left, sum(demands.values()))):
-                bought |= {bus: taken * demand / sum(demands.values()) for bus, demand in demands.items()}
+                bought |= {bus: taken * demand / sum(demands.values()) for bus, demand in demands.items() if demand}
                 left -= taken
         revenue = (1 - market.fee) * price * sum(bought.values()) + export * left
         if revenue > best[0] + 1e-12:

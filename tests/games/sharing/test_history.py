@@ -143,7 +143,7 @@ def test_a_german_roof_keeps_its_real_yield_only_with_its_rating(data):
 @pytest.fixture
 def site(tmp_path):
     series = write_year(tmp_path)
-    basis = Basis(name="a", sites={"roof": {"output": series["pv"] | {"rated_mw": 10}}})
+    basis = Basis(name="a", sites={"roof": {"output": series["pv"] | {"rated_mw": 10, "unit": "MW"}}})
     return series, record_of(basis.shared_feeds())
 
 

@@ -19,14 +19,14 @@ TRADE_CHARTS = {"dispatch", "sunniest-scenario", "median-scenario", "buyers"}
 
 @pytest.fixture(scope="module")
 def example(tmp_path_factory):
-    """The starter's tariffs, with a solar site and two meters. The MPEC chooses a size that two small roofs cannot hold."""
+    """The starter's tariffs, a solar site and two meters. The MPEC chooses a size that two small roofs cannot hold."""
     folder = tmp_path_factory.mktemp("sharing")
     hours = pl.int_range(8760, eager=True)
     pl.DataFrame({"shop": 30 + 50 * (hours % 24 // 12), "farm": 20 + hours % 7}).write_csv(folder / "kw.csv")
     meters = {"files": "kw.csv", "start": "2015-01-01 00:00", "timezone": "UTC", "unit": "kW"}
     sharing = yaml.safe_load(GAME.source("starter").with_suffix(".yaml").read_text())["sharing"]
     sharing["series"] |= {"pv": {"site": "<b>{roof}"}, "bus_loads": meters | {"buses": {18: "shop", 33: "farm"}}}
-    sharing["panels"]["cost_per_w"] = 0.8
+    sharing["panels"]["cost_per_w"] = 0.4
     sharing |= {
         "prosumers": [{"bus": 18, "max_kw": 140}, {"bus": 33, "max_kw": 60.1}],
         "scenarios": {"load": 1, "pv": 2, "price": 1},
@@ -62,7 +62,7 @@ def test_the_tables_agree_with_each_other(example):
     consumers, prosumers = (table(name).sum().row(0, named=True) for name in ("sharing_consumers", "sharing_prosumers"))
     assert 0 < consumers["bill_saving"] == pytest.approx(plan["consumers_bill_saving"]) == 0.02 * plan["shared_kwh"]
     assert consumers["paid"] / consumers["bought_kwh"] == pytest.approx(plan["price_per_kwh"])
-    assert prosumers["outlay"] == plan["investment"] == 160_000
+    assert prosumers["outlay"] == plan["investment"] == 80_000
     assert prosumers["npv"] / 12.783356 / 365 == pytest.approx(plan["gain"])  # 25 years at 6%
 
 
@@ -92,7 +92,7 @@ def test_the_report_says_so_when_nothing_is_built(example, tmp_path):
             rows = rows.with_columns(panels=0, size_kw=0.0, held_back_by=None, at_hosting_cap=False)
         rows.write_parquet(tmp_path / table.path)
     page = page_of(tmp_path, study)
-    assert page.answers[0][1] == "At $0.80 per W, none: no size pays for itself."
+    assert page.answers[0][1] == "At $0.40 per W, none: no size pays for itself."
     assert {block["name"] for block in page.blocks if block["kind"] == "chart"} == CHARTS
 
 

@@ -14,7 +14,7 @@ from gridstake._games.sharing.history.study import History, Pv, PvSite
 from gridstake._games.sharing.history.tariffs import Tariffs
 from gridstake._series.formats.source import read_series
 from gridstake._series.local import by_calendar, clock_zone, doubt_seasons, local_clock, pv_output, span
-from gridstake._series.record import Record
+from gridstake._series.record import OUTPUT, Record
 
 _MISSED_SUN = 0.05
 _SPIKE = 1.5
@@ -89,7 +89,7 @@ def _lined_up(history: History, peak_kw: Mapping[str, float], record: Record | N
             dated[_BUS + bus] = _local(rows, zone)
     if isinstance(history.pv, PvSite):
         assert record
-        rows = _local(record.series(history.pv.site), zone)
+        rows = _local(record.series(history.pv.site, OUTPUT), zone)
         (laid if history.pv.year else dated)["pv"] = _of_year(rows, history.pv.year)
     if not dated:
         # With nothing else to set the dates, a site's year does; or else the examples' own.
