@@ -46,7 +46,7 @@ class Assessment:
         return self.designs.filter(**{other: own for other, own in self.view.access.offer().items() if other != key})
 
     def worded(self, quantity: str, value: float) -> str:
-        return amount(value, self.view.access.currency) if quantity == "lost_revenue" else f"{value:.1%}"
+        return _money(value, self.view.access.currency) if quantity == "lost_revenue" else f"{value:.1%}"
 
     def mean(self, quantity: str, rule: str, queue: str = "as_likely") -> float:
         if self.risk is None:
@@ -76,6 +76,11 @@ class Assessment:
         return f" The mean would be {listing(found)}." if found else ""
 
 
+def _money(value: float, currency: str) -> str:
+    """Three figures are more than the bands can bear out."""
+    return amount(float(f"{value:.3g}"), currency)
+
+
 def _over(years: int) -> str:
     return "in any one year" if years == 1 else f"as a mean over {years} years"
 
@@ -93,7 +98,7 @@ def answer_losses(page: Chapter, it: Assessment) -> None:
     prices = "hourly prices" if it.view.basis.price and it.view.lead.correlation is None else "one price for all hours"
     page.answer(
         "Lost revenue",
-        f"It can expect to lose {amount(revenue, access.currency)} a year at {prices}{battery}. "
+        f"It can expect to lose {_money(revenue, access.currency)} a year at {prices}{battery}. "
         f"{it.bands('lost_revenue')}{it.otherwise('lost_revenue')}",
     )
 
@@ -129,9 +134,9 @@ def _sizes(rows: pl.DataFrame, own: float, _: str) -> str:
 def _batteries(rows: pl.DataFrame, own: float, currency: str) -> str:
     smallest, *others = rows.iter_rows(named=True)
     shown = [row for row in others if row is others[-1] or row["battery_mwh"] == (own or others[0]["battery_mwh"])]
-    gains = listing(
+    gains = "; ".join(
         f"one of {row['battery_mwh']:g} MWh recovers {figure(row['recovered_mwh'] - smallest['recovered_mwh'])} MWh "
-        f"more a year, worth {amount(smallest['lost_revenue'] - row['lost_revenue'], currency)}"
+        f"more a year, worth {_money(smallest['lost_revenue'] - row['lost_revenue'], currency)}"
         for row in shown
     )
     against = f"a battery of {smallest['battery_mwh']:g} MWh" if smallest["battery_mwh"] else "no battery"
@@ -149,17 +154,20 @@ def show_risk(page: Chapter, it: Assessment) -> None:
         return
     view, risk = it.view, it.view.basis.risk or Risk()
     page.heading("How sure it is")
-    varied = [f"the weather, from {counted(it.risk['record_years'][0], 'whole year')} of record"]
-    fixed = ["the limits", "outages", "growth in the flows", "projects that the study does not list"]
+    varied = ["the weather", "the error in the record's own mean"]
+    fixed = ["changes to the limits", "outages", "growth in the flows", "projects that the study does not list"]
     (varied if it.queue_in_doubt else fixed).append("which of the listed projects are built")
     (varied if risk.price else fixed).append("the price level")
     repeated = view.access.short_flows == "repeat" and view.access.flows
     page.text(
-        f"The bands allow for {listing(varied)}. They do not allow for {listing(fixed)}. They also allow for the "
-        "record's own mean being uncertain, so they are wider than the spread of its years. P90 is the high end of a "
-        f"loss. The limit in a DCUSA Schedule 2D offer counts lost access, not energy: '{it.name}' loses at least "
-        f"{figure(it.mean('lost_access_hours', view.rules[0]))} such hours a year under {view.rules[0]}."
+        f"The bands rest on {counted(it.risk['record_years'][0], 'whole year')} of record, and P90 is the high end of "
+        f"a loss. They allow for {listing(varied)}. They leave out {listing(fixed)}."
         + (" Flows are repeated in years that they lack, where they do not follow the weather." if repeated else "")
+    )
+    page.text(
+        "The curtailment limit in a DCUSA Schedule 2D offer counts hours of lost access, not energy. "
+        f"'{it.name}' can expect at least {figure(it.mean('lost_access_hours', view.rules[0]))} such hours a year "
+        f"under {view.rules[0]}."
     )
 
     rows = it.risk if it.queue_in_doubt else it.risk.filter(queue="as_likely")
@@ -188,7 +196,7 @@ def show_risk(page: Chapter, it: Assessment) -> None:
         "risk",
         "The candidate's losses in the years to come",
         alt.hconcat(*panels),
-        "Bars run from P10 to P90 of the mean over so many years. The black line is the mean of the record.",
+        "Bars run from P10 to P90 of the mean over so many years. The black line is the expected value.",
     )
     titles |= {"curtailed_mwh": "MWh cut a year", "delivered_mwh": "MWh delivered a year"}
     titles |= {"lost_access_hours": "Hours of access lost a year"}
@@ -226,7 +234,7 @@ def show_designs(page: Chapter, it: Assessment) -> None:
             rows = rows.with_columns(series="rule", variant="sampler")
             panel = band_chart(rows, key, _KEYS[key], title, view.rules, THIRD if len(swept) > 2 else HALF)
             for layer in panel.layer if key == "place" else ():
-                layer.encoding.x["axis"] = alt.Axis(tickMinStep=1, format="d")
+                layer.encoding.x["axis"] = alt.Axis(values=view.access.designs()[key], format="d", labelOverlap=True)
             own = pl.DataFrame({key: [view.access.offer()[key]]})
             panels.append(
                 panel

@@ -129,7 +129,7 @@ def _losses(page: Chapter, view: AccessView, case: Case) -> None:
 
 def _winds(page: Chapter, view: AccessView) -> None:
     winds = view.tables.read(WINDS)
-    if winds.is_empty():
+    if winds.is_empty() or view.access.is_connection:
         return
     first = pl.col("place") == pl.min("place")
     columns = {
