@@ -97,7 +97,12 @@ def against_pypsa(path):
     taken = seconds(lambda: ours.run("lifo", hours, hours.every), repeats=3)
     offered_mw = hours.output * ours.plant.capacity_mw[:, None]
     room_mw = np.array([each.limit_mw for each in access.constraints])[:, None] - hours.flow_mw
-    theirs = seconds(lambda: ranked_dispatch(offered_mw, ours.plant.capacity_mw.sum(), ours.limits.effect.T, room_mw))
+    # A quarter at a time, as the whole year at once would take PyPSA some 4 GB.
+    quarters = [
+        (offered_mw[:, part], offered_mw.sum(axis=0).max(), ours.limits.effect.T, room_mw[:, part])
+        for part in np.array_split(hours.every, 4)
+    ]
+    theirs = seconds(lambda: [ranked_dispatch(*quarter) for quarter in quarters])
     yield Measurement("a year of the radial network under LIFO, in PyPSA with HiGHS", theirs, "s")
     yield Measurement("the kernel against it", theirs / taken, "times faster", at_least=100)
 

@@ -2,10 +2,10 @@ import pytest
 
 from gridstake._core.parquet import Notes, write
 from gridstake._games.access.report.chapter import chapter
-from gridstake._games.access.tables import summaries
+from gridstake._games.access.tables import RISK, summaries
 from gridstake._report.chapter import Tables
 from gridstake._report.render import render
-from tests.games.access.comparing import Played, on_weibull, series, study_of, summarised, wind
+from tests.games.access.comparing import Played, check_study, on_weibull, series, study_of, summarised, wind
 
 
 def reported(folder, study, results, inputs=None):
@@ -70,3 +70,38 @@ def test_the_record_is_shown_beside_its_realisations_and_demand_is_described(tmp
     assert history["MWh lost a year"] == f"{lost:.4g}"
     assert "MWh, P10 to P90" not in history
     assert drawn["MWh, P10 to P90"].split() == [f"{lost:.3g}", "to", f"{lost:.3g}"]
+
+
+def test_a_candidate_opens_the_chapter_with_its_bands_then_causes_timing_and_designs(data, tmp_path):
+    sections = check_study(data, tmp_path)
+    sections["access"]["generators"][1]["built"] = 0.5
+    sections["access"]["candidate"] = {"generator": "C", "capacity_mw": 10, "battery_mwh": 0, "place": 1}
+    page = played_and_reported(tmp_path, study_of(**sections))
+    answers = dict(page.answers)
+    assert list(answers) == ["Curtailment", "Lost revenue", "What causes it", "When it falls", "What would change it"]
+    risk = Tables(tmp_path).read(RISK).filter(access_rule="lifo", queue="as_likely", years=10)
+    low, high = risk.filter(quantity="curtailed_share")["p10", "p90"].row(0)
+    assert f"{low:.1%} to {high:.1%} as a mean over 10 years" in answers["Curtailment"]
+    assert "if the whole queue is built" in answers["Lost revenue"]
+    assert "one of 20 MWh recovers 1,268 MWh more a year, worth £94,200" in answers["What would change it"]
+    assert "on the record, with the whole queue built" in answers["What would change it"]
+    assert any("leave out" in block.get("text", "") and "the price level" in block["text"] for block in page.blocks)
+
+
+@pytest.mark.filterwarnings("ignore::gridstake._core.errors.GridstakeWarning")
+@pytest.mark.parametrize(
+    ("first", "more", "expected"),
+    [
+        ({}, {"candidate": {"generator": "b", "place": 1}}, "There is no risk band"),
+        ({"firm": True}, {"candidate": {"generator": "a", "capacity_mw": 2}}, "no constraint ever cuts the candidate"),
+        ({"firm": True, "capacity_mw": 30}, {"caveat": "Mind <this>."}, "'limit' stays overloaded in"),
+        ({"built": 0}, {}, "The first connected, 'b', loses"),
+    ],
+)
+def test_a_connection_on_weibull_wind_is_reported_whoever_is_cut(tmp_path, first, more, expected):
+    generators = [{"name": "a", "capacity_mw": 3} | first, {"name": "b", "capacity_mw": 9}]
+    access = {"generators": generators, "limit_mw": 6, "weibull": {"correlation": 1}} | more
+    study = study_of(access, sampling={"realisations": 2})
+    page = reported(tmp_path, study, summarised(study.access, on_weibull(study.access, "mixture", [0, 1])))
+    assert expected in " ".join(text for _, text in page.answers)
+    assert dict(page.answers).get("Caveat") == more.get("caveat")

@@ -3,10 +3,12 @@ import json
 import numpy as np
 import polars as pl
 import pytest
+import yaml
 
 from gridstake._core.parquet import read_notes
 from gridstake._workflow.study import load_study
-from tests.workflow.running import ROOT, machrihanish, run
+from tests.report.browsing import opened
+from tests.workflow.running import ROOT, gridstake, machrihanish, run
 
 NAME = "<b>Mull</b>'s"
 
@@ -69,3 +71,37 @@ def test_real_wind_is_not_marked_synthetic_and_names_stay_text(on_real_wind):
     assert not json.loads((on_real_wind.folder / "run.json").read_text())["synthetic"]
     assert NAME in on_real_wind.results.table("access_bands")["generator"]
     assert "<b>Mull" not in (on_real_wind.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_ready_connection_study_sweeps_a_candidate_behind_two_constraints():
+    access = load_study(ROOT / "config" / "connection.yaml").access
+    assert (access.candidate.generator, len(access.constraints), access.price_per_mwh) == ("New Hill", 2, None)
+
+
+def test_the_starter_runs_with_any_names_and_reprices_without_touching_energy(tmp_path):
+    gridstake("new", ".", "--for", "connection", cwd=tmp_path)
+    text = (tmp_path / "study.yaml").read_text(encoding="utf-8")
+    for old, new in (("Mine", "{Mine}</script>"), ("Feeder", "=F{1}'; --"), ("hill", "{hill} *")):
+        text = text.replace(old, json.dumps(new))
+    study = yaml.safe_load(text) | {"name": "study"}
+    first = run(tmp_path, study, "--cores", 1)
+    assert "Curtailment: Under LIFO, '{Mine}</script>' (25 MW, place 3 of 3)" in first.output
+    assert "Warning" not in first.output
+    assert "=F{1}'; --" in first.results.table("access_causes")["constraint"]
+    with opened(first.folder / "report.html") as page:
+        assert page.locator("#access-risk, #access-causes, #access-month_by_hour, #access-designs").count() == 4
+    revenue = first.results.table("access_risk").filter(quantity="lost_revenue")["p90"]
+
+    study["access"]["price_per_mwh"] = 2 * first.results.table("record").filter(series="price")["value"].mean()
+    second = run(tmp_path, study, "--cores", 1)
+    assert [job for job in second.jobs if job.startswith("access")] == ["access_summary"]
+    assert np.allclose(second.results.table("access_risk").filter(quantity="lost_revenue")["p90"], 2 * revenue)
+
+
+def test_pyles_files_become_a_study_whose_report_disowns_ngeds_figures(data, tmp_path):
+    assert "Assumptions:" in gridstake("new", "study", "--nged", data / "nged" / "pyle", cwd=tmp_path).stdout
+    done = run(tmp_path / "study", tmp_path / "study" / "study.yaml", "--cores", 1)
+    lost = done.results.table("access_outcomes")["curtailed_mwh"]
+    assert (lost.sum(), lost[-1]) == pytest.approx(np.array([138_305, 82_534]) * 8760 / 8784, abs=1)
+    assert "not NGED&#39;s own figures" in (done.folder / "report.html").read_text(encoding="utf-8")
+    assert any("approximate" in note for note in read_notes(done.folder / "access" / "outcomes.parquet").warnings)

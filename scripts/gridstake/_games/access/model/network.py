@@ -5,9 +5,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from gridstake._core.arrays import Integers
-from gridstake._games.access.model import relief
 from gridstake._games.access.model.hours import HOURS, MONTHS, Hours
-from gridstake._games.access.model.relief import Limits, Plant, Totals
+from gridstake._games.access.model.relief import RULES, Limits, Plant, Totals, Turns, walk
 from gridstake._games.access.parts import Battery, Constraint
 from gridstake._games.access.study import Access
 
@@ -48,17 +47,19 @@ class Network(NamedTuple):
         return self._replace(plant=Plant(*(column[order] for column in plant)), limits=limits)
 
     def run(self, rule: str, hours: Hours, drawn: Integers) -> Totals:
-        """Totals over the `drawn` hours, in their order, starting with the first generator's turn and full quotas."""
-        generators, constraints = self.limits.effect.shape
+        """Totals over the `drawn` hours, in their order."""
+        plant, limits = self.plant, self.limits
+        generators, constraints = limits.effect.shape
         totals = Totals(
             *np.zeros((7, generators)),
             np.zeros((MONTHS * HOURS, generators)),
             np.zeros((constraints, generators)),
             *np.zeros((3, constraints)),
         )
-        dust = _DUST * self.plant.capacity_mw.sum()
+        dust = _DUST * plant.capacity_mw.sum()
         series = (hours.output, hours.flow_mw, hours.weight, hours.month, hours.slot)
-        relief.walk(relief.RULES.index(rule), self.plant, self.limits, dust, *series, drawn.astype(np.int64), totals)
+        turns, batteries = Turns.first(plant.capacity_mw, dust), np.flatnonzero(plant.battery_mw * plant.full_mwh)
+        walk(RULES.index(rule), plant, limits, turns, batteries, dust, *series, drawn.astype(np.int64), totals)
         # Rounding can leave a total loss a hair above the output.
         np.minimum(totals.curtailed_mwh, totals.generated_mwh, out=totals.curtailed_mwh)
         return totals

@@ -3,7 +3,7 @@
 A constraint limits its flow in one direction, or in two. Generators are in order of connection.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -46,6 +46,23 @@ class Limits(NamedTuple):
     """By direction and generator: the MW that a cut of 1 MW relieves, or 0 if the generator cannot be cut for it."""
 
 
+class Turns(NamedTuple):
+    """What Rota and FRR work on and remember, as `_grid.rules` takes it for a single network."""
+
+    running: Floats
+    need: Floats
+    dust: Floats
+    turn: Floats
+    quota: Floats
+    rated_mw: Floats
+
+    @classmethod
+    def first(cls, capacity_mw: Floats, dust: float) -> Self:
+        """It is the first generator's turn, and quotas are full."""
+        running, quota, rated_mw = (capacity_mw.reshape(-1, 1).copy() for _ in range(3))
+        return cls(running, np.zeros(1), np.full(1, dust), np.zeros(1), quota, rated_mw)
+
+
 class Totals(NamedTuple):
     """The first seven are by generator, and the last three by constraint."""
 
@@ -71,6 +88,8 @@ def walk(
     rule: int,
     plant: Plant,
     limits: Limits,
+    turns: Turns,
+    batteries: Integers,
     dust: float,
     output: Floats,
     flow_mw: Floats,
@@ -80,14 +99,16 @@ def walk(
     drawn: Integers,
     totals: Totals,
 ) -> None:
-    """Add each of the `drawn` hours to `totals`. An overload of no more than `dust` counts as none."""
+    """Add each of the `drawn` hours to `totals`.
+
+    `batteries` lists the generators that have one. An overload of no more than `dust` counts as none.
+    """
     generators, constraints = limits.effect.shape
     site, capacity_mw, effect, own_flow = plant.site, plant.capacity_mw, limits.effect, limits.own_flow
     constraint, sign, limit_mw, relief = limits.constraint, limits.sign, limits.limit_mw, limits.relief
     offered, running, cuts = np.empty(generators), np.empty(generators), np.empty(generators)
     flow, last_bound = np.empty(constraints), np.full(constraints, -1)
-    turn, quota = np.zeros(1), capacity_mw.copy()
-    held, batteries = plant.initial_mwh.copy(), np.flatnonzero(plant.battery_mw * plant.full_mwh)
+    held = plant.initial_mwh.copy()
 
     for step, hour in enumerate(drawn):
         now = month[hour]
@@ -116,7 +137,7 @@ def walk(
                 elif rule == _PRO_RATA:
                     _pro_rata(cuts, running, relief, direction, overload)
                 else:
-                    _in_turn(rule, cuts, running, relief[direction], overload, dust, turn, quota, capacity_mw)
+                    _in_turn(rule, cuts, running, relief, direction, overload, turns)
                 for generator in range(generators):
                     cut = cuts[generator]
                     if cut > 0:
@@ -165,25 +186,20 @@ def _pro_rata(cuts: Floats, running: Floats, relief: Floats, direction: int, ove
 
 @kernel
 def _in_turn(
-    rule: int,
-    cuts: Floats,
-    running: Floats,
-    relief: Floats,
-    overload: float,
-    dust: float,
-    turn: Floats,
-    quota: Floats,
-    capacity_mw: Floats,
+    rule: int, cuts: Floats, running: Floats, relief: Floats, direction: int, overload: float, turns: Turns
 ) -> None:
     """Rota and FRR, for which every `relief` is 1 or 0."""
-    left, need, speck = (running * relief).reshape(-1, 1), np.empty(1), np.full(1, dust)
-    need[0] = min(overload, left.sum())
-    if rule == _ROTA:
-        rota(left, need, speck, turn)
-    else:
-        fractional_round_robin(left, need, speck, quota.reshape(-1, 1), capacity_mw.reshape(-1, 1))
+    left, theirs = turns.running, 0.0
     for generator in range(len(cuts)):
-        cuts[generator] = running[generator] * relief[generator] - left[generator, 0]
+        left[generator, 0] = cuts[generator] = running[generator] * relief[direction, generator]
+        theirs += cuts[generator]
+    turns.need[0] = min(overload, theirs)
+    if rule == _ROTA:
+        rota(left, turns.need, turns.dust, turns.turn)
+    else:
+        fractional_round_robin(left, turns.need, turns.dust, turns.quota, turns.rated_mw)
+    for generator in range(len(cuts)):
+        cuts[generator] -= left[generator, 0]
 
 
 @kernel
