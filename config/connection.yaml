@@ -5,7 +5,7 @@ seed: 1
 sites:
   hill: {wind: {files: example}}
   coast: {wind: {files: example}}
-  field: {output: {files: example}} # a solar farm
+  field: {solar: {files: example}}
 price: {files: example}
 turbine: {curve: e82}
 sampling: {samplers: [blocks], realisations: 40, years: 1}

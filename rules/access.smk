@@ -79,8 +79,8 @@ if ACCESS_RISK:
     rule access_risk:
         """Run the candidate through each whole year of the record, and give its losses a band for the years to come."""
         input:
-            record=RUN.record,
             **ACCESS_HOURS,
+            record=RUN.record,
         output:
             **ACCESS_RISK,
         resources:

@@ -218,6 +218,11 @@ def test_weibull_wind_meets_a_demand_profile_or_the_series_own_hours(tmp_path):
     assert -hourly.flow_mw[0] == pytest.approx(1 + np.arange(8784) % 24)
 
 
+def test_a_flat_demand_is_a_limit():
+    flat, limit = (Access(weibull={"correlation": 0}, **keys) for keys in ({"demand": {"flat_mw": 5}}, {"limit_mw": 5}))
+    assert_frame_equal(on_weibull(flat, "mixture", [0])[LOSSES], on_weibull(limit, "mixture", [0])[LOSSES])
+
+
 def test_a_limit_that_is_never_reached_is_doubted():
     access = Access(limit_mw=12, weibull={"correlation": 1})
     with pytest.warns(GridstakeWarning, match="no one is ever curtailed"):

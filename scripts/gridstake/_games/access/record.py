@@ -127,7 +127,7 @@ def weibull_hours(record: Record | None, access: Access) -> Hours:
 
 def _profile(time: pl.Series, demand: pl.DataFrame) -> tuple[pl.Series, Floats]:
     key = slot(pl.col("time"))
-    profile = demand.group_by(key=key).agg(pl.first("value"))
+    profile = demand.group_by(key=key).agg(pl.first("value").clip(0))
     hours = time.to_frame().with_columns(key=key).join(profile, on="key", how="left", maintain_order="left")
     if (lost := hours.filter(pl.col("value").is_null())).height:
         seasons = listing(SEASONS[index] for index in (lost["key"] // 24).unique().sort())

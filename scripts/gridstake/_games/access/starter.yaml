@@ -8,7 +8,7 @@ sites:
   #   hill: {wind: {files: mast.csv, column: speed, unit: m/s, height_m: 60, timezone: UTC}}
   #   field: {output: {files: meter.csv, column: export_mw, rated_mw: 12, timezone: Europe/London}}
   hill: {wind: {files: example}}
-  field: {output: {files: example}}
+  field: {solar: {files: example}}
 
 price: {files: example}           # or {files: day-ahead.csv, unit: per_mwh}; remove it for one price in all hours
 turbine: {hub_height_m: 85, curve: e82}                   # or a file of m/s and kW

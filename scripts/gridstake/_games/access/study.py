@@ -1,10 +1,9 @@
 """The `access` section. With `weibull: {}` and nothing else, it is the published comparison."""
 
 import calendar
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake
@@ -22,6 +21,7 @@ _NETWORK_RULES = ("lifo", "pro_rata")
 _EXAMPLE_WINDS = ("leader", "follower")
 _PUBLISHED_LIMIT_MW = 6
 _MONTHS = range(1, 13)
+_Parts = tuple[Generator | Constraint, ...]
 
 
 def _shared(section: type[Section], key: str) -> Any:
@@ -90,7 +90,7 @@ class Access(GameSection):
 
     @field_validator("generators", "constraints")
     @classmethod
-    def _check_names(cls, parts: tuple[Generator | Constraint, ...], info: Any) -> tuple[Generator | Constraint, ...]:
+    def _check_names(cls, parts: _Parts, info: ValidationInfo) -> _Parts:
         if parts or info.field_name == "generators":
             distinct([part.name for part in parts])
         return parts
@@ -120,7 +120,7 @@ class Access(GameSection):
         if self.weibull and self.weibull.years > 1 and self.flows:
             raise mistake("weibull", "the constraints' flows set the length of a realisation. Remove `years`.")
         # The default is the line paper's peak, which would pass for a limit of the user's own.
-        if self.demand and "peak_mw" not in self.demand.model_fields_set:
+        if self.demand and self.demand.files and "peak_mw" not in self.demand.model_fields_set:
             raise mistake(
                 "demand", "its size is not given. Add `peak_mw: null` to keep the files' own MW, or a peak to scale to."
             )
@@ -235,13 +235,12 @@ class Access(GameSection):
     @property
     def series(self) -> list[str]:
         """The name in the record of each generator's output. Generators with the same files share a series."""
-        return list(self._series())
-
-    def _series(self) -> Iterator[str]:
         named: dict[object, str] = {}
+        series = []
         for index, generator in enumerate(self.generators):
             files = generator.wind, index % 2 if generator.wind and generator.wind.synthetic else None
-            yield generator.site or named.setdefault(files, f"access: wind of {generator.name}")
+            series.append(generator.site or named.setdefault(files, f"access: wind of {generator.name}"))
+        return series
 
     @property
     def flows(self) -> dict[Flow, str]:

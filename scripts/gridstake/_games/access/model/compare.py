@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -19,7 +20,7 @@ from gridstake._games.access.study import Access
 
 _SCANT = 0.1
 """A month or an hour of the day that is held under this share as often as the commonest is too little to scale up."""
-_Rows = Iterator[tuple[Table, dict[str, object]]]
+_Rows = Iterator[tuple[Table, dict[str, Any]]]
 
 
 def compare(weathers: Iterable[Weather], access: Access, sites: list[int], seed: int) -> dict[Table, pl.DataFrame]:
@@ -37,7 +38,7 @@ def compare(weathers: Iterable[Weather], access: Access, sites: list[int], seed:
         labels = {
             "sampler": pl.lit(weather.sampler),
             "correlation": pl.lit(weather.correlation, pl.Float64),
-            "realisation": weather.realisation,
+            "realisation": pl.lit(weather.realisation),
         }
         found[tables.WINDS].append(_winds(weather, sites).with_columns(**labels))
         for rule in access.rules:

@@ -1,11 +1,11 @@
 """The section's generators and constraints as arrays, and what a rule does to them over some hours."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from gridstake._core.arrays import Integers
-from gridstake._games.access.model.hours import HOURS, MONTHS, Hours
+from gridstake._games.access.model.hours import Hours
 from gridstake._games.access.model.relief import RULES, Limits, Plant, Totals, Turns, walk
 from gridstake._games.access.parts import Battery, Constraint
 from gridstake._games.access.study import Access
@@ -39,23 +39,17 @@ class Network(NamedTuple):
 
     def redesigned(self, index: int, capacity_mw: float, battery: Battery | None, place: int) -> Self:
         """The network with one generator rebuilt, and moved to `place` in the queue, counting from 1."""
-        plant = Plant(*(column.copy() for column in self.plant))
-        for column, value in zip(plant[1:], (capacity_mw, *_battery(battery)), strict=True):
+        columns: list[Any] = [column.copy() for column in self.plant]
+        for column, value in zip(columns[1:], (capacity_mw, *_battery(battery)), strict=True):
             column[index] = value
-        order = np.insert(np.delete(np.arange(len(plant.site)), index), place - 1, index)
+        order = np.insert(np.delete(np.arange(len(self.plant.site)), index), place - 1, index)
         limits = self.limits._replace(effect=self.limits.effect[order], relief=self.limits.relief.take(order, axis=1))
-        return self._replace(plant=Plant(*(column[order] for column in plant)), limits=limits)
+        return self._replace(plant=Plant(*(column[order] for column in columns)), limits=limits)
 
     def run(self, rule: str, hours: Hours, drawn: Integers) -> Totals:
         """Totals over the `drawn` hours, in their order."""
         plant, limits = self.plant, self.limits
-        generators, constraints = limits.effect.shape
-        totals = Totals(
-            *np.zeros((7, generators)),
-            np.zeros((MONTHS * HOURS, generators)),
-            np.zeros((constraints, generators)),
-            *np.zeros((3, constraints)),
-        )
+        totals = Totals.zero(*limits.effect.shape)
         dust = _DUST * plant.capacity_mw.sum()
         series = (hours.output, hours.flow_mw, hours.weight, hours.month, hours.slot)
         turns, batteries = Turns.first(plant.capacity_mw, dust), np.flatnonzero(plant.battery_mw * plant.full_mwh)

@@ -82,6 +82,11 @@ class Totals(NamedTuple):
     unrelieved_hours: Floats
     worst_overload_mw: Floats
 
+    @classmethod
+    def zero(cls, generators: int, constraints: int) -> Self:
+        shapes = [(generators,)] * 7 + [(12 * 24, generators), (constraints, generators)] + [(constraints,)] * 3
+        return cls._make(map(np.zeros, shapes))
+
 
 @kernel
 def walk(
@@ -152,18 +157,18 @@ def walk(
         if overloaded:
             _count_overloads(limits, now, flow, dust, totals)
             _count_cuts(capacity_mw, offered, running, dust, weight[hour], slot[hour], totals)
-        for generator in batteries:
-            power_mw, cut = plant.battery_mw[generator], offered[generator] - running[generator]
+        for owner in batteries:
+            power_mw, cut = plant.battery_mw[owner], offered[owner] - running[owner]
             if cut > dust:
-                full, round_trip = plant.full_mwh[generator], plant.round_trip[generator]
-                _, held[generator] = charge(held[generator], cut, power_mw, full, round_trip)
-            elif held[generator] > 0:
-                room = _room(limits, now, flow, generator, capacity_mw[generator] - running[generator])
-                given, held[generator] = discharge(held[generator], room, power_mw)
-                totals.recovered_mwh[generator] += given
-                totals.recovered_earning_mwh[generator] += given * weight[hour]
+                full, round_trip = plant.full_mwh[owner], plant.round_trip[owner]
+                _, held[owner] = charge(held[owner], cut, power_mw, full, round_trip)
+            elif held[owner] > 0:
+                room = _room(limits, now, flow, owner, capacity_mw[owner] - running[owner])
+                given, held[owner] = discharge(held[owner], room, power_mw)
+                totals.recovered_mwh[owner] += given
+                totals.recovered_earning_mwh[owner] += given * weight[hour]
                 for each in range(constraints):
-                    flow[each] += effect[generator, each] * given
+                    flow[each] += effect[owner, each] * given
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import altair as alt
 import polars as pl
@@ -176,7 +177,7 @@ def show_risk(page: Chapter, it: Assessment) -> None:
     rows = rows.sort("queue", "years", descending=[True, False], maintain_order=True).with_columns(over=label)
     rows = rows.with_columns(pl.col("mean", "p10", "p50", "p90") * _percent())
     titles = {"curtailed_share": "Output cut (%)", "lost_revenue": f"Revenue lost ({view.access.currency} a year)"}
-    panels = []
+    panels: list[Any] = []
     for quantity, title in titles.items():
         its = rows.filter(quantity=quantity).select("over", "rule", "mean", "p10", "p90")
         base = plot(its, HALF - 70, 16 * its.height + 30).encode(
@@ -248,7 +249,7 @@ def show_designs(page: Chapter, it: Assessment) -> None:
         view.caption(view.lead, CAPTION, "The dashed line is the candidate's own design."),
     )
     means = it.designs.pivot("quantity", index=["rule", *_KEYS, "battery_mw"], values="mean")
-    columns = {
+    columns: dict[str, str | pl.Expr] = {
         "Rule": "rule",
         **{title: key for key, title in _KEYS.items()},
         "Battery (MW)": "battery_mw",

@@ -88,13 +88,15 @@ def _setting(view: AccessView) -> str:
     if access.on_record:
         time = view.tables.read(HOURS)["time"]
         told += f" Their series have {len(time):,} hours in common, from {time[0]:%Y-%m-%d} to {time[-1]:%Y-%m-%d}."
-    if access.on_record and access.demand:
+    if access.on_record and access.demand and access.demand.files:
         demand_mw = view.tables.read(LIMITS)["limit_mw"].to_numpy()
         told += f" In those hours demand runs from {demand_mw.min():,.4g} to {demand_mw.max():,.4g} MW."
     return told
 
 
 def _demand(demand: Demand) -> str:
+    if demand.flat_mw is not None:
+        return f"a limit of {demand.flat_mw:g} MW"
     shape = "hour by hour" if demand.shape == "hourly" else "averaged by hour of day and season"
     return f"demand, {shape}" + ("" if demand.peak_mw is None else f", scaled to a peak of {demand.peak_mw:g} MW")
 
