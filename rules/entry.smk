@@ -4,8 +4,7 @@ from gridstake._games.entry import jobs as entry_jobs
 from gridstake._games.entry import tables as entry_tables
 
 ENTRY = STUDY.entry
-ENTRY_SETTINGS = settings(ENTRY, without=("currency",))
-ENTRY_WORK = {sampler: entry_jobs.Work.of(ENTRY, SAMPLING, sampler) for sampler in SAMPLING.samplers}
+ENTRY_WORK = {sampler: entry_jobs.Work.of(ENTRY, STUDY, sampler) for sampler in SAMPLING.samplers}
 ENTRY_CHUNKS = {sampler: work.chunks() for sampler, work in ENTRY_WORK.items()}
 ENTRY_ROWS = ENTRY.rows() * sum(work.realisations + 1 for work in ENTRY_WORK.values())
 ENTRY_FILE = {kind: RUN.work(f"entry/{kind}/{{sampler}}/{{chunk}}.parquet") for kind in ("equilibria", "lines")}
@@ -33,7 +32,7 @@ rule entry_solve:
             seconds=lambda w: 10 + ENTRY_WORK[w.sampler].seconds(entry_chunk(w)),
         ),
     params:
-        entry=ENTRY_SETTINGS,
+        entry=settings(ENTRY, without=("currency",)),
         draw=lambda w: entry_draw(w.sampler),
         realisations=lambda w: (entry_chunk(w).realisations.start, entry_chunk(w).realisations.stop),
         cases=lambda w: (entry_chunk(w).cases.start, entry_chunk(w).cases.stop),
@@ -52,7 +51,7 @@ rule entry_gather:
     resources:
         **needs(mb=300 + ENTRY_ROWS * 1e-3, seconds=2 + ENTRY_ROWS * 1e-5),
     params:
-        entry=ENTRY_SETTINGS,
+        entry=settings(ENTRY),
     script:
         "../scripts/steps/entry/gather.py"
 
@@ -70,7 +69,7 @@ rule entry_rivals:
             seconds=10 + sum(10 * work.case_seconds(work.pooled_hours) for work in ENTRY_WORK.values()),
         ),
     params:
-        entry=ENTRY_SETTINGS,
+        entry=settings(ENTRY),
         draws=[(entry_draw(sampler), work.realisations) for sampler, work in ENTRY_WORK.items()],
     script:
         "../scripts/steps/entry/rivals.py"

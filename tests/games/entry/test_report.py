@@ -72,6 +72,14 @@ def test_the_plan_holds_the_owners_pick_and_the_best_one(tmp_path, leader):
     assert found.rivals.filter(rule="lifo")["rivals"].to_list()[:4] == ([1, 2, 3, 4] if leader else [1, 2, 4, 6])
 
 
+def test_the_waste_is_stated_once_for_each_line_and_fee(tmp_path):
+    found = reported(tmp_path, fee=[0, 0.1], line_mw=150, rules="pro_rata")
+    most, (free, charged) = found.plan["one_owner_surplus"][0], found.lines.filter(rule="pro_rata")["surplus_lost"]
+    assert free > charged > 0
+    assert f"({free / most:.1%}) with a line of 150 MW and no fee; " in found.said
+    assert f"({charged / most:.1%}) with the owner's pick." in found.said
+
+
 def test_a_case_that_did_not_settle_is_flagged_everywhere(tmp_path):
     found = reported(tmp_path, spoil=lambda lines: lines.with_columns(settled=pl.col("rule") != "pro_rata"))
     assert found.plan["settled"].to_list() == [False, True, True]

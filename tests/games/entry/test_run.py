@@ -1,4 +1,4 @@
-"""One study through the whole workflow."""
+"""Studies through the workflow."""
 
 import numpy as np
 import polars as pl
@@ -7,12 +7,13 @@ from polars.testing import assert_frame_equal
 
 from gridstake._games.entry.cases import solve
 from gridstake._games.entry.hours import Draw
+from gridstake._grid.money import present_years
 from gridstake._series.record import Record
 from gridstake._workflow.registry import GAMES
 from gridstake._workflow.study import Study, load_study
 from tests.benchmarks.measuring import job_costs
 from tests.report.browsing import opened
-from tests.workflow.running import ROOT, run
+from tests.workflow.running import EXAMPLE_INPUTS, ROOT, run
 
 AWKWARD = "it's <b>{hill}</b>; --"
 STUDY = {
@@ -89,6 +90,31 @@ def test_the_report_opens_with_the_answers_and_keeps_names_as_text(done):
         assert AWKWARD in page.locator("dl.answers dd").first.inner_text()
         assert AWKWARD in page.locator("#entry-capacity svg").text_content()
         assert page.locator("#entry figure").count() == 4
+
+
+def test_a_leader_and_one_follower_play_the_refined_line_game(tmp_path):
+    costs = {"leader": {"capex_per_kw": 1300, "opex_per_kw_year": 40}, "follower": {"capex_per_kw": 1100}}
+    shared, fees, rules = {"horizon_years": 20, "discount_rate": 0.05}, [0.1, 0.3], ["pro_rata", "lifo"]
+    investors = [{"name": role, "site": role, "max_mw": 400, **its} for role, its in costs.items()]
+    line = {"capacity_mw": {"min": 0, "max": 400, "step": 10}, "refine": True, "costs": costs, "line_cost": 0}
+    study = EXAMPLE_INPUTS | {
+        "name": "both",
+        "price": {"files": "example"},
+        "sampling": {"samplers": ["gibbs", "blocks"], "realisations": 2, "years": 1},
+        "line": shared | line | {"access_rules": rules, "scenarios": [{"name": "fee", "fee": fees}]},
+        "entry": shared | {"investors": investors, "leader": "leader", "line_mw": 0, "fee": fees, "rules": rules},
+    }
+    paths = [f"results/both/{name}.parquet" for name in ("line/equilibria", "entry/equilibria", "entry/lines")]
+    run(tmp_path, study, *paths, "--cores", 1)
+    theirs, each, lines = (pl.read_parquet(tmp_path / path) for path in paths)
+    assert theirs.height == 16
+    for row in theirs.iter_rows(named=True):
+        case = {"rule": row["access_rule"]} | {key: row[key] for key in ("sampler", "realisation", "fee")}
+        sizes, ours = each.filter(**case)["capacity_mw"].to_list(), lines.filter(**case).row(0, named=True)
+        assert sizes == pytest.approx([row["leader_mw"], row["follower_mw"]], abs=0.1), case
+        npv = present_years(0.05, 20) * (ours["leader_profit"] + ours["owner_profit"])
+        assert npv == pytest.approx(row["leader_profit"], rel=1e-5), case
+        assert ours["settled"]
 
 
 @pytest.mark.parametrize("path", [ROOT / "config/entry.yaml", GAMES["entry"].source("starter").with_suffix(".yaml")])

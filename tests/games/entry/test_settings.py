@@ -5,7 +5,6 @@ from pydantic import ValidationError
 from gridstake._games.entry.hours import Hours
 from gridstake._games.entry.jobs import Work, notices
 from gridstake._games.entry.study import Entry
-from gridstake._sampling.study import Sampling
 from gridstake._workflow.study import Study
 
 HILL = {"name": "Hill", "site": "hill", "cost_per_mw_year": 110_000, "max_mw": 500}
@@ -54,7 +53,7 @@ def test_the_level_is_left_to_the_price_series_if_there_is_one():
 @pytest.mark.parametrize(("count", "leader"), [(1, None), (3, "Hill"), (170, None), (5000, "Hill")])
 def test_jobs_cover_every_case_once_and_stay_few(count, leader):
     entry = Entry(investors=[HILL], line_mw={"min": 0, "max": 200, "step": 5}, fee=[0, 0.1, 0.2], leader=leader)
-    work = Work.of(entry, Sampling(realisations=count), "blocks")
+    work = Work.of(entry, study({"sampling": {"realisations": count}}), "blocks")
     covered = [(number, case) for numbers, cases in work.chunks().values() for number in numbers for case in cases]
     assert sorted(covered) == [(number, case) for number in range(-(count > 1), count) for case in range(123)]
     assert len(work.chunks()) < 110

@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 from gridstake._core.errors import counted
 from gridstake._games.entry.study import Entry
 from gridstake._games.entry.tables import POOLED
+from gridstake._sampling.basis import Basis
 from gridstake._sampling.parts import even_ranges, label
-from gridstake._sampling.study import Sampling
 
 _SECONDS_A_JOB = 15
 _MOST_JOBS = 48
@@ -31,11 +31,11 @@ class Work(NamedTuple):
     pooled_hours: int
 
     @classmethod
-    def of(cls, entry: Entry, sampling: Sampling, sampler: str) -> Self:
-        count, hours = sampling.count(sampler), sampling.hours(sampler)
-        # Real hours that are drawn twice are merged. A Gibbs chain pairs winds and demands anew.
-        pooled = count * hours if sampler == "gibbs" else min(count * hours, sampling.hours("historic"))
-        return cls(entry, count, hours, pooled)
+    def of(cls, entry: Entry, basis: Basis, sampler: str) -> Self:
+        count, hours = basis.sampling.count(sampler), basis.sampling.hours(sampler)
+        # Hours that are drawn twice are merged, but a Gibbs chain pairs winds with hourly demands anew.
+        anew = sampler == "gibbs" and basis.demand is not None and basis.demand.shape == "hourly"
+        return cls(entry, count, hours, count * hours if anew else min(count * hours, basis.sampling.hours("historic")))
 
     @property
     def sites(self) -> int:

@@ -34,7 +34,7 @@ def _built(view: EntryView) -> str:
             said.append(f"{who} nothing.")
             continue
         builders = projects.filter(rule=rule).sort("capacity_mw", descending=True, maintain_order=True)
-        each = listing((f"{name} {figure(mw)}" for name, mw in builders["project", "capacity_mw"].rows()), _MOST_NAMED)
+        each = listing((f"{name}: {figure(mw)}" for name, mw in builders["project", "capacity_mw"].rows()), _MOST_NAMED)
         lost = case["curtailed_mwh"] / (case["curtailed_mwh"] + case["delivered_mwh"])
         said.append(f"{who} {figure(case['built_mw'])} MW ({each}), with {lost:.1%} of the output curtailed.")
     return " ".join(said)
@@ -75,13 +75,11 @@ def _waste(view: EntryView) -> str:
     said = [f"One owner of the line and all the plant makes a surplus of {view.money(view.yardstick)} a year."]
     for rule in view.rules:
         pick = view.picks[rule]
-        if not (view.line_sizes[1:] or view.fees[1:]):
-            said.append(f"{view.title(rule)} loses {lost(pick['surplus_lost'])} of that.")
-            continue
-        said.append(
-            f"{view.title(rule)} loses {lost(view.case(rule)['surplus_lost'])} with {terms(view.line_mw, view.fee)}, "
-            f"{lost(pick['surplus_lost'])} with the owner's pick, and {lost(pick['best_surplus_lost'])} with the best."
-        )
+        compared, owners = (view.line_mw, view.fee), (pick["owner_line_mw"], pick["owner_fee"])
+        losses = {compared: f"{lost(view.case(rule)['surplus_lost'])} with {terms(*compared)}"}
+        losses.setdefault(owners, f"{lost(pick['surplus_lost'])} with the owner's pick")
+        losses.setdefault((pick["best_line_mw"], pick["best_fee"]), f"{lost(pick['best_surplus_lost'])} with the best")
+        said.append(f"{view.title(rule)} loses {'; '.join(losses.values())}.")
     return " ".join(said)
 
 
@@ -114,9 +112,10 @@ def _weather(view: EntryView) -> str:
         return f"There is one realisation, so nothing here shows how the weather varies. {fixed}"
     rule = view.entry.all_rules[0]
     band = view.bands.filter(rule=rule, line_mw=view.line_mw, fee=view.fee, quantity="built_mw").row(0, named=True)
+    built = " to ".join(dict.fromkeys(figure(band[end]) for end in ("p10", "p90")))
     said = [
         f"The figures above are for all {view.realisations:,} realisations of {view.sampler} together. Solved one by "
-        f"one, they give {view.names[rule]} {figure(band['p10'])} to {figure(band['p90'])} MW (P10 to P90)."
+        f"one, they bring {built} MW under {view.names[rule]} (P10 to P90)."
     ]
     for rule in view.rules:
         pick = view.picks[rule]

@@ -103,12 +103,14 @@ def _add_doubtful_cases(page: Chapter, view: EntryView) -> None:
     if (rows := view.solved.filter(~pl.col("settled") | pl.col("several_equilibria"))).is_empty():
         return
     page.heading("Cases that did not settle, or have several equilibria")
-    page.text(
-        "Several equilibria arise where output meets the limit exactly in many hours, as with steady plant or wind "
-        "speeds rounded to a knot. The tables hold the even-handed one, in which alike investors build alike, and give "
-        "the furthest other in `other_capacity_mw` and `other_surplus`. A case with no realisation is all of them "
-        "together."
-    )
+    if rows["several_equilibria"].any():
+        page.text(
+            "Several equilibria arise where output meets the limit exactly in many hours, as with steady plant or wind "
+            "speeds rounded to a knot. The tables hold the even-handed one, in which alike investors build alike, and "
+            "give the furthest other in `other_capacity_mw` and `other_surplus`."
+        )
+    if rows["realisation"].has_nulls():
+        page.text("A case with no realisation is that of all realisations together.")
     headings = {
         "sampler": "Sampler",
         "realisation": "Realisation",
