@@ -15,7 +15,7 @@ from gridstake._core.errors import warn
 from gridstake._games.leasing.bounds import ROUNDING
 from gridstake._games.leasing.equilibrium import gap_between, search
 from gridstake._games.leasing.market import Market, Plan
-from gridstake._games.leasing.options import LEASE
+from gridstake._games.leasing.options import FIRST_BUILD, LEASE
 from gridstake._games.leasing.study import Solver, Terms
 from gridstake._games.leasing.tables import BOUNDS
 
@@ -81,12 +81,13 @@ def _bounds(market: Market, game: Plan) -> Iterator[Bound]:
         eased = value + EASED_BY * (value or size)
         return Bound(name, keys or tuple(name.split(".")), value, eased, bool(level >= value - 10 * ROUNDING * size))
 
+    # A tariff that nobody is paid sits on no bound.
+    unpaid = {"rent": LEASE not in game.choices, "surplus": game.choices.max() < FIRST_BUILD}
     places: dict[str, tuple[str | int, ...]] = {
         f"retail.{block.name}": ("retail", at) for at, block in enumerate(terms.tariffs.retail)
     }
     for at, (name, keys) in enumerate((places | {"rent": ("rent",), "surplus": ("surplus",)}).items()):
-        # A rent that nobody takes sits on no bound.
-        level = tariffs[at] if name != "rent" or (game.choices == LEASE).any() else float("nan")
+        level = float("nan") if unpaid.get(name) else tariffs[at]
         lowest = bounds.lower[at]
         yield Bound(
             f"tariffs.{name}.min", ("tariffs", *keys, "min"), lowest, lowest * (1 - EASED_BY), bool(level <= lowest)

@@ -17,6 +17,12 @@ from gridstake._games.leasing.bounds import TariffBounds
 from gridstake._games.leasing.market import Market, Plan
 from gridstake._games.leasing.options import FIRST_BUILD, LEASE, NOTHING, RENT, Options, with_rent
 
+_PLAIN_SEARCH = {
+    "mip_allow_restart": False,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
+"""The search starts from a good plan, so HiGHS's own hunt for one would take most of the time and add little."""
+
 
 class GameProgramme:
     """Its columns are a binary for each allowed option, the tariffs, each user's gain, and the value of the hours."""
@@ -75,7 +81,7 @@ class GameProgramme:
             gains = self._options.gains(start.tariffs).max(axis=1)
             values = np.concatenate([self._taken(start.choices), start.tariffs, gains, [0]])
             values[-1] = self._market.profit(start) - self._objective @ values
-        found, bound, finished = self._programme.search(values, time_limit=seconds, mip_rel_gap=gap)
+        found, bound, finished = self._programme.search(values, time_limit=seconds, mip_rel_gap=gap, **_PLAIN_SEARCH)
         if found is None:
             return None, bound, finished
         taken = np.zeros(allowed.shape)

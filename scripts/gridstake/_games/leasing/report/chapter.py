@@ -73,8 +73,10 @@ def _add_tariffs(page: Chapter, tables: Tables, leasing: Leasing) -> None:
             pl.col("tariff").replace({"rent": f"Rent ({currency}/m² a year)", "surplus": f"Surplus ({currency}/kWh)"})
         )
     )
+    leasing_under = tables.read(ACCOUNTS).filter(pl.col("leased_kw") > 0)["arrangement"].to_list()
+    paid = pl.when((pl.col("tariff") != "rent") | pl.col("arrangement").is_in(leasing_under)).then("value")
     wide = tariffs.select(
-        pl.col("arrangement").replace(ARRANGEMENTS), "value", Tariff=label, Lowest="min", Highest="max"
+        pl.col("arrangement").replace(ARRANGEMENTS), paid, Tariff=label, Lowest="min", Highest="max"
     ).pivot("arrangement", values="value")
     page.table("tariffs", "Every tariff", wide, tariffs)
     page.chart(

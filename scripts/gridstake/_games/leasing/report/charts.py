@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from gridstake._games.leasing.study import Leasing
-from gridstake._report.style import GREY, HALF, WIDE, colours, plot, tips
+from gridstake._report.style import GREY, HALF, INK, WIDE, colours, plot, tips
 
 ARRANGEMENTS = {
     "game": "The game",
@@ -61,7 +61,7 @@ def _to_midnight(rows: pl.DataFrame) -> pl.DataFrame:
 def rent_chart(scan: pl.DataFrame, accounts: pl.DataFrame, currency: str) -> alt.TopLevelMixin:
     """Every rent allowed; and beside it, where that hides them, the rents at which the choice is made."""
     scan = scan.select("rule", "rent", "profit", "users_leasing", "within_cap")
-    best = accounts.filter("offered", pl.col("arrangement").is_in(["game", "behavioural"])).select(
+    best = accounts.filter(pl.col("leased_kw") > 0, pl.col("arrangement").is_in(["game", "behavioural"])).select(
         "rent", "profit", rule=pl.col("arrangement").replace({"game": "rational"})
     )
     panel = partial(_rent_panel, best=best, alone=accounts.filter(arrangement="tariffs_only"), currency=currency)
@@ -103,7 +103,7 @@ def _rent_panel(
 
     layers = [
         plot(alone.select("profit"), width, 260)
-        .mark_rule(color=GREY, strokeDash=[5, 4])
+        .mark_rule(color=INK, strokeDash=[5, 4])
         .encode(alt.Y("profit:Q", title=profit), tooltip=tips(profit=f"With no lease ({currency} a year)")),
         drawn(scan.with_row_index("order")).mark_line().encode(sized(3.5, 1.5), order="order:Q"),
         drawn(best).mark_circle(opacity=1).encode(sized(200, 70)),
