@@ -47,7 +47,7 @@ def trade(game, hour, panels, sharing=True):
             if most >= price and (taken := min(left, sum(demands.values()))):
                 bought |= {bus: taken * demand / sum(demands.values()) for bus, demand in demands.items() if demand}
                 left -= taken
-        revenue = (1 - market.fee) * price * sum(bought.values()) + export * left
+        revenue = ((1 - market.fee) * price - market.network_charge_per_kwh) * sum(bought.values()) + export * left
         if revenue > best[0] + 1e-12:
             best = revenue, price, bought
     return best

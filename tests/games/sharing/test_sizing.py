@@ -39,7 +39,7 @@ def random_game(seed, scenarios=2, length=4, **panels):
 
 
 def varied_game(seed, *shape, **panels):
-    """Also with any of: a cap on the premium, stated tariffs with export above retail, and a load for each bus."""
+    """Also with any of: a cap on the premium, a network charge, stated tariffs, and a load for each bus."""
     game, rng = random_game(seed, *shape, **panels), np.random.default_rng([seed, 1])
     hours = game.hours
     for column, highest in (("retail_per_kwh", 0.2), ("export_per_kwh", 0.1)):
@@ -47,20 +47,21 @@ def varied_game(seed, *shape, **panels):
             hours = hours.with_columns(pl.Series(column, rng.uniform(0, highest, hours.height)))
     if rng.random() < 0.5:
         hours = with_bus_factors(hours, game.feeder.height, rng)
-    cap = rng.choice([None, 0.04, 0, -0.02])
-    return replace(game, hours=hours, market=Market(fee=game.market.fee, max_premium_per_kwh=cap))
+    cap, charge = rng.choice([None, 0.04, 0, -0.02]), rng.choice([0, 0.015])
+    return replace(
+        game, hours=hours, market=Market(fee=game.market.fee, max_premium_per_kwh=cap, network_charge_per_kwh=charge)
+    )
 
 
 def in_other_units(game, money, power):
     """The same market, with every sum of money and every kW multiplied."""
-    cap, panels = game.market.max_premium_per_kwh, game.panels
-    market = {"markup_per_kwh": 0.049 * money, "emissions_per_kwh": 0.0125 * money}
+    market, panels = {key: price and price * money for key, price in game.market if key != "fee"}, game.panels
     sizes = {"watts": panels.watts * power, "hosting_kw": panels.hosting_kw * power}
     return replace(
         game,
         feeder=game.feeder.with_columns(pl.col("p_kw") * power),
         hours=game.hours.with_columns(pl.col("^.*_per_kwh$") * money),
-        market=Market(fee=game.market.fee, max_premium_per_kwh=cap and cap * money, **market),
+        market=Market(fee=game.market.fee, **market),
         panels=Panels(cost_per_w=panels.cost_per_w * money, **sizes),
     )
 

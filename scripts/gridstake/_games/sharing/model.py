@@ -130,5 +130,5 @@ class Model:
     @cached_property
     def offers(self) -> tuple[Floats, Floats]:
         """For each hour and tier, if its price is set: what a kWh earns above export, and the kW demanded."""
-        margin = (1 - self.market.fee) * self.highest_price(self.tiers["weight"]) - self.export_price[:, None]
+        margin = self.market.kept(self.highest_price(self.tiers["weight"])) - self.export_price[:, None]
         return margin, self.load_kw(self.consumers).cumsum(axis=1)[:, self.tiers["buyers"].to_numpy() - 1]

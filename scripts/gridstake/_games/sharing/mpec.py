@@ -76,7 +76,8 @@ def solve_mpec(game: Model, time_limit_seconds: float) -> Solution:
             price[:, 0] == highest[:, 0] - cp.sum(steps, axis=1),
         ]
     paid = cp.sum(cp.multiply(demand, marginal_cost) - cp.multiply(willing, from_grid), axis=1)
-    revenue = (1 - game.market.fee) * paid + cp.multiply(export_rate, exported) - cp.multiply(retail, imported)
+    sales = (1 - game.market.fee) * paid - game.market.network_charge_per_kwh / unit_price * cp.sum(shared, axis=1)
+    revenue = sales + cp.multiply(export_rate, exported) - cp.multiply(retail, imported)
     profit = game.probability @ revenue - panel_cost * panels
     problem = cp.Problem(cp.Maximize(profit), coalition + consumers)
 

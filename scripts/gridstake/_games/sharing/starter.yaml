@@ -31,6 +31,7 @@ sharing:
     max_premium_per_kwh: -0.02    # neighbours get at least 2 cents off retail; 0 allows retail itself
     emissions_per_kwh: 0.0125
     fee: 0.05                     # the platform's share of sales to neighbours
+    network_charge_per_kwh: 0.01  # what the network operator and levies take from each kWh sold to them
 
   panels:
     watts: 400
@@ -40,5 +41,5 @@ sharing:
     life_years: 25
     discount_rate: 0.06
 
-  scenarios: {reduction: joint, days: 25}     # `none` plans on every day, and takes longer
+  scenarios: {reduction: joint, days: 15}     # `none` plans on every day, and takes longer
   limits: {min_pu: 0.90, max_pu: 1.05}

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from gridstake._core.arrays import Floats
 from gridstake._core.sections import Range, Section, Sweep, mistake, values
 from gridstake._games.game import GameSection
 from gridstake._games.sharing.feeder.study import Community
@@ -24,6 +25,11 @@ class Market(Tariffs):
         0.0125, ge=0, description="What a consumer will pay above retail, per kWh and per unit of its weight."
     )
     fee: float = Field(0.05, ge=0, lt=1, description="The platform's share of what consumers pay the coalition.")
+    network_charge_per_kwh: float = Field(
+        0,
+        ge=0,
+        description="Network charges and levies that the coalition pays on each kWh that it sells to a consumer.",
+    )
     max_premium_per_kwh: float | None = Field(
         None,
         description=(
@@ -39,6 +45,10 @@ class Market(Tariffs):
                 "markup_per_kwh", "`retail_per_kwh` is the whole retail price, so this is not used. Remove one."
             )
         return self
+
+    def kept(self, price: Floats) -> Floats:
+        """What the coalition keeps of the price of a kWh that it sells to a consumer."""
+        return (1 - self.fee) * price - self.network_charge_per_kwh
 
     def tariffs(self) -> Tariffs:
         return Tariffs(retail_per_kwh=self.retail_per_kwh, export_per_kwh=self.export_per_kwh)

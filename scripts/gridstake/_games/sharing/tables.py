@@ -202,7 +202,7 @@ DISPATCH = Table(
         Column("exported_kw", "number", "kW", "Output sold to the grid."),
         Column("curtailed_kw", "number", "kW", "Output given up because the grid's price for it is negative."),
         Column("imported_kw", "number", "kW", "What the prosumers buy from the grid."),
-        Column("revenue", "number", "money", "The coalition's sales less its purchases and the platform's fee."),
+        Column("revenue", "number", "money", "The coalition's sales less its purchases, fee and network charges."),
     ),
 )
 HOURS = Table(

@@ -42,7 +42,7 @@ def dispatch(game: Model, panels: int) -> pl.DataFrame:
         "exported_kw": np.where(game.export_rate < 0, 0, left),
         "curtailed_kw": np.where(game.export_rate < 0, left, 0),
         "imported_kw": imported,
-        "revenue": (1 - game.market.fee) * price * shared + game.export_price * left - game.retail * imported,
+        "revenue": game.market.kept(price) * shared + game.export_price * left - game.retail * imported,
     }
     return game.hours.with_columns(*pl.DataFrame(columns, nan_to_null=True))
 

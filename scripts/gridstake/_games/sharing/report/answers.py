@@ -80,6 +80,8 @@ def _consumers(tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> str:
         f"{currency}{figure(plan['retail_per_kwh'])}. Their bills {bills}, while the prosumers "
         f"{_gain(plan['gain'], currency)}."
     )
+    if not sharing.market.network_charge_per_kwh:
+        told += " That assumes no network charge on these sales."
     if plan["gain_without_premium"] < plan["gain"]:
         told += (
             " If no consumer paid above retail, the same panels would "

@@ -106,12 +106,12 @@ def _add_sizing(page: Chapter, tables: Tables, sharing: Sharing) -> None:
 def _add_method(page: Chapter, tables: Tables, sharing: Sharing) -> None:
     page.heading("Method")
     page.text(
-        "The prosumers act as one coalition, which sets its output against its total load, with or without sharing. "
-        "Each hour it names one price for its surplus. A consumer buys if that is no more than the retail price plus "
-        "what it will pay to avoid emissions, within any cap on that premium. What remains goes to the grid, or is "
-        "curtailed at a negative price. No network charge is paid on energy that passes between neighbours. Every "
-        "number of panels is tried. They are then placed for least line loss by a cone relaxation, rounded, and "
-        "checked by exact power flow. The model is that of Xu, Li, Xu, Xu and Lai, with its equations corrected."
+        "The prosumers act as one coalition, which sets its output against its total load at no charge, with or "
+        "without sharing. Each hour it names one price for its surplus. A consumer buys if that is no more than the "
+        "retail price plus what it will pay to avoid emissions, within any cap on that premium. What remains goes to "
+        "the grid, or is curtailed at a negative price. Every number of panels is tried. They are then placed for "
+        "least line loss by a cone relaxation, rounded, and checked by exact power flow. The model is that of Xu, Li, "
+        "Xu, Xu and Lai, with its equations corrected."
     )
     for row in tables.read(MPEC).to_dicts():
         role = f"chose the size on {row['scenarios']:,} scenario{'s' * (row['scenarios'] > 1)}"
