@@ -11,6 +11,7 @@ from gridstake._core.sections import Range
 from gridstake._core.table import FORMAT_VERSION
 from gridstake._series.sources import Series, Source
 from gridstake._workflow.registry import catalogue
+from gridstake._workflow.schema import study_schema
 from gridstake._workflow.study import Study
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -104,7 +105,7 @@ def data_dictionary():
     return text
 
 
-PAGES = {"study.md": study_reference, "tables.md": data_dictionary}
+PAGES = {"study.md": study_reference, "tables.md": data_dictionary, "study.schema.json": study_schema}
 
 if __name__ == "__main__":
     for name, generate in PAGES.items():

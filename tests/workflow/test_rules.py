@@ -11,7 +11,7 @@ from tests.workflow.running import ROOT, gridstake, write_study
 @pytest.fixture(scope="module")
 def ask(tmp_path_factory):
     folder, study = tmp_path_factory.mktemp("everything"), {}
-    for name in ("convergence", "sharing", "leasing", "storage", "access"):
+    for name in ("convergence", "sharing", "leasing", "storage", "entry", "connection"):
         study |= yaml.safe_load((ROOT / "config" / f"{name}.yaml").read_text())
     path = write_study(folder, study)
 

@@ -48,7 +48,12 @@ def run(context: typer.Context, study: Annotated[str, typer.Argument(help=_STUDY
 @app.command()
 def new(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put study.yaml.")],
-    kind: Annotated[str | None, typer.Option("--for", help="The question: the name of a ready study's game.")] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option("--for", help="The question: a game's name, or connection. A wrong one lists them all."),
+    ] = None,
+    at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="Use modelled weather for this place.")] = None,
+    service: Annotated[Literal["open_meteo", "nasa_power"], typer.Option(help="Where --at gets it.")] = "open_meteo",
     nged: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Start from one zone of NGED's curtailment data.")
     ] = None,
@@ -56,7 +61,7 @@ def new(
     """Write a commented starter study."""
     from gridstake._cli.new import new_study
 
-    print(new_study(folder, kind, nged))
+    print(new_study(folder, kind, at, service, nged))
 
 
 @app.command()
@@ -100,6 +105,14 @@ def inspect(
     from gridstake._cli.inspect import inspect as inspect_files
 
     print(inspect_files(files, role, keys or [], csv, as_json=as_json))
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a study, for an editor to complete and check keys with."""
+    from gridstake._workflow.schema import study_schema
+
+    sys.stdout.write(study_schema())
 
 
 @app.command(hidden=True)

@@ -1,26 +1,46 @@
 """`gridstake new`: writes a study to start from."""
 
 import json
+import re
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from gridstake._core.atomic import write_bytes
 from gridstake._core.errors import GridstakeError, suggestion
 from gridstake._workflow.registry import GAMES, offering
+from gridstake._workflow.schema import study_schema
+
+_SCHEMA = "study.schema.json"
+_YEARS = 20
+_EXAMPLE_SITE = re.compile(r"^( +\w+): \{(wind|solar|output): \{files: example\}\}.*$", re.MULTILINE)
+_TERMS = {
+    "open_meteo": "Open-Meteo is free for non-commercial use only. For commercial work, put a paid plan's key in "
+    "OPEN_METEO_API_KEY, or start again with --service nasa_power.",
+    "nasa_power": "NASA POWER is free for any use, with credit.",
+}
 
 
-def new_study(folder: Path, kind: str | None, nged: Path | None) -> str:
+def new_study(folder: Path, kind: str | None, at: str | None, service: str, nged: Path | None) -> str:
     """Write `study.yaml` in `folder`, and return what to tell the user."""
     path = folder / "study.yaml"
+    if nged and (at or kind not in (None, "connection")):
+        raise GridstakeError(
+            "--nged makes a connection study from the operator's own profiles. Leave out --at and --for."
+        )
     try:
         if path.exists():
-            raise FileExistsError(17, "File exists", str(path))
+            raise GridstakeError(f"{path}: File exists, and was left as it is. Choose another folder.")
         if nged:
             return str(offering("nged").write_study(nged, folder))
-        text = _starter(kind).replace("NAME", json.dumps(folder.resolve().name, ensure_ascii=False))
-        folder.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
+        text = _starter(kind).replace("NAME", json.dumps(folder.resolve().name, ensure_ascii=False), 1)
+        text = _at_coordinates(text, at, service) if at else text
+        write_bytes(folder / _SCHEMA, study_schema().encode())
+        write_bytes(path, f"# yaml-language-server: $schema=./{_SCHEMA}\n{text}".encode())
     except OSError as error:
         raise GridstakeError(f"{error.filename}: {error.strerror}. Choose another folder.") from error
+    if at:
+        commands = "  gridstake download study.yaml\n  gridstake run study.yaml"
+        return f"Wrote {path}. From that folder:\n{commands}\n{_TERMS[service]}"
     return f"Wrote {path}. Edit it, then from that folder: gridstake run study.yaml"
 
 
@@ -30,3 +50,35 @@ def _starter(kind: str | None) -> str:
     if game is None:
         raise GridstakeError(f"--for: there is no starter named '{kind}'. {suggestion(kind or '', games)}")
     return game.source("starter").with_suffix(".yaml").read_text(encoding="utf-8")
+
+
+def _at_coordinates(starter: str, at: str, service: str) -> str:
+    """The starter with downloads in place of its example sites. Example prices and flows go: their years differ."""
+    try:
+        latitude, longitude = map(float, at.replace("\u2212", "-").split(","))
+    except ValueError:
+        latitude = longitude = float("nan")
+    if not (abs(latitude) <= 90 and abs(longitude) <= 180):
+        raise GridstakeError(
+            f"--at {at}: give latitude and longitude in degrees, such as 55.4,-5.6. West and south are negative."
+        )
+    if not _EXAMPLE_SITE.search(starter):
+        raise GridstakeError("--at: that starter has no `sites` to fetch weather for. Leave --at out.")
+    last = (datetime.now(UTC) - timedelta(days=10)).year - 1
+    download = f"service: {service}, latitude: {latitude:g}, longitude: {longitude:g}"
+
+    def site(found: re.Match[str]) -> str:
+        return (
+            f"{found[1]}:\n    {'wind' if found[2] == 'wind' else 'solar'}:\n      files: weather/*.json\n"
+            f"      download: {{{download}, years: {{min: {last - _YEARS + 1}, max: {last}}}}}"
+            + "\n      # mean_speed_ms: 8.0        # the long-term mean at the hub, if you know it"
+            * (found[2] == "wind")
+        )
+
+    text = re.sub(r"(?m)^( *)((?:price|flow): \{files: example)", r"\1# \2", _EXAMPLE_SITE.sub(site, starter))
+    text = re.sub(
+        r"(?m)^ *# Replace `example` with.*$",
+        "  # Modelled weather, which `gridstake download` fetches. Or give your own files:",
+        text,
+    )
+    return text.replace("As it stands it uses synthetic data", "As it stands it uses modelled weather")

@@ -151,7 +151,14 @@ Sweep = Annotated[
 ]
 """A number, a list or a range, none of it negative."""
 
-OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+
+class _OneOrMore(BeforeValidator):
+    def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> dict[str, Any]:
+        many = handler(core)
+        return {"anyOf": [many, many["items"]]}
+
+
+OneOrMore = _OneOrMore(lambda given: given if isinstance(given, list | tuple) else [given])
 """Lets a list of one be written without brackets."""
 
 

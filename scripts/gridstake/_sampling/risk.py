@@ -16,7 +16,10 @@ from gridstake._core.calendar import HOURS_A_YEAR
 
 _COMPLETE = 0.9
 _PRIOR_YEARS = 3
-_WIND_SPREAD, _SOLAR_SPREAD = 0.10, 0.04
+_SPEED_SPREAD, _SOLAR_SPREAD = 0.05, 0.04
+"""The usual standard deviation of a year's mean wind speed, and of its solar energy, as shares."""
+_ELASTICITY = ((0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6), (3.3, 3.02, 2.48, 2.01, 1.61, 1.25, 0.88))
+"""Capacity factors, and how energy answers to mean speed at each: for an E82, in wind of Weibull shape 2."""
 
 
 class Outlook(NamedTuple):
@@ -53,7 +56,10 @@ def whole_years(time: pl.Series) -> dict[int, Integers]:
 def usual_spread(time: pl.Series, output: Floats) -> float:
     """The usual standard deviation of a site's yearly energy, as a share. Sun is known by its dark hours."""
     by_hour = np.bincount(time.dt.hour().to_numpy(), output, 24)
-    return _SOLAR_SPREAD if by_hour.min() < 0.01 * by_hour.mean() else _WIND_SPREAD
+    if by_hour.min() < 0.01 * by_hour.mean():
+        return _SOLAR_SPREAD
+    # 1% more wind gives 3% more energy at a calm site, and 1% at one whose turbines are often at their rating.
+    return _SPEED_SPREAD * float(np.interp(output.mean(), *_ELASTICITY))
 
 
 def _variance_of_mean(weights: Floats, persistence: float) -> float:

@@ -61,7 +61,9 @@ Curve = Annotated[
     | Annotated[tuple[tuple[float, float], ...], AfterValidator(check_points), Tag("<points>")]
     | Annotated[CurveFile, Tag("<file>")],
     Discriminator(_curve_form),
-    BeforeValidator(_curve_from),
+    BeforeValidator(
+        _curve_from, json_schema_input_type=str | list[tuple[float, float]] | CurveFile | dict[float, float]
+    ),
 ]
 
 

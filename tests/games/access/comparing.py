@@ -30,9 +30,7 @@ def series(path, heading, values, start=datetime(2020, 1, 1)):
 
 
 def wind(path, hours, seed=0, **more):
-    return series(path, "wind_kn", np.random.default_rng(seed).integers(8, 24, hours), **more) | {
-        "height_m": 10
-    }
+    return series(path, "wind_kn", np.random.default_rng(seed).integers(8, 24, hours), **more) | {"height_m": 10}
 
 
 def study_of(access, **sections):

@@ -1,34 +1,41 @@
-# A gridstake study. Run it from this folder:  gridstake run study.yaml
-# As it stands it uses synthetic data. Every key is described in the study reference.
+# An investor builds a line and a plant, and another pays to use the line. What gets built, and what does it earn?
+# Run this from its folder:  gridstake run study.yaml
+# As it stands it uses synthetic data and indicative costs. Every key is described in the study reference.
 name: NAME                        # results go to results/<name>/
-seed: 1
 
-wind:
-  # Replace `example` with your own files: MIDAS, NOAA, or any table of time and speed.
-  #   leader: {files: [data/908/*.csv]}
-  #   follower: {files: [data/mast.xlsx], column: speed, unit: m/s, height_m: 40, timezone: UTC}
-  leader: {files: example}        # where the line's investor builds
-  follower: {files: example}      # where the local generators build
-  max_gap_hours: 5                # shorter gaps are interpolated
+sites:
+  # Replace `example` with your own files. `gridstake inspect FILE --as wind` prints the lines for one.
+  #   hill: {wind: {files: mast.csv, column: Spd80mN, unit: m/s, timezone: UTC}}
+  #   coast: {output: {files: meter.csv, column: export_mw, rated_mw: 12}}
+  #   field: {solar: {files: pvgis.csv}}
+  hill: {wind: {files: example}}
+  coast: {wind: {files: example}}
 
-demand:
-  files: example                  # NESO's demanddata_*.csv, or any table of time and power
-  shape: profile                  # the mean of each hour and season; or `hourly`, the real series
-  peak_mw: 150                    # or null, to leave your own MW alone
+turbine: {hub_height_m: 100, curve: e82}    # or a file of m/s and kW
+demand: {flat_mw: 100}            # what the line can take; or a series: {files: load.csv, shape: hourly, peak_mw: null}
+price: {files: example}           # hourly prices, such as {files: day-ahead.csv}; without them all hours earn alike
 
-turbine: {hub_height_m: 85, roughness_m: 0.03, curve: sigmoid}     # or e82, or a file of m/s and kW
-
-sampling:
-  samplers: [blocks, gibbs]       # blocks shows good and bad years; historic is the record itself
-  realisations: 48
-  samples: 50000
+sampling: {realisations: 32, years: 3}      # each realisation is three real years, drawn at random
 
 line:
-  capacity_mw: {min: 0, max: 400, step: 2}
-  price_per_mwh: 74.3
-  line_cost: 230000000
-  discount_rate: 0
-  confidence: 0.9                 # a fee works if it does so in this share of the futures
-  scenarios:                      # costs and fee are fractions of the price: a number, a list or a range
-    - {name: base, leader_cost: 0.30, follower_cost: 0.28, fee: 0.26}
-    - {name: fee, leader_cost: 0.30, follower_cost: 0.28, fee: {min: 0, max: 0.8, step: 0.02}}
+  leader_site: hill               # the leader pays for the line, and builds first
+  follower_site: coast            # the follower pays the leader a fee for each MWh carried
+  # Onshore wind in DESNZ's Electricity Generation Costs 2025, in 2024 pounds, with its life and hurdle rate. For large
+  # solar it gives 647 and 9.1, over 38 years. All are indicative: they were taken from a second-hand copy.
+  costs:
+    leader: {capex_per_kw: 1696, opex_per_kw_year: 39.9}
+    follower: {capex_per_kw: 1696, opex_per_kw_year: 39.9}
+  horizon_years: 35
+  discount_rate: 0.076
+  line_cost: 40000000             # made up: put in your own quote
+  price_per_mwh: 90               # the mean price over the life, also made up; hourly prices give only its shape
+  capacity_mw: {min: 0, max: 300, step: 5}
+  refine: true                    # find capacities between those steps, to 0.1 MW
+  scenarios:                      # the fee is a share of the price: a number, a list or a range
+    - {name: base, fee: 0.1}
+    - {name: fee, fee: {min: 0, max: 0.6, step: 0.05}}
+
+risk:
+  years: [1, 10]                  # horizons for the weather risk, beside the project's life
+  price: 0.15                     # how far the life's mean price may be out: a standard deviation, as a share
+  capex: 0.1                      # the same for the cost of plant and line

@@ -44,6 +44,10 @@ class Prosumer(Section):
     def _bare_bus(cls, given: Any) -> Any:
         return {"bus": given} if isinstance(given, int | str) and not isinstance(given, bool) else given
 
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: Any, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [handler(core), {"type": "string"}]}
+
 
 def _each_once(prosumers: tuple[Prosumer, ...]) -> tuple[Prosumer, ...]:
     distinct([prosumer.bus for prosumer in prosumers])
