@@ -136,7 +136,7 @@ def test_a_bound_below_a_known_plan_stops_the_search(monkeypatch, claim):
 
 @pytest.mark.parametrize("count", [12, 50])
 def test_large_sums_in_a_small_currency_are_solved_exactly(count):
-    """Unscaled, HiGHS called a plan of 4.10e10 the best for these 12 users."""
+    """Unscaled, HiGHS called a plan of 4.10e10 the best for the 12 users, and failed on the 50."""
     users, hours, loads, terms = restated(small_case(20, count), size=10)
     case = (users, hours.with_columns(pl.col("load_kw") / 10), loads, terms)
     home, dong = (solve(Market(*restated(case, money)), Solver()) for money in (1, 3500))

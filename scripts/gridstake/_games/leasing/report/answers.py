@@ -158,7 +158,7 @@ def _bounds(bounds: pl.DataFrame, currency: str) -> str:
         for name, to, gain in binding.filter(pl.col("gain") > 0)["bound", "eased_to", "gain"].head(_BOUNDS_NAMED).rows()
     ]
     if worth:
-        told.append(f"The operator would gain {listing(worth)}.")
+        told.append(f"Easing one at a time, the operator would gain {listing(worth)}.")
     elif not least:
         told.append(f"Easing any one by {EASED_BY:.0%}, though not below 0, would gain the operator nothing.")
     for gain in bounds.filter(bound=TOGETHER)["gain"]:
