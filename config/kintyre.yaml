@@ -1,5 +1,5 @@
-# The Kintyre-Hunterston case study on the real records. Fetch them first, with a CEDA token in
-# CEDA_TOKEN:  gridstake download kintyre
+# The Kintyre-Hunterston case study as published, on the real records and the paper's grid, so `refine` is off.
+# Fetch the records first, with a CEDA token in CEDA_TOKEN:  gridstake download kintyre
 name: kintyre
 seed: 1
 

@@ -1,4 +1,5 @@
 # The sweeps of Andoni et al. (2017), solved on the record itself. The record here is synthetic.
+# It keeps to the paper's grid, so `refine` is off.
 name: line-historic
 
 wind:

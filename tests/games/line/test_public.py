@@ -4,6 +4,8 @@ import pytest
 
 import gridstake
 
+CASE = {"leader_cost": 0.3, "follower_cost": 0.3, "fee": 0.1}
+
 
 def test_series_broadcast_and_a_number_is_a_fixed_limit():
     table = gridstake.payoffs([[1, 0], [1, 1]], [0.5, 0.5], 10, np.array([20, 0]))
@@ -20,6 +22,14 @@ def test_series_broadcast_and_a_number_is_a_fixed_limit():
         (([1, 12], [1, 1], 5, [0, 1]), "leader_output is 12.0 in hour 1"),
         (([1, 1], [1, 1], [5, np.nan], [0, 1]), "demand_mw is nan"),
         (([], [], 5, [0, 1]), "shape"),
+        (([1, None], [1, 1], 5, [0, 1]), "leader_output is nan in hour 1"),
+        ((np.ma.array([1, 1], mask=[0, 1]), [1, 1], 5, [0, 1]), "leader_output is nan in hour 1"),
+        (([1], [1j], 5, [0, 1]), "must be numbers"),
+        (([1], [1], "5", [0, 1]), "must be numbers"),
+        (([1], [1], pl.LazyFrame({"a": [5]}), [0, 1]), "must be numbers"),
+        (([1], [1], 5, [0, [1, 2]]), "capacity_mw: give a number"),
+        (([1], [1], 5, [0, np.nan]), "capacity_mw: .*finite"),
+        (([1], [1], 5, None), "capacity_mw: "),
         (([1], [1], 5, [-1, 1]), "capacity_mw: -1 is negative"),
     ],
 )
@@ -28,12 +38,50 @@ def test_bad_arrays_are_refused(arguments, message):
         gridstake.payoffs(*arguments)
 
 
-def test_bad_games_are_refused():
-    table, costs = gridstake.payoffs([1], [1], 5, [0, 1]), {"leader_cost": 0.3, "follower_cost": 0.3}
-    for payoffs, fee, message in [
-        (table, -1, "fee: -1"),
-        (pl.concat([table] * 2), 0, "once"),
-        (table[:, :3], 0, "lacks"),
-    ]:
-        with pytest.raises(gridstake.GridstakeError, match=message):
-            gridstake.equilibria(payoffs, **costs, fee=fee)
+@pytest.fixture(scope="module")
+def table():
+    return gridstake.payoffs([[1, 0.5], [0.2, 1]], [1, 1], 5, [0, 2, 4, 50])
+
+
+def spoilt(column, value):
+    return lambda table: table.with_columns(pl.when(pl.int_range(pl.len()) != 3).then(column).otherwise(pl.lit(value)))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (spoilt("follower_curtailed_mwh", np.nan), "follower_curtailed_mwh is nan in row 3"),
+        (spoilt("leader_generated_mwh", None), "leader_generated_mwh is None in row 3"),
+        (spoilt("leader_mw", np.inf), "leader_mw is inf"),
+        (spoilt("follower_mw", -1), "follower_mw is -1"),
+        (spoilt("realisation", 0.5), "must be a whole number"),
+        (lambda table: table.cast({"leader_mw": pl.String}), "leader_mw holds String"),
+        (lambda table: table.with_columns(leader_earning_mwh=1), "lacks follower_earning_mwh"),
+        (lambda table: pl.concat([table] * 2), "once"),
+        (lambda table: table.clear(), "once"),
+        (lambda table: table[1:], "31 of the 32 cells"),
+        (lambda table: table[:, :3], "lacks"),
+        (lambda table: table.to_dict(), "must be a polars frame; found dict"),
+        (lambda table: table.lazy().select("nothing"), "cannot be collected"),
+    ],
+)
+def test_bad_payoffs_are_refused(table, spoil, message):
+    with pytest.raises(gridstake.GridstakeError, match=message):
+        gridstake.equilibria(spoil(table), **CASE)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [("fee", -1), ("fee", np.nan), ("fee", None), ("fee", [[1], 2]), ("line_cost", np.inf), ("horizon_years", "long")],
+)
+def test_bad_money_is_refused(table, key, value):
+    with pytest.raises(gridstake.GridstakeError, match=f"^{key}: "):
+        gridstake.equilibria(table, **CASE | {key: value})
+
+
+def test_lazy_shuffled_and_narrowed_payoffs_are_solved(table):
+    found = gridstake.equilibria(table, **CASE)
+    assert found["leader_mw", "follower_mw"].rows() == [(4, 4), (4, 4)]
+    assert gridstake.equilibria(table.reverse().lazy(), **CASE).equals(found)
+    assert gridstake.equilibria(table.filter(realisation=1), **CASE).equals(found[1:])
+    assert gridstake.equilibria(table.filter(leader_mw=2), **CASE)["leader_mw"].to_list() == [2, 2]
