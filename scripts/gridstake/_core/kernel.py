@@ -10,6 +10,7 @@ import inspect
 import os
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -35,12 +36,21 @@ def _cache_folder(source: Path) -> Path | None:
     return folder
 
 
+_module_folder = cache(_cache_folder)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile `function`. Sums keep their order, so a result does not depend on how work is split."""
-    folder = _cache_folder(Path(inspect.getfile(function)))
-    compile_ = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")
+    folder = _module_folder(Path(inspect.getfile(function)))
+    compile_ = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
         return cast(_Function, compile_(function))
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def inner(function: _Function) -> _Function:
+    """Compile a function that only kernels call, and that makes no array. That is quicker than a kernel."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(_Function, numba.njit(error_model="numpy", **options)(function))

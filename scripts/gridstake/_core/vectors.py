@@ -4,7 +4,7 @@ numba vectorises only long, simple loops, and a battery's hour is neither. A vec
 value, kept in whatever registers the processor has. It takes + - * / with another or with a float.
 Nothing is fused or reordered, so each lane gets just what scalar code would.
 
-A row is a vector of ROW numbers, for kernels that only accumulate. Its one operation, `add_scaled`, is fused.
+A row is a vector of ROW numbers, for kernels that only accumulate. Its one sum, `add_scaled`, is fused.
 """
 
 import math
@@ -163,6 +163,16 @@ def get_row(_: Any, array: Any, row: Any) -> Any:
         return builder.load(_row_place(context, builder, signature, arguments), align=8)
 
     return _ROW(array, types.intp), emit
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def clear_row(_: Any, array: Any, row: Any) -> Any:
+    """`array[row] = 0`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(ir.Constant(_ROW_DOUBLES, None), _row_place(context, builder, signature, arguments), align=8)
+
+    return types.void(array, types.intp), emit
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -74,6 +74,11 @@ def stacked(parts: Iterable[Energies]) -> Energies:
     return {name: np.array([part[name] for part in parts]) for name in parts[0]}
 
 
+def averaged(energies: Energies) -> Energies:
+    """Over the first axis, along which the capacities are the same."""
+    return {name: values.mean(axis=0) if name.endswith("_mwh") else values[0] for name, values in energies.items()}
+
+
 def split_by_generation(hours: Hours, leader_mw: Floats, follower_mw: Floats, total: Floats) -> tuple[Floats, Floats]:
     """The paper's approximation of a fair rule: the total is split by generation over the whole realisation."""
     generated = follower_mw * hours.follower.mean()

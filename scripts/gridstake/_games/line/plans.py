@@ -10,7 +10,7 @@ import polars as pl
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.table import Table
 from gridstake._games.line.equilibria import SQL, Solver, Variant, moved
-from gridstake._games.line.hours import Energies, stacked, tried
+from gridstake._games.line.hours import Energies, averaged, stacked, tried
 from gridstake._games.line.responses import all_responses, along, best_responses, cells, first_best
 from gridstake._games.line.tables import PLAN, PLAN_OUTCOMES, RESPONSES, YARDSTICKS
 from gridstake._games.line.terms import Terms, earning
@@ -49,21 +49,22 @@ class MeanGame:
             outcomes = {name: values.ravel() for name, values in along(self.table, columns).items()}
             yield RESPONSES, of_cases(outcomes, every[some].repeat(columns.shape[1])).drop("case_id")
 
-        plan = plans[_CAPACITIES].to_numpy().T
-        outcomes = self._in_each_realisation(plan)
-        numbers = np.repeat(self.variant.numbers, plans.height)
-        rows = of_cases(outcomes, every).with_columns(realisation=numbers)
+        plans_of = {"leader_first": plans[_CAPACITIES].to_numpy().T, **self._without_rivalry()}
+        every_plan = np.concatenate(list(plans_of.values()), axis=1)
+        outcomes = self._in_each_realisation(every_plan)
+        rows = of_cases({name: values[:, every] for name, values in outcomes.items()}, every)
+        rows = rows.with_columns(realisation=np.repeat(self.variant.numbers, plans.height))
         yield PLAN_OUTCOMES, rows.drop("case_id")
         solver.database.load("plan_outcomes", rows.join(plans.drop(_CAPACITIES), on="case_id"))
         yield PLAN, solver.database.query(SQL / "plan.sql")
 
-        *at_once, regret = np.array([self._simultaneous(terms.at(case)) for case in every]).T
+        means = averaged(outcomes)
         chosen = {
-            "leader_first": {name: values.mean(axis=0) for name, values in outcomes.items() if name.endswith("_mwh")}
-            | dict(zip(_CAPACITIES, plan, strict=True)),
-            "simultaneous": cells(self.table, *np.array(at_once, dtype=int)),
-            **self._without_rivalry(),
+            arrangement: {name: values[every + place * plans.height] for name, values in means.items()}
+            for place, arrangement in enumerate(plans_of)
         }
+        *at_once, regret = np.array([self._simultaneous(terms.at(case)) for case in every]).T
+        chosen["simultaneous"] = cells(self.table, *np.array(at_once, dtype=int))
         regrets = {"simultaneous": regret}
         rows = pl.concat(
             of_cases(dict(sorted(energies.items())), every).with_columns(
@@ -81,7 +82,7 @@ class MeanGame:
         places = np.searchsorted(self.solver.capacity_mw, plans)
         return stacked(cells(variant.table(number), *places) for number in variant.numbers)
 
-    def _without_rivalry(self) -> dict[str, Energies]:
+    def _without_rivalry(self) -> dict[str, Floats]:
         """What one owner of both sites builds, and the leader on a private line if the follower may build nothing."""
         table, terms = self.table, self.solver.terms
         # One owner sizes the second plant as a follower would who paid no fee and bore all the curtailment.
@@ -94,13 +95,12 @@ class MeanGame:
         found, by_case = {}, terms.at(np.s_[:, None])
         for name, (columns, roles) in choices.items():
             if self.variant.refines:
-                each = self._in_each_realisation(self._refined(terms, columns, name))
-                found[name] = {key: its.mean(axis=0) if key.endswith("_mwh") else its[0] for key, its in each.items()}
+                found[name] = self._refined(terms, columns, name)
             else:
                 outcomes = along(table, columns)
                 profit = np.sum([by_case.profit(outcomes, role) for role in roles], axis=0)
                 rows = first_best(profit, by_case.tie(table, "leader"))
-                found[name] = cells(table, rows, columns[np.arange(len(rows)), rows])
+                found[name] = np.take(self.solver.capacity_mw, [rows, columns[np.arange(len(rows)), rows]])
         return found
 
     def _simultaneous(self, terms: Terms) -> tuple[int, int, float]:

@@ -10,7 +10,7 @@ from scipy import special
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import warn
 from gridstake._core.table import Table
-from gridstake._games.line.hours import Energies, Hours, hours_of, stacked, tried
+from gridstake._games.line.hours import Energies, Hours, averaged, hours_of, stacked, tried
 from gridstake._games.line.plans import MeanGame
 from gridstake._games.line.study import Money
 from gridstake._games.line.tables import RISK, SCALES, WHAT_IF, slider_fees
@@ -50,7 +50,7 @@ class RealYears:
         """The mean year of each plan; and by player, source and plan, the spread of its NPV."""
         capacities = plans["leader_mw", "follower_mw"].to_numpy().T
         yearly = stacked(tried(access_rule, hours, *capacities) for hours in self._years)
-        mean = {name: values.mean(axis=0) if name.endswith("_mwh") else values[0] for name, values in yearly.items()}
+        mean = averaged(yearly)
         windier = stacked(
             tried(access_rule, self._windier(hours), *capacities) for hours in self._years[:_YEARS_MADE_WINDIER]
         )

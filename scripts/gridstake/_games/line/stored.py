@@ -1,5 +1,6 @@
 """Payoff tables as rows of Parquet, and back."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pyarrow.parquet as pq
 
 from gridstake._core.arrays import Floats
 from gridstake._games.line.hours import Energies
+from gridstake._sampling.pair import ROLES
 
 
 class Rows:
@@ -62,9 +64,16 @@ class Stored:
         return sum(footer.num_rows for footer in self._footers.values())
 
     def table(self, number: int) -> Energies:
-        parts = []
+        """Generation is in proportion to capacity. So its largest value, which the footer has, spares reading it."""
+        parts, most = [], dict.fromkeys((f"{role}_generated_mwh" for role in ROLES), 0.0)
         for path, groups in self._groups[number].items():
-            with pq.ParquetFile(path, metadata=self._footers[path]) as file:
-                energies = [name for name in file.schema.names if name.endswith("_mwh")]
-                parts.append(file.read_row_groups(groups, columns=energies, use_threads=False))
-        return as_table(parts, self._grid, self._grid)
+            footer = self._footers[path]
+            names = footer.schema.names
+            for name, group in itertools.product(most, groups):
+                most[name] = max(most[name], footer.row_group(group).column(names.index(name)).statistics.max)
+            with pq.ParquetFile(path, metadata=footer) as file:
+                dense = [name for name in names if name.endswith("_mwh") and name not in most]
+                parts.append(file.read_row_groups(groups, columns=dense, use_threads=False))
+        shares = np.ix_(*[self._grid / (self._grid[-1] or 1)] * 2)
+        generated = {name: share * mwh for (name, mwh), share in zip(most.items(), shares, strict=True)}
+        return generated | as_table(parts, self._grid, self._grid)

@@ -17,8 +17,8 @@ import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.kernel import kernel
-from gridstake._core.vectors import add_scaled, get_row, vectors
+from gridstake._core.kernel import inner, kernel
+from gridstake._core.vectors import add_scaled, clear_row, get_row, vectors
 from gridstake._games.line.hours import Hours
 from gridstake._games.line.jobs import BATCH
 from gridstake._sampling.pair import SitePair
@@ -63,6 +63,8 @@ class _Sums(NamedTuple):
     """For each column of a tile, the last sum in the module's docstring."""
     counts: Floats
     """As `_pooled` returns them."""
+    shares: Floats
+    """For each pair in the queue, b / (a x + b y) at each column of a tile."""
 
 
 def group(batch: Sequence[Hours]) -> list[Grouped]:
@@ -120,16 +122,24 @@ def total_and_follower(
     hours, counts = _pooled(grouped)
     pairs = len(hours.leader)
     sizes = pairs, pairs, pairs, _TILE + 1, _TILE + 1, _TILE
-    sums = _Sums._make([*(vectors(size, width=BATCH) for size in sizes), counts])
+    sums = _Sums._make([*(vectors(size, width=BATCH) for size in sizes), counts, vectors(_QUEUE, width=_TILE)])
     total, follower = np.empty((2, realisations, len(leader_mw), len(follower_mw)))
-    _fill(hours, leader_mw, follower_mw, sums, total, follower)
+    _fill(hours, leader_mw, follower_mw, sums, hours.start.copy(), hours.start.copy(), total, follower)
     return total, follower
 
 
 @kernel
-def _fill(hours: Grouped, leader_mw: Floats, follower_mw: Floats, sums: _Sums, total: Floats, follower: Floats) -> None:
-    based = hours.start.copy()
-    waiting = hours.start.copy()
+def _fill(
+    hours: Grouped,
+    leader_mw: Floats,
+    follower_mw: Floats,
+    sums: _Sums,
+    based: Integers,
+    waiting: Integers,
+    total: Floats,
+    follower: Floats,
+) -> None:
+    """`based` is each pair's first hour that the leader alone does not overfill, and `waiting` its next to join."""
     for row in range(len(leader_mw)):
         _start_row(hours, leader_mw[row], sums, based, waiting)
         for first in range(0, len(follower_mw), _TILE):
@@ -145,13 +155,13 @@ def _fill(hours: Grouped, leader_mw: Floats, follower_mw: Floats, sums: _Sums, t
                 sums.joined_excess[_TILE, lane], sums.joined_output[_TILE, lane] = excess, output
 
 
-@kernel
+@inner
 def _start_row(hours: Grouped, leader_mw: float, sums: _Sums, based: Integers, waiting: Integers) -> None:
     """Count the hours that are curtailed before the follower builds anything. They only grow from row to row."""
-    sums.joined_excess[_TILE] = 0
-    sums.joined_output[_TILE] = 0
-    sums.demand[:] = 0
+    clear_row(sums.joined_excess, _TILE)
+    clear_row(sums.joined_output, _TILE)
     for pair in range(len(hours.leader)):
+        clear_row(sums.demand, pair)
         supply = hours.leader[pair] * leader_mw
         hour = based[pair]
         while hour < hours.start[pair + 1] and hours.demand[hour] < supply:
@@ -170,21 +180,20 @@ def _start_row(hours: Grouped, leader_mw: float, sums: _Sums, based: Integers, w
         add_scaled(sums.joined_output, _TILE, get_row(sums.base_hours, pair), hours.follower[pair])
 
 
-@kernel
+@inner
 def _sweep_tile(hours: Grouped, leader_mw: float, tile: Floats, sums: _Sums, waiting: Integers) -> None:
-    """Take every pair across one tile of follower capacities. `waiting` is each pair's next hour to join."""
+    """Take every pair across one tile of follower capacities."""
     leader, follower, start, demand, lanes, repeats = hours
-    _, _, curtailed_demand, joined_excess, joined_output, carried, counts = sums
-    joined_excess[:_TILE] = 0
-    joined_output[:_TILE] = 0
-    carried[:] = 0
-    columns = _index(len(tile))
-    shares = np.empty((_QUEUE, _TILE))
-    queue = np.empty(_QUEUE, dtype=np.uint64)
-    queued = 0
+    _, _, curtailed_demand, joined_excess, joined_output, carried, counts, shares = sums
+    columns, top = _index(len(tile)), tile[len(tile) - 1]
+    for each in range(columns):
+        clear_row(joined_excess, each)
+        clear_row(joined_output, each)
+        clear_row(carried, each)
+    queued = last = before_last = _index(0)
     for pair in range(_index(len(leader))):
         supply, output = leader[pair] * leader_mw, follower[pair]
-        most = supply + output * tile[-1]
+        most = supply + output * top
         if most <= demand[start[pair]]:
             continue
         for each in range(columns):
@@ -193,20 +202,17 @@ def _sweep_tile(hours: Grouped, leader_mw: float, tile: Floats, sums: _Sums, wai
         hour, end = waiting[pair], start[pair + _index(1)]
         if hour == end or demand[hour] >= most:
             # No hour of this pair joins here. Taking such pairs in threes saves two thirds of the stores.
-            queue[queued] = pair
-            queued += 1
+            queued += _index(1)
             if queued == _QUEUE:
-                a, b, c = (
-                    get_row(curtailed_demand, queue[0]),
-                    get_row(curtailed_demand, queue[1]),
-                    get_row(curtailed_demand, pair),
-                )
+                a, b = get_row(curtailed_demand, before_last), get_row(curtailed_demand, last)
+                c = get_row(curtailed_demand, pair)
                 for each in range(columns):
                     of_a, of_b, of_c = shares[0, each], shares[1, each], shares[2, each]
                     add_scaled(carried, each, a, of_a)
                     add_scaled(carried, each, b, of_b)
                     add_scaled(carried, each, c, of_c)
-                queued = 0
+                queued = _index(0)
+            before_last, last = last, pair
             continue
 
         column = _index(0)
@@ -233,5 +239,6 @@ def _sweep_tile(hours: Grouped, leader_mw: float, tile: Floats, sums: _Sums, wai
             add_scaled(carried, each, so_far, shares[queued, each])
 
     for left in range(queued):
+        so_far = get_row(curtailed_demand, last if left + _index(1) == queued else before_last)
         for each in range(columns):
-            add_scaled(carried, each, get_row(curtailed_demand, queue[left]), shares[left, each])
+            add_scaled(carried, each, so_far, shares[left, each])

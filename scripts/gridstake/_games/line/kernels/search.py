@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from gridstake._core.arrays import Floats, Integers
-from gridstake._core.kernel import kernel
+from gridstake._core.arrays import Floats
+from gridstake._core.kernel import inner, kernel
 from gridstake._core.vectors import WIDTH, above, get, least, most, total
 
 LEADER, FOLLOWER, DEMAND, WEIGHT = range(4)
@@ -21,9 +21,14 @@ _NODES = np.cos(np.pi * (np.arange(WIDTH) + 0.5) / WIDTH)
 _NODE_WEIGHTS = np.linalg.inv(np.vander(_NODES, increasing=True))
 _MERGING_SPAN = 2.25
 """Pro Rata's curtailed hours merge if the ratio of the capacities varies by no more than this across the box."""
-_ROOT_SHARE = 1e-3
+_ROOT_SHARE = 4e-3
 """The response is found to this share of the leader's finest step."""
-_TINY = 1e-200
+_ALWAYS_HALVED = 0.02
+"""A range of more than this share of the grid may have several peaks, so its ends say too little to drop it."""
+_TINY = 1e-100
+_LOW, _HIGH, _COUNT = range(3)
+_X, _Y, _PROFIT, _PULL, _LEVEL, _HOPE = 0, 1, 2, 3, 8, 9
+"""A point has both capacities, the leader's profit, and how steeply that moves with the follower's capacity."""
 
 
 def equilibria(
@@ -39,136 +44,134 @@ def equilibria(
     levels = 3 + math.ceil(math.log2(highest_mw / finest + 1))
     count, blocks = hours.shape[1], hours.shape[1] // WIDTH + 3 * levels
     # Deep levels use only the start of their space, and pages that are never touched take no memory.
-    stack = np.empty((4 * levels, blocks, WIDTH))
-    start = stack[:4].reshape(4, -1)
-    start[:, :count], start[:, count:] = hours, 0
+    stack = np.empty((4 * levels, blocks * WIDTH))
+    stack[:4, :count], stack[:4, count:] = hours, 0
+    extents = np.zeros((levels, 3))
+    extents[0] = lowest_mw, highest_mw, count
+    space = np.empty((4, WIDTH)), np.empty((levels + 2, 10)), np.empty((3, 4))
     found = np.empty((2, len(goals)))
-    _search(stack, count, lifo, goals, boxes, lowest_mw, highest_mw, finest, found)
+    _search(stack, stack.reshape(len(stack), blocks, WIDTH), extents, lifo, goals, boxes, finest, *space, found)
     return found[0], found[1]
 
 
 @kernel
 def _search(
+    hours: Floats,
     stack: Floats,
-    count: int,
+    extents: Floats,
     lifo: bool,
     goals: Floats,
     boxes: Floats,
-    lowest_mw: float,
-    highest_mw: float,
     finest: float,
+    sums: Floats,
+    waiting: Floats,
+    points: Floats,
     found: Floats,
 ) -> None:
-    """Level 0 of `stack` has all the hours. Each further level has those of a box, whose follower spans `spans`."""
-    levels = len(stack) // 4
-    counts, spans, sums = np.empty(levels, np.int64), np.empty((levels, 2)), np.empty((4, WIDTH))
-    counts[0], spans[0, 0], spans[0, 1] = count, lowest_mw, highest_mw
-    # A level, a promise of profit, and both ends: the leader's capacity, the response, and the profit there.
-    waiting, points = np.empty((levels + 2, 8)), np.empty((3, 3))
+    """`hours` has four rows for each level of halving, and `stack` is the same as vectors. Level 0 has every hour.
+
+    `extents` has each level's range of follower capacities, and its number of hours. `points` has the start, middle
+    and end of the range being halved. Each range in `waiting` has its two end points, its level and its best hope.
+    """
     for case in range(len(goals)):
-        goal, best, pending = goals[case], -np.inf, 1
-        waiting[0, 0], waiting[0, 1] = 1, np.inf
-        for end in range(2):
-            waiting[0, 2 + 3 * end], waiting[0, 3 + 3 * end] = boxes[case, end], boxes[case, 2 + end]
+        best, pending = -np.inf, 1
+        waiting[0, _X], waiting[0, 4 + _X], waiting[0, _LEVEL] = boxes[case, 0], boxes[case, 1], 1.0
+        waiting[0, _Y], waiting[0, 4 + _Y], waiting[0, _HOPE] = boxes[case, 2], boxes[case, 3], np.inf
         while pending:
             pending -= 1
-            level = int(waiting[pending, 0])
-            if waiting[pending, 1] < best:
+            if waiting[pending, _HOPE] < best:
                 continue
-            for field in range(3):
-                points[0, field], points[2, field] = waiting[pending, 2 + field], waiting[pending, 5 + field]
-            x0, x1 = points[0, 0], points[2, 0]
-            low, high = min(points[0, 1], points[2, 1]), max(points[0, 1], points[2, 1])
-            source = level - 1 if spans[level - 1, 0] <= low and high <= spans[level - 1, 1] else 0
-            stray = _stray(x1 - x0, low, high) if level > 1 else 0.0
-            low, high = max(low - stray, spans[source, 0]), min(high + stray, spans[source, 1])
-            spans[level, 0], spans[level, 1] = low, high
-            counts[level] = _narrow(stack, source, counts[source], level, lifo or high == 0, x0, x1, low, high, sums)
+            for field in range(8):
+                points[field // 4 * 2, field % 4] = waiting[pending, field]
+            level, x0, x1 = int(waiting[pending, _LEVEL]), points[0, _X], points[2, _X]
+            low, high = min(points[0, _Y], points[2, _Y]), max(points[0, _Y], points[2, _Y])
+            source = (level - 1) * (extents[level - 1, _LOW] <= low) * (high <= extents[level - 1, _HIGH])
+            stray = _stray(x1 - x0, low, high) * (level > 1)
+            low, high = max(low - stray, extents[source, _LOW]), min(high + stray, extents[source, _HIGH])
+            count = _narrow(
+                hours, source, int(extents[source, _COUNT]), level, lifo or high == 0, x0, x1, low, high, sums
+            )
+            extents[level, _LOW], extents[level, _HIGH], extents[level, _COUNT] = low, high, count
 
-            points[1, 0] = (x0 + x1) / 2
-            for point in range(3):
-                if point == 1 or level == 1:
-                    x = points[point, 0]
-                    y, holder = _respond(stack, counts, spans, level, lifo, x, goal[0], finest * _ROOT_SHARE)
-                    profit = _profit(stack, holder, counts[holder], lifo, x, y, goal)
-                    points[point, 1], points[point, 2] = y, profit
-                    if profit > best:
-                        best, found[0, case], found[1, case] = profit, x, y
-            if x1 - x0 <= 2 * finest:
-                continue
+            points[1, _X] = (x0 + x1) / 2
+            for point in range(level > 1, 3 - (level > 1)):
+                x = points[point, _X]
+                y, holder = _respond(stack, extents, level, lifo, x, goals[case, 0], finest * _ROOT_SHARE)
+                profit, pull = _profit(stack, holder, int(extents[holder, _COUNT]), lifo, x, y, goals[case, 1])
+                profit -= goals[case, 2] * x + goals[case, 3] * y
+                points[point, _Y], points[point, _PROFIT], points[point, _PULL] = y, profit, abs(pull - goals[case, 3])
+                if profit > best:
+                    best, found[0, case], found[1, case] = profit, x, y
 
-            # The half with the better outer end goes on top.
-            for turn in range(2):
-                half = turn if points[2, 2] > points[0, 2] else 1 - turn
-                promise = np.inf if x1 - x0 > highest_mw / 50 else -np.inf
-                stray = _stray((x1 - x0) / 2, points[half, 1], points[half + 1, 1])
-                for end in range(2):
-                    x, y, profit = points[half + end, 0], points[half + end, 1], points[half + end, 2]
-                    promise = max(promise, profit)
-                    for side in range(-1, 2, 2):
-                        if promise < np.inf and low <= y <= high:
-                            strayed = min(max(y + side * stray, low), high)
-                            promise = max(promise, _profit(stack, level, counts[level], lifo, x, strayed, goal))
-                    waiting[pending, 2 + 3 * end], waiting[pending, 3 + 3 * end] = x, y
-                    waiting[pending, 4 + 3 * end] = profit
-                waiting[pending, 0], waiting[pending, 1] = level + 1, promise
+            for turn in range(2 * (x1 - x0 > 2 * finest)):
+                half = turn ^ (points[0, _PROFIT] > points[2, _PROFIT])  # The better half is taken first.
+                for field in range(8):
+                    waiting[pending, field] = points[half + field // 4, field % 4]
+                stray = _stray((x1 - x0) / 2, points[half, _Y], points[half + 1, _Y])
+                hope = max(points[half, _PROFIT], points[half + 1, _PROFIT])
+                hope += stray * max(points[half, _PULL], points[half + 1, _PULL])
+                waiting[pending, _LEVEL] = level + 1
+                waiting[pending, _HOPE] = hope if x1 - x0 < extents[0, _HIGH] * _ALWAYS_HALVED else np.inf
                 pending += 1
 
 
-@kernel
+@inner
 def _stray(width: float, first: float, last: float) -> float:
     """How far the response may stray between two points. Once the follower is kept out, more leader keeps it out."""
-    return (width + abs(last - first)) / 2 if first + last > 0 else 0.0
+    return (width + abs(last - first)) / 2 * (first + last > 0)
 
 
-@kernel
+@inner
 def _respond(
-    stack: Floats, counts: Integers, spans: Floats, level: int, lifo: bool, x: float, hurdle: float, precision: float
+    stack: Floats, extents: Floats, level: int, lifo: bool, x: float, hurdle: float, precision: float
 ) -> tuple[float, int]:
     """The follower's response to `x`, and the deepest level whose box holds it."""
     while True:
-        low, high = spans[level, 0], spans[level, 1]
+        low, high = extents[level, _LOW], extents[level, _HIGH]
         while high - low > precision:
             y = (low + high) / 2
             slope = get(stack, WEIGHT, 0) * 0.0
-            for block in range((counts[level] + WIDTH - 1) // WIDTH):
+            for block in range((int(extents[level, _COUNT]) + WIDTH - 1) // WIDTH):
                 own, output = get(stack, 4 * level + LEADER, block) * x, get(stack, 4 * level + FOLLOWER, block)
                 demand, supply = get(stack, 4 * level + DEMAND, block), own + output * y
                 kept = above(demand, supply)
                 if not lifo:
-                    kept = kept + (1.0 - kept) * (demand * own / (supply * supply + _TINY))
+                    kept = most(kept, least(demand * own / (supply * supply + _TINY), 1.0))
                 slope = slope + get(stack, 4 * level + WEIGHT, block) * output * kept
             if total(slope) > hurdle:
                 low = y
             else:
                 high = y
-        at_low, at_high = low == spans[level, 0], high == spans[level, 1]
-        if at_low and low == spans[0, 0]:
+        at_low, at_high = low == extents[level, _LOW], high == extents[level, _HIGH]
+        if at_low & (low == extents[0, _LOW]):
             return low, level
-        if at_high and high == spans[0, 1]:
+        if at_high & (high == extents[0, _HIGH]):
             return high, level
-        if not (at_low or at_high):
+        if not at_low | at_high:
             return (low + high) / 2, level
         level -= 1
 
 
-@kernel
-def _profit(stack: Floats, level: int, count: int, lifo: bool, x: float, y: float, goal: Floats) -> float:
-    earned = get(stack, WEIGHT, 0) * 0.0
+@inner
+def _profit(stack: Floats, level: int, count: int, lifo: bool, x: float, y: float, fee: float) -> tuple[float, float]:
+    """What the leader earns, with the fee; and what one more MW of the follower's adds to that."""
+    earned = pull = get(stack, WEIGHT, 0) * 0.0
     for block in range((count + WIDTH - 1) // WIDTH):
-        own, other = get(stack, 4 * level + LEADER, block) * x, get(stack, 4 * level + FOLLOWER, block) * y
-        demand = get(stack, 4 * level + DEMAND, block)
-        if lifo:
-            hour = least(own, demand) + goal[1] * least(other, most(demand - own, 0.0))
-        else:
-            hour = (own + goal[1] * other) * least(demand / (own + other + _TINY), 1.0)
-        earned = earned + get(stack, 4 * level + WEIGHT, block) * hour
-    return total(earned) - goal[2] * x - goal[3] * y
+        own, output = get(stack, 4 * level + LEADER, block) * x, get(stack, 4 * level + FOLLOWER, block)
+        demand, weight = get(stack, 4 * level + DEMAND, block), get(stack, 4 * level + WEIGHT, block)
+        supply = own + output * y + _TINY
+        kept, delivered = above(demand, supply), least(supply, demand)
+        its, moved = least(own, demand), kept * fee
+        if not lifo:
+            its = own / supply * delivered
+            moved = moved + (1.0 - kept) * (fee - 1.0) * its / supply
+        earned, pull = earned + weight * (its + fee * (delivered - its)), pull + weight * output * moved
+    return total(earned), total(pull)
 
 
-@kernel
+@inner
 def _narrow(
-    stack: Floats,
+    hours: Floats,
     source: int,
     count: int,
     level: int,
@@ -185,39 +188,31 @@ def _narrow(
     LIFO always curtails. Under Pro Rata a curtailed hour counts only by its demand and by the follower's share of it
     at the centre of the box, and smoothly so: those hours are interpolated on WIDTH Chebyshev nodes of that share.
     """
-    hours = stack.reshape(len(stack), -1)
-    for kind in range(4):
-        for lane in range(WIDTH):
-            sums[kind, lane] = 0
-    merging = not lifo and x1 * y1 < _MERGING_SPAN * x0 * y0
-    x, y, kept = math.sqrt(x0 * x1), math.sqrt(y0 * y1), 0
+    for place in range(4 * WIDTH):
+        sums[place // WIDTH, place % WIDTH] = 0.0
+    merging = (x1 * y1 < _MERGING_SPAN * x0 * y0) & (not lifo)
+    x, y, kept = math.sqrt(x0 * x1), math.sqrt(y0 * y1), np.int64(0)
     for hour in range(np.uint64(count)):
         a, b = hours[4 * source + LEADER, hour], hours[4 * source + FOLLOWER, hour]
         demand, weight = hours[4 * source + DEMAND, hour], hours[4 * source + WEIGHT, hour]
-        full = a * x0 + b * y0 > demand
-        if full and merging:
+        never, always = a * x1 + b * y1 <= demand, a * x0 + b * y0 > demand
+        overfilled = a * x0 >= demand
+        if always & merging:
             share, power = (b * y - a * x) / (b * y + a * x), weight * demand
             for lane in range(WIDTH):
                 sums[3, lane] += power
                 power *= share
-            continue
-        if a * x1 + b * y1 <= demand:
-            kind = 0
-        elif lifo and a * x0 >= demand:
-            kind = 1
-        elif lifo and full and a * x1 <= demand:
-            kind = 2
+        elif never | (lifo & (overfilled | (always & (a * x1 <= demand)))):
+            kind = (not never) * (1 + overfilled)
+            sums[kind, LEADER] += weight * a
+            sums[kind, FOLLOWER] += weight * b
+            sums[kind, DEMAND] += weight * demand
         else:
             kept = _keep(hours, level, kept, a, b, demand, weight)
-            continue
-        sums[kind, LEADER] += weight * a
-        sums[kind, FOLLOWER] += weight * b
-        sums[kind, DEMAND] += weight * demand
 
-    for kind in range(3):
-        if sums[kind, DEMAND] > 0:
-            kept = _keep(hours, level, kept, sums[kind, LEADER], sums[kind, FOLLOWER], sums[kind, DEMAND], 1.0)
-    for node in range(WIDTH if merging else 0):
+    for kind in range(1 + 2 * lifo):
+        kept = _keep(hours, level, kept, sums[kind, LEADER], sums[kind, FOLLOWER], sums[kind, DEMAND], 1.0)
+    for node in range(WIDTH * merging):
         weight = 0.0
         for lane in range(WIDTH):
             weight += sums[3, lane] * _NODE_WEIGHTS[lane, node]
@@ -228,7 +223,7 @@ def _narrow(
     return kept
 
 
-@kernel
+@inner
 def _keep(hours: Floats, level: int, place: int, a: float, b: float, demand: float, weight: float) -> int:
     hours[4 * level + LEADER, place], hours[4 * level + FOLLOWER, place] = a, b
     hours[4 * level + DEMAND, place], hours[4 * level + WEIGHT, place] = demand, weight
