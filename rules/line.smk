@@ -2,7 +2,16 @@
 
 from gridstake._core.sections import cases, values
 from gridstake._games.line import tables as line_tables
-from gridstake._games.line.jobs import BATCH, FEW_PAIRS, Work, chunks, cost_notice, disk_bytes, job_cells, payoff_seconds
+from gridstake._games.line.jobs import (
+    BATCH,
+    FEW_PAIRS,
+    Work,
+    chunks,
+    cost_notice,
+    disk_bytes,
+    job_cells,
+    payoff_seconds,
+)
 from gridstake._sampling.study import Risk
 from gridstake._series.tables import RECORD
 
@@ -56,7 +65,7 @@ PAYOFF_THREADS = max(1, 4 // len(line_files(PAYOFF_FILE))) if LINE_WORK.pairs > 
 RUN.publish(
     "line",
     reads=[line_tables.WHAT_IF, RECORD],
-    chunks=line_files(PAYOFF_FILE),
+    chunks=[*line_files(PAYOFF_FILE), RUN.work("line/compiled")],
     disk_bytes=sum(disk_bytes(SAMPLING.count(sampler), len(LINE_MW), LINE_PAIR.priced) for sampler, _ in LINE_VARIANTS),
 )
 if LINE_COST := cost_notice(
@@ -65,6 +74,23 @@ if LINE_COST := cost_notice(
     [(SAMPLING.count(sampler), SAMPLING.hours(sampler)) for sampler in SAMPLING.samplers],
 ):
     RUN.notices.append(LINE_COST)
+
+
+rule compile_line_kernels:
+    """Compile while the inputs are being read, so that later jobs need not each do so. None of them waits for this."""
+    output:
+        touch(RUN.work("line/compiled")),
+    priority: 2
+    localrule: True
+    resources:
+        **needs(seconds=10),
+    params:
+        access_rules=list(LINE.access_rules),
+        continuous=LINE_WORK.pairs > FEW_PAIRS,
+        refine=LINE.refine,
+        gibbs="gibbs" in SAMPLING.samplers,
+    script:
+        "../scripts/steps/line/compile.py"
 
 
 rule clear_line_payoffs:
@@ -78,9 +104,7 @@ rule clear_line_payoffs:
     resources:
         **needs(),
     params:
-        folders=lambda w: [
-            str(Path(pattern.format(chunk="any", **w)).parent) for pattern in (PAYOFF_FILE, SUM_FILE)
-        ],
+        folders=lambda w: [str(Path(pattern.format(chunk="any", **w)).parent) for pattern in (PAYOFF_FILE, SUM_FILE)],
         draw=lambda w: RUN.draw(LINE_PAIR, w.sampler),
         layout=lambda w: (list(LINE_CHUNKS[w.sampler, w.access_rule]), LINE_MW),
     shell:
@@ -99,7 +123,9 @@ rule line_payoffs:
     threads: PAYOFF_THREADS
     resources:
         **needs(
-            mb=lambda w: 400 + 200 * LINE_PAIR.priced + min(BATCH, SAMPLING.count(w.sampler)) * SAMPLING.hours(w.sampler) * 1.5e-4,
+            mb=lambda w: 400
+            + 200 * LINE_PAIR.priced
+            + min(BATCH, SAMPLING.count(w.sampler)) * SAMPLING.hours(w.sampler) * 1.5e-4,
             seconds=lambda w: 5 + payoff_seconds(w.access_rule, line_cells(w), SAMPLING.hours(w.sampler), LINE_WORK),
         ),
     params:

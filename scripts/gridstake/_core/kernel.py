@@ -7,8 +7,7 @@ kind of processor, outside the install.
 
 import hashlib
 import inspect
-import os
-import tempfile
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -17,23 +16,26 @@ from typing import TypeVar, cast
 import numba
 from llvmlite import binding
 
-from gridstake._core.fingerprint import fingerprint
+from gridstake._core import fingerprint
+from gridstake._core.cache import cache_folder
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
+_IMPORT = re.compile(r"^from gridstake\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 
 
 def _cache_folder(source: Path) -> Path | None:
-    """Where to keep the kernels of `source`, or None if that place cannot be written."""
+    """Where to keep the kernels of `source`. Every job pays for this, so it hashes text and does not parse it."""
+    texts, pending = {}, {source}
+    while pending:
+        texts |= {path: path.read_text(encoding="utf-8") for path in pending}
+        imports = (found.groups() for path in pending for found in _IMPORT.finditer(texts[path]))
+        modules = (
+            f"{module}.{name}".strip(".") for module, names in imports for name in ["", *re.findall(r"\w+", names)]
+        )
+        files = {fingerprint.PACKAGE.joinpath(*module.split(".")).with_suffix(".py") for module in modules}
+        pending = {file for file in files - texts.keys() if file.is_file()}
     processor = binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()
-    name = f"{fingerprint(source)}-{hashlib.sha256(processor.encode()).hexdigest()[:8]}"
-    try:
-        root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        folder = Path(root, "gridstake", name)
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, RuntimeError):
-        return None
-    return folder
+    return cache_folder(hashlib.sha256("".join([processor, *sorted(texts.values())]).encode()).hexdigest()[:24])
 
 
 _module_folder = cache(_cache_folder)

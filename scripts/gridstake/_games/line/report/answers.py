@@ -46,12 +46,15 @@ def _plant_cost(view: LineView, role: str) -> str:
     return f"costs {' plus '.join(parts)}"
 
 
+def _plant(view: LineView, role: str, capacity_mw: float) -> str:
+    site = getattr(view.line, f"{role}_site")
+    kind = view.study.all_sites[site].kind
+    where = f" at '{site}'" * (site != role)
+    return f"{megawatts(capacity_mw)} of {'plant' if kind == 'output' else kind}{where}" if capacity_mw else "no plant"
+
+
 def _capacities(view: LineView, plan: dict[str, Any]) -> str:
-    sites = {role: getattr(view.line, f"{role}_site") for role in ROLES}
-    leader, follower = (
-        (megawatts(plan[f"{role}_mw"]) + f" at '{site}'" * (site != role)) if plan[f"{role}_mw"] else "no plant"
-        for role, site in sites.items()
-    )
+    leader, follower = (_plant(view, role, plan[f"{role}_mw"]) for role in ROLES)
     if plan["mean"] < 0:
         return (
             "Nothing. The leader loses money even on its best plan, so it would not build the line. The figures below "
@@ -61,19 +64,19 @@ def _capacities(view: LineView, plan: dict[str, Any]) -> str:
 
 
 def _npv(view: LineView, row: dict[str, Any]) -> str:
-    role = row["player"]
+    role, facts = row["player"], []
     if role == "follower" and not row["follower_mw"]:
         return "The follower has no plant, so its NPV is 0."
-    told = f"The {role}'s is {view.money(row['mean'])}{' after paying for the line' * (role == 'leader')}"
+    told = f"The {role}'s NPV is {view.money(row['mean'])}{' after paying for the line' * (role == 'leader')}"
     if row["p10"] is not None:
-        told += (
-            f", with P10 to P90 of {view.money(row['p10'])} to {view.money(row['p90'])}; the chance of a loss is "
-            f"{chance(row['chance_of_loss'])}"
-        )
-    returns = [f"its IRR is {row[f'{role}_irr']:.1%}"] if view.line.costs and row[f"{role}_irr"] is not None else []
+        told += f" (P10 to P90: {view.money(row['p10'])} to {view.money(row['p90'])})"
+        cause = "" if view.risk.price or view.risk.capex else " from the weather alone"
+        facts.append(f"its chance of a loss{cause} is {chance(row['chance_of_loss'])}")
+    if view.line.costs and row[f"{role}_irr"] is not None:
+        facts.append(f"its IRR is {row[f'{role}_irr']:.1%}")
     if view.line.costs and row[f"{role}_lcoe"] is not None:
-        returns.append(f"its LCOE is {view.money(row[f'{role}_lcoe'])} per MWh")
-    return f"{told}.{' I' + listing(returns)[1:] + '.' if returns else ''}"
+        facts.append(f"its LCOE is {view.money(row[f'{role}_lcoe'])} per MWh")
+    return f"{told}; {listing(facts)}." if facts else f"{told}."
 
 
 def _curtailment(view: LineView, plan: dict[str, Any]) -> str:
@@ -122,14 +125,13 @@ def _held(view: LineView, plan: dict[str, Any]) -> str:
     shares = {"the price level": view.risk.price, "capex": view.risk.capex}
     stated = [f"{name} (a standard deviation of {percent(share)})" for name, share in shares.items() if share]
     held = [name for name, share in shares.items() if not share]
+    omitted = "The model leaves out outages, wakes, ageing, tax and other generators."
     if plan["p10"] is None:
-        opening = "The record has no whole year, so no range is given and nothing was varied."
-    else:
-        opening = (
-            "P10 to P90 and the chance of a loss cover "
-            f"{listing(['the weather', *stated]) if stated else 'only the weather'}. P10 is the low end, which "
-            "lenders call P90."
-        )
+        return f"The record has no whole year, so the NPVs have no range. {omitted}"
+    varied = listing(["the weather", *stated]) if stated else "only the weather"
     fixed = listing([*held, "running costs", "the level of demand", "the fee", "the access rule"])
-    cure = " Set `risk.price` and `risk.capex` to widen the ranges." if len(held) == 2 else ""
-    return f"{opening} Held fixed: {fixed}. Left out: outages, wakes, ageing, tax and other generators.{cure}"
+    cure = "" if stated else " Set `risk.price` and `risk.capex` to include price and capex."
+    return (
+        f"P10 to P90 and the chance of a loss cover {varied}. They take {fixed} as certain. {omitted} P10 is the low "
+        f"end, which lenders call P90.{cure}"
+    )

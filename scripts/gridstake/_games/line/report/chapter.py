@@ -111,7 +111,7 @@ def _add_plan(page: Chapter, view: LineView) -> None:
         rules = shown.filter(leads, sampler=plan["sampler"])["access_rule", "leader_mw", "follower_mw"]
         builds = (f"{megawatts(x)} and {megawatts(y)} under {RULE_NAMES[rule]}" for rule, x, y in rules.rows())
         page.text(f"The access rule changes the plan. Leader and follower build {'; '.join(builds)}.")
-    _compare_samplers(page, view)
+    _compare_samplers(page, view, shown.filter(leads, access_rule=plan["access_rule"]))
     page.chart(
         "surface",
         "Why the leader stops where it does",
@@ -127,8 +127,7 @@ def _add_plan(page: Chapter, view: LineView) -> None:
     )
 
 
-def _compare_samplers(page: Chapter, view: LineView) -> None:
-    profit = view.read(BANDS).filter(**view.case, access_rule=view.variant["access_rule"], quantity="leader_profit")
+def _compare_samplers(page: Chapter, view: LineView, profit: pl.DataFrame) -> None:
     width = dict(profit.select("sampler", pl.col("p90") - pl.col("p10")).rows())
     if {"gibbs", "blocks"} <= width.keys():
         page.text(

@@ -16,8 +16,8 @@ def add_fees(page: Chapter, view: LineView) -> None:
     page.heading("Which fees work in the study's sweeps")
     page.text(
         "Here a fee works in a realisation if the leader's NPV is not negative and the follower builds. These ranges "
-        "can differ from the one at the top of the page: a sweep has its own costs, and realisations vary less than "
-        "the years to come may."
+        "can differ from the one at the top of the page: a sweep has its own costs, and realisations show less risk "
+        "than the years to come may."
     )
     shares = view.read(FEE_SHARES)
     scenario = min((s for s in view.line.scenarios if "fee" in s.swept()), key=lambda s: len(s.swept()))

@@ -19,51 +19,47 @@ def swings(view: LineView, role: str) -> pl.DataFrame:
     """Each input's `low` and `high` NPV, the widest first."""
     line, terms, energies = view.line, view.terms, energies_of(view.base.head(1))
     base = terms.profit(energies, role).item()
-    found = {}
+    found = []
 
-    def around(name: str, change: float) -> None:
-        found[name] = base - change, base + change
+    def around(name: str, share: float, exposed: float) -> None:
+        found.append((name, f"\N{PLUS-MINUS SIGN}{share:.0%}", base - share * exposed, base + share * exposed))
+
+    def profit(changed: Terms) -> float:
+        return changed.profit(energies, role).item()
 
     weather = view.read(RISK).filter(**view.case, **view.variant, player=role, source="weather").row(0, named=True)
     if weather["p10"] is not None:
-        found["Weather, P10 to P90"] = weather["p10"], weather["p90"]
+        found.append(("Weather", "P10 to P90", weather["p10"], weather["p90"]))
     price, cost = (_P90_SCORE * share if share else _TRIAL_SHARE for share in (view.risk.price, view.risk.capex))
-    around(f"Price \N{PLUS-MINUS SIGN}{price:.0%}", price * terms.revenue(energies, role).item())
-    around(f"Plant costs \N{PLUS-MINUS SIGN}{cost:.0%}", -cost * terms.plant_cost(energies, role).item())
-    around(f"Line cost \N{PLUS-MINUS SIGN}{cost:.0%}", -cost * line.line_cost * (role == "leader"))
-    dearer = terms._replace(fee=terms.fee * (1 + _TRIAL_SHARE))
-    around(f"Fee \N{PLUS-MINUS SIGN}{_TRIAL_SHARE:.0%}", dearer.profit(energies, role).item() - base)
+    around("Price", price, terms.revenue(energies, role).item())
+    around("Plant cost", cost, -terms.plant_cost(energies, role).item())
+    around("Line cost", cost, -line.line_cost * (role == "leader"))
+    around("Fee", _TRIAL_SHARE, base - profit(terms._replace(fee=0 * terms.fee)))
     rates = max(0, line.discount_rate - _TRIAL_POINTS), line.discount_rate + _TRIAL_POINTS
-    low, high = (
-        Terms.of(line.model_copy(update={"discount_rate": rate}), view.base.head(1)).profit(energies, role).item()
-        for rate in rates
-    )
-    found[f"Discount rate {' to '.join(map(percent, rates))}"] = low, high
-    rows = pl.DataFrame([(name, *ends) for name, ends in found.items()], ["input", "low", "high"], orient="row")
-    width = (pl.col("high") - pl.col("low")).abs()
-    return (
-        rows.with_columns(base=base, width=width)
-        .filter(pl.col("width") > 0)
-        .sort("width", descending=True, maintain_order=True)
-    )
+    low, high = (profit(Terms.of(line.model_copy(update={"discount_rate": rate}), view.base.head(1))) for rate in rates)
+    found.append(("Discount rate", " to ".join(map(percent, rates)), low, high))
+    rows = pl.DataFrame(found, ["input", "change", "low", "high"], orient="row")
+    rows = rows.with_columns(base=base, width=(pl.col("high") - pl.col("low")).abs())
+    return rows.filter(pl.col("width") > 0).sort("width", descending=True, maintain_order=True)
 
 
 def add_tornado(page: Chapter, view: LineView) -> None:
     question, moved = "What moves the answer", {role: swings(view, role) for role in ROLES}
     moved = {role: rows for role, rows in moved.items() if rows.height}
     told = [
-        f"{rows['input'][0]} moves the {role}'s NPV most, from {view.money(rows['low'][0])} to "
-        f"{view.money(rows['high'][0])}."
+        f"For the {role} it is the {top['input'].lower()} ({top['change']}): its NPV runs from "
+        f"{view.money(min(top['low'], top['high']))} to {view.money(max(top['low'], top['high']))}."
         for role, rows in moved.items()
+        for top in rows.head(1).iter_rows(named=True)
     ]
-    trial = "" if view.risk.price and view.risk.capex else " Ranges that the study does not state are only trials."
-    held = f"Each input is changed alone, with the capacities held.{trial}"
+    held = "Each input is changed alone, with the capacities held. A change of 10% is a trial, not a forecast."
     page.answer(question, " ".join([*told, held]) if told else "Nothing, as nothing is built or spent.")
     for role, rows in moved.items():
         page.chart(f"tornado_{role}", f"The {role}'s NPV", _tornado(rows, view.millions), "", under=question)
 
 
 def _tornado(rows: pl.DataFrame, unit: str) -> alt.LayerChart | alt.FacetChart:
+    rows = rows.with_columns(input=pl.concat_str("input", "change", separator=" "))
     bars = rows.rename(dict(zip(("low", "high"), _SIDES, strict=True)))
     bars = bars.unpivot(_SIDES, index=["input", "base"], variable_name="side", value_name="npv")
     base = plot(bars.with_columns(pl.col("npv", "base") / 1e6), 190, 19 * rows.height)
