@@ -51,9 +51,9 @@ def ask(results: Path, changes: Sequence[str], *, csv: bool) -> str:
         f"The plan on mean payoffs, from scenario '{first.scenarios[0].name}' under {lead['sampler']} and "
         f"{lead['access_rule']}{' (synthetic example data)' * synthetic}."
     )
-    lines = [heading, "", *_compared(line, stored, before, asked, after), "", f"As asked: {_verdict(after)}"]
-    if line.refine:
-        lines.append("Both answers are on the grid, so they differ a little from the report's refined plan.")
+    lines = [heading, "", *_compared(line, stored, before, asked, after), "", _verdict(after)]
+    on_grid = " Both plans are on the grid, where the report's is refined." * line.refine
+    lines.append(f"NPVs are means over the realisations, where the report's are over the record's years.{on_grid}")
     return "\n".join(lines) + "\n"
 
 
@@ -173,7 +173,7 @@ def _figures(currency: str, money: Money, rows: pl.DataFrame) -> pl.DataFrame:
 def _verdict(rows: pl.DataFrame) -> str:
     pays, builds = rows["leader_profit"] >= 0, rows["follower_mw"] > 0
     if rows.height > 1:
-        return f"The line pays and the follower builds in {(pays & builds).sum():,} of the {rows.height:,} cases."
+        return f"The line pays and the follower builds in {(pays & builds).sum():,} of the {rows.height:,} cases asked."
     if not pays[0]:
-        return "The line would not be built, as the leader's NPV is negative."
-    return f"The line pays, {'and the follower builds' if builds[0] else 'but the follower stays out'}."
+        return "As asked, the line would not be built, as the leader's NPV is negative."
+    return f"As asked, the line pays {'and the follower builds' if builds[0] else 'but the follower stays out'}."
