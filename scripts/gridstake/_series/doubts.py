@@ -50,8 +50,8 @@ def doubt_wind_pair(record: pl.DataFrame) -> None:
     same, ratio = record.select((leader == follower).mean(), ratio=leader.mean() / follower.mean()).row(0)
     if same > 0.99:
         warn(
-            "wind: the leader and the follower have the same wind in every hour, so the same station seems "
-            "to be given twice. Check each one's `files`, `station` and `column`."
+            "wind: the leader and the follower have the same wind in every hour, as two plants on one site would. If "
+            "they stand apart, the same station is given twice: check each one's `files`, `station` and `column`."
         )
     elif ratio and not 1 / 1.8 < ratio < 1.8:
         warn(
