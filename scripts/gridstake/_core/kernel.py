@@ -25,7 +25,8 @@ _IMPORT = re.compile(r"^from gridstake\.([\w.]+) import (\([^)]*|.*)", re.MULTIL
 
 def _cache_folder(source: Path) -> Path | None:
     """Where to keep the kernels of `source`. Every job pays for this, so it hashes text and does not parse it."""
-    texts, pending = {}, {source}
+    texts: dict[Path, str] = {}
+    pending = {source}
     while pending:
         texts |= {path: path.read_text(encoding="utf-8") for path in pending}
         imports = (found.groups() for path in pending for found in _IMPORT.finditer(texts[path]))

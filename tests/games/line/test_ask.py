@@ -1,6 +1,7 @@
 """`gridstake ask`, on a study with a wind site, a metered site, hourly prices and real costs."""
 
 import io
+import re
 import shutil
 
 import polars as pl
@@ -54,6 +55,17 @@ def test_csv_is_what_a_run_makes_and_nothing_is_written(folder, tmp_path):
     assert made.height == 2 * 4
     assert {"leader_earning_mwh", "follower_irr", "leader_lcoe"} <= set(made.columns)
     assert pl.read_csv(io.StringIO(asked), schema=made.schema).equals(made)
+
+
+def test_the_report_takes_its_level_from_the_prices_and_counts_the_negative_hours(folder):
+    prices = pl.read_parquet(folder / "inputs" / "record.parquet").filter(series="price")["value"]
+    page = (folder / "report.html").read_text()
+    assert f"hourly prices that average £{prices.mean():.2f} per MWh" in page
+    negative, used = (
+        int(n.replace(",", "")) for n in re.search(r"negative in (\S+) of the (\S+) hours", page).groups()
+    )
+    assert 0 < negative <= (prices < 0).sum() <= negative + len(prices) - used
+    assert all(words in page for words in ("Capture rates", "its IRR is", "its LCOE is"))
 
 
 def test_the_decision_stands_beside_the_stored_one(folder):

@@ -13,6 +13,7 @@ from gridstake._games.line.jobs import FEW_PAIRS, WHOLE_KNOTS, Work, job_cells, 
 from gridstake._games.line.kernels import continuous
 from gridstake._games.line.kernels.curtailed import hour_by_hour
 from gridstake._games.line.public import solve, tabulate
+from gridstake._games.line.report.prices import capture_rate
 from gridstake._games.line.study import AccessRule, Line, Money
 from gridstake._sampling.basis import Basis, Pair
 from gridstake._sampling.pair import pair_hours
@@ -96,6 +97,8 @@ def test_equilibria_with_prices_and_real_costs_equal_backward_induction(rule):
 
 
 def test_gb_check_values(data):
+    rates = [capture_rate(gb_hours(data), role) for role in ("leader", "follower")]
+    assert rates == pytest.approx([0.939946, 0.928681], abs=1e-6)
     hours = hours_of(gb_hours(data))
     payoffs = tabulate([hours], np.arange(0, 601, 10.0))
     made_1, made_2, lost_1, lost_2, *earned = payoffs.filter(leader_mw=300, follower_mw=200)[COLUMNS].row(0)

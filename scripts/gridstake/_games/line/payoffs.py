@@ -3,8 +3,6 @@
 import itertools
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from gridstake._core.arrays import Floats
 from gridstake._games.line.hours import Energies, Hours, yearly
 from gridstake._games.line.jobs import BATCH
@@ -15,11 +13,11 @@ def batches(
     access_rule: str, realisations: Iterable[Hours], leader_mw: Floats, follower_mw: Floats, threads: int = 1
 ) -> Iterator[list[Energies]]:
     """The table of each realisation, by leader and follower capacity, a batch at a time. Capacities must rise."""
-    remaining, grid = iter(realisations), np.ix_(leader_mw, follower_mw)
+    remaining, down, across = iter(realisations), leader_mw[:, None], follower_mw[None]
     while batch := list(itertools.islice(remaining, BATCH)):
         lost = curtailed(access_rule, batch, leader_mw, follower_mw, threads)
         tables = [
-            yearly(hours, *grid, [(leader[number], follower[number]) for leader, follower in lost])
+            yearly(hours, down, across, [(leader[number], follower[number]) for leader, follower in lost])
             for number, hours in enumerate(batch)
         ]
         del lost

@@ -146,7 +146,7 @@ def _checked(payoffs: object) -> pl.DataFrame:
 
 
 def _numbers(series: ArrayLike) -> Floats:
-    given = np.ma.filled(series.astype(float), np.nan) if np.ma.isMaskedArray(series) else np.asarray(series)  # type: ignore[union-attr]
+    given = np.ma.filled(series.astype(float), np.nan) if np.ma.isMaskedArray(series) else np.asarray(series)
     if given.dtype.kind not in "biufO":
         raise TypeError(f"found {given.dtype.name}.")
     return np.array(given, float, ndmin=2)

@@ -55,11 +55,11 @@ class Terms(NamedTuple):
         scale = [chosen.get_column(f"{role}_scale", default=pl.Series([1.0])).to_numpy() for role in ROLES]
         shares = (by * chosen[f"{role}_cost"].to_numpy() for role, by in zip(ROLES, scale, strict=True))
         per_mw = (by * money.plant(role).per_mw(money.years) for role, by in zip(ROLES, scale, strict=True))
-        fields = money.price * money.years, money.line_cost, chosen["fee"].to_numpy(), *shares, *per_mw
-        return cls._make(np.broadcast_arrays(*fields))
+        worth = money.price * money.years
+        return cls(*np.broadcast_arrays(worth, money.line_cost, chosen["fee"].to_numpy(), *shares, *per_mw))
 
     def at(self, index: Any) -> Self:
-        return self._make(field[index] for field in self)
+        return type(self)(*(field[index] for field in self))
 
     def revenue(self, energies: Energies, role: str) -> Floats:
         """Sales over the life, with the fee received or paid."""
@@ -90,7 +90,8 @@ def energies_of(rows: pl.DataFrame) -> Energies:
 
 def with_returns(rows: pl.DataFrame, money: Money) -> pl.DataFrame:
     """Add each player's IRR and LCOE to rows of cases and their outcomes."""
-    terms, energies, added = Terms.of(money, rows), energies_of(rows), {}
+    terms, energies = Terms.of(money, rows), energies_of(rows)
+    added: dict[str, Floats] = {}
     for role in ROLES:
         outlay = 1000 * money.plant(role).capex_per_kw * energies[f"{role}_mw"] + money.line_cost * (role == "leader")
         yearly = (terms.profit(energies, role) + outlay) / money.years

@@ -91,7 +91,8 @@ def group(batch: Sequence[Hours]) -> list[Grouped]:
     )
     if "weight" not in hours.columns:
         return [grouped]
-    return [grouped, grouped._replace(repeats=np.bincount(np.searchsorted(keys, key), hours["weight"].to_numpy()))]
+    weights = np.bincount(np.unique(key, return_inverse=True)[1], hours["weight"].to_numpy())
+    return [grouped, grouped._replace(repeats=weights.astype(float))]
 
 
 def _pooled(hours: Grouped) -> tuple[Grouped, Floats]:

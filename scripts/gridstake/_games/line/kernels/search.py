@@ -21,7 +21,7 @@ _NODES = np.cos(np.pi * (np.arange(WIDTH) + 0.5) / WIDTH)
 _NODE_WEIGHTS = np.linalg.inv(np.vander(_NODES, increasing=True))
 _MERGING_SPAN = 2.25
 """Pro Rata's curtailed hours merge if the ratio of the capacities varies by no more than this across the box."""
-_ROOT_SHARE = 4e-3
+_ROOT_SHARE = 0.01
 """The response is found to this share of the leader's finest step."""
 _ALWAYS_HALVED = 0.02
 """A range of more than this share of the grid may have several peaks, so its ends say too little to drop it."""
@@ -40,7 +40,7 @@ def equilibria(
     MWh that the follower earns, and what it pays for each MW of its own and of the follower's. A box is the range of
     the leader's capacity, then a guess at the follower's.
     """
-    finest = min(0.01, highest_mw / 40_000) + _TINY
+    finest = min(0.004, highest_mw / 100_000) + _TINY
     levels = 3 + math.ceil(math.log2(highest_mw / finest + 1))
     count, blocks = hours.shape[1], hours.shape[1] // WIDTH + 3 * levels
     # Deep levels use only the start of their space, and pages that are never touched take no memory.
@@ -191,7 +191,7 @@ def _narrow(
     for place in range(4 * WIDTH):
         sums[place // WIDTH, place % WIDTH] = 0.0
     merging = (x1 * y1 < _MERGING_SPAN * x0 * y0) & (not lifo)
-    x, y, kept = math.sqrt(x0 * x1), math.sqrt(y0 * y1), np.int64(0)
+    x, y, kept = math.sqrt(x0 * x1), math.sqrt(y0 * y1), 0 * count  # A literal 0 would compile `_keep` twice.
     for hour in range(np.uint64(count)):
         a, b = hours[4 * source + LEADER, hour], hours[4 * source + FOLLOWER, hour]
         demand, weight = hours[4 * source + DEMAND, hour], hours[4 * source + WEIGHT, hour]

@@ -10,22 +10,25 @@ from gridstake._series.study import PRICE
 from gridstake._series.tables import RECORD
 
 
+def capture_rate(hours: pl.DataFrame, role: str) -> float | None:
+    """Before curtailment."""
+    output = hours[f"{role}_output"].to_numpy()
+    return float(output @ hours["weight"].to_numpy() / output.sum()) if output.any() else None
+
+
 def add_prices(page: Chapter, view: LineView) -> None:
     record, plan = Record(view.tables.path(RECORD)), view.base.row(0, named=True)
     hours = pair_hours(record, view.line.pair(view.study))
     negative = int((record.values(hours["time"], PRICE) < 0).sum())
     rows = []
     for role in ROLES:
-        output = hours[f"{role}_output"].to_numpy()
         delivered = plan[f"{role}_generated_mwh"] - plan[f"{role}_curtailed_mwh"]
         rows.append(
             {
                 "Player": role.capitalize(),
                 "Site": getattr(view.line, f"{role}_site"),
-                "Before curtailment (%)": 100 * output @ hours["weight"].to_numpy() / output.sum()
-                if output.any()
-                else None,
-                "On what the plan delivers (%)": 100 * plan[f"{role}_earning_mwh"] / delivered if delivered else None,
+                "Before curtailment (%)": capture_rate(hours, role),
+                "On what the plan delivers (%)": plan[f"{role}_earning_mwh"] / delivered if delivered else None,
             }
         )
     page.heading("Hourly prices")
@@ -35,4 +38,6 @@ def add_prices(page: Chapter, view: LineView) -> None:
         f"{negative:,} of the {hours.height:,} hours used ({negative / hours.height:.1%}), and those hours earn "
         "nothing."
     )
-    page.table("capture_rates", "Capture rates", pl.DataFrame(rows))
+    page.table(
+        "capture_rates", "Capture rates", pl.DataFrame(rows).with_columns(100 * pl.col(r"^.*\(%\)$").cast(float))
+    )
