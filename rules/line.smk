@@ -26,6 +26,7 @@ LINE_CHUNKS = {
         SAMPLING.count(sampler),
         len(LINE_MW),
         job_cells(access_rule, SAMPLING.hours(sampler), LINE.cells_per_job, LINE_WORK),
+        LINE_PAIR.priced,
     )
     for sampler, access_rule in LINE_VARIANTS
 }
@@ -123,9 +124,7 @@ rule line_payoffs:
     threads: PAYOFF_THREADS
     resources:
         **needs(
-            mb=lambda w: 400
-            + 200 * LINE_PAIR.priced
-            + min(BATCH, SAMPLING.count(w.sampler)) * SAMPLING.hours(w.sampler) * 1.5e-4,
+            mb=lambda w: 500 + min(BATCH, SAMPLING.count(w.sampler)) * SAMPLING.hours(w.sampler) * 1.5e-4,
             seconds=lambda w: 5 + payoff_seconds(w.access_rule, line_cells(w), SAMPLING.hours(w.sampler), LINE_WORK),
         ),
     params:

@@ -1,4 +1,6 @@
 import resource
+import subprocess
+import sys
 
 import duckdb
 import polars as pl
@@ -9,6 +11,7 @@ from gridstake import GridstakeError, open_results
 from gridstake._core import parquet as _parquet
 from gridstake._core.csv import csv_text
 from gridstake._core.parquet import Notes, read_notes, write, writer
+from gridstake._core.table import Column, Table
 from gridstake._series.tables import POWER_CURVES
 from gridstake._workflow.registry import all_tables
 
@@ -79,3 +82,30 @@ def test_tables_have_names_and_paths_of_their_own():
 def test_csv_text_is_never_a_formula():
     rows = pl.DataFrame({"name": ["=1+1", " @a", "a-b"], "profit": [-1, 2, 3]})
     assert csv_text(rows) == "name,profit\n'=1+1,-1\n' @a,2\na-b,3\n"
+
+
+def test_a_job_can_write_and_query_without_importing_pandas():
+    code = """
+import sys, numpy, pyarrow
+from gridstake._core.database import Database, frame
+from gridstake._core.parquet import spare_pandas
+spare_pandas()
+with Database() as database:
+    database.load("some", pyarrow.table({"a": numpy.arange(3)}))
+    found = frame(database.connection.sql('FROM "some" WHERE a > $a', params={"a": 0}))
+print(found.to_arrow()["a"].to_numpy(), "pandas" in sys.modules)
+import pandas
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[1 2] False\n"
+
+
+def test_an_optional_column_is_written_only_if_the_first_rows_have_it(tmp_path):
+    columns = Column("a", "number", "", ""), Column("b", "number", "", "", optional=True)
+    table, path = Table("t", "t.parquet", "", columns), tmp_path / "t.parquet"
+    for given in (["a"], ["b", "a"]):
+        write(table, path, pl.DataFrame({name: [1.0] for name in given}), Notes())
+        assert pl.read_parquet(path).columns == sorted(given)
+    with writer(table, path, Notes()) as append:
+        append(pl.DataFrame({"a": [1.0]}))
+        with pytest.raises(TypeError, match="columns differ"):
+            append(pl.DataFrame({"a": [1.0], "b": [1.0]}))

@@ -85,7 +85,7 @@ def test_the_what_if_sliders_move_capacities_npvs_and_bands(outcome):
                 cells = panel.locator("tr", has_text=row["player"].capitalize()).locator("td").all_inner_texts()
                 mean, low, high = (amount(row[key], "<i>") for key in ("mean", "p10", "p90"))
                 assert cells[1:4] == [f"{row[row['player'] + '_mw']:g} MW", mean, f"{low} to {high}"]
-                bars.add(panel.locator(".range").nth(row["player"] == "follower").get_attribute("style"))
+                bars.add(panel.locator(".range").nth(int(row["player"] == "follower")).get_attribute("style"))
     assert len(bars) == 6
 
 

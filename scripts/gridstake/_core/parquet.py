@@ -1,6 +1,7 @@
 """Atomic Parquet files that say what they are, what to doubt about them, and whether they are intact."""
 
 import json
+import sys
 import zlib
 from collections.abc import Callable, Container, Iterator
 from contextlib import ExitStack, contextmanager
@@ -40,6 +41,24 @@ class Notes:
     def absorb(self, other: "Notes") -> None:
         self.synthetic |= other.synthetic
         self.warnings += [warning for warning in other.warnings if warning not in self.warnings]
+
+
+class _NoPandas:
+    def find_spec(self, name: str, *_: Any) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+
+
+def spare_pandas() -> None:
+    """Keep pyarrow from importing pandas, which takes half a second. Only for a process that gives it no pandas data.
+
+    pyarrow looks for pandas once, when it first makes an array. Here it looks while pandas is hidden.
+    """
+    sys.meta_path.insert(0, hidden := _NoPandas())
+    try:
+        pa.array([0])
+    finally:
+        sys.meta_path.remove(hidden)
 
 
 def _conform(table: Table, rows: pa.Table, schema: pa.Schema) -> pa.Table:

@@ -89,7 +89,7 @@ def test_the_decision_stands_beside_the_stored_one(folder):
         ("fee=-1", "ask fee: -1 is negative"),
         ("fee", "KEY=VALUE"),
         ("discount_rate=high", "ask discount_rate: "),
-        ("costs.leader.capex=1", "Did you mean 'capex_per_kw'"),
+        ("costs.leader.capex=1", "costs.leader.capex: unknown key.*capex_per_kw"),
         ("scenarios=3", "ask scenarios: "),
     ],
 )

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from gridstake._core.csv import csv_text
 from gridstake._core.database import Database
 from gridstake._core.errors import GridstakeError, suggestion, warn
-from gridstake._core.parquet import read_notes
+from gridstake._core.parquet import read_notes, spare_pandas
 from gridstake._core.sections import values
 from gridstake._core.study_file import assignments, explain, overridden
 from gridstake._core.table import UNFINISHED
@@ -34,6 +34,7 @@ _MOST_SHOWN = 100
 
 
 def ask(results: Path, changes: Sequence[str], *, csv: bool) -> str:
+    spare_pandas()
     line, sampling = _stored_study(results)
     first = line.money().model_copy(update={"scenarios": line.scenarios[:1]})
     stored, asked = (_levelled(money, results) for money in (first, _changed(first, changes)))

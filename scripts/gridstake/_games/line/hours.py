@@ -65,7 +65,9 @@ def mean_of(parts: Iterable[Mapping[str, Floats]], count: int) -> Energies:
     for part in rest:
         for name in energies:
             total[name] += part[name]
-    return total | {name: total[name] / count for name in energies}
+    for name in energies:
+        total[name] /= count
+    return total
 
 
 def stacked(parts: Iterable[Energies]) -> Energies:

@@ -12,8 +12,8 @@ BATCH = 16
 """Realisations that go through the kernel together, one in each vector lane."""
 FEW_PAIRS = 3000
 """With more distinct pairs of outputs than this, it is quicker to bin hours by their ratio than to group them."""
-_CELLS_IN_MEMORY = 512_000
-"""Of one realisation. A batch of these is about 130 MB."""
+_CELLS_IN_MEMORY = 1_024_000
+"""Of one realisation, or half as many with prices. A batch of these is about 260 MB."""
 _BYTES_PER_CELL = 14
 _SECONDS_PER_CELL = 3e-7
 _SECONDS_PER_CELL_HOUR = 3e-12
@@ -48,9 +48,9 @@ class Work(NamedTuple):
 WHOLE_KNOTS = Work(pairs=1000, priced=False, capacities=1000)
 
 
-def chunks(realisations: int, capacities: int, cells_per_job: int) -> dict[str, Chunk]:
+def chunks(realisations: int, capacities: int, cells_per_job: int, priced: bool = False) -> dict[str, Chunk]:
     """Each job's share, by the stem of its file."""
-    cells = min(_CELLS_IN_MEMORY, cells_per_job // min(BATCH, realisations))
+    cells = min(_CELLS_IN_MEMORY // (1 + priced), cells_per_job // min(BATCH, realisations))
     row_ranges = even_ranges(capacities, cells // capacities)
     most = max(BATCH, cells_per_job // (len(row_ranges[0]) * capacities))
     return {

@@ -13,8 +13,12 @@ _RESPONSES_AT_ONCE = 400_000
 
 
 def cells(table: Energies, rows: Any, columns: Any) -> Energies:
-    shape = len(table["leader_mw"]), table["follower_mw"].size
-    return {name: np.broadcast_to(values, shape)[rows, columns] for name, values in table.items()}
+    """Chosen by row and column, which broadcast. Those that depend on one capacity alone are looked up by it alone."""
+    shape = np.broadcast_shapes(np.shape(rows), np.shape(columns))
+    return {
+        name: np.broadcast_to(values[rows if len(values) > 1 else 0, columns if values.shape[1] > 1 else 0], shape)
+        for name, values in table.items()
+    }
 
 
 def first_best(profits: Floats, tie: Floats | float) -> Integers:
@@ -34,7 +38,8 @@ def best_responses(table: Energies, terms: Terms) -> Iterator[tuple[slice, Integ
     steps, most = np.diff(generated), generated[-1, -1]
     with np.errstate(divide="ignore", invalid="ignore"):
         # Negative, so that they rise along a row.
-        shares = (earned[:, :-1] - earned[:, 1:]) / np.maximum(steps, 1e-300)
+        shares = earned[:, :-1] - earned[:, 1:]
+        shares /= np.maximum(steps, 1e-300)
         per_mwh = terms.follower_per_mw * follower_mw[-1] / (terms.worth * max(most, 1e-300))
         hurdle = np.where(terms.fee < 1, (terms.follower_cost + per_mwh) / (1 - terms.fee), np.inf)
         # The most that a tie can amount to, as a share of one step, with as much again for rounding.
@@ -49,11 +54,14 @@ def best_responses(table: Energies, terms: Terms) -> Iterator[tuple[slice, Integ
         high = np.array([row.searchsorted(bare) for row in best_to_come]).T
         if follower_mw[0] > 0:
             high[terms.fee[some] > 1] = len(follower_mw) - 1  # It must build, and loses on all that it delivers.
-        for case in np.flatnonzero((high > low).any(axis=1)):
-            rows, its = np.flatnonzero(high[case] > low[case]), terms.at(some.start + case)
-            between = slice(low[case, rows].min(), high[case, rows].max() + 1)
-            profits = its.profit(cells(table, rows, between), "follower")
-            low[case, rows] = between.start + first_best(profits, its.tie(table, "follower"))
+        case, row = np.nonzero(high > low)
+        widths = (high - low)[case, row] + 1
+        for width in np.unique(widths):
+            alike = np.flatnonzero(widths == width)
+            for these in np.array_split(alike, 1 + len(alike) * width // _RESPONSES_AT_ONCE):
+                place, its = (case[these], row[these]), terms.at(some.start + case[these, None])
+                profits = its.profit(cells(table, row[these, None], low[place][:, None] + np.arange(width)), "follower")
+                low[place] += first_best(profits, its.tie(table, "follower"))
         yield some, low
 
 
