@@ -15,7 +15,7 @@ def cuts(rule, rated, per_mw, limits):
     """Each hour's cuts, and each generator's events. `per_mw` is by hour and generator."""
     rated, per_mw, limits = (np.array(each, float) for each in (rated, per_mw, limits))
     found = losses(rule, rated[:, None], per_mw.T, limits, np.arange(len(limits)))
-    return found.curtailed_mwh[..., 0], found.events[:, 0]
+    return found.curtailed_mwh[..., 0], (found.curtailed_mwh[..., 0] > 1e-12 * rated.sum()).sum(axis=0)
 
 
 def queues(rated, per_mw, limit):

@@ -17,8 +17,6 @@ _DUST = 1e-12
 class Losses(NamedTuple):
     curtailed_mwh: Floats
     """By period, generator and network."""
-    events: Floats
-    """The hours in which each was curtailed, by generator and network."""
     weighted_mwh: Floats
     """The sum of each hour's loss times its weight, by generator and network."""
 
@@ -40,7 +38,7 @@ def losses(
     weight = np.ones(len(limit_mw)) if weight is None else weight
     if output.shape != (len(rated_mw), len(limit_mw)) or not len(period) == len(weight) == len(limit_mw):
         raise ValueError("output needs a row for each generator, and a column for each limit, period and weight")
-    found = Losses(np.zeros((period.max() + 1, *rated_mw.shape)), *np.zeros((2, *rated_mw.shape)))
+    found = Losses(np.zeros((period.max() + 1, *rated_mw.shape)), np.zeros(rated_mw.shape))
     # One layout for every caller means one compilation.
     rated_mw, output, limit_mw, weight = (
         np.require(a, float, ["C", "W"]) for a in (rated_mw, output, limit_mw, weight)
@@ -61,7 +59,6 @@ def _walk(
     period: Integers,
     weight: Floats,
     curtailed_mwh: Floats,
-    events: Floats,
     weighted_mwh: Floats,
 ) -> None:
     generators, networks = rated_mw.shape
@@ -98,4 +95,3 @@ def _walk(
                 cut = rated_mw[generator, network] * per_mw - running[generator, network]
                 curtailed_mwh[total, generator, network] += cut
                 weighted_mwh[generator, network] += cut * worth
-                events[generator, network] += 1.0 if cut > dust[network] else 0.0

@@ -1,4 +1,5 @@
 from datetime import datetime
+from fractions import Fraction
 
 import numpy as np
 import polars as pl
@@ -63,8 +64,10 @@ def test_the_kernel_equals_the_plain_twin_which_passes_no_limit_uncounted(rule, 
     for quantity in ("curtailed_mwh", "recovered_mwh", "lost_access_hours", "events"):
         assert getattr(found, quantity) == pytest.approx([expected[quantity][n] for n in access.names], abs=1e-6)
     for quantity in ("binding_hours", "unrelieved_hours", "worst_overload_mw"):
-        assert getattr(found, quantity) == pytest.approx([expected[quantity][c] for c in network.constraints], abs=1e-6)
-    causes = [[expected["causes"][constraint, name] for name in access.names] for constraint in network.constraints]
+        assert getattr(found, quantity) == pytest.approx(
+            [expected[quantity][c.name] for c in access.constraints], abs=1e-6
+        )
+    causes = [[expected["causes"][each.name, name] for name in access.names] for each in access.constraints]
     assert found.by_cause == pytest.approx(np.array(causes), abs=1e-6)
 
 
@@ -89,6 +92,22 @@ def test_behind_one_limit_the_rule_decides_only_who_loses(rule, seed):
     found, lifo = (network.run(each, hours, hours.every) for each in (rule, "lifo"))
     assert found.curtailed_mwh.sum() == pytest.approx(lifo.curtailed_mwh.sum())
     assert found.unrelieved_hours == lifo.unrelieved_hours
+
+
+@pytest.mark.parametrize("rule", plain.RULES)
+@given(st.integers(0, 10**6))
+def test_rounding_never_departs_from_exact_arithmetic_where_overload_and_quota_fit_exactly(rule, seed):
+    rng, tenth = np.random.default_rng(seed), Fraction(1, 10)
+    rated, per_mw, limits = (tenth * rng.integers(low, 11, size) for low, size in ((1, 4), (0, (4, 30)), (0, 30)))
+    exact = np.array(list(plain.RULES[rule](rated, per_mw.T * rated, limits)), float)
+    generators = [
+        {"name": name, "site": name, "capacity_mw": float(mw)} for name, mw in zip("abcd", rated, strict=True)
+    ]
+    access = Access(generators=generators, constraints=[{"name": "c", "limit_mw": 0, "flow": {"files": "c.csv"}}])
+    network, hours = arrays(access, dict(zip("abcd", per_mw, strict=True)), {"c": -limits.astype(float)}, [1] * 30)
+    found = network.run(rule, hours, hours.every)
+    assert found.curtailed_mwh == pytest.approx(exact.sum(axis=0), abs=1e-11)
+    assert found.events.tolist() == (exact > 0).sum(axis=0).tolist()
 
 
 def test_an_overload_passed_back_and_forth_is_followed_to_its_end():

@@ -93,6 +93,7 @@ def test_branches_that_could_bind_are_relieved_from_the_lowest_voltage_and_then_
         ("connection_queue", "Solar", "Sollar", "line 3: 'Sollar' is not a known fuel. .*Solar"),
         ("connection_queue", "Connected,6,", "Connected,66,", "line 5: bus 66 has no sensitivity factors"),
         ("connection_queue", "Machine Export", "Machine", "there is no column 'Machine Export Capacity"),
+        ("connection_queue", "12.0,12.0", ",12.0", "line 4: the machine exports, but the site has no export capacity"),
         ("td_limits", "Summer", "Winter", "line 5: branch 1_2_0_s1 already has a row for this season"),
         ("pre-event_limits", f"{GRID},275,132,-99,99,Summer\n", "", "line 2: branch 1_2_0_s1 lacks a season"),
         ("branch_load", "2024-", "2023-", "96 half-hours from 2023-01-01 00:30, but the generator profiles have"),

@@ -94,7 +94,7 @@ def test_a_candidate_opens_the_chapter_with_its_bands_then_causes_timing_and_des
     [
         ({}, {"candidate": {"generator": "b", "place": 1}}, "There is no risk band"),
         ({"firm": True}, {"candidate": {"generator": "a", "capacity_mw": 2}}, "no constraint ever cuts the candidate"),
-        ({"firm": True, "capacity_mw": 30}, {"caveat": "Mind <this>."}, "'limit' stays overloaded in"),
+        ({"firm": True, "capacity_mw": 30}, {}, "'limit' stays overloaded in"),
         ({"built": 0}, {}, "The first connected, 'b', loses"),
     ],
 )
@@ -104,4 +104,3 @@ def test_a_connection_on_weibull_wind_is_reported_whoever_is_cut(tmp_path, first
     study = study_of(access, sampling={"realisations": 2})
     page = reported(tmp_path, study, summarised(study.access, on_weibull(study.access, "mixture", [0, 1])))
     assert expected in " ".join(text for _, text in page.answers)
-    assert dict(page.answers).get("Caveat") == more.get("caveat")

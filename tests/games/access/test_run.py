@@ -73,6 +73,18 @@ def test_real_wind_is_not_marked_synthetic_and_names_stay_text(on_real_wind):
     assert "<b>Mull" not in (on_real_wind.folder / "report.html").read_text(encoding="utf-8")
 
 
+def test_gibbs_serves_two_sites_and_weibull_wind_runs_beside_it(tmp_path):
+    generators = [{"name": site, "site": site, "capacity_mw": 5} for site in ("a", "b")]
+    study = {
+        "sites": {site: {"wind": {"files": "example"}} for site in ("a", "b")},
+        "sampling": {"samplers": "gibbs", "realisations": 2, "years": 1},
+        "access": {"generators": generators, "limit_mw": 6, "rules": "lifo", "weibull": {"correlation": 1}},
+    }
+    outcomes = run(tmp_path, study, "--cores", 1).results.table("access_outcomes").filter(generator="b")
+    assert outcomes["sampler"].to_list() == ["gibbs", "gibbs", "mixture", "mixture"]
+    assert outcomes["curtailed_share"].is_between(0.3, 0.8).all()
+
+
 def test_the_ready_connection_study_sweeps_a_candidate_behind_two_constraints():
     access = load_study(ROOT / "config" / "connection.yaml").access
     assert (access.candidate.generator, len(access.constraints), access.price_per_mwh) == ("New Hill", 2, None)

@@ -3,7 +3,7 @@
 from gridstake._core.table import WORK, Column, Table
 from gridstake._games.access import tables
 from gridstake._games.access.study import Access
-from gridstake._games.access.tables import CASE, CONSTRAINT, ENERGY, PLACE
+from gridstake._games.access.tables import CASE, ENERGY, PLACE
 from gridstake._sampling.tables import REALISATION
 from gridstake._series.tables import TIME
 
@@ -16,6 +16,7 @@ TOTALS = (
     tables.LOST_ACCESS,
 )
 _LOST = ENERGY[1]
+_POSITION = Column("position", "integer", "", "The constraint's place in the order of relief, from 1.")
 
 
 def _drawn(name: str, meaning: str, *columns: Column, keys: tuple[Column, ...] = CASE) -> Table:
@@ -26,14 +27,8 @@ def _drawn(name: str, meaning: str, *columns: Column, keys: tuple[Column, ...] =
 LOSSES = _drawn("losses", "Each generator's energy and events", PLACE, tables.BUILT, *TOTALS)
 TIMING = _drawn("timing", "When each built generator loses energy", PLACE, *tables.PERIOD, _LOST)
 WINDS = _drawn("winds", "The wind that each generator met", PLACE, *tables.WIND, keys=tables.WEATHER)
-CONSTRAINTS = _drawn(
-    "constraints",
-    "How often each constraint binds",
-    CONSTRAINT,
-    Column("position", "integer", "", "Its place in the order of relief."),
-    *tables.STRESS,
-)
-CAUSES = _drawn("causes", "Each generator's loss for each constraint", PLACE, CONSTRAINT, _LOST)
+CONSTRAINTS = _drawn("constraints", "How often each constraint binds", _POSITION, *tables.STRESS)
+CAUSES = _drawn("causes", "Each generator's loss for each constraint", PLACE, _POSITION, _LOST)
 MONTH_HOUR = _drawn("month_hour", "The loss by month and hour", *tables.MONTH_AND_HOUR, _LOST)
 DESIGNS = _drawn("designs", "The candidate's energy in each design", *tables.DESIGN, *TOTALS)
 

@@ -252,6 +252,13 @@ class Access(GameSection):
         return named
 
     @property
+    def all_constraints(self) -> tuple[Constraint, ...]:
+        """`limit_mw` or `demand` is a single constraint. Demand is a limit of 0, against which it flows inwards."""
+        return self.constraints or (
+            Constraint.model_construct(name="demand" if self.demand else "limit", limit_mw=self.limit_mw or 0),
+        )
+
+    @property
     def on_record(self) -> bool:
         """The generators have weather of their own, as opposed to the paper's Weibull wind alone."""
         return any(generator.wind or generator.site is not None for generator in self.generators)

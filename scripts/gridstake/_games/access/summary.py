@@ -23,6 +23,8 @@ def summarise(database: Database, access: Access, price_level: float) -> Iterato
     capacities = [generator.capacity_mw for generator in access.generators]
     generators = pl.DataFrame({"generator": access.names, "capacity_mw": capacities, "price_per_mwh": prices})
     database.load("generators", generators.with_row_index("place", 1))
+    names = pl.DataFrame({"constraint": [constraint.name for constraint in access.all_constraints]})
+    database.load("constraints", names.with_row_index("position", 1))
     for table in summaries(access):
         rows = database.query(
             _SQL / f"{table.name.removeprefix('access_')}.sql",
@@ -37,9 +39,9 @@ def summarise(database: Database, access: Access, price_level: float) -> Iterato
                 f"{sum(capacities):g} MW; check `{key}`."
             )
         if table is CONSTRAINTS and (over := rows.filter(pl.col("unrelieved_hours") > 0)).height:
-            names = listing(f"'{name}'" for name in over["constraint"].unique(maintain_order=True))
+            overloaded = listing(f"'{name}'" for name in over["constraint"].unique(maintain_order=True))
             warn(
-                f"access: cutting everyone who can be cut still leaves {names} over the limit in some hours, by up to "
-                f"{over['worst_overload_mw'].to_numpy().max():.3g} MW. The table {CONSTRAINTS.name} counts them."
+                f"access: cutting everyone who can be cut still leaves {overloaded} over the limit in some hours, by "
+                f"up to {over['worst_overload_mw'].to_numpy().max():.3g} MW. The table {CONSTRAINTS.name} counts them."
             )
         yield table, rows

@@ -1,6 +1,7 @@
 """Runs every rule, and every design of the candidate, on the same weather. The rows hold no money."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -12,7 +13,7 @@ from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.sections import values
 from gridstake._core.table import Table
 from gridstake._games.access import drawn as tables
-from gridstake._games.access.model.hours import HOURS, MONTHS, years_by_period, years_held
+from gridstake._games.access.model.hours import HOURS, MONTHS, by_period, years_held
 from gridstake._games.access.model.network import Network, resized
 from gridstake._games.access.model.relief import Totals
 from gridstake._games.access.model.weather import Weather, who_is_built
@@ -20,7 +21,8 @@ from gridstake._games.access.study import Access
 
 _SCANT = 0.1
 """A month or an hour of the day that is held under this share as often as the commonest is too little to scale up."""
-_Rows = Iterator[tuple[Table, dict[str, Any]]]
+_LABELS = {"sampler": pl.String, "correlation": pl.Float64, "realisation": pl.Int64, "access_rule": pl.String}
+_Columns = dict[str, np.ndarray]
 
 
 def compare(weathers: Iterable[Weather], access: Access, sites: list[int], seed: int) -> dict[Table, pl.DataFrame]:
@@ -30,76 +32,77 @@ def compare(weathers: Iterable[Weather], access: Access, sites: list[int], seed:
     """
     whole, chances = Network.of(access, sites), access.chances()
     detailed = (None, access.weibull and values(access.weibull.correlation)[-1])
-    found: dict[Table, list[pl.DataFrame]] = {table: [] for table in tables.drawn(access)}
+    found = defaultdict(list)
     for weather in weathers:
         everyone = weather.sampler == "historic"
         built = np.ones(len(sites), dtype=bool) if everyone else who_is_built(chances, seed, weather.realisation)
-        network = whole.only(built)
-        labels = {
-            "sampler": pl.lit(weather.sampler),
-            "correlation": pl.lit(weather.correlation, pl.Float64),
-            "realisation": pl.lit(weather.realisation),
-        }
-        found[tables.WINDS].append(_winds(weather, sites).with_columns(**labels))
+        network, case = whole.only(built), (weather.sampler, weather.correlation, weather.realisation)
+        years = years_held(weather.hours.slot[weather.drawn])
+        found[tables.WINDS].append(((*case, ""), _winds(weather, sites)))
         for rule in access.rules:
             totals = network.run(rule, weather.hours, weather.drawn)
-            parts = [(tables.LOSSES, {"place": _places(built), "built": built, **_a_year(totals, weather)})]
+            parts = {tables.LOSSES: {"place": _places(built), "built": built, **_a_year(totals, weather)}}
             if weather.correlation in detailed:
-                parts += _timing(totals, weather, built)
-                parts += _connection(totals, weather, network, access) if access.is_connection else ()
-                parts += _designs(rule, weather, network, access) if access.candidate else ()
-            for table, columns in parts:
-                found[table].append(pl.DataFrame(columns).with_columns(**labels, access_rule=pl.lit(rule)))
-    return {table: pl.concat(parts) for table, parts in found.items()}
+                parts[tables.TIMING] = _timing(totals, years, built)
+                if access.is_connection:
+                    parts.update(_connection(totals, weather, years, access.candidate_index))
+                if access.candidate:
+                    parts[tables.DESIGNS] = _designs(rule, weather, network, access)
+            for table, columns in parts.items():
+                found[table].append(((*case, rule), columns))
+    return {table: _stacked(*zip(*parts, strict=True)).select(table.names) for table, parts in found.items()}
 
 
-def _places(generators: Sequence[object] | np.ndarray) -> np.ndarray:
-    return np.arange(1, len(generators) + 1)
+def _stacked(labels: Sequence[tuple[Any, ...]], parts: Sequence[_Columns]) -> pl.DataFrame:
+    """One frame for all the parts, as making one for each would take longer than a small queue's hours do."""
+    lengths = [len(next(iter(part.values()))) for part in parts]
+    keys = pl.DataFrame(labels, _LABELS, orient="row")[np.arange(len(parts)).repeat(lengths)]
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return keys.hstack(pl.DataFrame(columns, nan_to_null=True))
 
 
-def _a_year(totals: Totals, weather: Weather) -> dict[str, Floats]:
+def _places(items: Sequence[object] | np.ndarray) -> np.ndarray:
+    return np.arange(1, len(items) + 1)
+
+
+def _a_year(totals: Totals, weather: Weather) -> _Columns:
     return {each.name: getattr(totals, each.name) * (HOURS_A_YEAR / len(weather.drawn)) for each in tables.TOTALS}
 
 
-def _timing(totals: Totals, weather: Weather, built: np.ndarray) -> _Rows:
+def _timing(totals: Totals, years: Floats, built: np.ndarray) -> _Columns:
     """Each period's loss over its own years, so that one held twice as often does not seem to lose twice as much."""
-    years, lost = years_by_period(weather.hours.slot[weather.drawn]), totals.by_slot.T.reshape(-1, MONTHS, HOURS)[built]
+    years, lost = by_period(years), totals.by_slot.T.reshape(-1, MONTHS, HOURS)[built]
     held = np.concatenate([each > _SCANT * each.max() for each in np.split(years, [MONTHS])])
     periods, numbers = np.repeat(["month", "hour"], [MONTHS, HOURS]), np.r_[1 : MONTHS + 1, :HOURS]
-    columns = {
+    return {
         "place": _places(built)[built].repeat(held.sum()),
-        "period": pl.Series(np.tile(periods[held], len(lost)), dtype=pl.String),
+        "period": np.tile(periods[held], len(lost)),
         "number": np.tile(numbers[held], len(lost)),
         "curtailed_mwh": (np.hstack([lost.sum(axis=2), lost.sum(axis=1)])[:, held] / years[held]).ravel(),
     }
-    yield tables.TIMING, columns
 
 
-def _connection(totals: Totals, weather: Weather, network: Network, access: Access) -> _Rows:
-    yearly, names = HOURS_A_YEAR / len(weather.drawn), pl.Series(network.constraints)
-    stress = {
-        "constraint": names,
-        "position": _places(network.constraints),
-        "binding_hours": totals.binding_hours * yearly,
-        "unrelieved_hours": totals.unrelieved_hours * yearly,
-        "worst_overload_mw": totals.worst_overload_mw,
-    }
-    yield tables.CONSTRAINTS, stress
+def _connection(
+    totals: Totals, weather: Weather, years: Floats, candidate: int | None
+) -> Iterator[tuple[Table, _Columns]]:
+    yearly = HOURS_A_YEAR / len(weather.drawn)
+    hours = {name: getattr(totals, name) * yearly for name in ("binding_hours", "unrelieved_hours")}
+    yield (
+        tables.CONSTRAINTS,
+        {"position": _places(totals.by_cause), "worst_overload_mw": totals.worst_overload_mw} | hours,
+    )
 
     constraint, generator = totals.by_cause.nonzero()
     lost = totals.by_cause[constraint, generator] * yearly
-    yield tables.CAUSES, {"constraint": names.gather(constraint), "place": generator + 1, "curtailed_mwh": lost}
+    yield tables.CAUSES, {"position": constraint + 1, "place": generator + 1, "curtailed_mwh": lost}
 
-    years, index = years_held(weather.hours.slot[weather.drawn]).ravel(), access.candidate_index
-    held = np.flatnonzero(years > _SCANT * years.max())
-    lost = totals.by_slot.sum(axis=1) if index is None else totals.by_slot[:, index]
-    yield (
-        tables.MONTH_HOUR,
-        {"month": held // HOURS + 1, "hour": held % HOURS, "curtailed_mwh": lost[held] / years[held]},
-    )
+    month, hour = np.nonzero(years > _SCANT * years.max())
+    lost = totals.by_slot.sum(axis=1) if candidate is None else totals.by_slot[:, candidate]
+    lost = lost.reshape(MONTHS, HOURS)[month, hour] / years[month, hour]
+    yield tables.MONTH_HOUR, {"month": month + 1, "hour": hour, "curtailed_mwh": lost}
 
 
-def _designs(rule: str, weather: Weather, network: Network, access: Access) -> _Rows:
+def _designs(rule: str, weather: Weather, network: Network, access: Access) -> _Columns:
     index, rows = access.candidate_index, []
     assert index is not None
     for capacity_mw, battery_mwh, place in itertools.product(*access.designs().values()):
@@ -107,10 +110,10 @@ def _designs(rule: str, weather: Weather, network: Network, access: Access) -> _
         totals = network.redesigned(index, capacity_mw, battery, int(place)).run(rule, weather.hours, weather.drawn)
         design = {"capacity_mw": capacity_mw, "battery_mwh": battery_mwh, "battery_mw": battery.mw, "place": place}
         rows.append(design | {name: each[int(place) - 1] for name, each in _a_year(totals, weather).items()})
-    yield tables.DESIGNS, {name: np.array([row[name] for row in rows], dtype=float) for name in rows[0]}
+    return {name: np.array([row[name] for row in rows], dtype=float) for name in rows[0]}
 
 
-def _winds(weather: Weather, sites: list[int]) -> pl.DataFrame:
+def _winds(weather: Weather, sites: list[int]) -> _Columns:
     """Each generator that has wind, with its correlation with the first that has."""
     described, first = {}, None
     for site in dict.fromkeys(sites):
@@ -120,6 +123,6 @@ def _winds(weather: Weather, sites: list[int]) -> pl.DataFrame:
             scores = (wind - mean) / (sd or np.nan)
             first = scores if first is None else first
             described[site] = mean, sd, np.clip((scores * first).mean(), -1, 1)
-    rows = [(place, *described[site]) for place, site in enumerate(sites, 1) if site in described]
-    schema = {"place": pl.Int64} | dict.fromkeys(("mean_wind_ms", "sd_wind_ms", "correlation_reached"), pl.Float64)
-    return pl.DataFrame(rows, schema, orient="row").fill_nan(None)
+    rows = np.array([(place, *described[site]) for place, site in enumerate(sites, 1) if site in described])
+    names = ("place", "mean_wind_ms", "sd_wind_ms", "correlation_reached")
+    return dict(zip(names, rows.reshape(-1, len(names)).T, strict=True))

@@ -47,9 +47,8 @@ def years_held(slot: Integers) -> Floats:
     return np.bincount(slot, minlength=MONTHS * HOURS).reshape(MONTHS, HOURS) / _DAYS[:, None]
 
 
-def years_by_period(slot: Integers) -> Floats:
-    """How many years' worth there is of each month, and then of each hour of the day."""
-    years = years_held(slot)
+def by_period(years: Floats) -> Floats:
+    """From `years_held`, how many years' worth there is of each month, and then of each hour of the day."""
     return np.append(years.mean(axis=1), np.average(years, axis=0, weights=_DAYS))
 
 

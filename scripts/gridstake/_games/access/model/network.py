@@ -7,7 +7,7 @@ import numpy as np
 from gridstake._core.arrays import Integers
 from gridstake._games.access.model.hours import Hours
 from gridstake._games.access.model.relief import RULES, Limits, Plant, Totals, Turns, walk
-from gridstake._games.access.parts import Battery, Constraint
+from gridstake._games.access.parts import Battery
 from gridstake._games.access.study import Access
 
 _DUST = 1e-12
@@ -18,18 +18,13 @@ _DEFAULT_BATTERY = Battery(mwh=2, mw=1)
 class Network(NamedTuple):
     plant: Plant
     limits: Limits
-    constraints: list[str]
 
     @classmethod
     def of(cls, access: Access, sites: list[int]) -> Self:
         """`sites` has each generator's row of `Hours.output`."""
         batteries = np.array([_battery(generator.battery) for generator in access.generators]).T.copy()
         capacity_mw = np.array([generator.capacity_mw for generator in access.generators], dtype=float)
-        # A demand is a limit of 0, against which the demand flows inwards.
-        only = Constraint(name="demand" if access.demand else "limit", limit_mw=access.limit_mw or 0)
-        constraints = access.constraints or (only,)
-        plant = Plant(np.array(sites), capacity_mw, *batteries)
-        return cls(plant, _limits(access, constraints), [constraint.name for constraint in constraints])
+        return cls(Plant(np.array(sites), capacity_mw, *batteries), _limits(access))
 
     def only(self, built: np.ndarray) -> Self:
         """The network without the generators that are not `built`. They keep their places, with nothing to give."""
@@ -74,7 +69,8 @@ def _battery(battery: Battery | None) -> tuple[float, float, float, float]:
     return float(battery.mw), full, held, battery.round_trip
 
 
-def _limits(access: Access, constraints: tuple[Constraint, ...]) -> Limits:
+def _limits(access: Access) -> Limits:
+    constraints = access.all_constraints
     names, flows = access.names, {flow: row for row, flow in enumerate(access.flows)}
     effect = np.array([[constraint.effect(name) for constraint in constraints] for name in names], dtype=float)
     own_flow = [flows[each.flow] if each.flow else 0 if access.demand else -1 for each in constraints]

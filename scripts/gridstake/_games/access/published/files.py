@@ -51,6 +51,8 @@ def read_zone(source: Path) -> Zone:
         | {"GSP": "gsp", "TANM": "tanm", "DANM": "danm"},
         blank=("Site Export Capacity (MW)", "Machine Export Capacity (MW)"),
     )
+    for place in queue.filter(pl.col("site_mw").is_null(), pl.col("machine_mw") > 0)["place"]:
+        raise GridstakeError(f"{place}: the machine exports, but the site has no export capacity. Fill it in.")
     queue = _spelt(queue, "fuel", PROFILES)
     queue = _spelt(queue, "status", ("Connected", "Recently Connected", "Accepted not yet Connected"))
     for flag in ("tanm", "danm"):

@@ -42,8 +42,6 @@ def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
     if access.is_connection and not access.candidate:
         answer_causes(page, view)
         show_causes(page, view)
-    if access.caveat:
-        page.answer("Caveat", access.caveat)
 
     _who_loses(page, view)
     if not access.is_connection:

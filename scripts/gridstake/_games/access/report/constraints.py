@@ -41,11 +41,11 @@ def answer_causes(page: Chapter, view: AccessView) -> None:
     rule = view.rules[0]
     causes, stress = _causes(view).filter(rule=rule), _stress(view).filter(rule=rule)
     binding, total = dict(stress["constraint", "binding_hours"].rows()), causes["curtailed_mwh"].sum()
-    named = listing(
-        f"{mwh / total:.0%} for '{name}' (which binds in {figure(binding[name])} hours a year)"
+    named = "; ".join(
+        f"'{name}' causes {mwh / total:.0%}, binding in {figure(binding[name])} hours a year"
         for name, mwh in causes["constraint", "curtailed_mwh"].head(_MOST_NAMED).rows()
     )
-    told = f"Of what {_whose(view)} loses under {rule}, the cuts are {named}."
+    told = f"Of what {_whose(view)} loses under {rule}, {named}."
     if causes.is_empty():
         told = f"Under {rule}, no constraint ever cuts {_whose(view)}."
     if (over := stress.filter(pl.col("unrelieved_hours") > 0)).height:

@@ -12,6 +12,7 @@ SELECT
 FROM drawn_causes
 JOIN built USING (sampler, access_rule, place)
 JOIN generators USING (place)
+JOIN constraints USING (position)
 WHERE correlation IS NOT DISTINCT FROM aimed_at
 GROUP BY sampler, correlation, access_rule, place, generator, "constraint", realisations
 ORDER BY sampler, correlation, access_rule, place, curtailed_mwh DESC, "constraint";
