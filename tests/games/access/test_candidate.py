@@ -5,7 +5,7 @@ from scipy import optimize
 
 from gridstake._core.errors import GridstakeWarning
 from gridstake._games.access.model.risk import better_year, possible_queues
-from gridstake._sampling.risk import outlook
+from gridstake._sampling.risk import outlook, usual_spread
 from tests.games.access.comparing import Played, play, series, study_of
 
 YEARS = (8784, 8760, 8760)
@@ -46,7 +46,7 @@ def test_each_design_equals_the_study_rewritten_with_it(sites):
 def distribution(sites, order, years):
     """The risk method, applied by hand to the energy that c loses behind the generators in `order`."""
     played = Played(study_of({"generators": keys(order)["generators"], "limit_mw": 5}, sites=sites))
-    better = np.array([better_year(output, 0.1) for output in played.hours.output])
+    better = np.array([better_year(output, usual_spread(played.time, output)) for output in played.hours.output])
 
     def by_year(output):
         lost = (6 * output.sum(axis=0) - 5).clip(0, 6 * output[-1])

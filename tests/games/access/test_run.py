@@ -90,7 +90,7 @@ def test_the_ready_connection_study_sweeps_a_candidate_behind_two_constraints():
     assert (access.candidate.generator, len(access.constraints), access.price_per_mwh) == ("New Hill", 2, None)
 
 
-def test_the_starter_runs_with_any_names_and_reprices_without_touching_energy(tmp_path):
+def test_the_starter_runs_with_any_names_and_hourly_prices(tmp_path):
     gridstake("new", ".", "--for", "connection", cwd=tmp_path)
     text = (tmp_path / "study.yaml").read_text(encoding="utf-8")
     for old, new in (("Mine", "{Mine}</script>"), ("Feeder", "=F{1}'; --"), ("hill", "{hill} *")):
@@ -102,12 +102,10 @@ def test_the_starter_runs_with_any_names_and_reprices_without_touching_energy(tm
     assert "=F{1}'; --" in first.results.table("access_causes")["constraint"]
     with opened(first.folder / "report.html") as page:
         assert page.locator("#access-risk, #access-causes, #access-month_by_hour, #access-designs").count() == 4
-    revenue = first.results.table("access_risk").filter(quantity="lost_revenue")["p90"]
-
-    study["access"]["price_per_mwh"] = 2 * first.results.table("record").filter(series="price")["value"].mean()
-    second = run(tmp_path, study, "--cores", 1)
-    assert [job for job in second.jobs if job.startswith("access")] == ["access_summary"]
-    assert np.allclose(second.results.table("access_risk").filter(quantity="lost_revenue")["p90"], 2 * revenue)
+    level = first.results.table("record").filter(series="price")["value"].mean()
+    outcomes = first.results.table("access_outcomes").filter(place=3)
+    # Wind is cut when prices are low.
+    assert 0.4 < outcomes["lost_revenue"].sum() / outcomes["curtailed_mwh"].sum() / level < 0.9
 
 
 def test_pyles_files_become_a_study_whose_report_disowns_ngeds_figures(data, tmp_path):
