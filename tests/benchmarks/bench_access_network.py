@@ -5,6 +5,7 @@ import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -87,6 +88,15 @@ def alone(*arguments):
         return fresh.submit(assess, *arguments).result()
 
 
+def growth(path):
+    """Of the kernel alone, as the fixed cost of opening each series would flatter the whole."""
+    access = network(meshed=False)
+    _, hours, sites = read(path, access)
+    ours, every = Network.of(access, sites), hours.every
+    quarter, whole = (seconds(partial(ours.run, "lifo", hours, part), 3) for part in (every[: len(every) // 4], every))
+    return Measurement("time for each hour, with 4 times the hours", whole / quarter / 4, "times", at_most=1.25)
+
+
 def against_pypsa(path):
     """PyPSA finds the cheapest dispatch within the same limits, with costs ranked by place."""
     from tests.games.access.programmes import ranked_dispatch
@@ -108,14 +118,14 @@ def against_pypsa(path):
 
 
 def measure(scratch):
-    paths = {years: scratch / f"{years}.parquet" for years in (1, YEARS // 4, YEARS)}
+    paths = {years: scratch / f"{years}.parquet" for years in (1, YEARS)}
     for years, path in paths.items():
         write_record(path, network(meshed=False), years)
     alone(paths[1], False)
     for meshed, kind in ((False, "radial"), (True, "meshed")):
-        (quarter, _), (taken, peak_mb) = alone(paths[YEARS // 4], meshed), alone(paths[YEARS], meshed)
+        taken, peak_mb = alone(paths[YEARS], meshed)
         what = f"{SIZE} generators behind {SIZE} {kind} constraints over {YEARS} years, under LIFO and Pro Rata"
         yield Measurement(what, taken, "s", at_most=10)
         yield Measurement("  its peak memory", peak_mb, "MB", at_most=1000)
-        yield Measurement("  time for each hour, with 4 times the hours", taken / quarter / 4, "times", at_most=1.25)
+    yield growth(paths[YEARS])
     yield from against_pypsa(paths[1])
