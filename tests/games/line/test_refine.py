@@ -5,8 +5,12 @@ import polars as pl
 import pytest
 
 from gridstake import GridstakeWarning
-from gridstake._games.line.hours import PricedPair, hours_of
+from gridstake._games.line.hours import PricedPair, hours_of, tried
+from gridstake._games.line.payoffs import batches
+from gridstake._games.line.refine import coarsened, pooled, refined
+from gridstake._games.line.responses import all_responses
 from gridstake._games.line.study import Money
+from gridstake._games.line.terms import Terms, case_table
 from gridstake._sampling.pair import SitePair
 from tests.games.line import plain
 from tests.games.line.test_decisions import decide
@@ -113,3 +117,18 @@ def test_rules_that_cannot_be_refined_say_so():
     with pytest.warns(GridstakeWarning, match="equilibria under rota stay on the grid"):
         found = decide(random_hours(7, 1, 30), [0.0, 50.0, 100.0, 500.0], BASE, "rota", refine=True).equilibria
     assert found.select(pl.col("leader_mw") == pl.col("grid_leader_mw")).item()
+
+
+def test_a_very_long_year_is_coarsened_without_moving_the_plan_far():
+    hours, grid = continuous_hours(8, 300_000), np.arange(0, 401, 20.0)
+    (table,), year = next(batches("pro_rata", [hours], grid, grid)), pooled([hours])
+    money = Money(scenarios=[{"name": "fee", "leader_cost": 0.1, "follower_cost": 0.1, "fee": [0.1, 0.4, 0.6]}])
+    terms = Terms.of(money, case_table(money))
+    exact, rough = (
+        np.array(refined("pro_rata", its, table, terms, all_responses(table, terms))) for its in (year, coarsened(year))
+    )
+    assert coarsened(year).shape[1] < year.shape[1] / 4
+    assert 0 < exact.min() < exact.max() < 400
+    assert rough == pytest.approx(exact, rel=0.02)
+    profits = [terms.profit(tried("pro_rata", hours, *plans), "leader") for plans in (rough, exact)]
+    assert profits[0] == pytest.approx(profits[1], abs=1e5)

@@ -27,13 +27,13 @@ class MeanGame:
     variant: Variant
     table: Energies
 
-    def plans(self, terms: Terms) -> pl.DataFrame:
-        """Both capacities and the flat range, by case."""
+    def plans(self, terms: Terms, *, rough: bool = False) -> pl.DataFrame:
+        """Both capacities and the flat range, by case. `rough` lets many cases be refined on fewer hours."""
         found = self.solver.choose([0], [self.solver.contenders(self.table, terms)])
         found = found.select("case_id", *_CAPACITIES, "flat_min_mw", "flat_max_mw")
         if not self.variant.refines:
             return found
-        free = self._refined(terms, all_responses(self.table, terms), "leader_first")
+        free = self._refined(terms, all_responses(self.table, terms), "leader_first", rough)
         return moved(found, pl.DataFrame(list(free), _CAPACITIES))
 
     def tables(self, plans: pl.DataFrame) -> Iterator[tuple[Table, pl.DataFrame]]:
@@ -117,10 +117,11 @@ class MeanGame:
         """The table with the earnings worked out, as every case prices all of it."""
         return self.table | {f"{role}_earning_mwh": earning(self.table, role) for role in ROLES}
 
-    def _refined(self, terms: Terms, columns: Integers, arrangement: str) -> Floats:
-        from gridstake._games.line.refine import refined  # Only a study that refines needs numba here.
+    def _refined(self, terms: Terms, columns: Integers, arrangement: str, rough: bool = False) -> Floats:
+        from gridstake._games.line.refine import coarsened, refined  # Only a study that refines needs numba here.
 
-        return np.array(refined(self.variant.access_rule, self._year, self.table, terms, columns, arrangement))
+        year = coarsened(self._year) if rough else self._year
+        return np.array(refined(self.variant.access_rule, year, self.table, terms, columns, arrangement))
 
     @cached_property
     def _year(self) -> Floats:

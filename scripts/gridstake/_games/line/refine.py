@@ -14,6 +14,8 @@ from gridstake._games.line.kernels import search
 from gridstake._games.line.responses import along
 from gridstake._games.line.terms import TIE, Terms
 
+_MOST_HOURS, _LOADS, _MIXES = 200_000, 1000, 50
+
 
 def pooled(realisations: Iterable[Hours], count: int = 1) -> Floats:
     """The mean year of `count` realisations, as the search takes it. Hours that are alike become one."""
@@ -28,6 +30,18 @@ def pooled(realisations: Iterable[Hours], count: int = 1) -> Floats:
         first = np.flatnonzero(np.diff(found[:3], prepend=-1).any(axis=0))
         found = np.vstack([found[:3, first], np.add.reduceat(found[search.WEIGHT], first)])
     return found
+
+
+def coarsened(hours: Floats) -> Floats:
+    """A `pooled` year that is quick to search. If it is long, hours of nearly the same load and mix are added up."""
+    if hours.shape[1] <= _MOST_HOURS:
+        return hours
+    leader, follower, _, weight = hours
+    mix = (follower / (leader + follower + 1e-300) * (_MIXES - 1)).round().astype(int)
+    cell = np.arange(len(mix)) * _LOADS // len(mix) * _MIXES + mix
+    sums = np.array([np.bincount(cell, weight * values) for values in hours[: search.WEIGHT]])
+    sums = sums[:, sums[search.DEMAND] > 0]
+    return np.vstack([sums, np.ones(sums.shape[1])])
 
 
 def refined(

@@ -135,7 +135,10 @@ def risk_tables(
     if lead:
         nearby = cases_nearby(solver.money)
         terms = Terms.of(solver.money, nearby)
-        nearby = nearby.drop("leader_cost", "follower_cost").hstack(game.plans(terms)[kept])
+        nearby = nearby.drop("leader_cost", "follower_cost").hstack(game.plans(terms, rough=True)[kept])
+        base = solver.cases.hstack(plans[kept]).filter(**solver.money.base_case()).select("fee", *kept)
+        scales = {f"{role}_scale": 1.0 for role in ROLES}
+        nearby = nearby.update(base.with_columns(**scales), on=["fee", *scales])
         mean, risks = years.risks(access_rule, terms, nearby)
         energies = pl.DataFrame(mean).drop(kept)
         overall = risks.filter(source="all").drop("source")

@@ -21,6 +21,8 @@ _NODES = np.cos(np.pi * (np.arange(WIDTH) + 0.5) / WIDTH)
 _NODE_WEIGHTS = np.linalg.inv(np.vander(_NODES, increasing=True))
 _MERGING_SPAN = 2.25
 """Pro Rata's curtailed hours merge if the ratio of the capacities varies by no more than this across the box."""
+_FINEST_MW = 0.004
+"""Far below the 0.1 MW that is promised, so as to tell which of two close teeth is the higher."""
 _ROOT_SHARE = 0.01
 """The response is found to this share of the leader's finest step."""
 _ALWAYS_HALVED = 0.02
@@ -40,7 +42,7 @@ def equilibria(
     MWh that the follower earns, and what it pays for each MW of its own and of the follower's. A box is the range of
     the leader's capacity, then a guess at the follower's.
     """
-    finest = min(0.004, highest_mw / 100_000) + _TINY
+    finest = float(np.clip(_FINEST_MW, highest_mw * 1e-9, highest_mw * 1e-5)) + _TINY
     levels = 3 + math.ceil(math.log2(highest_mw / finest + 1))
     count, blocks = hours.shape[1], hours.shape[1] // WIDTH + 3 * levels
     # Deep levels use only the start of their space, and pages that are never touched take no memory.

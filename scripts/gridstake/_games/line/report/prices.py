@@ -39,5 +39,7 @@ def add_prices(page: Chapter, view: LineView) -> None:
         "nothing."
     )
     page.table(
-        "capture_rates", "Capture rates", pl.DataFrame(rows).with_columns(100 * pl.col(r"^.*\(%\)$").cast(float))
+        "capture_rates",
+        "Capture rates",
+        pl.DataFrame(rows).with_columns(pl.exclude("Player", "Site").cast(float) * 100),
     )
