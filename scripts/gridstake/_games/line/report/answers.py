@@ -91,34 +91,38 @@ def _curtailment(view: LineView, plan: dict[str, Any]) -> str:
     return f"{told} The NPVs allow for this."
 
 
-def viable_fees(view: LineView) -> list[tuple[float, float]]:
-    """Each unbroken run of fees at which, at the base case's costs, the follower builds and the line is safe enough."""
+def _fee_runs(view: LineView, pays: pl.Expr) -> list[tuple[float, float]]:
+    """Each unbroken run of fees at which, at the base case's costs, the follower builds and the line `pays`."""
     rows = view.nearby.filter(player="leader", leader_scale=1, follower_scale=1).sort("fee")
-    safe = pl.coalesce(1 - pl.col("chance_of_loss") >= view.line.confidence, pl.col("mean") >= 0)
-    rows = rows.with_columns(works=safe & (pl.col("follower_mw") > 0)).with_columns(run=pl.col("works").rle_id())
-    return (
-        rows.filter("works")
-        .group_by("run", maintain_order=True)
-        .agg(low=pl.min("fee"), high=pl.max("fee"))["low", "high"]
-        .rows()
-    )
+    rows = rows.with_columns(works=pays & (pl.col("follower_mw") > 0)).with_columns(run=pl.col("works").rle_id())
+    runs = rows.filter("works").group_by("run", maintain_order=True).agg(low=pl.min("fee"), high=pl.max("fee"))
+    return runs["low", "high"].rows()
+
+
+def _spans(view: LineView, runs: list[tuple[float, float]]) -> str:
+    def span(ends: tuple[float, float]) -> str:
+        fees = dict.fromkeys(ends)
+        per_mwh = " to ".join(view.money(fee * view.line.price) for fee in fees)
+        return f"{' to '.join(map(percent, fees))} of the price ({per_mwh} per MWh)"
+
+    return listing(map(span, runs))
 
 
 def _fees(view: LineView) -> str:
-    runs, price, fee = viable_fees(view), view.line.price, view.case["fee"]
-    sure = "" if view.base["p10"][0] is None else f" with a chance of at least {percent(view.line.confidence)}"
+    fee, confidence, ranged = view.case["fee"], view.line.confidence, view.base["p10"][0] is not None
+    on_average = _fee_runs(view, pl.col("mean") >= 0)
+    runs = _fee_runs(view, 1 - pl.col("chance_of_loss") >= confidence) if ranged else on_average
+    sure = f" with a chance of at least {percent(confidence)}" * ranged
     test = f"the follower builds and the leader's NPV is positive{sure}"
-    if not runs:
-        return f"None. There is no fee from 0 to 99% of the price at which {test}."
-    spans = listing(
-        f"{percent(low)} to {percent(high)} of the price ({view.money(low * price)} to {view.money(high * price)} per "
-        "MWh)"
-        if low < high
-        else f"{percent(low)} of the price"
-        for low, high in runs
-    )
-    inside = any(low <= fee <= high for low, high in runs)
-    return f"{spans}. At those fees {test}. This scenario's {percent(fee)} is {'one' if inside else 'not one'} of them."
+    if runs:
+        inside = any(low <= fee <= high for low, high in runs)
+        return f"{_spans(view, runs)}. At those fees {test}. This scenario's {percent(fee)} is {'' if inside else 'not '}one of them."
+    if on_average:
+        return (
+            f"None is safe: there is no fee at which {test}. The follower builds and the leader gains on average at "
+            f"{_spans(view, on_average)}."
+        )
+    return "None. At every fee from 0 to 99% of the price, either the leader loses money or the follower stays out."
 
 
 def _held(view: LineView, plan: dict[str, Any]) -> str:

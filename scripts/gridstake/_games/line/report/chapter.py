@@ -171,7 +171,7 @@ def _add_crossings(page: Chapter, view: LineView) -> None:
         pl.col("variant").alias("Under"),
         pl.col("crossing").str.replace_all("_", " ").alias("Crossing"),
         pl.col("swept").replace(VALUES).alias("Along"),
-        pl.concat_str(*VALUES, separator=", ", ignore_nulls=True).alias("Others held at"),
+        pl.concat_str(*view.values, separator=", ", ignore_nulls=True).alias("Others held at"),
         *(pl.col(name).round(3).alias(name.capitalize()) for name in ("mean", "p10", "p90")),
         (100 * pl.col("share_crossing")).alias("Realisations that cross (%)"),
     )
@@ -186,7 +186,7 @@ def _add_crossings(page: Chapter, view: LineView) -> None:
         means.select(
             pl.col("scenario").alias("Scenario"),
             pl.col("variant").alias("Under"),
-            *(pl.col(key).alias(title) for key, title in VALUES.items()),
+            *(pl.col(key).alias(title) for key, title in view.values.items()),
             *_outcome_columns(view),
         ),
         bands.drop("variant") if bands.height <= 2000 else None,

@@ -3,7 +3,7 @@
 import altair as alt
 import polars as pl
 
-from gridstake._games.line.report.view import VALUES, LineView, axis_title, held_at, percent
+from gridstake._games.line.report.view import LineView, axis_title, held_at, percent
 from gridstake._games.line.tables import FEE_RANGE, FEE_SHARES
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import INK, colours, plot, tips
@@ -16,8 +16,8 @@ def add_fees(page: Chapter, view: LineView) -> None:
     page.heading("Which fees work in the study's sweeps")
     page.text(
         "Here a fee works in a realisation if the leader's NPV is not negative and the follower builds. These ranges "
-        "can differ from the one at the top of the page: a sweep has its own costs, and realisations show less risk "
-        "than the years to come may."
+        "can differ from the one at the top of the page, as a sweep may have other costs, and the realisations leave "
+        "out much of the risk."
     )
     shares = view.read(FEE_SHARES)
     scenario = min((s for s in view.line.scenarios if "fee" in s.swept()), key=lambda s: len(s.swept()))
@@ -64,8 +64,7 @@ def add_fees(page: Chapter, view: LineView) -> None:
     headings = {
         "scenario": "Scenario",
         "variant": "Under",
-        "leader_cost": VALUES["leader_cost"],
-        "follower_cost": VALUES["follower_cost"],
+        **{key: title for key, title in view.values.items() if key != "fee"},
         "status": "Range",
         "min_fee": "Lowest fee",
         "max_fee": "Highest fee",

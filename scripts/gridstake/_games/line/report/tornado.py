@@ -52,7 +52,12 @@ def add_tornado(page: Chapter, view: LineView) -> None:
         for role, rows in moved.items()
         for top in rows.head(1).iter_rows(named=True)
     ]
-    held = "Each input is changed alone, with the capacities held. A change of 10% is a trial, not a forecast."
+    trial = (
+        "Price and costs run from P10 to P90."
+        if view.risk.price and view.risk.capex
+        else "A change of 10% is a trial, not a forecast."
+    )
+    held = f"Each input is changed alone, with the capacities held. {trial}"
     page.answer(question, " ".join([*told, held]) if told else "Nothing, as nothing is built or spent.")
     for role, rows in moved.items():
         page.chart(f"tornado_{role}", f"The {role}'s NPV", _tornado(rows, view.millions), "", under=question)

@@ -41,6 +41,12 @@ class LineView:
         return self.study.risk or Risk()
 
     @property
+    def values(self) -> dict[str, str]:
+        """VALUES, less any share of the price that real costs have replaced."""
+        taken = [scenario.sweeps() for scenario in self.line.scenarios]
+        return {key: title for key, title in VALUES.items() if key == "fee" or any(any(its[key]) for its in taken)}
+
+    @property
     def millions(self) -> str:
         return f"{self.line.currency}m"
 
