@@ -115,8 +115,8 @@ def _fees(view: LineView) -> str:
     sure = f" with a chance of at least {percent(confidence)}" * ranged
     test = f"the follower builds and the leader's NPV is positive{sure}"
     if runs:
-        inside = any(low <= fee <= high for low, high in runs)
-        return f"{_spans(view, runs)}. At those fees {test}. This scenario's {percent(fee)} is {'' if inside else 'not '}one of them."
+        verdict = "is" if any(low <= fee <= high for low, high in runs) else "is not"
+        return f"{_spans(view, runs)}. At those fees {test}. This scenario's {percent(fee)} {verdict} one of them."
     if on_average:
         return (
             f"None is safe: there is no fee at which {test}. The follower builds and the leader gains on average at "
