@@ -74,7 +74,7 @@ class Assessment:
             found.insert(
                 0, f"{self.worded(quantity, self.mean(quantity, first, 'all_built'))} if the whole queue is built"
             )
-        return f" The mean would be {listing(found)}." if found else ""
+        return f" The mean would be {', or '.join(found)}." if found else ""
 
 
 def _money(value: float, currency: str) -> str:
