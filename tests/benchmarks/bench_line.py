@@ -62,6 +62,9 @@ def measure_example(scratch):
     release.mkdir()
     archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
     subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+    # Snakemake imports every installed logger plugin. The release does not use today's, but must let it load.
+    (release / "scripts" / "gridstake" / "_workflow").mkdir()
+    (release / "scripts" / "gridstake" / "_workflow" / "terminal.py").write_text('EVENT = ""')
     subprocess.run([sys.executable, "-m", "compileall", "-q", release / "scripts" / "gridstake"], check=True)
     study = yaml.safe_load((release / "config" / "config.yaml").read_text())
     old_command = sys.executable, "-c", "from gridstake.cli._app import main; main()"
