@@ -7,8 +7,9 @@ from pathlib import Path
 from tests.benchmarks.measuring import Measurement, job_costs
 from tests.workflow.running import EXAMPLE_INPUTS, run
 
-FIXED_COST = {"example_data", "ingest", "record", "power_curves", "report", "report_libraries", "report_section"}
+FIXED_COST = {"example_data", "ingest", "record", "report", "report_libraries", "report_chapter"}
 EXAMPLE = {"files": "example"}
+SITES = {"hill": {"wind": EXAMPLE}, "field": {"output": EXAMPLE}}
 
 
 def spaced(top, count):
@@ -18,6 +19,43 @@ def spaced(top, count):
 def line(realisations=16, samples=25_000, cells=317**2, cases=50):
     game = {"capacity_mw": spaced(500, round(cells**0.5)), "scenarios": [{"name": "fee", "fee": spaced(0.8, cases)}]}
     return EXAMPLE_INPUTS | {"sampling": {"realisations": realisations, "samples": samples}, "line": game}
+
+
+def project(realisations=4, years=1, cases=5):
+    """The line game on continuous output, with prices, refine and risk."""
+    game = {
+        "leader_site": "hill",
+        "follower_site": "field",
+        "capacity_mw": spaced(400, 81),
+        "refine": True,
+        "scenarios": [{"name": "fee", "fee": spaced(0.5, cases)}],
+    }
+    sampling = {"realisations": realisations, "years": years}
+    return {"sites": SITES, "demand": EXAMPLE, "price": EXAMPLE, "sampling": sampling, "risk": {}, "line": game}
+
+
+def risk(sites=3):
+    return {"sites": {f"site {number}": {"wind": EXAMPLE} for number in range(sites)}, "risk": {}}
+
+
+def connection(realisations=4, generators=6, constraints=3):
+    queue = [{"name": f"g{n}", "site": list(SITES)[n % 2], "capacity_mw": 10, "built": 0.8} for n in range(generators)]
+    effects = {plant["name"]: 1 - n % 3 / 4 for n, plant in enumerate(queue)}
+    game = {
+        "generators": queue,
+        "constraints": [{"name": n, "limit_mw": 3 * generators + n, "effects": effects} for n in range(constraints)],
+        "candidate": {"generator": "g4", "capacity_mw": [5, 10], "battery_mwh": [0, 10]},
+    }
+    return {"sites": SITES, "sampling": {"realisations": realisations, "years": 1}, "access": game}
+
+
+def entry(realisations=4, years=1, investors=6, lines=5):
+    firms = [
+        {"name": n, "site": list(SITES)[n % 2], "cost_per_mw_year": (170_000, 40_000)[n % 2] + 50 * n, "max_mw": 300}
+        for n in range(investors)
+    ]
+    game = {"investors": firms, "line_mw": spaced(200, lines), "fee": [0, 0.1]}
+    return {"sites": SITES, "sampling": {"realisations": realisations, "years": years}, "entry": game}
 
 
 def storage(realisations=2, samples=10_950, cells=41**2, cases=20):
@@ -57,7 +95,7 @@ def costs(scratch, name, game, sizes):
 
 
 def measure(scratch):
-    for game in (line, storage, access, sharing, leasing):
+    for game in (line, project, risk, connection, entry, storage, access, sharing, leasing):
         name = game.__name__
         costs(scratch, f"{name}-compiling", game, {})
         base, _ = costs(scratch, name, game, {})

@@ -1,8 +1,13 @@
 """Against stand-ins for the schedulers' commands. tests/workflow/test_slurm.py has the real Slurm."""
 
+import os
+import re
+import shlex
+
 import pytest
 
 from gridstake._cli.job_status import pbs_status, slurm_status
+from tests.workflow.running import ROOT, gridstake
 
 
 @pytest.fixture
@@ -48,3 +53,22 @@ def test_slurm(commands, scripts, status):
 def test_pbs(commands, script, status):
     commands(qstat=script)
     assert pbs_status("12.server") == status
+
+
+def test_the_pbs_recipe_of_the_docs_runs_a_study(tmp_path, monkeypatch):
+    """As PBS does, the stand-in starts each job in another folder."""
+    pytest.importorskip("snakemake_executor_plugin_cluster_generic", reason="needs the `cluster` extra")
+    (tmp_path / "qsub").write_text(
+        f'#!/bin/bash\necho "$@" >> {tmp_path}/asked; cd /; sh "${{@: -1}}" >&2; echo $?.pbs'
+    )
+    (tmp_path / "qstat").write_text('#!/bin/sh\nprintf " job_state = F\\n Exit_status = %s\\n" "${2%.pbs}"')
+    for command in ("qsub", "qstat"):
+        (tmp_path / command).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    (tmp_path / "my.yaml").write_text("sites: {a: {wind: {files: example}}}\nsampling: {samplers: historic}")
+    recipe = re.search(
+        r"gridstake (run my.yaml --profile cluster.*?)```", (ROOT / "docs/clusters.md").read_text(), re.S
+    )
+    done = gridstake(*shlex.split(recipe[1].replace("\\\n", "")), "--seconds-between-status-checks", 1, cwd=tmp_path)
+    assert done.returncode == 0, done.stdout
+    assert re.search(r"ncpus=\d+:mem=\d+mb -l walltime=\d+0 ", (tmp_path / "asked").read_text())

@@ -1,8 +1,10 @@
 """A study small enough to run many times, on files of its own."""
 
 import polars as pl
+import yaml
 
 from gridstake._series.example.weather import example_wind
+from tests.workflow.running import ROOT
 
 
 def small_study(folder, **line):
@@ -25,6 +27,34 @@ def small_study(folder, **line):
             **line,
         },
     }
+
+
+def every_game(folder):
+    """The small study with all six games, risk and convergence, each as small as it can be."""
+    released = {
+        game: yaml.safe_load((ROOT / "tests" / "released" / f"{game}.yaml").read_text(encoding="utf-8"))[game]
+        for game in ("storage", "sharing", "leasing")
+    }
+    queue = [{"name": site, "site": site, "capacity_mw": 20} for site in ("leader", "follower")]
+    firms = [
+        {"name": site, "site": site, "cost_per_mw_year": 150_000, "max_mw": 200} for site in ("leader", "follower")
+    ]
+    return (
+        small_study(folder, refine=True)
+        | released
+        | {
+            "sampling": {"samplers": ["blocks"], "realisations": 3, "years": 1},
+            "convergence": {"samples": [1000], "realisations": [10]},
+            "risk": {"price": 0.1},
+            "access": {
+                "rules": ["lifo"],
+                "generators": queue,
+                "constraints": [{"name": "grid", "limit_mw": 25, "effects": {"leader": 1, "follower": 0.8}}],
+                "candidate": {"generator": "follower", "capacity_mw": [10, 20], "battery_mwh": [0, 10]},
+            },
+            "entry": {"investors": firms, "line_mw": [0, 50], "fee": [0.1]},
+        }
+    )
 
 
 def tables(results):

@@ -14,7 +14,7 @@ from gridstake import GridstakeError, GridstakeWarning
 from gridstake._core.parquet import read_notes
 from gridstake._workflow.folder import check_room
 from tests.workflow.running import GRIDSTAKE, gridstake, run, write_study
-from tests.workflow.studies import assert_same_tables, small_study, tables
+from tests.workflow.studies import assert_same_tables, every_game, small_study, tables
 
 
 @pytest.fixture(scope="module")
@@ -63,6 +63,16 @@ def test_a_run_killed_at_three_stages_goes_on_and_a_second_run_is_turned_away(tm
     assert not {"ingest", "samples", "line_payoffs"} & set(finished.jobs)
     assert not list(results.rglob("*.partial"))
     assert_same_tables(tables(finished.results), clean.tables)
+
+
+def test_every_game_goes_on_after_kills_to_the_tables_of_a_clean_run(tmp_path):
+    whole, broken = tmp_path / "whole", tmp_path / "broken"
+    expected, study = tables(run(whole, every_game(whole)).results), every_game(broken)
+    results = broken / "results" / "small"
+    for made in ("risk/*.parquet", ".work/entry/**/*.parquet", "access/*.parquet", "leasing/*.parquet"):
+        with started(broken, study):
+            wait_for(results, made)
+    assert_same_tables(tables(run(broken, study).results), expected)
 
 
 @pytest.fixture

@@ -3,22 +3,21 @@
 import re
 
 import pytest
-import yaml
 
 from tests.workflow.running import ROOT, gridstake, write_study
+from tests.workflow.studies import every_game
 
 
 @pytest.fixture(scope="module")
 def ask(tmp_path_factory):
-    folder, study = tmp_path_factory.mktemp("everything"), {}
-    for name in ("convergence", "sharing", "leasing", "storage", "entry", "connection"):
-        study |= yaml.safe_load((ROOT / "config" / f"{name}.yaml").read_text())
-    path = write_study(folder, study)
+    """Access has other rules for made-up wind than for the record, so it takes two studies to reach them all."""
+    folder = tmp_path_factory.mktemp("everything")
+    studies = write_study(folder, every_game(folder) | {"sampling": {"samplers": ["gibbs"]}}), "access"
 
     def snakemake(*options):
-        done = gridstake("run", path, *options, cwd=folder)
-        assert done.returncode == 0, done.stdout
-        return done.stdout
+        done = [gridstake("run", study, *options, cwd=folder) for study in studies]
+        assert [each.returncode for each in done] == [0, 0], [each.stdout for each in done]
+        return [each.stdout for each in done]
 
     return snakemake
 
@@ -26,12 +25,12 @@ def ask(tmp_path_factory):
 @pytest.fixture(scope="module")
 def jobs(ask):
     """Each job's rule, and the fields that a dry run lists for it."""
-    found = re.findall(r"rule (\w+):\n((?: +\w+: .*\n)+)", ask("--dry-run"))
+    found = re.findall(r"rule (\w+):\n((?: +\w+: .*\n)+)", "".join(ask("--dry-run")))
     return [(rule, dict(line.strip().split(": ", 1) for line in fields.splitlines())) for rule, fields in found]
 
 
 def test_snakemakes_lint_is_clean(ask):
-    assert "good condition" in ask("--lint")
+    assert all("good condition" in said for said in ask("--lint"))
 
 
 def test_every_step_has_a_rule_that_states_its_memory_and_time(jobs):
@@ -43,7 +42,7 @@ def test_every_step_has_a_rule_that_states_its_memory_and_time(jobs):
 
 
 def test_some_file_of_every_job_is_a_target_so_a_crash_cannot_hide_it(jobs):
-    targets = set(dict(jobs)["all"]["input"].split(", "))
+    targets = {path for rule, job in jobs if rule == "all" for path in job["input"].split(", ")}
     hidden = {rule for rule, job in jobs if "output" in job and not targets & set(job["output"].split(", "))}
     assert {rule for rule in hidden if not rule.startswith("clear_")} == {"report_libraries"}
 
