@@ -8,6 +8,7 @@ from collections import Counter
 
 import pytest
 
+from gridstake._core.fingerprint import PACKAGE, reached
 from gridstake._workflow.registry import GAMES
 from tests.workflow.running import GRIDSTAKE, ROOT, write_study
 
@@ -29,6 +30,12 @@ def test_only_a_games_own_files_reach_into_it(game):
     }
     # The public `payoffs` and `equilibria` are the line game's.
     assert {path for path in naming if not any(map(path.is_relative_to, own))} <= {LIBRARY / "__init__.py"}
+
+
+def test_every_query_is_in_some_steps_fingerprint():
+    steps = [*(ROOT / "scripts" / "steps").rglob("*.py"), *(game.source("report.chapter") for game in GAMES.values())]
+    covered = {path.relative_to(PACKAGE) for path in reached(*steps) if path.suffix == ".sql"}
+    assert {path.relative_to(LIBRARY) for path in LIBRARY.rglob("*.sql")} == covered
 
 
 def test_a_game_added_as_the_page_says_runs_to_the_report(tmp_path):

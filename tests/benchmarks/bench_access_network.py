@@ -14,9 +14,10 @@ from scipy import signal, special
 from gridstake._core.parquet import Notes, writer
 from gridstake._games.access.model.compare import compare
 from gridstake._games.access.model.network import Network
-from gridstake._games.access.model.weather import Draw, recorded
+from gridstake._games.access.model.weather import recorded
 from gridstake._games.access.record import recorded_hours, usable_hours
 from gridstake._games.access.study import Access
+from gridstake._sampling.draw import Draw
 from gridstake._series.record import Record
 from gridstake._series.study import Uses
 from gridstake._series.tables import RECORD

@@ -78,11 +78,15 @@ def _read(path: Path, content: bytes) -> _Code:
     return _Code(hashlib.sha256(repr(words).encode()).digest(), frozenset(filter(Path.is_file, used)))
 
 
-def fingerprint(*paths: Path) -> str:
-    """Hash `paths`, the library modules that they import at any depth, and the data files that those name."""
+def reached(*paths: Path) -> dict[Path, _Code]:
+    """`paths`, the library modules that they import at any depth, and the data files that those name."""
     seen: dict[Path, _Code] = {}
     pending = set(paths)
     while pending:
         seen |= {path: _read(path, path.read_bytes()) for path in pending}
         pending = {used for path in pending for used in seen[path].used} - seen.keys()
-    return hashlib.sha256(b"".join(sorted(code.digest for code in seen.values()))).hexdigest()[:16]
+    return seen
+
+
+def fingerprint(*paths: Path) -> str:
+    return hashlib.sha256(b"".join(sorted(code.digest for code in reached(*paths).values()))).hexdigest()[:16]

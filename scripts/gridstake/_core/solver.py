@@ -1,7 +1,6 @@
 """HiGHS, given a problem as arrays.
 
-HiGHS's tolerances are absolute, and apply to the numbers as given. `Programme` scales them, and is the way in for
-any problem in money or physical units. The plain functions are for problems whose numbers are already near 1.
+HiGHS's tolerances are absolute, and apply to the numbers as given. `Programme` scales them first.
 """
 
 from collections.abc import Sequence
@@ -52,7 +51,7 @@ class Programme:
         integers: int = 0,
     ) -> None:
         self._units, self._row_units = units, np.empty(0)
-        self._solver = maximising(np.zeros(len(units)), lower / units, upper / units, (), integers=integers)
+        self._solver = _silent_solver(lower / units, upper / units, integers)
         self.aim(objective)
         for rows in constraints:
             self.add(rows)
@@ -67,7 +66,7 @@ class Programme:
         matrix = _matrix(rows) @ sparse.diags_array(self._units)
         largest = abs(matrix).max(axis=1).toarray().ravel()
         units = np.where(largest > 0, largest / _LARGEST, self._objective_unit)
-        add_rows(self._solver, (sparse.diags_array(1 / units) @ matrix, rows[1] / units, rows[2] / units))
+        _add_rows(self._solver, (sparse.diags_array(1 / units) @ matrix, rows[1] / units, rows[2] / units))
         self._row_units = np.append(self._row_units, units)
 
     def limit_rows(self, rows: Integers, lowest: Floats, highest: Floats) -> None:
@@ -82,7 +81,7 @@ class Programme:
         """Solve as far as HiGHS's `options` allow, from a known solution or else from the last."""
         if start is not None:
             self._solver.setSolution(len(start), np.arange(len(start)), start / self._units)
-        levels, bound, finished = search(self._solver, **options)
+        levels, bound, finished = _search(self._solver, **options)
         return Found(None if levels is None else levels * self._units, bound * self._objective_unit, finished)
 
     def duals(self) -> tuple[Floats, Floats]:
@@ -98,23 +97,15 @@ def checked_bound(bound: float, known: float, tolerance: float) -> float:
     return max(bound, known)
 
 
-def maximising(
-    objective: Floats, lower: Floats, upper: Floats | Integers, constraints: Sequence[Rows], *, integers: int = 0
-) -> Any:
-    """A silent solver that holds the problem, whose first `integers` columns are whole numbers.
-
-    It keeps to one thread, so the cores cannot change a result.
-    """
+def _silent_solver(lower: Floats, upper: Floats, integers: int) -> Any:
+    """It keeps to one thread, so the cores cannot change a result."""
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)
-    solver.addVars(len(objective), lower, upper)
-    solver.changeColsCost(len(objective), np.arange(len(objective)), objective)
+    solver.addVars(len(lower), lower, upper)
     solver.changeObjectiveSense(highspy.ObjSense.kMaximize)
     if integers:
         solver.changeColsIntegrality(integers, np.arange(integers), np.full(integers, highspy.HighsVarType.kInteger))
-    for rows in constraints:
-        add_rows(solver, rows)
     return solver
 
 
@@ -122,7 +113,7 @@ def _matrix(rows: Rows) -> Any:
     return sparse.csr_array(rows[0] if rows[0].ndim == 2 else rows[0][None])
 
 
-def add_rows(solver: Any, rows: Rows) -> None:
+def _add_rows(solver: Any, rows: Rows) -> None:
     matrix = _matrix(rows)
     count = matrix.shape[0]
     lowest, highest = (np.full(count, limit, dtype=float) for limit in rows[1:])
@@ -131,12 +122,7 @@ def add_rows(solver: Any, rows: Rows) -> None:
         raise SolverError("refused a constraint")
 
 
-def optimum(solver: Any) -> Floats | None:
-    """Solve a bounded linear programme. None means that it is infeasible."""
-    return search(solver).levels
-
-
-def search(solver: Any, **options: float) -> Found:
+def _search(solver: Any, **options: float) -> Found:
     """Solve a bounded programme as far as HiGHS's `options` allow."""
     for name, value in options.items():
         solver.setOptionValue(name, value)

@@ -1,8 +1,10 @@
 """Each access rule, as what it does in one hour.
 
 Arrays are by generator, in order of connection, and then by network. The networks meet the same
-weather with different capacities: the comparison has one, and the line game has one for each pair of
+weather with different capacities: the line game has one for each pair of
 capacities. The loop over them is innermost and has no jumps, so it compiles to vector instructions.
+
+The games have faster forms of LIFO and Pro Rata, which remember nothing between hours. These are their definitions.
 
 A rule lowers `running`, each generator's MW, until it has taken `need`, the excess. A need of no more
 than `dust` counts as met, so that rounding never passes a turn on or renews a quota.

@@ -42,5 +42,5 @@ for (const panel of document.querySelectorAll(".panel")) {
   show();
 }
 
-// Paper cannot be unfolded.
+// Open collapsed tables before printing.
 addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((part) => (part.open = true)));

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 import polars as pl
 
+from gridstake._core.sections import Section
 from gridstake._sampling.study import Sampling
 
 
@@ -34,3 +35,14 @@ def realisations(
     for number in numbers:
         hours = draw(seeded(seed, sampler, number))
         yield hours.with_columns(sampler=pl.lit(sampler), realisation=number, step=pl.int_range(pl.len()))
+
+
+class Draw(Section):
+    """What decides a sampler's realisations, apart from the record. A rule passes it as a param."""
+
+    sampling: Sampling
+    sampler: str
+    seed: int
+
+    def realisations(self, record: pl.DataFrame, numbers: Iterable[int]) -> Iterator[pl.DataFrame]:
+        return realisations(record, self.sampling, self.sampler, self.seed, numbers)

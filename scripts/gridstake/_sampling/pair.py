@@ -6,10 +6,8 @@ from typing import NamedTuple, Self
 import polars as pl
 
 from gridstake._core.arrays import Floats
-from gridstake._core.sections import Section
 from gridstake._sampling.basis import Pair
-from gridstake._sampling.draw import realisations
-from gridstake._sampling.study import Sampling
+from gridstake._sampling.draw import Draw
 from gridstake._series.record import WIND_KN, Record
 from gridstake._series.study import DEMAND
 
@@ -51,15 +49,12 @@ def variables(hours: pl.DataFrame) -> list[str]:
     return [*sites, "demand_mw"]
 
 
-class PairDraw(Section):
+class PairDraw(Draw):
     """All that decides a sampler's realisations of a pair, apart from the record."""
 
     pair: Pair
-    sampling: Sampling
-    sampler: str
-    seed: int
 
     def of(self, record: Record, numbers: Iterable[int]) -> Iterator[pl.DataFrame]:
         """Rows of `pair_hours`, a realisation at a time."""
         hours = pair_hours(record, self.pair).drop("^.*_filled$")
-        return realisations(hours, self.sampling, self.sampler, self.seed, numbers)
+        return self.realisations(hours, numbers)

@@ -1,11 +1,20 @@
 """How realisations are shared out among files and jobs."""
 
 import math
+from typing import NamedTuple
 
 from gridstake._sampling.study import Convergence, Sampling
 
 _HOURS_PER_PART = 4_000_000
 _STEPS_PER_JOB = 100_000_000
+
+
+class Chunk(NamedTuple):
+    """One job's share of a game between a leader and a follower."""
+
+    realisations: range
+    rows: range
+    """Which of the leader's capacities."""
 
 
 def even_ranges(count: int, most: int, multiple: int = 1) -> list[range]:

@@ -62,6 +62,15 @@ def usual_spread(time: pl.Series, output: Floats) -> float:
     return _SPEED_SPREAD * float(np.interp(output.mean(), *_ELASTICITY))
 
 
+def better_year(output: Floats, spread: float) -> Floats:
+    """A site's output with `spread` more energy. As with more wind, calm hours and those at the peak gain nothing.
+
+    Scaling every hour would take plant past its rating, and so overstate what is curtailed.
+    """
+    room = output * (1 - output / max(output.max(), 1e-300))
+    return output + room * min(1, spread * output.mean() / max(room.mean(), 1e-300))
+
+
 def _variance_of_mean(weights: Floats, persistence: float) -> float:
     """Of a weighted mean of consecutive years, over the variance of one year."""
     apart = np.abs(np.subtract.outer(*[np.arange(len(weights))] * 2))

@@ -1,5 +1,6 @@
 """The `sampling`, `convergence` and `risk` sections."""
 
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
@@ -10,6 +11,12 @@ Sampler = Literal["gibbs", "blocks", "historic"]
 _Realisations = Annotated[int, Field(ge=2, le=100_000)]
 _Samples = Annotated[int, Field(ge=10, le=1_000_000)]
 _MAX_CONVERGENCE_STEPS = 10**11
+BEST_FIRST = ("blocks", "gibbs", "historic")
+
+
+def best_first(samplers: Iterable[str], *, order_matters: bool = False) -> list[str]:
+    """The first gives a report its headline. Gibbs comes last where the order of the hours matters, as to a battery."""
+    return sorted(samplers, key=lambda sampler: (order_matters and sampler == "gibbs", BEST_FIRST.index(sampler)))
 
 
 class Sampling(Section):

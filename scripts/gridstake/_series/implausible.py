@@ -58,18 +58,18 @@ def doubt_load(label: str, hours: pl.DataFrame, shaped: Callable[[pl.DataFrame],
         as_is = shaped(hours).join(clean, on="time", how="semi")["value"].abs().to_numpy().sum()
         change = as_is / (clean["value"].abs().to_numpy().sum() or 1) - 1
         if abs(change) < 0.0005:
-            return "The scaling of the other hours is not affected."
+            return ""
         way = "lower" if change < 0 else "higher"
-        return f"After shaping and scaling to the peak, that makes the other hours {abs(change):.1%} {way}."
+        return f"After shaping and scaling to the peak, that makes the other hours {abs(change):.1%} {way}. "
 
     if spikes.any() and high:
         time, value = hours.filter(spikes).top_k(1, by=size).row(0)
         warn(
             f"{label}: {value:,.6g} MW at {time:%Y-%m-%d %H:%M} is {abs(value) / high:.3g} times the usual peak, with "
-            f"{counted(int(spikes.sum()), 'such hour')} in all. {effect(spikes)} {_CURE}"
+            f"{counted(int(spikes.sum()), 'such hour')} in all. {effect(spikes)}{_CURE}"
         )
     if zeros.any() and not zeros.all():
         warn(
-            f"{label}: it is 0, or nearly, {_longest(hours, zeros)}, which may stand for no data. {effect(zeros)} "
+            f"{label}: it is 0, or nearly, {_longest(hours, zeros)}, which may stand for no data. {effect(zeros)}"
             f"{_CURE}"
         )

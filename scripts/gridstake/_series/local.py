@@ -48,7 +48,7 @@ def span(clock: pl.Series) -> str:
     return f"runs from {clock[0]:%Y-%m-%d} to {clock[-1]:%Y-%m-%d}"
 
 
-def doubt_seasons(days: float, label: str) -> None:
+def doubt_part_years(days: float, label: str) -> None:
     """Both games take the mean day of a record for that of a year."""
     if abs(days - _DAYS_A_YEAR * max(1, round(days / _DAYS_A_YEAR))) > _SPARE_DAYS:
         warn(

@@ -46,9 +46,9 @@ class Record:
         weight = np.maximum(price, 0) / (np.bincount(index, price) / hours)[index]
         return weight[prices["time"].search_sorted(time).to_numpy()]
 
-    def price_level(self) -> float:
-        """The mean of the price series: the level, where a game states no `price_per_mwh`."""
-        return float(self.series(PRICE)["value"].to_numpy().mean())
+    def price_level(self, stated: float | None = None) -> float:
+        """A game's `price_per_mwh`, or else the mean of the price series."""
+        return stated or float(self.series(PRICE)["value"].to_numpy().mean())
 
 
 def common_hours(times: Iterable[pl.Series]) -> pl.Series:

@@ -1,4 +1,4 @@
-"""The games, in the order of the report's chapters. No other module names one."""
+"""The games, in the order of the report's chapters. Only the public functions reach a game in any other way."""
 
 import importlib
 from collections.abc import Sequence

@@ -55,7 +55,7 @@ class Run:
 
     @property
     def remembered(self) -> str:
-        """A file that is lost if Snakemake's own record of this study is. Every rule with no other input reads it."""
+        """A marker kept among Snakemake's records. Every rule follows from it, so all rerun if those are lost."""
         return self.path(f"{MADE}/{Path(self.study.folder).name}.study")
 
     @property

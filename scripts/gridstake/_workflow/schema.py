@@ -17,7 +17,7 @@ def study_schema() -> str:
 
 
 def _as_written(part: Any, *, names: bool = False) -> Any:
-    """Allow what a study may leave to its reader: text that YAML takes for a number, and forms that overlap."""
+    """Loosen the schema to match the loader: numbers are allowed for text, and `oneOf` becomes `anyOf`."""
     if isinstance(part, list):
         return [_as_written(item) for item in part]
     if not isinstance(part, dict):

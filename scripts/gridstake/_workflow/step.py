@@ -120,6 +120,6 @@ def _explain(error: Exception, rule: str, log: Path) -> str:
     if isinstance(error, MemoryError) or "OutOfMemory" in cause:
         return f"{rule} ran out of memory. Run again with `--retries 2`, which asks for more, or shrink the study."
     return (
-        f"{rule} failed ({cause}). Finished work is kept; run the same command again once that is mended. Details: "
+        f"{rule} failed ({cause}). Finished work is kept; run the same command again after fixing the cause. Details: "
         f"{log}"
     )

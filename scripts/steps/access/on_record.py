@@ -1,8 +1,9 @@
 from gridstake._games.access.drawn import HOURS
 from gridstake._games.access.model.compare import compare
-from gridstake._games.access.model.weather import Draw, chained, recorded
+from gridstake._games.access.model.weather import chained, recorded
 from gridstake._games.access.record import recorded_hours, shear, wind_pair
 from gridstake._games.access.study import Access
+from gridstake._sampling.draw import Draw
 from gridstake._series.record import Record
 from gridstake._series.study import Turbine
 from gridstake._series.tables import SERIES

@@ -13,8 +13,9 @@ from gridstake._games.access.model.compare import compare
 from gridstake._games.access.model.hours import Hours
 from gridstake._games.access.model.network import Network
 from gridstake._games.access.model.risk import candidate_risk
-from gridstake._games.access.model.weather import Draw, chained, recorded, synthetic
+from gridstake._games.access.model.weather import chained, recorded, synthetic
 from gridstake._games.access.summary import summarise
+from gridstake._sampling.draw import Draw
 from gridstake._sampling.study import Risk
 from gridstake._series.assemble import assemble
 from gridstake._series.read import read_feed

@@ -4,8 +4,8 @@ import pytest
 from scipy import optimize
 
 from gridstake._core.errors import GridstakeWarning
-from gridstake._games.access.model.risk import better_year, possible_queues
-from gridstake._sampling.risk import outlook, usual_spread
+from gridstake._games.access.model.risk import possible_queues
+from gridstake._sampling.risk import better_year, outlook, usual_spread
 from tests.games.access.comparing import Played, play, series, study_of
 
 YEARS = (8784, 8760, 8760)

@@ -6,7 +6,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from gridstake._games.entry.cases import solve
-from gridstake._games.entry.hours import Draw
+from gridstake._games.entry.hours import EntryDraw
 from gridstake._grid.money import present_years
 from gridstake._series.record import Record
 from gridstake._workflow.registry import GAMES
@@ -41,7 +41,7 @@ def done(tmp_path_factory):
 
 def test_the_tables_hold_each_realisation_and_all_together(done):
     study, record = Study(**STUDY), Record(done.folder / "inputs/record.parquet")
-    draw = Draw(uses=study.entry.uses(study), sampling=study.sampling, sampler="gibbs", seed=study.seed)
+    draw = EntryDraw(uses=study.entry.uses(study), sampling=study.sampling, sampler="gibbs", seed=study.seed)
     stored = {name: done.results.table(f"entry_{name}") for name in ("equilibria", "plan_equilibria")}
     assert stored["equilibria"].height == (3 + 1) * 6 * 3 * 3
     for hours, rows in (

@@ -42,7 +42,7 @@ def record_samplers(access: Access, basis: Basis) -> list[str]:
 def gibbs_fault(access: Access, basis: Basis) -> str | None:
     """Why Gibbs cannot serve, if it cannot."""
     if access.has_files or len(set(access.series)) != 2 or not all(basis.all_sites[s].wind for s in access.series):
-        return "draws only two wind sites that generators name by `site`"
+        return "needs exactly two wind sites, each given by a generator's `site` key"
     if access.constraints or access.candidate or any(generator.battery for generator in access.generators):
         return "keeps no calendar, which constraints, batteries and candidates need"
     return None

@@ -9,6 +9,7 @@ from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake
 from gridstake._games.access.parts import Candidate, Constraint, Generator, Limit, Weibull
 from gridstake._games.game import GameSection
+from gridstake._grid.money import USUAL_PRICE, with_price_settled
 from gridstake._sampling.basis import Basis
 from gridstake._series.sources import TimeZone
 from gridstake._series.study import PRICE, Demand, Feed, Flow, Uses, Wind
@@ -77,7 +78,9 @@ class Access(GameSection):
     max_gap_hours: int = _shared(Wind, "max_gap_hours")
     resolution_kn: float = _shared(Wind, "resolution_kn")
     price_per_mwh: float | None = Field(
-        74.3, gt=0, description="The level of what a MWh sells for. Unset in a study with `price`: that series' mean."
+        USUAL_PRICE,
+        gt=0,
+        description="The level of what a MWh sells for. Unset in a study with `price`: that series' mean.",
     )
     currency: str = Field("£", max_length=8, description="The symbol that the report shows.")
 
@@ -119,7 +122,7 @@ class Access(GameSection):
             )
         if self.weibull and self.weibull.years > 1 and self.flows:
             raise mistake("weibull", "the constraints' flows set the length of a realisation. Remove `years`.")
-        # The default is the line paper's peak, which would pass for a limit of the user's own.
+        # Require `peak_mw`: its default would silently rescale the user's demand.
         if self.demand and self.demand.files and "peak_mw" not in self.demand.model_fields_set:
             raise mistake(
                 "demand", "its size is not given. Add `peak_mw: null` to keep the files' own MW, or a peak to scale to."
@@ -192,19 +195,15 @@ class Access(GameSection):
                 raise mistake("weibull", f"this draws wind, and '{generator.name}' is not at a wind site. Remove it.")
         for name in (feed.name for feed in self.feeds(basis) if feed.name in basis.all_sites):
             raise ValueError(f"the record keeps the name '{name}' for a series of this section. Rename that site.")
-        if self.price_per_mwh is None and not basis.price:
-            raise mistake("price_per_mwh", "the study has no `price` to take the level from. Give a number.")
 
         settled: dict[str, Any] = {}
-        if basis.price and "price_per_mwh" not in self.model_fields_set:
-            settled["price_per_mwh"] = None
         if not self.has_one_plain_limit and (others := [rule for rule in self.rules if rule not in _NETWORK_RULES]):
             if "rules" in self.model_fields_set:
                 raise mistake(
                     "rules", f"`{others[0]}` needs a single constraint with every effect 1. Use `lifo` or `pro_rata`."
                 )
             settled["rules"] = _NETWORK_RULES
-        return self.model_copy(update=settled)
+        return with_price_settled(self, has_series=basis.price is not None).model_copy(update=settled)
 
     def feeds(self, basis: Basis) -> list[Feed]:
         found: dict[str, Feed] = {}

@@ -12,7 +12,21 @@ from gridstake._core.table import Table
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import CONSTRAINTS, OUTCOMES, summaries
 
-_SQL = Path(__file__).with_name("sql")
+_FILES = (
+    "bands.sql",
+    "candidate.sql",
+    "causes.sql",
+    "constraints.sql",
+    "fairness.sql",
+    "fairness_bands.sql",
+    "month_hour.sql",
+    "outcomes.sql",
+    "risk.sql",
+    "timing.sql",
+    "winds.sql",
+)
+"""Named in full, so that the fingerprint of the step covers them."""
+_QUERIES = {f"access_{Path(name).stem}": Path(__file__).with_name("sql") / name for name in _FILES}
 
 
 def summarise(database: Database, access: Access, price_level: float) -> Iterator[tuple[Table, pl.DataFrame]]:
@@ -27,7 +41,7 @@ def summarise(database: Database, access: Access, price_level: float) -> Iterato
     database.load("constraints", names.with_row_index("position", 1))
     for table in summaries(access):
         rows = database.query(
-            _SQL / f"{table.name.removeprefix('access_')}.sql",
+            _QUERIES[table.name],
             hours_a_year=HOURS_A_YEAR,
             is_connection=access.is_connection,
             candidate_price=None if index is None else prices[index],

@@ -106,7 +106,7 @@ def _in_turn(market: Market) -> Callable[[Floats], Floats]:
 
 
 class _AtOnce:
-    """The same under Pro Rata. Each answer starts from those to the nearest sizes of the leader."""
+    """The followers' simultaneous response under Pro Rata, starting from that to the leader's nearest sizes."""
 
     def __init__(self, market: Market) -> None:
         self._market = market

@@ -8,11 +8,8 @@ import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._core.sections import Section
-from gridstake._games.entry.study import Entry
-from gridstake._sampling.draw import realisations
+from gridstake._sampling.draw import Draw
 from gridstake._sampling.pair import ROLES
-from gridstake._sampling.study import Sampling
 from gridstake._series.record import WIND_KN, Record
 from gridstake._series.study import DEMAND, PRICE, Uses
 
@@ -55,13 +52,10 @@ def _columns(sites: int) -> list[str]:
     return [f"{ROLES[site] if site < len(ROLES) else site}_output" for site in range(sites)]
 
 
-class Draw(Section):
-    """All that decides a sampler's realisations, apart from the record."""
+class EntryDraw(Draw):
+    """Draws the investors' sites, with any demand and price."""
 
     uses: Uses
-    sampling: Sampling
-    sampler: str
-    seed: int
 
     def each(self, record: Record, numbers: Iterable[int]) -> Iterator[Hours]:
         return (Hours.of(self.uses.sites, [hours]) for hours in self._drawn(record, numbers))
@@ -77,8 +71,4 @@ class Draw(Section):
         if self.sampler == "gibbs":
             for role, site in zip(ROLES, sites, strict=True):
                 columns[f"{role}_wind_kn"] = record.values(time, site, WIND_KN)
-        return realisations(pl.DataFrame({"time": time, **columns}), self.sampling, self.sampler, self.seed, numbers)
-
-
-def price_level(entry: Entry, record: Record) -> float:
-    return entry.price_per_mwh or record.price_level()
+        return self.realisations(pl.DataFrame({"time": time, **columns}), numbers)

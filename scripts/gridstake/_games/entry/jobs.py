@@ -10,7 +10,7 @@ from gridstake._sampling.parts import even_ranges, label
 
 _SECONDS_A_JOB = 15
 _MOST_JOBS = 48
-"""For one sampler, about."""
+"""The approximate limit on jobs for each sampler."""
 _LEADER_SIZES = 250
 """About how many of its sizes a leader tries."""
 _LONG_SECONDS = 1200
@@ -23,7 +23,7 @@ class Chunk(NamedTuple):
 
 
 class Work(NamedTuple):
-    """One sampler's."""
+    """Estimates of time and memory for one sampler."""
 
     entry: Entry
     realisations: int

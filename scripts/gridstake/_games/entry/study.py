@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from gridstake._core.errors import suggestion
 from gridstake._core.sections import MAX_CASES, OneOrMore, Section, Sweep, distinct, mistake, values
 from gridstake._games.game import GameSection
-from gridstake._grid.money import annuity_factor
+from gridstake._grid.money import USUAL_PRICE, annuity_factor, with_price_settled
 from gridstake._sampling.basis import Basis
 from gridstake._series.study import DEMAND, PRICE, Uses
 
@@ -15,7 +15,6 @@ PRO_RATA, LIFO, ONE_OWNER = "pro_rata", "lifo", "one_owner"
 MAX_INVESTORS = 200
 _MAX_MW = 1_000_000
 _MAX_ROWS = 20_000_000
-_USUAL_PRICE = 74.3
 
 
 class Investor(Section):
@@ -58,7 +57,7 @@ class Entry(GameSection):
     line_cost_per_mw_year: float = Field(0, ge=0, le=1e12, description="What a MW of line costs its owner each year.")
     fee: Sweep = Field(0, description="The fees to compare: the share of a delivered MWh's earning paid to the owner.")
     price_per_mwh: float | None = Field(
-        None, gt=0, le=1e9, description=f"The price level. Unset: the mean of `price`, or {_USUAL_PRICE} without one."
+        USUAL_PRICE, gt=0, le=1e9, description="The price level. Unset in a study with `price`: that series' mean."
     )
     rules: Annotated[tuple[Literal["pro_rata", "lifo", "one_owner"], ...], OneOrMore, AfterValidator(distinct)] = Field(
         ("pro_rata", "lifo"), description="Either or both of `pro_rata` and `lifo`. `one_owner` is always solved."
@@ -115,9 +114,11 @@ class Entry(GameSection):
                 f"its investors, rules, lines, fees and realisations make {rows:,} rows; the limit is {_MAX_ROWS:,}. "
                 "Use larger steps, or fewer sampling.realisations."
             )
-        if self.price_per_mwh is None and basis.price is None:
-            return self.model_copy(update={"price_per_mwh": _USUAL_PRICE})
-        return self
+        return with_price_settled(self, has_series=basis.price is not None)
+
+    @property
+    def life_years(self) -> float:
+        return self.horizon_years
 
     def uses(self, basis: Basis) -> Uses:
         taken = {investor.site for investor in self.investors}

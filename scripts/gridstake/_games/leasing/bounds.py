@@ -39,7 +39,7 @@ class TariffBounds:
         )
 
     def highest(self, worth: Floats) -> Floats:
-        """The allowed tariffs that maximise `worth @ tariffs`: the mean's room goes first to where it earns most."""
+        """The allowed tariffs that maximise `worth @ tariffs`. The most profitable blocks rise first, to the cap."""
         tariffs = np.where((worth > 0) & (self.load_shares == 0), self.upper, self.lower)
         blocks = np.flatnonzero((worth > 0) & (self.load_shares > 0))
         for block in sorted(blocks, key=lambda block: -worth[block] / self.load_shares[block]):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
 from gridstake._core.errors import listing
-from gridstake._sampling.parts import even_ranges, label
+from gridstake._sampling.parts import Chunk, even_ranges, label
 from gridstake._series.study import Site
 
 BATCH = 16
@@ -23,12 +23,6 @@ _IN_ORDER = {"rota": 3e-9, "frr": 4e-9}
 """The seconds for each hour of a cell, under the rules that must pass over the hours in order."""
 _JOB_SECONDS = 300
 _LONG_SECONDS = 1800
-
-
-class Chunk(NamedTuple):
-    realisations: range
-    rows: range
-    """Which of the leader's capacities."""
 
 
 class Work(NamedTuple):

@@ -52,7 +52,7 @@ def refined(
     if len(grid) == 1:
         return grid.repeat(len(columns)), grid.repeat(len(columns))
     top = {name: values[-1, -1] for name, values in table.items()}
-    # Costs for each MW, in MWh earned a year. A tie's worth on top sends ties to the smaller capacity.
+    # Costs for each MW, in MWh earned a year. Adding the tie tolerance lets the smaller capacity win a tie.
     leader, follower = (
         (terms.plant_cost(top, role) / terms.worth + TIE * top[f"{role}_generated_mwh"]) / grid[-1]
         for role in ("leader", "follower")

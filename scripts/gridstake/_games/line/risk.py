@@ -16,7 +16,7 @@ from gridstake._games.line.study import Money
 from gridstake._games.line.tables import RISK, SCALES, WHAT_IF, slider_fees
 from gridstake._games.line.terms import Terms
 from gridstake._sampling.pair import ROLES
-from gridstake._sampling.risk import Outlook, outlook, usual_spread, whole_years
+from gridstake._sampling.risk import Outlook, better_year, outlook, usual_spread, whole_years
 from gridstake._sampling.study import Risk
 
 _YEARS_MADE_WINDIER = 3
@@ -70,12 +70,8 @@ class RealYears:
         return mean, pl.concat(found)
 
     def _windier(self, hours: Hours) -> Hours:
-        """With each site's energy up by its usual spread. As with more wind, calm and full hours gain nothing."""
-        raised = {}
-        for role, output, spread in zip(ROLES, hours[:2], self._spreads, strict=True):
-            room = output * (1 - output)
-            raised[role] = output + room * min(1, spread * output.mean() / max(room.mean(), 1e-300))
-        return hours._replace(**raised)
+        leader, follower = map(better_year, hours[:2], self._spreads)
+        return hours._replace(leader=leader, follower=follower)
 
     def _outlay(self, terms: Terms, energies: Energies, role: str) -> Floats:
         """What `risk.capex` applies to. Without `costs`, a plant's share of the price is all that is known of it."""

@@ -14,16 +14,14 @@ from gridstake._core.sections import (
     cases,
     check_scenarios,
     distinct,
-    mistake,
 )
 from gridstake._games.game import PairSection
-from gridstake._grid.money import present_years
+from gridstake._grid.money import USUAL_PRICE, present_years, with_price_settled
 from gridstake._sampling.basis import Basis, Pair
+from gridstake._sampling.study import best_first
 
 AccessRule = Literal["pro_rata", "lifo", "rota", "frr", "pro_rata_lifetime"]
 REFINABLE = ("pro_rata", "lifo")
-SAMPLERS = ("blocks", "gibbs", "historic")
-"""The best for a decision first."""
 
 
 class LineScenario(Scenario):
@@ -49,7 +47,7 @@ class PlantCosts(Section):
     opex_per_kw_year: float = Field(0, ge=0, description="The cost of running, paid at the end of each year.")
 
     def per_mw(self, years: float) -> float:
-        """Over a life that is worth `years` today."""
+        """The present cost of a MW. `years` is the present value of 1 a year over its life."""
         return 1000 * (self.capex_per_kw + years * self.opex_per_kw_year)
 
 
@@ -62,7 +60,9 @@ class Money(Section):
     """The keys that turn energy into profit. Changing one never reruns the payoffs."""
 
     price_per_mwh: float | None = Field(
-        74.3, gt=0, description="What a delivered MWh sells for, on average. Unset with a `price` series: its mean."
+        USUAL_PRICE,
+        gt=0,
+        description="What a delivered MWh sells for, on average. Unset with a `price` series: its mean.",
     )
     line_cost: float = Field(230e6, ge=0, description="The cost of the line, paid at the start.")
     horizon_years: float = Field(145_077 / 8760, gt=0, le=200, description="The life of the project.")
@@ -141,11 +141,7 @@ class Line(Money, PairSection):
         return Pair(leader=self.leader_site, follower=self.follower_site, priced=basis.price is not None)
 
     def within(self, basis: Basis) -> Self:
-        if self.price_per_mwh is None and basis.price is None:
-            raise mistake("price_per_mwh", "give a number, or add a `price` section to take the mean of.")
-        line = super().within(basis)
-        unstated = basis.price and "price_per_mwh" not in self.model_fields_set
-        return line.model_copy(update={"price_per_mwh": None}) if unstated else line
+        return with_price_settled(super().within(basis), has_series=basis.price is not None)
 
     @property
     def life_years(self) -> float:
@@ -156,4 +152,4 @@ class Line(Money, PairSection):
 
     def lead(self, samplers: Iterable[str]) -> dict[str, str]:
         """The sampler and rule that the headline figures come from."""
-        return {"sampler": min(samplers, key=SAMPLERS.index), "access_rule": self.access_rules[0]}
+        return {"sampler": best_first(samplers)[0], "access_rule": self.access_rules[0]}

@@ -20,9 +20,7 @@ TIE = 1e-9
 
 def with_level(money: _Money, record: str | Path) -> _Money:
     """With the mean of the record's price series as its price, if it states none."""
-    if money.price_per_mwh is not None:
-        return money
-    return money.model_copy(update={"price_per_mwh": Record(record).price_level()})
+    return money.model_copy(update={"price_per_mwh": Record(record).price_level(money.price_per_mwh)})
 
 
 def case_table(money: Money) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from gridstake._core.sections import cases, values
 from gridstake._games.storage.slips import slips
 from gridstake._games.storage.study import Storage
 from gridstake._sampling.basis import Basis
-from gridstake._sampling.parts import even_ranges, label
+from gridstake._sampling.parts import Chunk, even_ranges, label
 from gridstake._sampling.study import Sampling
 from gridstake._series.study import Uses
 
@@ -26,12 +26,6 @@ _SELF_DISCHARGE_SLOWS = 1.8
 _BYTES_AN_OUTCOME = 24
 _LONG_CORE_HOURS = 1
 _LONG_RECORD_YEARS = 10
-
-
-class Chunk(NamedTuple):
-    realisations: range
-    rows: range
-    """Which of the leader's capacities."""
 
 
 class Size(NamedTuple):

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from gridstake._core.sections import Range, Scenario, Sweep, cases, check_scenarios, mistake, values
 from gridstake._games.game import PairSection
 from gridstake._grid.efficiencies import Efficiencies
+from gridstake._grid.money import USUAL_PRICE
 
 _MAX_PLANE = 10_000_000
 """Pairs of the followers' choices. Their energies are held in memory together, which this keeps near 1 GB."""
@@ -80,7 +81,7 @@ class Storage(PairSection):
         description="Demand at the plants' end of the line, as a fraction of that at the far end.",
     )
     price_per_mwh: float = Field(
-        74.3,
+        USUAL_PRICE,
         gt=0,
         description="What a delivered MWh sells for, in every hour. This game does not use a `price` series.",
     )

@@ -20,7 +20,7 @@ from gridstake._games.access.model.weather import Weather, who_is_built
 from gridstake._games.access.study import Access
 
 _SCANT = 0.1
-"""A month or an hour of the day that is held under this share as often as the commonest is too little to scale up."""
+"""A month or an hour of the day is left out if it has under this share of the data of the best-covered one."""
 _LABELS = {"sampler": pl.String, "correlation": pl.Float64, "realisation": pl.Int64, "access_rule": pl.String}
 _Columns = dict[str, np.ndarray]
 

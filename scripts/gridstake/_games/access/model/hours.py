@@ -55,8 +55,10 @@ def by_period(years: Floats) -> Floats:
 def doubt_months(what: str, slot: Integers) -> None:
     years = years_held(slot).mean(axis=1)
     if years.max() > _MOST_UNEVEN * years.min():
-        most, least = (f"{calendar.month_name[int(at) + 1]} {years[at]:.1f}" for at in (years.argmax(), years.argmin()))
+        most, least = (
+            f"{years[at]:.1f} years of {calendar.month_name[int(at) + 1]}" for at in (years.argmax(), years.argmin())
+        )
         warn(
-            f"access: {what} holds {most} times and {least} times. Every hour counts alike in a year's totals, so "
-            "they lean towards the months held most. Give whole years."
+            f"access: {what} has {most} but {least}. Yearly totals are biased towards the months that it has most "
+            "of. Give whole years."
         )

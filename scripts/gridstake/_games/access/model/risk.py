@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
-from scipy import optimize, special
+from scipy import special
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.calendar import HOURS_A_YEAR
@@ -20,13 +20,12 @@ from gridstake._games.access.model.hours import Hours
 from gridstake._games.access.model.network import Network
 from gridstake._games.access.study import Access
 from gridstake._sampling.draw import seeded
-from gridstake._sampling.risk import outlook, usual_spread, whole_years
+from gridstake._sampling.risk import better_year, outlook, usual_spread, whole_years
 from gridstake._sampling.study import Risk
 
 _SHARES = (np.arange(1005) + 0.5) / 1005
 """The quantiles that stand for a distribution. P10, P50 and P90 are among them."""
 _PRICE_SCORES = special.ndtri((np.arange(45) + 0.5) / 45)
-_MOST_STRETCH = 3.0
 
 
 def candidate_risk(
@@ -75,26 +74,6 @@ def possible_queues(chances: Sequence[float], seed: int) -> list[tuple[np.ndarra
         built[doubtful] = fates
         ways.append((built, float(np.where(built, odds, 1 - odds).prod())))
     return ways
-
-
-def better_year(output: Floats, spread: float) -> Floats:
-    """A site's output with `spread` more energy. A good year fills the middle hours, and the peak stays where it was.
-
-    Scaling every hour would take plant past its rating, and so overstate what is curtailed.
-    """
-    if (peak := output.max()) == 0:
-        return output
-    counts, edges = np.histogram(output / peak, 1000, (0, 1))
-    levels = np.histogram(output / peak, edges, weights=output / peak)[0] / np.maximum(counts, 1)
-
-    def stretched(share: Floats, odds: float) -> Floats:
-        return share * odds / (1 + (odds - 1) * share)
-
-    def surplus(odds: float) -> float:
-        return float(counts @ (stretched(levels, odds) - (1 + spread) * levels))
-
-    odds = _MOST_STRETCH if surplus(_MOST_STRETCH) < 0 else optimize.brentq(surplus, 1, _MOST_STRETCH)
-    return np.asarray(peak * stretched(output / peak, odds))
 
 
 def _by_year(network: Network, rule: str, hours: Hours, years: list[Integers], index: int) -> dict[str, Floats]:

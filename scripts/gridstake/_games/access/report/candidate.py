@@ -78,7 +78,7 @@ class Assessment:
 
 
 def _money(value: float, currency: str) -> str:
-    """Three figures are more than the bands can bear out."""
+    """Rounded to three significant figures, as the estimate is no more precise."""
     return amount(float(f"{value:.3g}"), currency)
 
 

@@ -11,6 +11,7 @@ from gridstake._games.access.report.constraints import answer_causes, show_cause
 from gridstake._games.access.report.view import AccessView, Case
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import BANDS, LIMITS, QUALITY, WINDS
+from gridstake._grid.money import doubt_currency
 from gridstake._report.chapter import Chapter, Tables
 from gridstake._report.style import figure
 from gridstake._sampling.basis import Basis
@@ -26,6 +27,7 @@ _RULES = {
 
 
 def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
+    doubt_currency("access", access, "price_per_mwh")
     page = Chapter("Connection assessment" if access.is_connection else "Curtailment rules")
     view = AccessView(tables, access, basis)
     page.text(" ".join([_setting(view), *(_RULES[rule] for rule in access.rules)]))

@@ -15,6 +15,7 @@ from gridstake._games.access.tables import OUTCOMES
 from gridstake._report.chapter import Tables
 from gridstake._report.style import RULE_NAMES
 from gridstake._sampling.basis import Basis
+from gridstake._sampling.study import best_first
 
 _MOST_SHOWN = 8
 
@@ -39,7 +40,7 @@ class AccessView:
     @property
     def cases(self) -> list[Case]:
         """The record's, with `blocks` first for its bands; and then the Weibull case."""
-        own = map(Case, sorted(record_samplers(self.access, self.basis)))
+        own = map(Case, best_first(record_samplers(self.access, self.basis)))
         return [*own, *filter(None, [self.weibull])]
 
     @property

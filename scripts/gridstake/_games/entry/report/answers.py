@@ -122,6 +122,6 @@ def _weather(view: EntryView) -> str:
         case = {"sampler": view.sampler, "rule": rule, "line_mw": pick["owner_line_mw"], "fee": pick["owner_fee"]}
         if pick["owner_built_mw"] and (empty := view.solved.filter(**case, built_mw=0).height):
             said.append(
-                f"The owner's pick under {view.names[rule]} is near an edge: in {empty:,} of them nobody builds."
+                f"At the owner's chosen line and fee under {view.names[rule]}, nobody builds in {empty:,} of them."
             )
     return " ".join([*said, fixed])

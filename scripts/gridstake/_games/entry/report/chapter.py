@@ -7,6 +7,7 @@ from gridstake._games.entry.report import charts
 from gridstake._games.entry.report.answers import answer
 from gridstake._games.entry.report.view import EntryView, terms
 from gridstake._games.entry.study import ONE_OWNER, Entry
+from gridstake._grid.money import doubt_currency
 from gridstake._report.bands import caption
 from gridstake._report.chapter import Chapter, Tables
 from gridstake._report.style import figure
@@ -14,6 +15,7 @@ from gridstake._sampling.basis import Basis
 
 
 def chapter(tables: Tables, entry: Entry, basis: Basis) -> Chapter:
+    doubt_currency("entry", entry, "price_per_mwh")
     view, page = EntryView(tables, entry, basis.sampling), Chapter("Many investors behind one line")
     answer(page, view)
     _add_building(page, view)
@@ -66,7 +68,7 @@ def _add_choices(page: Chapter, view: EntryView) -> None:
         "rule": "Rule",
         "owner_line_mw": "Owner's line (MW)",
         "owner_fee": "Owner's fee",
-        "surplus_lost": f"Lost then ({view.millions})",
+        "surplus_lost": f"Surplus lost at the owner's choice ({view.millions})",
         "best_line_mw": "Best line (MW)",
         "best_fee": "Best fee",
         "best_surplus_lost": f"Lost at best ({view.millions})",

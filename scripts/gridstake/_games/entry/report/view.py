@@ -9,14 +9,14 @@ from gridstake._games.entry import tables as entry_tables
 from gridstake._games.entry.study import ONE_OWNER, Entry
 from gridstake._report.chapter import Tables
 from gridstake._report.style import RULE_NAMES, amount, figure
-from gridstake._sampling.study import Sampling
+from gridstake._sampling.study import Sampling, best_first
 
 
 class EntryView:
-    """It shows the first sampler, and compares the rules with one owner's best line and the lowest fee."""
+    """It shows the best sampler, and compares the rules with one owner's best line and the lowest fee."""
 
     def __init__(self, tables: Tables, entry: Entry, sampling: Sampling) -> None:
-        self.entry, self.sampler = entry, sampling.samplers[0]
+        self.entry, self.sampler = entry, best_first(sampling.samplers)[0]
         self.realisations = sampling.count(self.sampler)
         self.every_plan, together = tables.read(entry_tables.PLAN), tables.read(entry_tables.PLAN_LINES)
         pools = together.filter(

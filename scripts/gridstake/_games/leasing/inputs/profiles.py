@@ -14,7 +14,7 @@ from gridstake._games.leasing.inputs.example import example_loads, example_price
 from gridstake._games.leasing.study import Inputs, Profile
 from gridstake._series.example.solar import example_pv
 from gridstake._series.formats.source import read_series
-from gridstake._series.local import by_calendar, clock_zone, doubt_seasons, local_clock, pv_output, span
+from gridstake._series.local import by_calendar, clock_zone, doubt_part_years, local_clock, pv_output, span
 from gridstake._series.text.sheet import Sheet, sheets
 
 _MAX_YEARS = 5
@@ -143,7 +143,7 @@ def _period(times: pl.Series) -> pl.DataFrame:
         raise GridstakeError(
             f"leasing.loads: runs from {_span(time)}. Give from a day to {_MAX_YEARS} years, or choose a `year`."
         )
-    doubt_seasons(days, "leasing.loads")
+    doubt_part_years(days, "leasing.loads")
     return pl.DataFrame({"time": time})
 
 

@@ -13,6 +13,7 @@ from gridstake._games.line.report.what_if import add_what_if
 from gridstake._games.line.study import REFINABLE, Line
 from gridstake._games.line.tables import BANDS, CROSSINGS, EQUILIBRIA, PLAN, RISK, YARDSTICKS
 from gridstake._games.line.terms import with_level
+from gridstake._grid.money import doubt_currency
 from gridstake._report.chapter import Chapter, Tables
 from gridstake._report.style import RULE_NAMES, colours, plot, tips
 from gridstake._sampling.basis import Basis
@@ -33,6 +34,7 @@ _ARRANGEMENTS = {
 
 
 def chapter(tables: Tables, line: Line, study: Basis) -> Chapter:
+    doubt_currency("line", line, "price_per_mwh", "line_cost")
     view, page = LineView(tables, with_level(line, tables.path(RECORD)), study), Chapter("The line game")
     answer(page, view)
     add_what_if(page, view)
@@ -93,7 +95,7 @@ def _add_plan(page: Chapter, view: LineView) -> None:
         )
     page.text(
         f"{told} The table gives the plan's NPV in those samples. Its means differ a little from the record's, and its "
-        "ranges are no guide to the risk, because they take the record for all that the weather can do."
+        "ranges are no guide to the risk, because they only resample past years."
     )
     leads = pl.col("quantity") == "leader_profit"
     page.table(

@@ -7,13 +7,13 @@ from typing import Any
 import polars as pl
 
 from gridstake._core.table import Table
-from gridstake._games.line.study import SAMPLERS, Line
+from gridstake._games.line.study import Line
 from gridstake._games.line.tables import WHAT_IF
 from gridstake._games.line.terms import Terms, with_returns
 from gridstake._report.chapter import Tables
 from gridstake._report.style import amount
 from gridstake._sampling.basis import Basis
-from gridstake._sampling.study import Risk
+from gridstake._sampling.study import BEST_FIRST, Risk
 
 VALUES = {"leader_cost": "Leader's cost", "follower_cost": "Follower's cost", "fee": "Fee"}
 
@@ -67,7 +67,7 @@ class LineView:
         rules, samplers = self.line.access_rules, self.study.sampling.samplers
         varied = ["sampler"] * (len(samplers) > 1 or len(rules) == 1) + ["access_rule"] * (len(rules) > 1)
         rows = self.tables.read(table).with_columns(variant=pl.concat_str(varied, separator=", "))
-        order = (pl.col("sampler").cast(pl.Enum(SAMPLERS)), pl.col("access_rule").cast(pl.Enum(rules)))
+        order = (pl.col("sampler").cast(pl.Enum(BEST_FIRST)), pl.col("access_rule").cast(pl.Enum(rules)))
         return rows.sort(*order, maintain_order=True)
 
     def money(self, value: float) -> str:
@@ -87,7 +87,7 @@ def percent(share: float) -> str:
 
 
 def chance(share: float) -> str:
-    """No model knows a chance to be nil."""
+    """A probability in words, never as 0% or 100%."""
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 

@@ -1,4 +1,4 @@
--- Each unbroken run of fees that work often enough. The fees of a run have as many failures below them.
+-- Each unbroken run of fees that work often enough. A run is numbered by the count of failing fees below it.
 WITH marked AS (
     SELECT
         *,

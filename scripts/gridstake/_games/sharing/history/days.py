@@ -13,7 +13,7 @@ from gridstake._games.sharing.history.loads import doubt_metered, read_bus_loads
 from gridstake._games.sharing.history.study import History, Pv, PvSite
 from gridstake._games.sharing.history.tariffs import Tariffs
 from gridstake._series.formats.source import read_series
-from gridstake._series.local import by_calendar, clock_zone, doubt_seasons, local_clock, pv_output, span
+from gridstake._series.local import by_calendar, clock_zone, doubt_part_years, local_clock, pv_output, span
 from gridstake._series.record import OUTPUT, Record
 
 _MISSED_SUN = 0.05
@@ -196,7 +196,7 @@ def _doubt(history: History, hours: pl.DataFrame, days: pl.DataFrame, missed: pl
             f"sharing.series: {lost.len():,} of {spanned.len():,} days lack load, PV or price in an hour of trade, "
             f"and are left out: {listing(lost, most=4)}."
         )
-    doubt_seasons((days["day"][-1] - days["day"][0]).days + 1, "sharing.series")
+    doubt_part_years((days["day"][-1] - days["day"][0]).days + 1, "sharing.series")
     if (share := float(missed.sum()) / float(hours["pv_factor"].sum())) > _MISSED_SUN:
         warn(
             f"sharing.series: {share:.0%} of the PV output falls outside hours {history.first_hour} to "

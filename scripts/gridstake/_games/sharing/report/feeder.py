@@ -123,7 +123,10 @@ def _voltages(buses: pl.DataFrame, sharing: Sharing) -> alt.LayerChart | alt.Cha
     drawn = buses.select("bus", *_VOLTAGES, lateral=lateral).gather_every(1 + buses.height // _BUSES_DRAWN)
     names = list(_VOLTAGES.values())
     across = alt.X(
-        "bus:N", sort=drawn["bus"].to_list(), title="Bus", axis=alt.Axis(labelAngle=0, labelOverlap=True, ticks=False)
+        "bus:N",
+        scale=alt.Scale(domain=drawn["bus"].to_list()),
+        title="Bus",
+        axis=alt.Axis(labelAngle=0, labelOverlap=True, ticks=False),
     )
     up = alt.Y("pu:Q", title="Voltage (per unit)", scale=alt.Scale(zero=False, padding=8))
     before = "indexof(datum.case, 'no PV') >= 0"

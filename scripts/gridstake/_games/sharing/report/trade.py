@@ -163,7 +163,7 @@ def _buyers(purchases: pl.DataFrame, consumers: pl.DataFrame) -> alt.Chart:
         .encode(
             alt.X(
                 "bus:N",
-                sort=consumers["bus"].to_list(),
+                scale=alt.Scale(domain=consumers["bus"].to_list()),
                 title="Consumer's bus",
                 axis=alt.Axis(labelAngle=0 if consumers.height < 35 else -90, labelFontSize=9),
             ),

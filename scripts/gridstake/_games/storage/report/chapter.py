@@ -7,6 +7,7 @@ from gridstake._games.storage.report.sweeps import add_sweeps
 from gridstake._games.storage.report.view import VALUES, StorageView
 from gridstake._games.storage.report.week import week
 from gridstake._games.storage.study import Storage
+from gridstake._grid.money import doubt_currency
 from gridstake._report.chapter import Chapter, Tables
 from gridstake._sampling.basis import Basis
 
@@ -18,6 +19,7 @@ _SEARCHES = {
 
 
 def chapter(tables: Tables, storage: Storage, basis: Basis) -> Chapter:
+    doubt_currency("storage", storage, "price_per_mwh", "line_cost_per_mw")
     view, page = StorageView(tables, storage, basis), Chapter("The storage game")
     answer(page, view)
     _add_base_case(page, view)

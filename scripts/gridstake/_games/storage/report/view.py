@@ -11,6 +11,7 @@ from gridstake._games.storage.tables import BANDS, EQUILIBRIA
 from gridstake._report.chapter import Tables
 from gridstake._report.style import amount, figure
 from gridstake._sampling.basis import Basis
+from gridstake._sampling.study import best_first
 
 VALUES = {
     "leader_cost": "Leader's cost",
@@ -19,8 +20,6 @@ VALUES = {
     "surplus_price": "Surplus price",
     "storage_cost": "Storage cost",
 }
-_MOST_REALISTIC_FIRST = ("blocks", "historic", "gibbs")
-"""Unlike in the line game, Gibbs comes last: what a battery earns depends on the order of the hours."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class StorageView:
 
     @property
     def samplers(self) -> list[str]:
-        return sorted(self.basis.sampling.samplers, key=_MOST_REALISTIC_FIRST.index)
+        return best_first(self.basis.sampling.samplers, order_matters=True)
 
     @cached_property
     def case(self) -> dict[str, Any]:
