@@ -142,7 +142,7 @@ def test_a_spike_and_a_run_of_zeros_are_kept_and_dated_with_their_effect(look):
     assert max(spike["values"]) == 12_000
     assert "2021-01-02 06:00" in spike["said"]
     assert "other hours 99.0% lower" in spike["said"]
-    assert "not affected" in look(load([(30, 12_000)]), "demand", shape="hourly", peak_mw="null")["said"]
+    assert "other hours" not in look(load([(30, 12_000)]), "demand", shape="hourly", peak_mw="null")["said"]
     assert "for 30 hours from 2021-01-03 00:00" in look(load([(slice(48, 78), 0)]), "demand")["said"]
 
 

@@ -192,7 +192,7 @@ def test_a_month_held_twice_does_not_lose_twice_as_much_but_is_doubted(tmp_path)
     access = Access(
         generators=[{"name": "a", "capacity_mw": 3}], demand=demand, rules="lifo", weibull={"correlation": 0}
     )
-    with pytest.warns(GridstakeWarning, match="hourly demand holds January 2.0 times and July 1.0 times"):
+    with pytest.warns(GridstakeWarning, match="demand has 2.0 years of January but 1.0 years of July"):
         timing = on_weibull(access, "mixture", [0], curve=((0, 1), (500, 1)))[TIMING]
     assert timing["curtailed_mwh"].to_list() == pytest.approx([48 * days for days in plain.DAYS] + [730] * 24)
 
