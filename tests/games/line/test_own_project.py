@@ -148,7 +148,7 @@ def test_a_price_series_gives_the_level_unless_one_is_stated():
     flat, priced = Basis(name="a", **EXAMPLE_INPUTS), Basis(name="a", **EXAMPLE_INPUTS, price={"files": "example"})
     assert [Line().within(flat).price_per_mwh, Line().within(priced).price_per_mwh] == [74.3, None]
     assert Line(price_per_mwh=74.3).within(priced).price_per_mwh == 74.3
-    with pytest.raises(ValueError, match="add a `price` section"):
+    with pytest.raises(ValueError, match="no `price` section"):
         Line(price_per_mwh=None).within(flat)
 
 

@@ -12,7 +12,7 @@ from gridstake._games.line.hours import hours_of
 from gridstake._games.line.risk import RealYears, combined
 from gridstake._games.line.study import Money
 from gridstake._games.line.terms import Terms, case_table
-from gridstake._sampling.risk import Outlook
+from gridstake._sampling.risk import Outlook, usual_spread
 from gridstake._sampling.study import Risk
 from tests.games.line import plain
 from tests.games.line.test_own_project import PROJECT
@@ -56,7 +56,8 @@ def test_one_year_of_record_has_the_usual_spread_of_wind():
     row = risks(hours, persistence=0)["follower", "weather"]
     revenue = 0.9 * 74.3 * money.years * 120 * 8760 * hours["follower_output"].mean()
     ahead = 1.06 ** -np.arange(25)
-    scale = 0.1 * revenue * np.sqrt(1 + (ahead**2).sum() / ahead.sum() ** 2)
+    spread = usual_spread(hours["time"], hours["follower_output"].to_numpy())
+    scale = spread * revenue * np.sqrt(1 + (ahead**2).sum() / ahead.sum() ** 2)
     assert width(row) == pytest.approx(2 * stats.t(3).ppf(0.9) * scale)
 
 
