@@ -8,6 +8,7 @@ from tests.benchmarks.measuring import Measurement, job_costs
 from tests.workflow.running import EXAMPLE_INPUTS, run
 
 FIXED_COST = {"example_data", "ingest", "record", "report", "report_libraries", "report_chapter"}
+FIXED_COST |= {"report_shared_chapters", "compile_line_kernels"}
 EXAMPLE = {"files": "example"}
 SITES = {"hill": {"wind": EXAMPLE}, "field": {"output": EXAMPLE}}
 

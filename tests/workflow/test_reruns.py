@@ -15,7 +15,7 @@ from gridstake import open_results
 from tests.workflow.running import ROOT, gridstake, run, write_study
 from tests.workflow.studies import assert_same_tables, small_study, tables
 
-SQL_AND_REPORT = {"line_equilibria", "line_plans", "report_chapter", "report", "all"}
+MONEY_AND_REPORT = {"line_equilibria", "line_plans", "report_chapter", "report", "all"}
 
 
 @pytest.fixture(scope="module")
@@ -64,8 +64,8 @@ def test_a_setting_reruns_what_depends_on_it(folder, study, first):
     def after(key, change):
         return planned(folder, study | {key: study.get(key, {}) | change})
 
-    assert set(after("line", {"price_per_mwh": 90, "scenarios": [{"name": "other", "fee": 0.4}]})) == SQL_AND_REPORT
-    assert set(after("line", {"confidence": 0.5})) == SQL_AND_REPORT - {"line_plans"}
+    assert set(after("line", {"price_per_mwh": 90, "scenarios": [{"name": "other", "fee": 0.4}]})) == MONEY_AND_REPORT
+    assert set(after("line", {"confidence": 0.5})) == MONEY_AND_REPORT - {"line_plans"}
     for changed in (after("turbine", {"hub_height_m": 100}), after("demand", {"peak_mw": 100})):
         assert {"record", "line_payoffs"} <= set(changed)
         assert "ingest" not in changed

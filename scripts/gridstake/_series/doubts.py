@@ -80,8 +80,10 @@ def check_overlap(times: Mapping[str, pl.Series], common: pl.Series, profiles: S
         (f"{label} has {time[0]:%Y-%m-%d} to {time[-1]:%Y-%m-%d}" for label, time in sorted(dated.items(), key=_size)),
         most=6,
     )
+    # Demand is to blame only if its hours are not those of the first series, which is a site.
+    unlike = [label for label, time in dated.items() if not time.equals(next(iter(dated.values())))]
     cure = "Give files for the same years" + (
-        ", or set `shape: profile` for the demand." if any("demand" in label for label in dated) else "."
+        ", or set `shape: profile` for the demand." if any("demand" in label for label in unlike) else "."
     )
     shortest, longest = min(map(len, dated.values())), max(map(len, dated.values()))
     if shared.is_empty():

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning
-from gridstake._core.parquet import DamagedFileError, Notes, read_notes, write, writer
+from gridstake._core.parquet import DamagedFileError, Notes, read_notes, spare_pandas, write, writer
 from gridstake._core.table import Table
 from gridstake._workflow.terminal import PROBLEM, complain
 
@@ -83,6 +83,7 @@ class Step:
 
 @contextlib.contextmanager
 def running(job: Job) -> Iterator[Step]:
+    spare_pandas()
     step, log, started = Step(job), Path(job.log[0]), time.perf_counter()
     problem = log.with_suffix(PROBLEM)
     problem.unlink(missing_ok=True)

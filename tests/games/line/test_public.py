@@ -59,7 +59,6 @@ def spoilt(column, value):
         (lambda table: table.with_columns(leader_earning_mwh=1), "lacks follower_earning_mwh"),
         (lambda table: pl.concat([table] * 2), "once"),
         (lambda table: table.clear(), "once"),
-        (lambda table: table[1:], "31 of the 32 cells"),
         (lambda table: table[:, :3], "lacks"),
         (lambda table: table.to_dict(), "must be a polars frame; found dict"),
         (lambda table: table.lazy().select("nothing"), "cannot be collected"),
@@ -85,3 +84,20 @@ def test_lazy_shuffled_and_narrowed_payoffs_are_solved(table):
     assert gridstake.equilibria(table.reverse().lazy(), **CASE).equals(found)
     assert gridstake.equilibria(table.filter(realisation=1), **CASE).equals(found[1:])
     assert gridstake.equilibria(table.filter(leader_mw=2), **CASE)["leader_mw"].to_list() == [2, 2]
+
+
+@pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
+def test_a_table_filtered_to_part_of_its_grid_is_solved_on_the_cells_that_it_has():
+    rng = np.random.default_rng(1)
+    table = gridstake.payoffs(rng.random((3, 200)), rng.random((3, 200)), 100, np.arange(0, 301, 20))
+    part = table.filter(rng.random(table.height) < 0.5, pl.col("leader_mw") + pl.col("follower_mw") <= 260)
+    found = gridstake.equilibria(part, **CASE, line_cost=0)
+
+    def delivered(role):
+        return pl.col(f"{role}_generated_mwh") - pl.col(f"{role}_curtailed_mwh")
+
+    follower = 0.9 * delivered("follower") - 0.3 * pl.col("follower_generated_mwh")
+    leader = delivered("leader") + 0.1 * delivered("follower") - 0.3 * pl.col("leader_generated_mwh")
+    responses = part.filter(follower == follower.max().over("realisation", "leader_mw"))
+    best = responses.filter(leader == leader.max().over("realisation"))
+    assert found["realisation", "leader_mw", "follower_mw"].equals(best["realisation", "leader_mw", "follower_mw"])

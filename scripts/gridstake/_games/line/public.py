@@ -84,7 +84,10 @@ def equilibria(
         "discount_rate": discount_rate,
     }
     line = _line(scenarios=[{"name": "cases", **scenario}], **{k: v for k, v in terms.items() if v is not None})
-    return solve(_checked(payoffs), line).drop("scenario")
+    rows = _checked(payoffs)
+    if math.prod(rows[name].n_unique() for name in _CELL) == rows.height:
+        return solve(rows, line).drop("scenario")
+    return pl.concat(_solve_part(part, line) for part in rows.sort(_CELL).partition_by("realisation")).drop("scenario")
 
 
 def tabulate(
@@ -109,8 +112,23 @@ def solve(payoffs: pl.DataFrame, money: Money) -> pl.DataFrame:
         return Solver(database, money, np.union1d(*grids).tolist()).equilibria([variant]).drop(*_VARIANT, "case_id")
 
 
+def _solve_part(rows: pl.DataFrame, money: Money) -> pl.DataFrame:
+    """Solve one realisation whose grid lacks some cells, as when a caller has filtered out those over a limit.
+
+    Each missing cell gets the energies of a neighbour in its row. If the follower picks such a copy, it has picked
+    the neighbour.
+    """
+    grid = rows.select(pl.col("leader_mw").unique()).join(rows.select(pl.col("follower_mw").unique()), how="cross")
+    cell = grid.columns
+    whole = grid.join(rows.with_columns(copied_mw="follower_mw"), on=cell, how="left").sort(cell)
+    whole = whole.with_columns(pl.exclude(cell).forward_fill().backward_fill().over("leader_mw"))
+    found = solve(whole.select(rows.columns), money)
+    picked = found.join(whole.select(*cell, "copied_mw"), on=cell, how="left", maintain_order="left")
+    return found.with_columns(follower_mw=picked["copied_mw"])
+
+
 def _checked(payoffs: object) -> pl.DataFrame:
-    """A whole grid of sound energies for each realisation, in the table's own types."""
+    """Sound energies for each realisation, in the table's own types."""
     cure = "Pass what gridstake.payoffs returns."
     if not isinstance(payoffs, pl.DataFrame | pl.LazyFrame):
         raise GridstakeError(f"payoffs must be a polars frame; found {type(payoffs).__name__}. {cure}")
@@ -137,11 +155,6 @@ def _checked(payoffs: object) -> pl.DataFrame:
     rows = rows.select(pl.col("realisation").cast(pl.Int32), pl.col(names[1:]).cast(pl.Float64))
     if rows.is_empty() or rows[_CELL].is_duplicated().any():
         raise GridstakeError("payoffs must have each cell once. Filter it to one sampler and one access rule.")
-    if (whole := math.prod(rows[name].n_unique() for name in _CELL)) != rows.height:
-        raise GridstakeError(
-            f"payoffs has {rows.height:,} of the {whole:,} cells of its grid. Every realisation needs every pair of "
-            "capacities, so filter on one column at a time."
-        )
     return rows
 
 

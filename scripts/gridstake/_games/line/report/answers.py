@@ -5,6 +5,7 @@ from typing import Any
 import polars as pl
 
 from gridstake._core.errors import listing
+from gridstake._core.sections import values
 from gridstake._games.line.report.tornado import add_tornado
 from gridstake._games.line.report.view import LineView, chance, curtailed_share, megawatts, percent
 from gridstake._report.chapter import Chapter
@@ -60,7 +61,10 @@ def _capacities(view: LineView, plan: dict[str, Any]) -> str:
             "Nothing. The leader loses money even on its best plan, so it would not build the line. The figures below "
             f"are for that plan: {leader} for the leader and {follower} for the follower."
         )
-    return f"The leader builds the line and {leader}. The follower builds {follower}."
+    told = f"The leader builds the line and {leader}. The follower builds {follower}."
+    if capped := [f"the {role}" for role in ROLES if plan[f"{role}_mw"] >= values(view.line.capacity_mw)[-1]]:
+        told += f" That is the most that `line.capacity_mw` allows {listing(capped)}, who might otherwise build more."
+    return told
 
 
 def _npv(view: LineView, row: dict[str, Any]) -> str:
