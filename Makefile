@@ -7,6 +7,7 @@ run: .venv/.run
 	$(BIN)/gridstake run
 
 test: .venv/.test
+	$(BIN)/python -m compileall -q scripts/gridstake
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/.lint
@@ -20,6 +21,7 @@ docs: .venv/.run
 	$(BIN)/python -m tests.references
 
 benchmark: .venv/.test
+	$(BIN)/python -m compileall -q scripts/gridstake
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 wheel: .venv/.run

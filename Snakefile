@@ -49,7 +49,7 @@ onstart:
 
 onsuccess:
     end_run()
-    print_summary(FOLDER, Path(workflow.workdir_init))
+    print_summary(FOLDER, Path(os.environ.get("PWD", "/")))
 
 
 onerror:

@@ -1,8 +1,12 @@
 """Runs studies as a user does."""
 
+import contextlib
+import os
 import re
+import signal
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,6 +60,25 @@ def run(cwd, study, *options, succeeds=True):
     done = gridstake("run", study, *options, cwd=cwd)
     assert (done.returncode == 0) == succeeds, done.stdout
     return Outcome(Path(cwd, "results", re.sub("[/<>{}]", "_", name)), done.returncode, done.stdout)
+
+
+@contextlib.contextmanager
+def started(folder, study):
+    """A run in a process group of its own, which is killed on leaving."""
+    command = [GRIDSTAKE, "run", write_study(folder, study)]
+    with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
+        try:
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_for(folder, pattern):
+    deadline = time.monotonic() + 200
+    while not any(folder.glob(pattern)):
+        assert time.monotonic() < deadline, f"{pattern} never appeared"
+        time.sleep(0.005)
 
 
 def write_study(folder, study):

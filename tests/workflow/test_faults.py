@@ -13,8 +13,8 @@ import pytest
 from gridstake import GridstakeError, GridstakeWarning
 from gridstake._core.parquet import read_notes
 from gridstake._workflow.folder import check_room
-from tests.workflow.running import GRIDSTAKE, gridstake, run, write_study
-from tests.workflow.studies import assert_same_tables, every_game, small_study, tables
+from tests.workflow.running import gridstake, run, started, wait_for
+from tests.workflow.studies import assert_same_tables, small_study, tables
 
 
 @pytest.fixture(scope="module")
@@ -22,25 +22,6 @@ def clean(tmp_path_factory):
     folder = tmp_path_factory.mktemp("clean")
     study = small_study(folder)
     return SimpleNamespace(cwd=folder, study=study, tables=tables(run(folder, study).results))
-
-
-@contextlib.contextmanager
-def started(folder, study):
-    """A run in a process group of its own, which is killed on leaving."""
-    command = [GRIDSTAKE, "run", write_study(folder, study)]
-    with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
-        try:
-            yield process
-        finally:
-            with contextlib.suppress(ProcessLookupError):
-                os.killpg(process.pid, signal.SIGKILL)
-
-
-def wait_for(folder, pattern):
-    deadline = time.monotonic() + 200
-    while not any(folder.glob(pattern)):
-        assert time.monotonic() < deadline, f"{pattern} never appeared"
-        time.sleep(0.005)
 
 
 def test_a_run_killed_at_three_stages_goes_on_and_a_second_run_is_turned_away(tmp_path, clean):
@@ -63,16 +44,6 @@ def test_a_run_killed_at_three_stages_goes_on_and_a_second_run_is_turned_away(tm
     assert not {"ingest", "samples", "line_payoffs"} & set(finished.jobs)
     assert not list(results.rglob("*.partial"))
     assert_same_tables(tables(finished.results), clean.tables)
-
-
-def test_every_game_goes_on_after_kills_to_the_tables_of_a_clean_run(tmp_path):
-    whole, broken = tmp_path / "whole", tmp_path / "broken"
-    expected, study = tables(run(whole, every_game(whole)).results), every_game(broken)
-    results = broken / "results" / "small"
-    for made in ("risk/*.parquet", ".work/entry/**/*.parquet", "access/*.parquet", "leasing/*.parquet"):
-        with started(broken, study):
-            wait_for(results, made)
-    assert_same_tables(tables(run(broken, study).results), expected)
 
 
 @pytest.fixture

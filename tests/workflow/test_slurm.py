@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from tests.workflow.running import run
+from tests.workflow.running import run, started, wait_for
 from tests.workflow.studies import assert_same_tables, every_game, small_study, tables
 
 pytestmark = pytest.mark.skipif(
@@ -15,6 +15,8 @@ pytestmark = pytest.mark.skipif(
 # The test cluster has no accounting database, and short jobs.
 SLURM = ["--slurm-status-command", "squeue", "--slurm-no-account", "--slurm-init-seconds-before-status-checks", "1"]
 
+
+KILLED_AFTER = ["risk/*.parquet", ".work/entry/**/*.parquet", "access/*.parquet", "leasing/*.parquet"]
 
 # Python runs this as it starts. The first job to get here brings its own time limit forward, and outstays it.
 OVERRUN = """
@@ -37,7 +39,12 @@ def test_a_cluster_retries_a_job_that_it_killed_and_makes_the_tables_of_a_local_
     tmp_path, monkeypatch, profile, options, study
 ):
     here, there = tmp_path / "local", tmp_path / "cluster"
-    local = run(here, study(here))
+    # The local run is killed and resumed as it goes, so the one comparison tests that as well.
+    given = study(here)
+    for made in KILLED_AFTER * (study is every_game):
+        with started(here, given):
+            wait_for(here / "results" / "small", made)
+    local = run(here, given)
     (tmp_path / "sitecustomize.py").write_text(OVERRUN)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     remote = run(there, study(there), "--profile", profile, "--seconds-between-status-checks", "1", *options)
@@ -46,4 +53,4 @@ def test_a_cluster_retries_a_job_that_it_killed_and_makes_the_tables_of_a_local_
     queue = subprocess.check_output(["squeue", "--states=all", "--noheader", "--format=%Z %T"], text=True)
     states = [line.split()[-1] for line in queue.splitlines() if line.startswith(str(there))]
     assert states.count("TIMEOUT") == 1
-    assert 5 <= len(states) < len(local.jobs) - 2, "small jobs are grouped"
+    assert 5 <= len(states) < len(remote.jobs) - 2, "small jobs are grouped"

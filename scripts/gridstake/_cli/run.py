@@ -78,7 +78,7 @@ def run(study: Path, options: Sequence[str]) -> int:
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(
             command(study, options),
-            env=os.environ | {"PATH": path},
+            env=os.environ | {"PATH": path, "PWD": str(Path.cwd())},
             stdout=output,
             stderr=subprocess.PIPE,
             text=True,

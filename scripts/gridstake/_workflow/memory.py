@@ -44,6 +44,19 @@ def _digest(path: Path) -> str:
         return f"{size}-{hashlib.file_digest(file, 'sha256').hexdigest()[:24]}"
 
 
+def _is_whole(path: Path) -> bool:
+    """Whether a table's data still have the checksum in its footer."""
+    if path.suffix != ".parquet":
+        return True
+    from gridstake._core.parquet import DamagedFileError, read_notes  # Most runs have no need of pyarrow here.
+
+    try:
+        read_notes(path, verify=True)
+    except DamagedFileError:
+        return False
+    return True
+
+
 def _files(folder: Path) -> Iterator[Path]:
     for parent, _, names in os.walk(folder):
         if not Path(parent).is_relative_to(folder / MADE / "jobs"):
@@ -71,7 +84,7 @@ def restore_times(folder: Path) -> None:
     for name, (time, digest) in _noted(folder).items():
         path = folder / name
         with contextlib.suppress(OSError):
-            if path.stat().st_mtime_ns != time and _digest(path) == digest:
+            if path.stat().st_mtime_ns != time and _digest(path) == digest and _is_whole(path):
                 os.utime(path, ns=(time, time))
                 if path.name == ".snakemake_timestamp":
                     os.utime(path.parent, ns=(time, time))

@@ -30,4 +30,7 @@ def print_summary(folder: Path, start: Path) -> None:
     if (folder / SUMMARY).exists() and not (folder / UNFINISHED).exists():
         page = (folder / "report.html").absolute()
         findings = (folder / SUMMARY).read_text(encoding="utf-8").rpartition("Report: ")[0]
-        print(f"{findings}Report: {page.relative_to(start) if page.is_relative_to(start) else page}", flush=True)
+        print(
+            f"{findings}Report: {page.relative_to(start) if page.is_relative_to(start) and start.name else page}",
+            flush=True,
+        )

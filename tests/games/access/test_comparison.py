@@ -44,7 +44,7 @@ def test_every_figure_equals_the_plain_loop_on_files_with_hourly_demand(tmp_path
     load = series(tmp_path / "load.csv", "load_mw", np.random.default_rng(9).uniform(0, 12, 8000))
     generators = [each | {"wind": sites[each["name"]]} for each in QUEUE]
     study = study_of({"generators": generators, "demand": load | {"shape": "hourly", "peak_mw": None}})
-    with pytest.warns(GridstakeWarning, match="and December 0.0 times"):
+    with pytest.warns(GridstakeWarning, match="but 0.0 years of December"):
         access, found = study.access, Played(study).results()
 
     knots = np.array([pl.read_csv(site["files"])["wind_kn"] for site in sites.values()])

@@ -78,14 +78,22 @@ def test_a_candidate_opens_the_chapter_with_its_bands_then_causes_timing_and_des
     sections["access"]["candidate"] = {"generator": "C", "capacity_mw": 10, "battery_mwh": 0, "place": 1}
     page = played_and_reported(tmp_path, study_of(**sections))
     answers = dict(page.answers)
-    assert list(answers) == ["Curtailment", "Lost revenue", "What causes it", "When it falls", "What would change it"]
+    assert list(answers) == [
+        "Curtailment",
+        "Lost revenue",
+        "What causes it",
+        "When it falls",
+        "What would change it",
+        "Not varied",
+    ]
     risk = Tables(tmp_path).read(RISK).filter(access_rule="lifo", queue="as_likely", years=10)
     low, high = risk.filter(quantity="curtailed_share")["p10", "p90"].row(0)
     assert f"{low:.1%} to {high:.1%} as a mean over 10 years" in answers["Curtailment"]
     assert "if the whole queue is built" in answers["Lost revenue"]
     assert "one of 20 MWh recovers 1,268 MWh more a year, worth £94,200" in answers["What would change it"]
     assert "on the record, with the whole queue built" in answers["What would change it"]
-    assert any("leave out" in block.get("text", "") and "the price level" in block["text"] for block in page.blocks)
+    assert "the price level. They allow for" in answers["Not varied"]
+    assert "the chance that each project is built: 50% for 'B'" in page.premise
 
 
 @pytest.mark.filterwarnings("ignore::gridstake._core.errors.GridstakeWarning")

@@ -77,7 +77,7 @@ def test_the_waste_is_stated_once_for_each_line_and_fee(tmp_path):
     most, (free, charged) = found.plan["one_owner_surplus"][0], found.lines.filter(rule="pro_rata")["surplus_lost"]
     assert free > charged > 0
     assert f"({free / most:.1%}) with a line of 150 MW and no fee; " in found.said
-    assert f"({charged / most:.1%}) with the owner's pick." in found.said
+    assert f"({charged / most:.1%}) with the line company's choice." in found.said
 
 
 def test_a_case_that_did_not_settle_is_flagged_everywhere(tmp_path):

@@ -32,7 +32,7 @@ def _quotes_span_lines(block: bytes) -> bool:
 
 def _without_stray_quotes(block: bytes, separator: str) -> bytes:
     """A quotation mark within a cell, as in 6" mast, would otherwise swallow every row up to the next one."""
-    quoted = rb'((?:^|(?<=%b)) *=?"[^"]*+(?:""[^"]*+)*+"?)|"' % re.escape(separator.encode())
+    quoted = rb'((?:^|(?<=%b)) *=?"[^"]*+(?:""[^"]*+)*"?)|"' % re.escape(separator.encode())
     return re.sub(quoted, rb"\1", block, flags=re.MULTILINE)
 
 

@@ -17,8 +17,9 @@ _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|kn|kts?|knots|m/s|met(re|er)s/second|km/h|mph|[kmg]wh?|utc|ts|rn|deg.*|°.*|%|-", re.IGNORECASE
 )
+# No group is possessive: Python matched those wrongly before 3.11.5.
 _BROKEN_ROW = re.compile(
-    rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+(?<!\w)"[^"\n]*+\n[^"]{0,500}"(?:[^"\n]|"[^"]{0,500}")*+'
+    rb'(?m)^(?:[^"\n]*+"[^"\n]*+")*[^"\n]*+(?<!\w)"[^"\n]*+\n[^"]{0,500}"(?:[^"\n]|"[^"]{0,500}")*'
 )
 
 Row = Sequence[str]

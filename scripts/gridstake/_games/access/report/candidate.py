@@ -74,7 +74,7 @@ class Assessment:
             found.insert(
                 0, f"{self.worded(quantity, self.mean(quantity, first, 'all_built'))} if the whole queue is built"
             )
-        return f" The mean would be {', or '.join(found)}." if found else ""
+        return f" With one thing changed, the mean would be {', or '.join(found)}." if found else ""
 
 
 def _money(value: float, currency: str) -> str:
@@ -86,14 +86,30 @@ def _over(years: int) -> str:
     return "in any one year" if years == 1 else f"as a mean over {years} years"
 
 
+def _premise(it: Assessment) -> str:
+    access, battery_mwh = it.view.access, it.view.access.offer()["battery_mwh"]
+    told = [
+        f"The candidate is '{it.name}', with {f'a battery of {battery_mwh:g} MWh' if battery_mwh else 'no battery'}."
+    ]
+    if firm := [f"'{generator.name}'" for generator in access.generators if generator.firm]:
+        told.append(f"Firm plant is never cut: {listing(firm)}.")
+    if doubtful := [
+        f"{odds:.0%} for '{name}'" for name, odds in zip(access.names, access.chances(), strict=True) if odds < 1
+    ]:
+        told.append(f"The figures allow for the chance that each project is built: {listing(doubtful)}.")
+    return " ".join(told)
+
+
 def answer_losses(page: Chapter, it: Assessment) -> None:
     access, rule, offer = it.view.access, it.view.rules[0], it.view.access.offer()
     share, mwh, revenue = (it.mean(each, rule) for each in ("curtailed_share", "curtailed_mwh", "lost_revenue"))
+    page.premise = _premise(it)
+    before = ", before its battery recovers any" if offer["battery_mwh"] else ""
     page.answer(
         "Curtailment",
         f"Under {rule}, '{it.name}' ({offer['capacity_mw']:g} MW, place {offer['place']} of {len(access.generators)}) "
-        f"can expect {share:.1%} of its output to be cut, or {figure(mwh)} MWh a year. {it.bands('curtailed_share')}"
-        f"{it.otherwise('curtailed_share')}",
+        f"can expect {share:.1%} of its output to be cut, or {figure(mwh)} MWh a year{before}. "
+        f"{it.bands('curtailed_share')}{it.otherwise('curtailed_share')}",
     )
     battery = ", after what its battery earns back" if offer["battery_mwh"] else ""
     prices = "hourly prices" if it.view.basis.price and it.view.lead.correlation is None else "one price for all hours"
@@ -114,6 +130,7 @@ def answer_designs(page: Chapter, it: Assessment) -> None:
     if told:
         queue = ", with the whole queue built" if it.queue_in_doubt and view.lead.sampler == "historic" else ""
         basis = f"These are under {view.rules[0]}, on {view.describe(view.lead)}{queue}, and before any building costs."
+        basis += " Being sampled, they differ a little from the figures above." * (it.risk is not None)
         page.answer("What would change it", " ".join([*told, basis]))
 
 
@@ -150,25 +167,32 @@ def _places(rows: pl.DataFrame, own: float, _: str) -> str:
     return f"Elsewhere in the queue it would lose {listing(others[:: 1 + (len(others) - 1) // 4])}."
 
 
-def show_risk(page: Chapter, it: Assessment) -> None:
+def answer_not_varied(page: Chapter, it: Assessment) -> None:
     if it.risk is None:
         return
     view, risk = it.view, it.view.basis.risk or Risk()
-    page.heading("How sure it is")
     varied = ["the weather", "the error in the record's own mean"]
     fixed = ["changes to the limits", "outages", "growth in the flows", "projects that the study does not list"]
     (varied if it.queue_in_doubt else fixed).append("which of the listed projects are built")
     (varied if risk.price else fixed).append("the price level")
     repeated = view.access.short_flows == "repeat" and view.access.flows
-    page.text(
-        f"The bands rest on {counted(it.risk['record_years'][0], 'whole year')} of record, and P90 is the high end of "
-        f"a loss. They allow for {listing(varied)}. They leave out {listing(fixed)}."
-        + (" Flows are repeated in years that they lack, where they do not follow the weather." if repeated else "")
+    page.answer(
+        "Not varied",
+        f"The bands leave out {listing(fixed, most=6)}. They allow for {listing(varied)}. They rest on "
+        f"{counted(it.risk['record_years'][0], 'whole year')} of record, and P90 is the high end of a loss."
+        + (" Flows are repeated in years that they lack, where they do not follow the weather." if repeated else ""),
     )
+
+
+def show_risk(page: Chapter, it: Assessment) -> None:
+    if it.risk is None:
+        return
+    view = it.view
+    page.heading("How sure it is")
     page.text(
         "The curtailment limit in a DCUSA Schedule 2D offer counts hours of lost access, not energy. "
         f"'{it.name}' can expect at least {figure(it.mean('lost_access_hours', view.rules[0]))} such hours a year "
-        f"under {view.rules[0]}."
+        f"under {view.rules[0]}. An hour in which it is partly cut counts only in part."
     )
 
     rows = it.risk if it.queue_in_doubt else it.risk.filter(queue="as_likely")

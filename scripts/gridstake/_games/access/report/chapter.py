@@ -5,7 +5,14 @@ import polars as pl
 from gridstake._core.errors import counted
 from gridstake._games.access.drawn import HOURS
 from gridstake._games.access.report.answers import answer
-from gridstake._games.access.report.candidate import Assessment, answer_designs, answer_losses, show_designs, show_risk
+from gridstake._games.access.report.candidate import (
+    Assessment,
+    answer_designs,
+    answer_losses,
+    answer_not_varied,
+    show_designs,
+    show_risk,
+)
 from gridstake._games.access.report.charts import capacity_factors, correlation, fairness, lost_revenue, timing
 from gridstake._games.access.report.constraints import answer_causes, show_causes
 from gridstake._games.access.report.view import AccessView, Case
@@ -36,6 +43,7 @@ def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
         answer_losses(page, assessment)
         answer_causes(page, view)
         answer_designs(page, assessment)
+        answer_not_varied(page, assessment)
         show_risk(page, assessment)
         show_causes(page, view)
         show_designs(page, assessment)

@@ -12,11 +12,16 @@ _MOST_NAMED = 5
 
 
 def answer(page: Chapter, view: EntryView) -> None:
+    page.premise = (
+        f"A line company pays {view.money(view.entry.line_cost_per_mw_year)} per MW a year for a line, and rival "
+        "investors pay it a fee. The yardstick is one owner of the line and all the plant. The surplus is the profit "
+        "of everyone together, after paying for the line."
+    )
     page.answer("What gets built", _built(view))
     if view.rules:
         page.answer("Which line and fee", _picks(view))
         page.answer("What is lost against one owner", _waste(view))
-    page.answer("How sure this is", " ".join(filter(None, [_checks(view), _several(view), _weather(view)])))
+    page.answer("How sure this is", " ".join(filter(None, [_weather(view), _checks(view), _several(view)])))
 
 
 def _built(view: EntryView) -> str:
@@ -46,39 +51,42 @@ def _picks(view: EntryView) -> str:
         made = listing(
             f"{view.money(view.picks[rule]['owner_profit'])} under {view.names[rule]}" for rule in view.rules
         )
-        return f"The study has one of each, so there is no choice. The line's owner makes {made}, each year."
+        return f"The study has one of each, so there is no choice. The line company makes {made}, each year."
     for rule in view.rules:
         pick = view.picks[rule]
         owners, best = ((pick[f"{whose}_line_mw"], pick[f"{whose}_fee"]) for whose in ("owner", "best"))
         said.append(
-            f"Under {view.names[rule]} the line's owner{f', {leader},' if leader else ''} would pick {terms(*owners)}, "
+            f"Under {view.names[rule]} the line company{f', {leader},' if leader else ''} would pick {terms(*owners)}, "
             f"and make {view.money(pick['owner_profit'])} a year{' with its plant' if leader else ''}."
         )
         if owners == best:
-            said.append("That is also best for everyone.")
+            said.append("That also gives the largest surplus.")
         else:
             loss = pick["best_owner_profit"] < 0
             left = f"{'lose' if loss else 'make'} {view.money(abs(pick['best_owner_profit']))}"
-            said.append(f"Best for everyone is {terms(*best)}, where the owner would {left}.")
+            said.append(f"The surplus is largest with {terms(*best)}, where it would {left} a year.")
     if view.fees[1:] and any(view.picks[rule]["owner_fee"] == view.fees[-1] for rule in view.rules):
-        said.append(f"No fee above {100 * view.fees[-1]:g}% was tried, so that acts as a cap on the owner.")
+        said.append(f"No fee above {100 * view.fees[-1]:g}% was tried, so that acts as a cap.")
     if any(view.picks[rule]["owner_profit"] < 0 for rule in view.rules):
-        said.append("An owner that would make a loss would not build the line.")
+        said.append("A line company that would make a loss would not build the line.")
     return " ".join(said)
 
 
 def _waste(view: EntryView) -> str:
     def lost(value: float) -> str:
         share = f" ({value / view.yardstick:.1%})" if 0 < view.yardstick < 2000 * value else ""
-        return f"{view.money(value)}{share}" if round(value) > 0 else "nothing"
+        if round(value) <= 0:
+            return "nothing"
+        return f"{view.money(value)}{share}" if share or view.yardstick <= 0 else "almost nothing"
 
     said = [f"One owner of the line and all the plant makes a surplus of {view.money(view.yardstick)} a year."]
     for rule in view.rules:
         pick = view.picks[rule]
         compared, owners = (view.line_mw, view.fee), (pick["owner_line_mw"], pick["owner_fee"])
         losses = {compared: f"{lost(view.case(rule)['surplus_lost'])} with {terms(*compared)}"}
-        losses.setdefault(owners, f"{lost(pick['surplus_lost'])} with the owner's pick")
-        losses.setdefault((pick["best_line_mw"], pick["best_fee"]), f"{lost(pick['best_surplus_lost'])} with the best")
+        losses.setdefault(owners, f"{lost(pick['surplus_lost'])} with the line company's choice")
+        best = pick["best_line_mw"], pick["best_fee"]
+        losses.setdefault(best, f"{lost(pick['best_surplus_lost'])} with {terms(*best)}")
         said.append(f"{view.title(rule)} loses {'; '.join(losses.values())}.")
     return " ".join(said)
 
@@ -114,7 +122,7 @@ def _weather(view: EntryView) -> str:
     band = view.bands.filter(rule=rule, line_mw=view.line_mw, fee=view.fee, quantity="built_mw").row(0, named=True)
     built = " to ".join(dict.fromkeys(figure(band[end]) for end in ("p10", "p90")))
     said = [
-        f"The figures above are for all {view.realisations:,} realisations of {view.sampler} together. Solved one by "
+        f"The figures above are for {view.realisations:,} samples of the weather together. Solved one by "
         f"one, they bring {built} MW under {view.names[rule]} (P10 to P90)."
     ]
     for rule in view.rules:
@@ -122,6 +130,6 @@ def _weather(view: EntryView) -> str:
         case = {"sampler": view.sampler, "rule": rule, "line_mw": pick["owner_line_mw"], "fee": pick["owner_fee"]}
         if pick["owner_built_mw"] and (empty := view.solved.filter(**case, built_mw=0).height):
             said.append(
-                f"At the owner's chosen line and fee under {view.names[rule]}, nobody builds in {empty:,} of them."
+                f"The line company's choice under {view.names[rule]} is risky: nobody builds in {empty:,} of them."
             )
     return " ".join([*said, fixed])

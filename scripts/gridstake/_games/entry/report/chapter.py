@@ -30,7 +30,7 @@ def chapter(tables: Tables, entry: Entry, basis: Basis) -> Chapter:
             f"shared out among more and more alike firms{', apart from that of the leader' if entry.leader else ''}. "
             "A Pro Rata entrant ignores the curtailment that it causes others. A LIFO entrant bears all that it "
             "causes, but earlier ones take room that a later one could use better. "
-            "The waste stops growing once every project is at its `max_mw`.",
+            "The waste can grow only until every project reaches its site's limit, `max_mw`.",
         )
     _add_doubtful_cases(page, view)
     _add_method(page, view, basis)
@@ -66,16 +66,19 @@ def _add_choices(page: Chapter, view: EntryView) -> None:
     headings = {
         "sampler": "Sampler",
         "rule": "Rule",
-        "owner_line_mw": "Owner's line (MW)",
-        "owner_fee": "Owner's fee",
-        "surplus_lost": f"Surplus lost at the owner's choice ({view.millions})",
+        "owner_line_mw": "Line company's line (MW)",
+        "owner_fee": "Its fee",
+        "surplus_lost": f"Surplus lost at its choice ({view.millions})",
         "best_line_mw": "Best line (MW)",
         "best_fee": "Best fee",
         "best_surplus_lost": f"Lost at best ({view.millions})",
     }
     shown = view.titled(view.every_plan).with_columns((pl.col("^.*_lost$") / 1e6).round(3))
     page.table(
-        "plan", "The owner's choice, and the best for everyone", shown[list(headings)].rename(headings), view.every_plan
+        "plan",
+        "The line company's choice, and that with the largest surplus",
+        shown[list(headings)].rename(headings),
+        view.every_plan,
     )
     sweeps = {
         "line_mw": (
@@ -85,7 +88,7 @@ def _add_choices(page: Chapter, view: EntryView) -> None:
         ),
         "fee": (
             view.fees,
-            "Surplus and the owner's income against the fee",
+            "Surplus and the line company's income against the fee",
             f"With a line of {figure(view.line_mw)} MW.",
         ),
     }

@@ -34,8 +34,17 @@ def _case(view: LineView) -> str:
         f"{percent(case['fee'])} of the price to use the line. Every figure here is for scenario '{case['scenario']}': "
         f"power sells at {f'hourly prices that average {price}' if view.study.price else price} for "
         f"{line.horizon_years:.3g} years, {discount}; {plants}; and curtailment is shared by "
-        f"{RULE_NAMES[view.variant['access_rule']]}."
+        f"{RULE_NAMES[view.variant['access_rule']]}. {_market(view)} Prices and costs are in today's money."
     )
+
+
+def _market(view: LineView) -> str:
+    demand = view.study.demand
+    assert demand
+    if demand.flat_mw is not None:
+        return f"Together the plants can sell at most {megawatts(demand.flat_mw)}."
+    scaled = "" if demand.peak_mw is None else f", scaled to a peak of {megawatts(demand.peak_mw)}"
+    return f"The plants can sell no more than each hour's demand{scaled}."
 
 
 def _plant_cost(view: LineView, role: str) -> str:
@@ -123,8 +132,8 @@ def _fees(view: LineView) -> str:
         return f"{_spans(view, runs)}. At those fees {test}. This scenario's {percent(fee)} {verdict} one of them."
     if on_average:
         return (
-            f"None is safe: there is no fee at which {test}. The follower builds and the leader gains on average at "
-            f"{_spans(view, on_average)}."
+            f"None is safe: there is no fee at which {test}. At {_spans(view, on_average)} the follower builds and the "
+            "leader's expected NPV is positive, but less surely."
         )
     return "None. At every fee from 0 to 99% of the price, either the leader loses money or the follower stays out."
 
@@ -140,6 +149,6 @@ def _held(view: LineView, plan: dict[str, Any]) -> str:
     fixed = listing([*held, "running costs", "the level of demand", "the fee", "the access rule"])
     cure = "" if stated else " Set `risk.price` and `risk.capex` to include price and capex."
     return (
-        f"P10 to P90 and the chance of a loss cover {varied}. They take {fixed} as certain. {omitted} P10 is the low "
+        f"P10 to P90 and the chance of a loss take {fixed} as certain. They cover {varied}. {omitted} P10 is the low "
         f"end, which lenders call P90.{cure}"
     )

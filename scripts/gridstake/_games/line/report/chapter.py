@@ -33,12 +33,14 @@ _ARRANGEMENTS = {
 }
 
 
-def chapter(tables: Tables, line: Line, study: Basis) -> Chapter:
+def chapter(tables: Tables, line: Line, basis: Basis) -> Chapter:
     doubt_currency("line", line, "price_per_mwh", "line_cost")
-    view, page = LineView(tables, with_level(line, tables.path(RECORD)), study), Chapter("The line game")
+    view, page = LineView(tables, with_level(line, tables.path(RECORD)), basis), Chapter("The line game")
     answer(page, view)
     add_what_if(page, view)
-    if study.price:
+    if line.price_per_mwh is None:
+        page.premise += " The price is the series' past mean, not a forecast: set `price_per_mwh` to your own."
+    if basis.price:
         add_prices(page, view)
     _add_risk(page, view)
     _add_plan(page, view)
@@ -216,15 +218,17 @@ def _add_yardsticks(page: Chapter, view: LineView) -> None:
     )
     if "leader_alone" in joint:
         change = joint["leader_first"] - joint["leader_alone"]
+        own = dict(rows["arrangement", "leader_profit"].rows())
+        gain = own["leader_first"] - own["leader_alone"]
         told += (
-            f" Sharing the line makes {view.money(abs(change))} {'more' if change >= 0 else 'less'} in all than the "
-            "leader would on a private one."
+            f" Against a private line, sharing it makes {view.money(abs(change))} {'more' if change >= 0 else 'less'} "
+            f"for the two together, and {view.money(abs(gain))} {'more' if gain >= 0 else 'less'} for the leader."
         )
     else:
         told += " The leader alone is left out, because line.capacity_mw has no capacity of 0 for the follower."
     page.text(
-        f"{told} When both move at once they keep to the grid, and regret is the most that either could still gain by "
-        "changing its capacity."
+        f"{told} When both move at once they keep to the listed capacities, and regret is the most that either could "
+        "still gain by changing its own. These figures are means over the realisations, not over the record."
     )
     page.table(
         "yardsticks",

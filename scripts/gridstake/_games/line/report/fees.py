@@ -16,8 +16,8 @@ def add_fees(page: Chapter, view: LineView) -> None:
     page.heading("Which fees work in the study's sweeps")
     page.text(
         "Here a fee works in a realisation if the leader's NPV is not negative and the follower builds. These ranges "
-        "can differ from the one at the top of the page, as a sweep may have other costs, and the realisations leave "
-        "out much of the risk."
+        "can differ from the one at the top of the page, as a sweep may have other costs. They also allow only for "
+        "past weather, and for no risk in price or capex."
     )
     shares = view.read(FEE_SHARES)
     scenario = min((s for s in view.line.scenarios if "fee" in s.swept()), key=lambda s: len(s.swept()))
@@ -58,7 +58,7 @@ def add_fees(page: Chapter, view: LineView) -> None:
         "fees",
         f"Sweep '{scenario.name}': how often each fee works",
         lines + level,
-        "Too low a fee does not pay for the line, and too high a fee keeps the follower out. The dashes mark "
+        "A low fee may not pay for the line, and a high one keeps the follower out. The dashes mark "
         f"{percent(view.line.confidence)} of the realisations.{held_at(held)}",
     )
     headings = {
