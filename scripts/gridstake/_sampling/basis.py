@@ -12,7 +12,7 @@ from gridstake._sampling.study import Convergence, Risk, Sampling
 from gridstake._series.study import DEMAND, PRICE, Demand, Feed, MarketPrice, Site, Turbine, Uses, Wind
 
 MAX_SITES = 500
-_EXAMPLE_WINDS = ("leader", "follower")
+EXAMPLE_WINDS = ("leader", "follower")
 
 
 class Pair(Section):
@@ -86,7 +86,7 @@ class Basis(Section):
         """The series that the sections above name. Example wind sites take the two example records in turn."""
         turn = 0
         for name, site in self.all_sites.items():
-            example = name if name in _EXAMPLE_WINDS else _EXAMPLE_WINDS[turn % 2]
+            example = name if name in EXAMPLE_WINDS else EXAMPLE_WINDS[turn % 2]
             turn += bool(site.wind and site.wind.synthetic)
             label = f"sites.{name}" if name in (self.sites or ()) else f"wind.{name}"
             yield Feed(name=name, label=label, turbine=self.turbine, example_wind=example, **dict(site))

@@ -10,7 +10,7 @@ from gridstake._core.sections import OneOrMore, Section, distinct, mistake
 from gridstake._games.access.parts import Candidate, Constraint, Generator, Limit, Weibull
 from gridstake._games.game import GameSection
 from gridstake._grid.money import USUAL_PRICE, with_price_settled
-from gridstake._sampling.basis import Basis
+from gridstake._sampling.basis import EXAMPLE_WINDS, Basis
 from gridstake._series.sources import TimeZone
 from gridstake._series.study import PRICE, Demand, Feed, Flow, Uses, Wind
 
@@ -19,7 +19,6 @@ DEMAND_SERIES = "access: demand"
 MAX_GENERATORS, MAX_CONSTRAINTS = 10_000, 1_000
 _MAX_EFFECTS = 500_000
 _NETWORK_RULES = ("lifo", "pro_rata")
-_EXAMPLE_WINDS = ("leader", "follower")
 _PUBLISHED_LIMIT_MW = 6
 _MONTHS = range(1, 13)
 _Parts = tuple[Generator | Constraint, ...]
@@ -214,7 +213,7 @@ class Access(GameSection):
                     label=f"access, wind of '{generator.name}'",
                     wind=generator.wind,
                     turbine=basis.turbine,
-                    example_wind=_EXAMPLE_WINDS[index % 2],
+                    example_wind=EXAMPLE_WINDS[index % 2],
                     max_gap_hours=self.max_gap_hours,
                     resolution_kn=self.resolution_kn,
                 )

@@ -91,7 +91,7 @@ def with_returns(rows: pl.DataFrame, money: Money) -> pl.DataFrame:
     terms, energies = Terms.of(money, rows), energies_of(rows)
     added: dict[str, Floats] = {}
     for role in ROLES:
-        outlay = 1000 * money.plant(role).capex_per_kw * energies[f"{role}_mw"] + money.line_cost * (role == "leader")
+        outlay = money.plant(role).per_mw(0) * energies[f"{role}_mw"] + money.line_cost * (role == "leader")
         yearly = (terms.profit(energies, role) + outlay) / money.years
         delivered = energies[f"{role}_generated_mwh"] - energies[f"{role}_curtailed_mwh"]
         with np.errstate(divide="ignore", invalid="ignore"):
