@@ -1,56 +1,37 @@
-# gridstake: investment games on a constrained power grid. See README.md.
+# gridstake: investment games on a constrained power grid. README.md says how to run it, docs/python.md how to use it
+# as a module, and docs/architecture.md how a study becomes these rules.
+import sys
+
+from gridstake._workflow.batch import session
+
+HOSTED = workflow.snakefile != workflow.main_snakefile
+SCHEDULE = session.schedule(workflow, config, module=(__name__ or "gridstake") if HOSTED else None)
+
+# Jobs run in the environment that Snakemake runs in. If that is conda's, `--sdm conda` activates it for each job.
+USES_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
 
 
-include: "rules/common.smk"
+def environment(wildcards):
+    return sys.prefix if USES_CONDA else None
 
 
 rule all:
-    default_target: True
     input:
-        RUN.path("report.html"),
-        # Snakemake takes a missing intermediate for an unneeded one. After a crash that would pass
-        # old results off as new, so every file is asked for by name.
-        lambda _: RUN.results,
-        RUN.remembered,
+        SCHEDULE.markers,
 
 
-rule remember:
-    """Without its records of the settings that made each file, Snakemake takes any result for current. This file
-    lies among those records, so if they are lost, or are for a folder of another name, everything is remade."""
-    output:
-        touch(RUN.remembered),
+include: "rules/stages.smk"
+include: "rules/results.smk"
 
 
-if FEEDS:
+if not HOSTED:
+    logger.info(f"Results go to {SCHEDULE.root}", extra={"results_folder": str(SCHEDULE.root.absolute())})
 
-    include: "rules/series.smk"
-    include: "rules/sampling.smk"
+    onstart:
+        session.start(SCHEDULE, here=not workflow.non_local_exec)
 
+    onsuccess:
+        session.end(SCHEDULE, succeeded=True)
 
-for game in STUDY.games:
-
-    include: f"rules/{game}.smk"
-
-
-include: "rules/report.smk"
-
-
-for each in workflow.rules:
-    equip(each, RUN, ENVIRONMENT)
-
-if workflow.is_main_process:
-    for notice in RUN.notices:
-        tell(notice)
-
-
-onstart:
-    or_stop(start_run)
-
-
-onsuccess:
-    end_run()
-    print_summary(FOLDER, Path(os.environ.get("PWD", "/")))
-
-
-onerror:
-    end_run()
+    onerror:
+        session.end(SCHEDULE, succeeded=False)

@@ -6,14 +6,15 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from gridstake._sampling.basis import Basis, Pair
 from gridstake._sampling.pair import SitePair, pair_hours
+from gridstake._sampling.study import Pair
 from gridstake._series.assemble import assemble, shaped_demand
 from gridstake._series.example.weather import example_demand, example_wind
 from gridstake._series.output.wind import hub_knots, output
 from gridstake._series.read import read_feed
 from gridstake._series.record import Record
 from gridstake._series.study import Demand, Turbine
+from gridstake._study.basis import Basis
 
 MACHRIHANISH = "machrihanish-ballypatrick-1969.csv"
 PRESTWICK = "prestwick-renfrew-1957-1966.csv"

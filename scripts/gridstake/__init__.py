@@ -10,10 +10,28 @@ from gridstake._core.errors import GridstakeError, GridstakeWarning
 
 if TYPE_CHECKING:
     from gridstake._games.line.public import equilibria, payoffs
-    from gridstake._workflow.results import open_results
+    from gridstake._workflow.bundle import snakefile
+    from gridstake._workflow.public import read, run, solve
+    from gridstake._workflow.results.opened import open_results
 
-__all__ = ["GridstakeError", "GridstakeWarning", "equilibria", "open_results", "payoffs"]
-_HOMES = {"equilibria": "_games.line.public", "payoffs": "_games.line.public", "open_results": "_workflow.results"}
+__all__ = [
+    "GridstakeError",
+    "GridstakeWarning",
+    "equilibria",
+    "open_results",
+    "payoffs",
+    "read",
+    "run",
+    "snakefile",
+    "solve",
+]
+
+_HOMES = {
+    **dict.fromkeys(("equilibria", "payoffs"), "_games.line.public"),
+    **dict.fromkeys(("read", "run", "solve"), "_workflow.public"),
+    "open_results": "_workflow.results.opened",
+    "snakefile": "_workflow.bundle",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -11,9 +11,9 @@ import numpy as np
 import polars as pl
 from scipy import signal, special
 
-from gridstake._core.parquet import Notes, writer
+from gridstake._core.store.parquet import Notes, writer
 from gridstake._games.access.model.compare import compare
-from gridstake._games.access.model.network import Network
+from gridstake._games.access.model.queue import queue_of
 from gridstake._games.access.model.weather import recorded
 from gridstake._games.access.record import recorded_hours, usable_hours
 from gridstake._games.access.study import Access
@@ -93,7 +93,7 @@ def growth(path):
     """Of the kernel alone, as the fixed cost of opening each series would flatter the whole."""
     access = network(meshed=False)
     _, hours, sites = read(path, access)
-    ours, every = Network.of(access, sites), hours.every
+    ours, every = queue_of(access, sites), hours.every
     quarter, whole = (seconds(partial(ours.run, "lifo", hours, part), 3) for part in (every[: len(every) // 4], every))
     return Measurement("time for each hour, with 4 times the hours", whole / quarter / 4, "times", at_most=1.25)
 
@@ -104,7 +104,7 @@ def against_pypsa(path):
 
     access = network(meshed=False, batteries=False)
     _, hours, sites = read(path, access)
-    ours = Network.of(access, sites)
+    ours = queue_of(access, sites)
     taken = seconds(lambda: ours.run("lifo", hours, hours.every), repeats=3)
     offered_mw = hours.output * ours.plant.capacity_mw[:, None]
     room_mw = np.array([each.limit_mw for each in access.constraints])[:, None] - hours.flow_mw

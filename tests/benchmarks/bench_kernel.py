@@ -4,10 +4,10 @@ import os
 from functools import partial
 
 import numpy as np
-
-from gridstake._core.parquet import Notes, writer
-from gridstake._games.line.hours import PricedPair
 from gridstake._games.line.jobs import BATCH, Work, payoff_seconds
+
+from gridstake._core.store.parquet import Notes, writer
+from gridstake._games.line.hours import PricedPair
 from gridstake._games.line.kernels.curtailed import curtailed
 from gridstake._games.line.payoffs import batches
 from gridstake._games.line.stored import Rows

@@ -29,7 +29,7 @@ def test_kernels_are_cached_outside_the_install_and_run_where_nothing_can_be_wri
     install = tmp_path / "install"
     install.mkdir()
     (install / "job.py").write_text(
-        "from gridstake._core.kernel import kernel\n@kernel\ndef two():\n    return 2\nprint(two())\n"
+        "from gridstake._core.compute.kernel import kernel\n@kernel\ndef two():\n    return 2\nprint(two())\n"
     )
     (tmp_path / "a file").touch()
     jobs = [

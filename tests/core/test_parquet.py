@@ -9,8 +9,8 @@ import pytest
 
 from gridstake import GridstakeError, open_results
 from gridstake._core import parquet as _parquet
-from gridstake._core.csv import csv_text
-from gridstake._core.parquet import Notes, read_notes, write, writer
+from gridstake._core.store.csv import csv_text
+from gridstake._core.store.parquet import Notes, read_notes, write, writer
 from gridstake._core.table import Column, Table
 from gridstake._series.tables import POWER_CURVES
 from gridstake._workflow.registry import all_tables
@@ -87,8 +87,8 @@ def test_csv_text_is_never_a_formula():
 def test_a_job_can_write_and_query_without_importing_pandas():
     code = """
 import sys, numpy, pyarrow
-from gridstake._core.database import Database, frame
-from gridstake._core.parquet import spare_pandas
+from gridstake._core.store.database import Database, frame
+from gridstake._core.store.parquet import spare_pandas
 spare_pandas()
 with Database() as database:
     database.load("some", pyarrow.table({"a": numpy.arange(3)}))

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from gridstake._core.solver import Programme, SolverError, checked_bound
+from gridstake._core.compute.solver import Programme, SolverError, checked_bound
 
 
 @given(st.integers(0, 10_000))

@@ -1,12 +1,12 @@
 import numba
 import numpy as np
 import pytest
+from gridstake._grid.efficiencies import Efficiencies
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridstake._core.vectors import WIDTH, get, packed, put
+from gridstake._core.compute.vectors import WIDTH, get, packed, put
 from gridstake._grid.battery import charge, discharge, leak
-from gridstake._grid.efficiencies import Efficiencies
 
 
 def test_four_hours_worked_by_hand():

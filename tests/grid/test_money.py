@@ -1,5 +1,4 @@
 import math
-import warnings
 from decimal import Decimal, localcontext
 
 import pytest
@@ -7,10 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError, model_validator
 
-from gridstake import GridstakeWarning
 from gridstake._core.sections import Section
-from gridstake._games.line.study import Line
-from gridstake._grid.money import annuity_factor, check_currency, doubt_currency, present_years
+from gridstake._finance.study import annuity_factor, check_currency, present_years
 
 RATES = [0, 5e-324, 1e-300, 1e-200, 1e-17, 1e-16, 1e-12, 1e-8, 0.047, 0.999999, 1e6, -1e-17, -1e-9, -0.5]
 
@@ -62,10 +59,3 @@ def test_another_currency_needs_every_sum_whose_default_is_in_the_first():
     assert Study(currency="$", costs={"plant": 1, "upkeep": 0}).costs.upkeep == 0
     with pytest.raises(ValidationError, match=r"in GBP.* to \$. Set `costs.upkeep` and `storage.plant` too"):
         Study(currency="$", costs={"plant": 3}, storage={})
-
-
-def test_a_default_in_pounds_under_another_currency_is_said():
-    with pytest.warns(GridstakeWarning, match=r"line: `line_cost` is 230,000,000, as by default in pounds, .* in €"):
-        doubt_currency("line", Line(currency="€", price_per_mwh=80), "price_per_mwh", "line_cost")
-    with warnings.catch_warnings(action="error"):
-        doubt_currency("line", Line(), "price_per_mwh", "line_cost")

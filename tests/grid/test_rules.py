@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridstake._grid.losses import losses
+from gridstake._grid.turns import losses
 from tests.grid.plain import RULES
 
 every_rule = pytest.mark.parametrize("rule", RULES)

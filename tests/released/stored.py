@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from gridstake._core.parquet import read_notes, write
+from gridstake._core.store.parquet import read_notes, write
 from gridstake._core.table import FORMAT_VERSION
 from gridstake._workflow.registry import all_tables
 

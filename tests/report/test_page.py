@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from gridstake._report.style import amount
+from gridstake._report.words import amount
 from tests.report.browsing import opened
 from tests.workflow.running import gridstake, run
 from tests.workflow.studies import small_study

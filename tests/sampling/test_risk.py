@@ -7,11 +7,11 @@ import polars as pl
 import pytest
 from scipy import signal, stats
 
-from gridstake._sampling.basis import Basis
 from gridstake._sampling.risk import outlook, usual_spread, whole_years
 from gridstake._sampling.site_risk import site_risk
 from gridstake._sampling.tables import BACKTEST, SITE_RISK
 from gridstake._series.output.wind import output
+from gridstake._study.basis import Basis
 from tests.records import PRESTWICK, record_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")

@@ -7,12 +7,13 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import yaml
 
-from gridstake._workflow.results import Results
+from gridstake import GridstakeWarning, open_results, solve
 
 ROOT = Path(__file__).parents[2]
 GRIDSTAKE = str(Path(sys.executable).with_name("gridstake"))
@@ -30,12 +31,18 @@ class Outcome:
 
     @property
     def results(self):
-        return Results(self.folder)
+        return open_results(self.folder)
 
     @property
     def jobs(self):
         """The rule of each job that ran."""
         return re.findall(r"^\[\d+/\d+\] (\w+)$", self.output, re.MULTILINE)
+
+
+def solved(study, cwd=None):
+    """Solve a study in this process, with its files in `cwd`. Its warnings are in `results.run["warnings"]`."""
+    with contextlib.chdir(cwd or "."), warnings.catch_warnings(action="ignore", category=GridstakeWarning):
+        return solve(study)
 
 
 def gridstake(*arguments, cwd, **options):

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 from gridstake import GridstakeError, GridstakeWarning
-from gridstake._core.parquet import read_notes
+from gridstake._core.store.parquet import read_notes
 from gridstake._workflow.folder import check_room
 from tests.workflow.running import gridstake, run, started, wait_for
 from tests.workflow.studies import assert_same_tables, small_study, tables

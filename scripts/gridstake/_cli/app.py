@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 
 import typer
 
-from gridstake._cli.bundle import find_study
 from gridstake._core.errors import GridstakeError
+from gridstake._workflow.bundle import find_study
 from gridstake._workflow.terminal import complain, tell
 
 app = typer.Typer(
@@ -86,6 +86,17 @@ def sql(
     from gridstake._cli.sql import query_text
 
     sys.stdout.write(query_text(results_dir, query, csv=csv))
+
+
+@app.command()
+def compare(
+    results_dirs: Annotated[list[Path], typer.Argument(help="Results, such as results/a results/a/variants/tall.")],
+    csv: Annotated[bool, typer.Option("--csv", help="Print every figure as CSV, with a row for each study.")] = False,
+) -> None:
+    """Set the answers of several studies side by side, and name the keys in which they differ."""
+    from gridstake._cli.compare import compare as compared
+
+    sys.stdout.write(compared(results_dirs, csv=csv))
 
 
 @app.command()

@@ -10,29 +10,21 @@ from typing import Any
 import numpy as np
 import polars as pl
 import yaml
-from pydantic import ValidationError
 
 from gridstake._core.atomic import write_bytes
 from gridstake._core.errors import GridstakeError, GridstakeWarning, counted
-from gridstake._core.study_file import assignments, explain
-from gridstake._series import read
-from gridstake._series.assemble import checked
-from gridstake._series.ledger import Reading
-from gridstake._series.output.wind import read_curve
+from gridstake._core.study_file import assignments
+from gridstake._series.preview import preview, source_of
 from gridstake._series.sources import Source
-from gridstake._series.study import CurveFile, Feed
-from gridstake._series.text.units import KNOTS
 
-_UNITS = {"wind": "m/s", "demand": "MW", "flow": "MW", "price": "per MWh", "output": "share of the rating"}
-_SOLAR_UNITS = {"ghi": "W/m2 on the horizontal", "poa": "W/m2 in the panels' plane", "share": _UNITS["output"]}
 _BARS = " ▁▂▃▄▅▆▇█"
 _PLOT_ROWS = 5
 
 
 def inspect(files: Sequence[str], role: str, keys: Sequence[str], csv: Path | None, *, as_json: bool) -> str:
-    source = _source(files, role, keys)
+    source = source_of(role, assignments(keys, "--set") | {"files": list(files)}, "--set ")
     with warnings.catch_warnings(record=True, action="always", category=GridstakeWarning) as caught:
-        facts, rows = _curve(source) if isinstance(source, CurveFile) else _series(source, role)
+        facts, rows = preview(source, role)
     facts["warnings"] = list(dict.fromkeys(str(w.message) for w in caught if w.category is GridstakeWarning))
     facts["study"] = _study_lines(source, role, facts)
     if csv:
@@ -43,58 +35,6 @@ def inspect(files: Sequence[str], role: str, keys: Sequence[str], csv: Path | No
         except OSError as error:
             raise GridstakeError(f"--csv {csv}: {error.strerror}. Choose another name.") from error
     return json.dumps(facts, indent=2, default=str) if as_json else _told(facts, rows)
-
-
-def _source(files: Sequence[str], role: str, keys: Sequence[str]) -> Source:
-    given = assignments(keys, "--set") | {"files": list(files)}
-    try:
-        source = (
-            CurveFile(**given)
-            if role == "curve"
-            else Feed.model_validate({"name": role, "label": role, role: given}).source
-        )
-    except ValidationError as error:
-        place, problem = explain(error)
-        raise GridstakeError(f"--set {'.'.join(str(key) for key in place if key != role)}: {problem}") from error
-    if source.synthetic:
-        raise GridstakeError("`example` is made during a run. To inspect it, name its files in results/<name>/example.")
-    return source
-
-
-def _curve(source: CurveFile) -> tuple[dict[str, Any], pl.DataFrame]:
-    speed, power = np.array(read_curve(source)).T
-    facts = dict.fromkeys(("column", "height_m", "timezone", "stamps")) | {
-        "format": "power curve",
-        "unit": "m/s",
-        "points": len(speed),
-        "highest_power": power.max(),
-        "cut_in_ms": speed[power > 0][0],
-        "cut_out_ms": speed[power > 0][-1],
-    }
-    return facts, pl.DataFrame({"speed_ms": speed, "share": power / power.max()})
-
-
-def _series(source: Source, role: str) -> tuple[dict[str, Any], pl.DataFrame]:
-    feed = Feed.model_validate({"name": role, "label": role, role: source})
-    reading: Reading = read.read_solar(feed.solar, role) if feed.solar else read.read_feed(feed)
-    hours = checked(feed, reading).with_columns(pl.col("value") / (KNOTS["m/s"] if feed.wind else 1))
-    time, value = hours["time"], hours["value"].to_numpy()
-    gaps = time.diff().dt.total_hours().drop_nulls().to_numpy() - 1
-    counts = reading.rows.drop("year").sum().row(0, named=True)
-    facts = reading.facts._asdict() | {
-        "read_as": _SOLAR_UNITS[reading.sky.measure] if feed.solar else _UNITS[role],
-        "first": time[0],
-        "last": time[-1],
-        "hours": len(time),
-        "missing_hours": int(gaps.sum()),
-        "gaps": int((gaps > 0).sum()),
-        "longest_gap_hours": int(gaps.max(initial=0)),
-        **{"min": value.min(), "mean": value.mean(), "max": value.max()},
-        "rows": {name.removeprefix("rows_"): count for name, count in counts.items() if count},
-    }
-    if feed.solar:
-        facts |= {"quantity": reading.sky.measure, "latitude": reading.sky.latitude, "longitude": reading.sky.longitude}
-    return facts, hours
 
 
 def _study_lines(source: Source, role: str, facts: dict[str, Any]) -> str:

@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from gridstake._cli.bundle import ROOT
+from gridstake._workflow.bundle import ROOT
 from gridstake._workflow.terminal import STUDY_FILE, complain, print_summary
 
 _LISTS = ("--profile", "--config", "--logger")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import polars as pl
 
-from gridstake._core.csv import csv_text
-from gridstake._workflow.results import Results
+from gridstake._core.store.csv import csv_text
+from gridstake._workflow.results.opened import Results
 
 _MOST_ROWS = 200
 

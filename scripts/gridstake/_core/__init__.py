@@ -1,1 +1,1 @@
-"""What every part stands on: errors, study sections, tables, Parquet, DuckDB, kernels and the solver."""
+"""What every part stands on: errors, study sections, tables and stages."""

@@ -9,6 +9,10 @@ class GridstakeError(Exception):
     """A problem that the user can mend. The message names the place, the cause and the cure."""
 
 
+class SkippedError(GridstakeError):
+    """Something that a run can do without could not be made. The run says so, and the next one tries again."""
+
+
 class GridstakeWarning(UserWarning):
     """A reason to doubt a result. In a run it is stored with every table that it affects."""
 

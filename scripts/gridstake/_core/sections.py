@@ -5,9 +5,19 @@ import math
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, TypeVar, cast, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
 from gridstake._core.errors import listing, suggestion
@@ -15,6 +25,7 @@ from gridstake._core.errors import listing, suggestion
 MAX_SWEEP = 10_001
 MAX_CASES = 5_000
 
+_Section = TypeVar("_Section", bound="Section")
 _Items = TypeVar("_Items", bound=Sequence[object])
 
 
@@ -43,8 +54,13 @@ def _as_typed(value: Any) -> Any:
 
 
 def mistake(key: str, message: str) -> PydanticCustomError:
-    """An error that belongs to one key of the section being checked."""
+    """An error that belongs to one key of the section being checked, or to `/finance.key` at the study's top."""
     return PydanticCustomError("key", "{message}", {"key": key, "message": message})
+
+
+def mistake_in(keys: tuple[str | int, ...], key: str, message: str) -> ValidationError:
+    """A mistake in one `key` of the part that `keys` lead to."""
+    return ValidationError.from_exception_data("Study", [{"type": mistake(key, message), "loc": keys, "input": None}])
 
 
 class Section(BaseModel):
@@ -73,6 +89,14 @@ class Section(BaseModel):
                 raise mistake(key, "this cannot be true or false. Give a number, or text.")
             read[key] = _as_typed(value) if kinds & {str, datetime} and not kinds & {int, float} else value
         return read
+
+    def without(self, *keys: str) -> Self:
+        """With `keys` blanked, for a stage that does not read them and so need not run again when they change."""
+        return self.model_copy(update=dict.fromkeys(keys))
+
+    def part(self, kind: type[_Section]) -> _Section:
+        """Just the keys that it has from the section `kind`."""
+        return cast(_Section, kind.model_construct(**{key: getattr(self, key) for key in kind.model_fields}))
 
 
 def _exact(number: float) -> Decimal:

@@ -163,7 +163,8 @@ def explain(refusal: ValidationError) -> tuple[_Keys, str]:
     # Names in angle brackets are the tags of unions, which the user never wrote.
     keys = [key for key in error["loc"] if not str(key).startswith("<")]
     if error["type"] == "key":
-        return [*keys, error["ctx"]["key"]], error["msg"]
+        key = error["ctx"]["key"]
+        return key[1:].split(".") if key.startswith("/finance.") else [*keys, key], error["msg"]
     if error["type"] == "value_error":
         return keys, str(error["ctx"]["error"])
     problem = _PLAINER.get(error["type"]) or error["msg"].replace("Input should", "this should")
@@ -171,9 +172,12 @@ def explain(refusal: ValidationError) -> tuple[_Keys, str]:
     return keys, f"{problem}{found}."
 
 
-def place(path: Path, keys: _Keys) -> str:
-    """`study.yaml, line 7, line.scenarios[1].fee`, with the line of the deepest key that is written."""
-    node, line = yaml.compose(path.read_bytes()), None
+def place(path: Path | str, keys: _Keys) -> str:
+    """`study.yaml, line 7, line.scenarios[1].fee`, with the line of the deepest key that is written.
+
+    A study that is in no file has a name in place of a path.
+    """
+    node, line = yaml.compose(path.read_bytes()) if isinstance(path, Path) else None, None
     for key in keys:
         if isinstance(node, yaml.MappingNode):
             marker, node = next(((k, v) for k, v in node.value if k.value == key), (None, None))

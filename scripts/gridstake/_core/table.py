@@ -1,5 +1,6 @@
 """What a table definition is. One definition drives the file's schema and the data dictionary."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -8,7 +9,10 @@ FORMAT_VERSION = 1
 WORK = ".work"
 """The folder, within a study's results, of files that only pass between jobs."""
 UNFINISHED = f"{WORK}/unfinished"
-"""Present from the start of a run until all its results belong together."""
+"""Lists the work that a run has set out to do, until all its results belong together."""
+
+SUMMARY = f"{WORK}/summary.txt"
+"""What the terminal shows when a run ends."""
 
 Kind = Literal["text", "integer", "number", "flag", "time"]
 
@@ -43,6 +47,10 @@ class Table:
 
     def files(self, results: Path) -> list[Path]:
         return sorted(results.glob(self.path))
+
+    def file(self, part: str) -> str:
+        """The path of one part of a table of many files, or else of the whole."""
+        return re.sub(r"(\*\*/)?\*", lambda _: part, self.path)
 
 
 def spread(of: str) -> tuple[Column, ...]:

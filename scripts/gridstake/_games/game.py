@@ -1,7 +1,7 @@
 """What the workflow needs to know of a game."""
 
 import importlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -10,9 +10,11 @@ from typing import Any, Self
 from pydantic import Field
 
 from gridstake._core.sections import Section
+from gridstake._core.stage import Task
 from gridstake._core.table import Table
-from gridstake._sampling.basis import Basis, Pair
+from gridstake._sampling.study import Pair
 from gridstake._series.study import Feed, Uses
+from gridstake._study.basis import Basis
 
 
 class GameSection(Section):
@@ -29,6 +31,22 @@ class GameSection(Section):
     def uses(self, basis: Basis) -> Uses | None:
         """The series that must all have a value for the game to use an hour."""
         return None
+
+    def risks(self) -> tuple[str, ...]:
+        """Which of `risk.energy`, `risk.price` and `risk.capex` its ranges allow for."""
+        return ()
+
+    def doubts(self, basis: Basis) -> Iterable[str]:
+        """Reasons to doubt these keys, which go with the results. Slips of unit are found without this."""
+        return ()
+
+    def usual_price(self) -> float | None:
+        """About what a MWh sells for, by these keys. Sums of money are judged against it."""
+        return getattr(self, "price_per_mwh", None)
+
+    def notices(self, basis: Basis) -> Iterable[str]:
+        """What to say before the game starts, such as a key that it does not use."""
+        return ()
 
     @property
     def life_years(self) -> float | None:
@@ -56,13 +74,13 @@ class PairSection(GameSection):
 @dataclass(frozen=True)
 class Game:
     name: str
-    """Names its section of a study, its file of rules and its chapter of the report."""
+    """Names its folder, its section of a study and its chapter of the report."""
     description: str
     section: type[GameSection]
     tables: Sequence[Table]
     """Every result table that it can make."""
-    targets: Callable[[Any], Sequence[Table]] | None = None
-    """The tables that it makes for a given section, where that is not all of them."""
+    solve: Callable[[Any, Basis, Any], list[Task]]
+    """Its tasks, each after its inputs: from its section, the shared sections and the task that makes the record."""
     starter: str | None = None
     """What `gridstake new --for` calls its `starter.yaml`, if not by the game's name."""
 

@@ -1,1 +1,1 @@
-"""The physics and money that games share."""
+"""Plant, batteries and constraints, and who is cut under each access rule."""

@@ -1,8 +1,6 @@
 """What a battery does in one hour. The kernels take floats, or vectors with a battery in each lane.
 
-Energy in a battery is counted as the MWh that it would deliver: above its floor, and after the loss on the way out.
-So both losses are taken when it charges, and what it gives out is just what it ceases to hold.
-Power is measured on the grid's side.
+`study.Battery` says how its energy is counted.
 """
 
 from typing import Any
@@ -10,8 +8,8 @@ from typing import Any
 from numba import types
 from numba.extending import overload
 
-from gridstake._core.kernel import kernel
-from gridstake._core.vectors import least
+from gridstake._core.compute.kernel import kernel
+from gridstake._core.compute.vectors import least
 
 
 @overload(least, strict=False)  # type: ignore[untyped-decorator]

@@ -4,37 +4,17 @@ A game's `report/chapter.py` has `chapter(tables, section, basis) -> Chapter`, a
 `chapter(tables, basis)`. All text here is plain: the page escapes it.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import altair as alt
 import polars as pl
 
-from gridstake._core.csv import csv_text
-from gridstake._core.table import Table
+from gridstake._core.store.csv import csv_text
 
 _ROWS_SHOWN = 100
 _ROWS_IN_CSV = 2_000
-
-
-@dataclass(frozen=True)
-class Tables:
-    """The result tables of the study being reported."""
-
-    folder: Path
-    made: Collection[str] = ()
-    """The paths of the tables that this run makes for the chapter. Any other may be left from an earlier study."""
-
-    def has(self, table: Table) -> bool:
-        return str(self.path(table)) in self.made
-
-    def path(self, table: Table) -> Path:
-        return self.folder / table.path
-
-    def read(self, table: Table) -> pl.DataFrame:
-        return pl.read_parquet(self.path(table), glob=False)
 
 
 class Slider(NamedTuple):
@@ -73,10 +53,20 @@ class Chapter:
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})
 
-    def chart(self, name: str, title: str, chart: alt.TopLevelMixin, caption: str, *, under: str = "") -> None:
-        """`name` becomes a file's, so it is never the user's text. A small chart may stand `under` a question."""
+    def chart(
+        self, name: str, title: str, chart: alt.TopLevelMixin, caption: str, *, under: str = "", opens: bool = False
+    ) -> None:
+        """`name` becomes a file's, so it is never the user's text. A chart that `opens` is on the first screen."""
         self.blocks.append(
-            {"kind": "chart", "name": name, "title": title, "chart": chart, "caption": caption, "under": under}
+            {
+                "kind": "chart",
+                "name": name,
+                "title": title,
+                "chart": chart,
+                "caption": caption,
+                "under": under,
+                "opens": opens,
+            }
         )
 
     def panel(

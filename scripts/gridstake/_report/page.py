@@ -1,41 +1,86 @@
-"""Binds the chapters into one page that needs no network, and into a summary for the terminal."""
+"""Binds the answers and the chapters into one page that needs no network, and into a summary for the terminal."""
 
 import re
 import textwrap
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import polars as pl
 import yaml
 from markupsafe import Markup, escape
 
-_HERE = Path(__file__).parent
-Chapters = list[dict[str, Any]]
+from gridstake._report.answers import Figure
+
+_TEMPLATES = Path(__file__).with_name("templates")
 
 
-def _leading(chapters: Chapters) -> Chapters:
-    """The chapters whose answers open the page."""
-    answering = [chapter for chapter in chapters if chapter["answers"]]
-    return [chapter for chapter in answering if not chapter["supporting"]] or answering
+@dataclass(frozen=True)
+class Report:
+    run: dict[str, Any]
+    answers: pl.DataFrame
+    findings: dict[str, dict[str, Any]]
+    """By game, the words of its `Answers`."""
+    written: list[dict[str, Any]]
+    """The chapters, as `render` gives them."""
+
+    @cached_property
+    def chapters(self) -> list[dict[str, Any]]:
+        """Each with its game's answers."""
+        none = {"decision": "", "left_out": [], "findings": []}
+        found = []
+        for chapter in self.written:
+            rows = self.answers.filter(game=chapter["name"]).select(Figure._fields).rows()
+            told = self.findings.get(chapter["name"], none | {"findings": chapter["answers"]})
+            found.append(chapter | told | {"figures": [Figure(*row) for row in rows]})
+        return found
+
+    @property
+    def leading(self) -> list[dict[str, Any]]:
+        """The chapters whose answers open the page."""
+        answering = [chapter for chapter in self.chapters if chapter["decision"] or chapter["findings"]]
+        return [chapter for chapter in answering if not chapter["supporting"]] or answering
+
+    def page(self, libraries: str) -> str:
+        environment = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(_TEMPLATES),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters["keys"] = _with_keys
+        environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+        return environment.get_template("page.html").render(
+            chapters=self.chapters,
+            leading=self.leading,
+            run=self.run,
+            study=yaml.safe_dump(self.run["study"], sort_keys=False, allow_unicode=True, default_flow_style=None),
+            style=(_TEMPLATES / "page.css").read_text(encoding="utf-8"),
+            vega=libraries.replace("</script", r"<\/script"),
+            script=(_TEMPLATES / "page.js").read_text(encoding="utf-8"),
+        )
+
+    def summary(self) -> str:
+        lines = []
+        for chapter in self.leading:
+            lines += ["", chapter["title"] + (" (synthetic example data)" if chapter["synthetic"] else "")]
+            told = [chapter["decision"], chapter["premise"] and f"The case: {chapter['premise']}"]
+            for figure in (figure for figure in chapter["figures"] if figure.headline):
+                told.append(f"{figure.label}: {figure.worded}" + (figure.range and f" (P10 to P90: {figure.range})"))
+            told += [f"{question}: {text}" for question, text in chapter["findings"]]
+            told += [f"Left out: {' '.join(chapter['left_out'])}"] if chapter["left_out"] else []
+            lines += map(_wrapped, filter(None, told))
+        if self.run["warnings"]:
+            lines += ["", *(_wrapped(f"Warning: {warning}") for warning in self.run["warnings"])]
+        return "\n".join([*lines, "", ""])
 
 
-def page(chapters: Chapters, run: dict[str, Any], libraries: str) -> str:
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["keys"] = _with_keys
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    template, style, script = (
-        (_HERE / name).read_text(encoding="utf-8") for name in ("page.html", "page.css", "page.js")
-    )
-    return environment.from_string(template).render(
-        chapters=chapters,
-        leading=_leading(chapters),
-        run=run,
-        study=yaml.safe_dump(run["study"], sort_keys=False, allow_unicode=True, default_flow_style=None),
-        style=style,
-        vega=libraries.replace("</script", r"<\/script"),
-        script=script,
+def _wrapped(text: str) -> str:
+    return textwrap.fill(
+        text, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False, break_long_words=False
     )
 
 
@@ -44,24 +89,3 @@ def _with_keys(text: str) -> Markup:
     html = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text)))
     # A line that broke after a minus would show a loss as a profit.
     return Markup(re.sub(r"(?<!\S)-[^\s\w<&-]*\d[\w,.]*", r'<span class="sum">\g<0></span>', html))
-
-
-def summary(chapters: Chapters, run: dict[str, Any], report: Path) -> str:
-    def item(label: str, text: str) -> str:
-        return textwrap.fill(
-            f"{label}: {text}",
-            100,
-            initial_indent="  ",
-            subsequent_indent="    ",
-            break_on_hyphens=False,
-            break_long_words=False,
-        )
-
-    lines = []
-    for chapter in _leading(chapters):
-        lines += ["", chapter["title"] + (" (synthetic example data)" if chapter["synthetic"] else "")]
-        lines += [item("The case", chapter["premise"])] * bool(chapter["premise"])
-        lines += [item(*answer) for answer in chapter["answers"]]
-    if run["warnings"]:
-        lines += ["", *(item("Warning", warning) for warning in run["warnings"])]
-    return "\n".join([*lines, "", f"Report: {report}"])

@@ -19,14 +19,6 @@ INK, GREY = "#222222", "#999999"
 PALETTE = [BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY, YELLOW]
 WIDE, HALF, THIRD, HEIGHT = 760, 350, 215, 220
 """Sizes in pixels, of plots that stand alone, in twos and in threes."""
-RULE_NAMES = {
-    "lifo": "LIFO",
-    "rota": "Rota",
-    "pro_rata": "Pro Rata",
-    "frr": "FRR",
-    "pro_rata_lifetime": "the lifetime split",
-}
-
 THEME: dict[str, Any] = {
     "font": "Liberation Sans, Arial, sans-serif",
     "background": "white",
@@ -60,15 +52,3 @@ def colours(field: str, names: Sequence[str], title: str | None = None, first: i
 def tips(**titles: str) -> list[alt.Tooltip]:
     """Tooltips for columns, each titled with its unit."""
     return [alt.Tooltip(field, title=title) for field, title in titles.items()]
-
-
-def figure(value: float) -> str:
-    """A quantity as a sentence would give it: 0.625, 12.3 or 1,234."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-
-
-def amount(value: float, currency: str) -> str:
-    """Money as a sentence would give it: £98.4m, or -£12,300."""
-    size = abs(value)
-    digits = f"{size / 1e6:,.1f}m" if size >= 1e6 else f"{size:,.0f}" if size >= 1000 or size == 0 else f"{size:.2f}"
-    return f"{'-' if value < 0 else ''}{currency}{digits}"

@@ -2,6 +2,7 @@
 
 import calendar
 import math
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
 
 import numpy as np
@@ -12,6 +13,8 @@ from gridstake._sampling.study import Sampling
 
 _COMPLETE = 0.9
 _FEWEST_CHOICES = 5
+_STRAY_HOURS = 14
+"""A time zone, or stamps that end their hour, can push this many of a record's hours into the year before or after."""
 
 
 class Blocks:
@@ -32,7 +35,7 @@ class Blocks:
             share = hours / (24 * (end - starts[index]))
             if share >= _COMPLETE:
                 self._choices[index].append(range(first, first + hours))
-            else:
+            elif hours > _STRAY_HOURS or first not in (0, record.height - hours):
                 patchy.append(f"{date(year, 1, 1) + timedelta(starts[index])} ({math.floor(100 * share)}%)")
         self._check(starts, patchy)
 
@@ -53,5 +56,18 @@ class Blocks:
 
     def draw(self, rng: np.random.Generator) -> pl.DataFrame:
         picks = rng.integers([len(blocks) for blocks in self._choices], size=(self._years, len(self._choices)))
+        return self._joined(picks)
+
+    def deal(self, number: int, shuffler: Callable[[int], np.random.Generator]) -> pl.DataFrame:
+        """As `draw`, but dealt from one shuffled deck of the record's years after another, each with its `shuffler`."""
+
+        def dealt(turn: int, place: int) -> int:
+            deck, card = divmod(turn, years := len(self._choices[place]))
+            return int(shuffler(deck * len(self._choices) + place).permutation(years)[card])
+
+        turns = range(number * self._years, (number + 1) * self._years)
+        return self._joined([dealt(turn, place) for place in range(len(self._choices))] for turn in turns)
+
+    def _joined(self, picks: Iterable[Iterable[int]]) -> pl.DataFrame:
         blocks = [self._choices[index][pick] for year in picks for index, pick in enumerate(year)]
         return self._record[np.concatenate([np.arange(block.start, block.stop) for block in blocks])]

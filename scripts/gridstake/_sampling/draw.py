@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 import polars as pl
 
-from gridstake._core.sections import Section
+from gridstake._sampling.blocks import Blocks
 from gridstake._sampling.study import Sampling
 
 
@@ -14,35 +14,25 @@ def seeded(seed: int, stream: str, realisation: int) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(stream.encode()), realisation])
 
 
-def _drawer(record: pl.DataFrame, sampling: Sampling, sampler: str) -> Callable[[np.random.Generator], pl.DataFrame]:
-    # Imported here so that only Gibbs jobs pay for numba.
+def _drawer(record: pl.DataFrame, sampling: Sampling, sampler: str, seed: int) -> Callable[[int], pl.DataFrame]:
     if sampler == "gibbs":
-        from gridstake._sampling.gibbs import Gibbs
+        from gridstake._sampling.gibbs import Gibbs  # Only Gibbs pays for numba.
 
-        return Gibbs(record, sampling).draw
-    if sampler == "blocks":
-        from gridstake._sampling.blocks import Blocks
-
-        return Blocks(record, sampling).draw
-    return lambda _: record
+        gibbs = Gibbs(record, sampling)
+        return lambda number: gibbs.draw(seeded(seed, sampler, number))
+    if sampler == "historic":
+        return lambda _: record
+    blocks = Blocks(record, sampling)
+    if sampling.evenly:
+        return lambda number: blocks.deal(number, lambda deck: seeded(seed, "deck", deck))
+    return lambda number: blocks.draw(seeded(seed, sampler, number))
 
 
 def realisations(
     record: pl.DataFrame, sampling: Sampling, sampler: str, seed: int, numbers: Iterable[int]
 ) -> Iterator[pl.DataFrame]:
     """Rows of `record`, which needs only a `time` unless Gibbs draws, numbered as in the `samples` table."""
-    draw = _drawer(record, sampling, sampler)
+    draw = _drawer(record, sampling, sampler, seed)
     for number in numbers:
-        hours = draw(seeded(seed, sampler, number))
+        hours = draw(number)
         yield hours.with_columns(sampler=pl.lit(sampler), realisation=number, step=pl.int_range(pl.len()))
-
-
-class Draw(Section):
-    """What decides a sampler's realisations, apart from the record. A rule passes it as a param."""
-
-    sampling: Sampling
-    sampler: str
-    seed: int
-
-    def realisations(self, record: pl.DataFrame, numbers: Iterable[int]) -> Iterator[pl.DataFrame]:
-        return realisations(record, self.sampling, self.sampler, self.seed, numbers)

@@ -12,8 +12,8 @@ import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.calendar import HOURS_A_YEAR, SEASONS, slot
+from gridstake._core.compute.kernel import kernel
 from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._core.kernel import kernel
 from gridstake._sampling.bins import Pools, connected, merged_bins
 from gridstake._sampling.study import Sampling
 

@@ -6,8 +6,8 @@ from typing import NamedTuple, Self
 import polars as pl
 
 from gridstake._core.arrays import Floats
-from gridstake._sampling.basis import Pair
-from gridstake._sampling.draw import Draw
+from gridstake._sampling.draw import realisations
+from gridstake._sampling.study import Draw, Pair
 from gridstake._series.record import WIND_KN, Record
 from gridstake._series.study import DEMAND
 
@@ -49,12 +49,6 @@ def variables(hours: pl.DataFrame) -> list[str]:
     return [*sites, "demand_mw"]
 
 
-class PairDraw(Draw):
-    """All that decides a sampler's realisations of a pair, apart from the record."""
-
-    pair: Pair
-
-    def of(self, record: Record, numbers: Iterable[int]) -> Iterator[pl.DataFrame]:
-        """Rows of `pair_hours`, a realisation at a time."""
-        hours = pair_hours(record, self.pair).drop("^.*_filled$")
-        return self.realisations(hours, numbers)
+def pair_realisations(record: Record, pair: Pair, draw: Draw, numbers: Iterable[int]) -> Iterator[pl.DataFrame]:
+    """Rows of `pair_hours`, a realisation at a time."""
+    return realisations(pair_hours(record, pair).drop("^.*_filled$"), *draw, numbers)

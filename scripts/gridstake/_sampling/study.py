@@ -1,11 +1,14 @@
 """The `sampling`, `convergence` and `risk` sections."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from gridstake._core.calendar import HOURS_A_YEAR
+from gridstake._core.cost import RECORD_YEARS
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake
+from gridstake._series.study import DEMAND, PRICE, Uses
 
 Sampler = Literal["gibbs", "blocks", "historic"]
 _Realisations = Annotated[int, Field(ge=2, le=100_000)]
@@ -33,6 +36,9 @@ class Sampling(Section):
     )
     min_bin_hours: int = Field(30, ge=1, description="Gibbs merges bins until each holds this many hours.")
     block_days: int = Field(365, ge=1, le=366, description="The length of a block; 365 is a whole year.")
+    evenly: bool = Field(
+        False, description="`blocks` draws no year again until it has drawn them all. Use it with few realisations."
+    )
 
     @field_validator("burn_in")
     @classmethod
@@ -69,11 +75,39 @@ class Sampling(Section):
         return max(1, (self.kept() + 4380) // 8760)
 
     def hours(self, sampler: str) -> int:
-        """About how long a realisation is, for estimates. The record is not read yet, so `historic` allows 30 years."""
-        return 30 * 8760 if sampler == "historic" else max(self.kept(), 8760)
+        """About how long a realisation is, for estimates."""
+        return RECORD_YEARS * HOURS_A_YEAR if sampler == "historic" else max(self.kept(), HOURS_A_YEAR)
 
     def count(self, sampler: str) -> int:
         return 1 if sampler == "historic" else self.realisations
+
+
+class Draw(NamedTuple):
+    """What decides a sampler's realisations, apart from the record."""
+
+    sampling: Sampling
+    sampler: str
+    seed: int
+
+    @classmethod
+    def of(cls, sampling: Sampling, sampler: str, seed: int) -> Self:
+        """Without the keys that this sampler does not read, so that a change in them remakes nothing."""
+        if sampler == "historic":
+            return cls(Sampling(), sampler, 0)
+        unread = ("block_days", "evenly") if sampler == "gibbs" else ("demand", "min_bin_hours")
+        return cls(sampling.without("samplers", "realisations", *unread), sampler, seed)
+
+
+class Pair(Section):
+    """The series of a game between two sites."""
+
+    leader: str = "leader"
+    follower: str = "follower"
+    priced: bool = False
+    """The game weighs each hour by its price."""
+
+    def uses(self) -> Uses:
+        return Uses(sites=(self.leader, self.follower), others=(DEMAND, PRICE) if self.priced else (DEMAND,))
 
 
 class Convergence(Section):
@@ -104,6 +138,13 @@ class Risk(Section):
     )
     persistence: float = Field(
         0.5, ge=0, le=0.95, description="The correlation between one year's energy and the next year's."
+    )
+    energy: float | None = Field(
+        None,
+        ge=0,
+        le=0.5,
+        description="The standard deviation of a lasting bias in net energy, as a share: from measurement, shear and "
+        "wakes. Unset: not varied.",
     )
     price: float | None = Field(
         None,

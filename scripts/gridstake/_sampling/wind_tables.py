@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from gridstake._core.table import Table
-from gridstake._sampling.basis import Pair
 from gridstake._sampling.pair import pair_hours
+from gridstake._sampling.study import Pair
 from gridstake._series.doubts import doubt_wind_pair
 from gridstake._series.fits import fits
 from gridstake._series.output.wind import power_curve

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats
+from gridstake._core.store.tables import Tables
 from gridstake._series.study import PRICE, Uses
+from gridstake._series.tables import RECORD
 
 OUTPUT, WIND_KN, DEMAND_MW, PRICE_PER_MWH, FLOW_MW = "output", "wind_kn", "demand_mw", "price_per_mwh", "flow_mw"
 
@@ -17,6 +20,10 @@ class Record:
 
     def __init__(self, rows: str | Path | pl.DataFrame) -> None:
         self._rows = rows.lazy() if isinstance(rows, pl.DataFrame) else pl.scan_parquet(rows, glob=False)
+
+    @classmethod
+    def of(cls, tables: Tables) -> Self:
+        return cls(tables.path(RECORD))
 
     def series(self, name: str, quantity: str | None = None) -> pl.DataFrame:
         """`time`, `value` and `filled`, in order. Without `quantity`, a site gives its output."""

@@ -325,6 +325,17 @@ class Feed(Site):
         """The folder of example files that it reads, if it asks for them."""
         return self.example_wind if self.wind else self.kind
 
+    def as_stored(self) -> Self:
+        """Without `download`, which plays no part once the files are there."""
+        source = self.source
+        return self.model_copy(update={self.kind: source.without("download")}) if hasattr(source, "download") else self
+
+    def as_read(self) -> Self:
+        """Without the keys that play no part until the files have been read."""
+        later = {"wind": ("curve",), "demand": ("shape", "peak_mw")}.get(self.kind, ())
+        source = self.as_stored().source.without(*later)
+        return self.without("turbine", "max_gap_hours", "resolution_kn").model_copy(update={self.kind: source})
+
     def from_example(self, examples: Path) -> Self:
         keys: dict[str, object] = {"files": (str(examples / self.example),)}
         keys |= {"latitude": 55.0, "longitude": 0.0} if self.solar else {}

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from gridstake._core.table import Table
+from gridstake._finance.tables import TABLES as FINANCE_TABLES
 from gridstake._games.game import Game
+from gridstake._report.answers import TABLES as ANSWER_TABLES
 from gridstake._sampling.tables import RISK_TABLES
 from gridstake._sampling.tables import TABLES as SAMPLING_TABLES
 from gridstake._series.tables import TABLES as SERIES_TABLES
@@ -28,7 +30,13 @@ def offering(module: str) -> ModuleType:
 
 def catalogue() -> dict[str, Sequence[Table]]:
     """Every result table, by the part of the workflow that makes it."""
-    shared = {"inputs": SERIES_TABLES, "sampling": SAMPLING_TABLES, "risk": RISK_TABLES}
+    shared = {
+        "answers": ANSWER_TABLES,
+        "inputs": SERIES_TABLES,
+        "sampling": SAMPLING_TABLES,
+        "risk": RISK_TABLES,
+        "finance": FINANCE_TABLES,
+    }
     return {**shared, **{name: game.tables for name, game in GAMES.items()}}
 
 

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from gridstake._core.table import UNFINISHED, WORK
+from gridstake._core.table import SUMMARY, UNFINISHED
 
 PREFIX = "gridstake: "
 """`gridstake run` shows the lines that start with this, and keeps the rest for the log."""
@@ -11,7 +11,6 @@ EVENT = "\x1e"
 """Starts each line of JSON that the logger plugin writes."""
 STUDY_FILE = "gridstake_study_file"
 """The key of Snakemake's config by which `gridstake run` names the study."""
-SUMMARY = f"{WORK}/summary.txt"
 PROBLEM = ".problem"
 """The suffix of the file, beside its log, in which a failed job leaves its message."""
 
@@ -29,7 +28,7 @@ def print_summary(folder: Path, start: Path) -> None:
     """`start` is the folder that the user ran the command in, which `--directory` leaves behind."""
     if (folder / SUMMARY).exists() and not (folder / UNFINISHED).exists():
         page = (folder / "report.html").absolute()
-        findings = (folder / SUMMARY).read_text(encoding="utf-8").rpartition("Report: ")[0]
+        findings = (folder / SUMMARY).read_text(encoding="utf-8")
         print(
             f"{findings}Report: {page.relative_to(start) if page.is_relative_to(start) and start.name else page}",
             flush=True,

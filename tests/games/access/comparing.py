@@ -5,16 +5,16 @@ from functools import cache
 
 import numpy as np
 import polars as pl
-
-from gridstake._core.database import Database
-from gridstake._games.access import drawn, record, tables
 from gridstake._games.access.jobs import record_samplers
+
+from gridstake._core.store.database import Database
+from gridstake._games.access import drawn, record, tables
 from gridstake._games.access.model.compare import compare
-from gridstake._games.access.model.hours import Hours
-from gridstake._games.access.model.network import Network
+from gridstake._games.access.model.queue import queue_of
 from gridstake._games.access.model.risk import candidate_risk
 from gridstake._games.access.model.weather import chained, recorded, synthetic
 from gridstake._games.access.summary import summarise
+from gridstake._grid.hours import Hours
 from gridstake._sampling.draw import Draw
 from gridstake._sampling.study import Risk
 from gridstake._series.assemble import assemble
@@ -62,7 +62,7 @@ class Played:
         return recorded(self.time, self.hours, draw, numbers)
 
     def run(self, rule, drawn):
-        return Network.of(self.access, self.sites).run(rule, self.hours, drawn)
+        return queue_of(self.access, self.sites).run(rule, self.hours, drawn)
 
     def results(self):
         """Each result table, by its name less `access_`."""
@@ -117,7 +117,7 @@ def arrays(access, per_mw, own_flows, months):
     output = np.array([per_mw[name] for name in access.names], dtype=float)
     flows = [own_flows[each.name] for each in access.constraints if each.flow]
     hours = Hours(output, [], np.array(flows).reshape(-1, len(months)), np.ones(len(months)), months, months * 24)
-    return Network.of(access, list(range(len(output)))), hours
+    return queue_of(access, list(range(len(output)))), hours
 
 
 def check_study(data, folder):

@@ -3,15 +3,15 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 import pytest
+from gridstake._games.access.jobs import chunks, record_samplers
 from polars.testing import assert_frame_equal
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning
 from gridstake._games.access.drawn import LOSSES, TIMING
-from gridstake._games.access.jobs import chunks, record_samplers
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import HOURLY, QUALITY
-from gridstake._sampling.basis import Pair
 from gridstake._sampling.pair import PairDraw, SitePair
+from gridstake._sampling.study import Pair
 from gridstake._series.study import CurveFile
 from tests.games.access import plain
 from tests.games.access.comparing import (

@@ -1,9 +1,9 @@
 import pytest
 
-from gridstake._core.parquet import Notes, write
+from gridstake._core.store.parquet import Notes, write
+from gridstake._core.store.tables import Tables
 from gridstake._games.access.report.chapter import chapter
 from gridstake._games.access.tables import RISK, summaries
-from gridstake._report.chapter import Tables
 from gridstake._report.render import render
 from tests.games.access.comparing import Played, check_study, on_weibull, series, study_of, summarised, wind
 

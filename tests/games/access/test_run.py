@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 import yaml
 
-from gridstake._core.parquet import read_notes
+from gridstake._core.store.parquet import read_notes
 from gridstake._workflow.study import load_study
 from tests.report.browsing import opened
 from tests.workflow.running import ROOT, gridstake, machrihanish, run

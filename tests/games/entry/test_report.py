@@ -7,15 +7,15 @@ import numpy as np
 import polars as pl
 import pytest
 
-from gridstake._core.database import Database
-from gridstake._core.parquet import Notes, write
+from gridstake._core.store.database import Database
+from gridstake._core.store.parquet import Notes, write
+from gridstake._core.store.tables import Tables
 from gridstake._games.entry import tables
 from gridstake._games.entry.cases import rivals, solve
 from gridstake._games.entry.report.chapter import chapter
 from gridstake._games.entry.study import Entry
 from gridstake._games.entry.summary import gathered
-from gridstake._report.chapter import Tables
-from gridstake._sampling.basis import Basis
+from gridstake._study.basis import Basis
 from tests.games.entry.markets import hours_of
 
 WEATHER = hours_of(*np.random.default_rng(1).beta(0.8, 1.4, (2, 300)))

@@ -5,9 +5,9 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from gridstake._finance.discounting import present_years
 from gridstake._games.entry.cases import solve
 from gridstake._games.entry.hours import EntryDraw
-from gridstake._grid.money import present_years
 from gridstake._series.record import Record
 from gridstake._workflow.registry import GAMES
 from gridstake._workflow.study import Study, load_study

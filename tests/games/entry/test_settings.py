@@ -1,9 +1,9 @@
 import polars as pl
 import pytest
+from gridstake._games.entry.jobs import Work, notices
 from pydantic import ValidationError
 
 from gridstake._games.entry.hours import Hours
-from gridstake._games.entry.jobs import Work, notices
 from gridstake._games.entry.study import Entry
 from gridstake._workflow.study import Study
 

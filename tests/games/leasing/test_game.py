@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gridstake._core.compute.solver import SolverError
 from gridstake._core.errors import GridstakeError, GridstakeWarning
-from gridstake._core.solver import SolverError
 from gridstake._games.leasing import equilibrium
 from gridstake._games.leasing.equilibrium import solve
 from gridstake._games.leasing.inputs.users import read_users

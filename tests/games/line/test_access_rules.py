@@ -4,9 +4,9 @@ from typing import get_args
 
 import numpy as np
 import pytest
+from gridstake._games.line.jobs import BATCH, chunks, cost_notice, job_cells, payoff_seconds
 from hypothesis import given, settings
 
-from gridstake._games.line.jobs import BATCH, chunks, cost_notice, job_cells, payoff_seconds
 from gridstake._games.line.kernels.curtailed import curtailed, hour_by_hour
 from gridstake._games.line.public import solve, tabulate
 from gridstake._games.line.study import AccessRule, LineScenario, Money

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-from gridstake._core.database import Database
 from gridstake._core.sections import cases
-from gridstake._games.line.equilibria import SQL, Solver, Variant, summaries
+from gridstake._core.store.database import Database
+from gridstake._games.line.equilibria import SQL, Regime, Solver, summaries
 from gridstake._games.line.hours import PricedPair, mean_of
 from gridstake._games.line.payoffs import batches
 from gridstake._games.line.plans import MeanGame
@@ -37,11 +37,11 @@ MONEY = Money(
 def decide(realisations, grid, money, rule="pro_rata", *, refine=False):
     """Every table that rests on the payoffs, by its name less `line_`."""
     tables = [table for batch in batches(rule, realisations, np.array(grid), np.array(grid)) for table in batch]
-    variant = Variant("s", rule, range(len(tables)), tables.__getitem__, (lambda: realisations) if refine else None)
+    regime = Regime("s", rule, range(len(tables)), tables.__getitem__, (lambda: realisations) if refine else None)
     with Database(threads=1) as database:
         solver = Solver(database, money, grid)
-        game = MeanGame(solver, variant, mean_of(tables, len(tables)))
-        found = [*summaries(solver, solver.equilibria([variant]), 0.5), *game.tables(game.plans(solver.terms))]
+        game = MeanGame(solver, regime, mean_of(tables, len(tables)))
+        found = [*summaries(solver, solver.equilibria([regime]), 0.5), *game.tables(game.plans(solver.terms))]
     return SimpleNamespace(**{table.name.removeprefix("line_"): rows for table, rows in found})
 
 

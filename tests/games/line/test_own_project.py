@@ -5,19 +5,20 @@ from typing import get_args
 import numpy as np
 import polars as pl
 import pytest
+from gridstake._games.line.jobs import FEW_PAIRS, WHOLE_KNOTS, Work, job_cells, payoff_seconds
 from hypothesis import given, settings
 from pydantic import ValidationError
 
 from gridstake._games.line.hours import PricedPair, hours_of, tried
-from gridstake._games.line.jobs import FEW_PAIRS, WHOLE_KNOTS, Work, job_cells, payoff_seconds
 from gridstake._games.line.kernels import continuous
 from gridstake._games.line.kernels.curtailed import hour_by_hour
 from gridstake._games.line.public import solve, tabulate
 from gridstake._games.line.report.prices import capture_rate
 from gridstake._games.line.study import AccessRule, Line, Money
-from gridstake._sampling.basis import Basis, Pair
 from gridstake._sampling.pair import pair_hours
+from gridstake._sampling.study import Pair
 from gridstake._series.study import Site
+from gridstake._study.basis import Basis
 from tests.games.line import plain
 from tests.games.line.test_equilibria import HARD_CASES, assert_backward_induction
 from tests.games.line.test_payoffs import grids, random_hours, realisations

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from gridstake._games.line.jobs import BATCH, chunks
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridstake._games.line.jobs import BATCH, chunks
 from gridstake._games.line.payoffs import batches
 from gridstake._sampling.pair import SitePair
 from tests.games.line import plain

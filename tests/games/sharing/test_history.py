@@ -9,7 +9,7 @@ from gridstake._core.errors import GridstakeError, GridstakeWarning
 from gridstake._games.sharing.history import loads as _loads
 from gridstake._games.sharing.history.reduction import scenarios
 from gridstake._games.sharing.history.study import Scenarios
-from gridstake._sampling.basis import Basis
+from gridstake._study.basis import Basis
 from tests.games.sharing.studies import EXAMPLE, days_of, game_of, illinois, tiny_feeder
 from tests.records import record_of
 

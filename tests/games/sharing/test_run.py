@@ -2,12 +2,12 @@ import polars as pl
 import pytest
 import yaml
 
+from gridstake._core.store.tables import Tables
 from gridstake._games.sharing import GAME
 from gridstake._games.sharing.report.answers import rounded
 from gridstake._games.sharing.report.chapter import chapter
 from gridstake._games.sharing.tables import TABLES
-from gridstake._report.chapter import Tables
-from gridstake._report.style import amount
+from gridstake._report.words import amount
 from gridstake._workflow.study import Study
 from tests.benchmarks.measuring import job_costs
 from tests.games.sharing.studies import illinois

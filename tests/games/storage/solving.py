@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from gridstake._core.database import Database
+from gridstake._core.store.database import Database
 from gridstake._games.storage.equilibria import equilibria
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.outcomes import outcomes

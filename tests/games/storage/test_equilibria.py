@@ -1,11 +1,11 @@
 import numpy as np
 import polars as pl
 import pytest
+from gridstake._games.storage.jobs import chunks
 from polars.testing import assert_frame_equal
 
 from gridstake._core.errors import GridstakeWarning
 from gridstake._games.storage.cournot import OUTCOMES, meet
-from gridstake._games.storage.jobs import chunks
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.outcomes import outcomes
 from gridstake._games.storage.study import Storage

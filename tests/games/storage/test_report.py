@@ -1,8 +1,9 @@
 import polars as pl
 import pytest
 
-from gridstake._core.database import Database
-from gridstake._core.parquet import Notes, write
+from gridstake._core.store.database import Database
+from gridstake._core.store.parquet import Notes, write
+from gridstake._core.store.tables import Tables
 from gridstake._games.storage.equilibria import dispatch
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.report.answers import answer
@@ -12,8 +13,8 @@ from gridstake._games.storage.report.week import week
 from gridstake._games.storage.study import Storage
 from gridstake._games.storage.summary import bands
 from gridstake._games.storage.tables import BANDS, DISPATCH, EQUILIBRIA, TABLES
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._sampling.basis import Basis
+from gridstake._report.chapter import Chapter
+from gridstake._study.basis import Basis
 from tests.games.storage import plain
 from tests.games.storage.solving import solved
 from tests.workflow.running import EXAMPLE_INPUTS

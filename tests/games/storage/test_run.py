@@ -7,8 +7,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from gridstake._games.storage.study import Storage
-from gridstake._sampling.basis import Pair
 from gridstake._sampling.pair import PairDraw, SitePair
+from gridstake._sampling.study import Pair
 from gridstake._series.record import Record
 from tests.benchmarks.measuring import job_costs
 from tests.games.storage.solving import CHOICES, solved

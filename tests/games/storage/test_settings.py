@@ -2,15 +2,15 @@ from datetime import datetime
 
 import polars as pl
 import pytest
+from gridstake._games.storage.jobs import Size, chunks, notices, realisation_hours, record_hours
 from pydantic import ValidationError
 
 from gridstake._core.errors import GridstakeError
 from gridstake._core.sections import cases, values
 from gridstake._core.study_file import read_yaml
-from gridstake._games.storage.jobs import Size, chunks, notices, realisation_hours, record_hours
 from gridstake._games.storage.study import Storage
-from gridstake._sampling.basis import Basis, Pair
-from gridstake._sampling.study import Sampling
+from gridstake._sampling.study import Pair, Sampling
+from gridstake._study.basis import Basis
 from gridstake._workflow.study import load_study
 from tests.workflow.running import EXAMPLE_INPUTS, ROOT, write_study
 

@@ -4,8 +4,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from gridstake._games.storage.study import Storage
-from gridstake._sampling.basis import Basis
 from gridstake._sampling.pair import PairDraw, SitePair
+from gridstake._study.basis import Basis
 from tests.games.storage import plain
 from tests.games.storage.solving import solved
 from tests.records import gb_record, gb_sections, record_of

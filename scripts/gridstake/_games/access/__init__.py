@@ -1,7 +1,8 @@
 """What each generator in a queue loses under each access rule."""
 
+from gridstake._games.access.solve import solve
 from gridstake._games.access.study import Access
-from gridstake._games.access.tables import TABLES, targets
+from gridstake._games.access.tables import TABLES
 from gridstake._games.game import Game
 
 GAME = Game(
@@ -9,6 +10,6 @@ GAME = Game(
     "What a curtailable connection loses, and the comparison of curtailment rules.",
     Access,
     TABLES,
-    targets,
+    solve,
     starter="connection",
 )

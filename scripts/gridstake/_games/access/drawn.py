@@ -2,7 +2,6 @@
 
 from gridstake._core.table import WORK, Column, Table
 from gridstake._games.access import tables
-from gridstake._games.access.study import Access
 from gridstake._games.access.tables import CASE, ENERGY, PLACE
 from gridstake._sampling.tables import REALISATION
 from gridstake._series.tables import TIME
@@ -36,7 +35,4 @@ HOURS = Table("used_hours", f"{WORK}/access/hours.parquet", "The hours of the re
 RISK = Table("drawn_risk", f"{WORK}/access/risk.parquet", "`access_risk` at a price level of 1.", tables.RISK.columns)
 
 
-def drawn(access: Access) -> tuple[Table, ...]:
-    """The tables that each chunk of realisations gives."""
-    connection = (CONSTRAINTS, CAUSES, MONTH_HOUR) * access.is_connection
-    return (LOSSES, TIMING, WINDS, *connection, *[DESIGNS] * bool(access.candidate))
+DRAWN = (LOSSES, TIMING, WINDS, CONSTRAINTS, CAUSES, MONTH_HOUR, DESIGNS)

@@ -9,8 +9,8 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import SEASONS, slot
 from gridstake._core.errors import GridstakeError, counted, listing, warn
-from gridstake._games.access.model.hours import Hours, doubt_months
 from gridstake._games.access.study import DEMAND_SERIES, Access
+from gridstake._grid.hours import Hours, doubt_months
 from gridstake._series.doubts import doubt_seasons
 from gridstake._series.output.wind import hub_knots
 from gridstake._series.record import WIND_KN, Record, common_hours
@@ -121,7 +121,7 @@ def weibull_hours(record: Record | None, access: Access) -> Hours:
         flow_mw = np.empty((0, len(time)))
     hours = Hours.of(time, access.timezone, flow_mw)
     doubt_seasons("access", time)
-    doubt_months("hourly demand" if access.demand else "the record of flows", hours.slot)
+    doubt_months("access: hourly demand" if access.demand else "access: the record of flows", hours.slot)
     return hours
 
 

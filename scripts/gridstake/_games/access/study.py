@@ -1,27 +1,26 @@
 """The `access` section. With `weibull: {}` and nothing else, it is the published comparison."""
 
-import calendar
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gridstake._core.errors import listing, suggestion
-from gridstake._core.sections import OneOrMore, Section, distinct, mistake
-from gridstake._games.access.parts import Candidate, Constraint, Generator, Limit, Weibull
+from gridstake._core.sections import OneOrMore, Section, distinct, mistake, mistake_in
+from gridstake._finance.study import Financed, currency_key
+from gridstake._games.access.parts import Candidate, Generator, Weibull
 from gridstake._games.game import GameSection
-from gridstake._grid.money import USUAL_PRICE, with_price_settled
-from gridstake._sampling.basis import EXAMPLE_WINDS, Basis
-from gridstake._series.sources import TimeZone
-from gridstake._series.study import PRICE, Demand, Feed, Flow, Uses, Wind
+from gridstake._grid.study import Constrained, Constraint
+from gridstake._series.study import PRICE, Demand, Feed, Uses, Wind
+from gridstake._study.basis import EXAMPLE_WINDS, Basis
 
 Rule = Literal["lifo", "rota", "pro_rata", "frr"]
 DEMAND_SERIES = "access: demand"
-MAX_GENERATORS, MAX_CONSTRAINTS = 10_000, 1_000
-_MAX_EFFECTS = 500_000
+MAX_GENERATORS = 10_000
+MOST_QUEUES = 64
+"""How many ways of building the queue the risk band runs through the record."""
 _NETWORK_RULES = ("lifo", "pro_rata")
 _PUBLISHED_LIMIT_MW = 6
-_MONTHS = range(1, 13)
-_Parts = tuple[Generator | Constraint, ...]
 
 
 def _shared(section: type[Section], key: str) -> Any:
@@ -29,12 +28,7 @@ def _shared(section: type[Section], key: str) -> Any:
     return section.model_fields[key]
 
 
-def _mistake_in(keys: tuple[str | int, ...], key: str, message: str) -> ValidationError:
-    """A mistake in one `key` of the part that `keys` lead to."""
-    return ValidationError.from_exception_data("Access", [{"type": mistake(key, message), "loc": keys, "input": None}])
-
-
-class Access(GameSection):
+class Access(Financed, Constrained, GameSection):
     generators: tuple[Generator, ...] = Field(
         tuple(Generator(name=name, capacity_mw=mw) for name, mw in (("first", 7), ("second", 2), ("third", 3))),
         max_length=MAX_GENERATORS,
@@ -50,23 +44,6 @@ class Access(GameSection):
     demand: Demand | None = Field(
         None, description="A limit that varies by the hour, in place of `limit_mw`. Here its `peak_mw` has no default."
     )
-    constraints: tuple[Constraint, ...] = Field(
-        (), max_length=MAX_CONSTRAINTS, description="In place of `limit_mw` or `demand`. They are relieved in order."
-    )
-    seasons: dict[str, Annotated[tuple[Annotated[int, Field(ge=1, le=12)], ...], OneOrMore]] | None = Field(
-        None, description="The months, from 1 to 12, of each season that a limit names."
-    )
-    timezone: TimeZone = Field("UTC", description="The clock by which the months of `seasons` begin.")
-    threshold: float = Field(
-        0.05, ge=0, le=1, description="A generator is cut for a constraint only if its effect there is at least this."
-    )
-    short_flows: Literal["refuse", "trim", "repeat"] = Field(
-        "refuse",
-        description=(
-            "If a flow lacks over 1% of the sites' hours: `refuse`; `trim` the record to the flow's hours; or "
-            "`repeat` the flow's latest value for the same date and hour."
-        ),
-    )
     candidate: Candidate | None = Field(None, description="The generator to assess, and the designs to try for it.")
     caveat: str | None = Field(
         None, max_length=2000, description="A warning about the inputs, which the report and every table then carry."
@@ -76,12 +53,7 @@ class Access(GameSection):
     )
     max_gap_hours: int = _shared(Wind, "max_gap_hours")
     resolution_kn: float = _shared(Wind, "resolution_kn")
-    price_per_mwh: float | None = Field(
-        USUAL_PRICE,
-        gt=0,
-        description="The level of what a MWh sells for. Unset in a study with `price`: that series' mean.",
-    )
-    currency: str = Field("£", max_length=8, description="The symbol that the report shows.")
+    currency: str = currency_key()
 
     @model_validator(mode="before")
     @classmethod
@@ -90,22 +62,11 @@ class Access(GameSection):
             return given | {"limit_mw": _PUBLISHED_LIMIT_MW}
         return given
 
-    @field_validator("generators", "constraints")
+    @field_validator("generators")
     @classmethod
-    def _check_names(cls, parts: _Parts, info: ValidationInfo) -> _Parts:
-        if parts or info.field_name == "generators":
-            distinct([part.name for part in parts])
-        return parts
-
-    @field_validator("seasons")
-    @classmethod
-    def _check_seasons(cls, seasons: dict[str, tuple[int, ...]] | None) -> dict[str, tuple[int, ...]] | None:
-        for month in _MONTHS if seasons is not None else ():
-            homes = [f"'{name}'" for name, months in (seasons or {}).items() if month in months]
-            if len(homes) != 1:
-                where = f"is in {listing(homes)}" if homes else "is in no season"
-                raise ValueError(f"month {month}, {calendar.month_name[month]}, {where}. Put it in exactly one.")
-        return seasons
+    def _check_names(cls, generators: tuple[Generator, ...]) -> tuple[Generator, ...]:
+        distinct([generator.name for generator in generators])
+        return generators
 
     @model_validator(mode="after")
     def _check_limit(self) -> Self:
@@ -143,43 +104,13 @@ class Access(GameSection):
         return self
 
     @model_validator(mode="after")
-    def _check_constraints(self) -> Self:
-        if (effects := len(self.generators) * len(self.constraints)) > _MAX_EFFECTS:
-            raise ValueError(
-                f"generators times constraints come to {effects:,}; the limit is {_MAX_EFFECTS:,}. Leave out "
-                "constraints that cannot bind."
-            )
-        names = dict.fromkeys(self.names)
-        for index, constraint in enumerate(self.constraints):
-            place = ("constraints", index)
-            for key in ("effects", "exempt"):
-                for name in (name for name in getattr(constraint, key) or () if name not in names):
-                    raise _mistake_in(place, key, f"there is no generator named '{name}'. {suggestion(name, names)}")
-            for key in ("limit_mw", "reverse_limit_mw"):
-                if isinstance(limit := getattr(constraint, key), dict) and (problem := self._season_problem(limit)):
-                    raise _mistake_in(place, key, problem)
-            if constraint.reverse_limit_mw is not None:
-                forward, reverse = map(self.by_month, (constraint.limit_mw, constraint.reverse_limit_mw))
-                if min(map(sum, zip(forward, reverse, strict=True))) < 0 or max(reverse) < 0 <= min(forward):
-                    raise _mistake_in(place, "reverse_limit_mw", "this is the size of the flow. Remove its minus sign.")
-        return self
-
-    def _season_problem(self, limit: dict[str, float]) -> str | None:
-        if not self.seasons:
-            return "a limit by season needs `seasons`. Add, for example, `seasons: {winter: [12, 1, 2], ...}`."
-        for name in (name for name in limit if name not in self.seasons):
-            return f"`seasons` has none named '{name}'. {suggestion(name, self.seasons)}"
-        lacking = [f"'{name}'" for name in self.seasons if name not in limit]
-        return f"there is no limit for {listing(lacking)}. Give one for every season." if lacking else None
-
-    @model_validator(mode="after")
     def _check_candidate(self) -> Self:
         if self.candidate and (name := self.candidate.generator) not in self.names:
             problem = f"there is no generator named '{name}'. {suggestion(name, self.names)}"
-            raise _mistake_in(("candidate",), "generator", problem)
+            raise mistake_in(("candidate",), "generator", problem)
         if self.candidate and (place := max(self.candidate.tried("place"), default=0)) > len(self.generators):
             problem = f"{place:g} is past the end of the queue. Give places from 1 to {len(self.generators)}."
-            raise _mistake_in(("candidate",), "place", problem)
+            raise mistake_in(("candidate",), "place", problem)
         return self
 
     def within(self, basis: Basis) -> Self:
@@ -189,7 +120,7 @@ class Access(GameSection):
             if (site := basis.all_sites.get(generator.site)) is None:
                 cure = suggestion(generator.site, basis.all_sites) if basis.all_sites else "Add it under `sites`."
                 problem = f"no section defines a site named '{generator.site}'. {cure}"
-                raise _mistake_in(("generators", index), "site", problem)
+                raise mistake_in(("generators", index), "site", problem)
             if self.weibull and not site.wind:
                 raise mistake("weibull", f"this draws wind, and '{generator.name}' is not at a wind site. Remove it.")
         for name in (feed.name for feed in self.feeds(basis) if feed.name in basis.all_sites):
@@ -202,7 +133,7 @@ class Access(GameSection):
                     "rules", f"`{others[0]}` needs a single constraint with every effect 1. Use `lifo` or `pro_rata`."
                 )
             settled["rules"] = _NETWORK_RULES
-        return with_price_settled(self, has_series=basis.price is not None).model_copy(update=settled)
+        return self.under(basis.finance, has_series=basis.price is not None).model_copy(update=settled)
 
     def feeds(self, basis: Basis) -> list[Feed]:
         found: dict[str, Feed] = {}
@@ -241,15 +172,6 @@ class Access(GameSection):
         return series
 
     @property
-    def flows(self) -> dict[Flow, str]:
-        """The name in the record of each different flow."""
-        named: dict[Flow, str] = {}
-        for constraint in self.constraints:
-            if constraint.flow:
-                named.setdefault(constraint.flow, f"access: flow on {constraint.name}")
-        return named
-
-    @property
     def all_constraints(self) -> tuple[Constraint, ...]:
         """`limit_mw` or `demand` is a single constraint. Demand is a limit of 0, against which it flows inwards."""
         return self.constraints or (
@@ -280,6 +202,31 @@ class Access(GameSection):
     def candidate_index(self) -> int | None:
         return self.names.index(self.candidate.generator) if self.candidate else None
 
+    def record_samplers(self, basis: Basis) -> list[str]:
+        """The study's samplers that can serve. If that leaves none, blocks takes their place."""
+        if not self.on_record:
+            return []
+        return [name for name in basis.sampling.samplers if name != "gibbs" or not self._gibbs_fault(basis)] or [
+            "blocks"
+        ]
+
+    def _gibbs_fault(self, basis: Basis) -> str | None:
+        if self.has_files or len(set(self.series)) != 2 or not all(basis.all_sites[s].wind for s in self.series):
+            return "needs exactly two wind sites, each given by a generator's `site` key"
+        if self.constraints or self.candidate or any(generator.battery for generator in self.generators):
+            return "keeps no calendar, which constraints, batteries and candidates need"
+        return None
+
+    def notices(self, basis: Basis) -> Iterator[str]:
+        if self.on_record and "gibbs" in basis.sampling.samplers and (fault := self._gibbs_fault(basis)):
+            others = listing(self.record_samplers(basis))
+            yield f"access: gibbs {fault}, so the generators' weather is sampled by {others}."
+
+    def without_money(self) -> Self:
+        """Without the keys that change no one's energy."""
+        generators = tuple(generator.without("price_per_mwh") for generator in self.generators)
+        return self.without("price_per_mwh", "currency", "caveat").model_copy(update={"generators": generators})
+
     def chances(self) -> list[float]:
         """The chance that each generator is built."""
         candidate = self.candidate_index
@@ -296,12 +243,6 @@ class Access(GameSection):
         own = self.generators[self.candidate_index]
         battery_mwh = own.battery.mwh if own.battery else 0.0
         return {"capacity_mw": own.capacity_mw, "battery_mwh": battery_mwh, "place": self.candidate_index + 1}
-
-    def by_month(self, limit: Limit) -> list[float]:
-        if not isinstance(limit, dict):
-            return [limit for _ in _MONTHS]
-        seasons = {month: name for name, months in (self.seasons or {}).items() for month in months}
-        return [limit[seasons[month]] for month in _MONTHS]
 
     def prices(self, level: float) -> list[float]:
         """What each generator is paid for a MWh on average, given the section's `level`."""

@@ -6,27 +6,13 @@ from pathlib import Path
 import polars as pl
 
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._core.database import Database
 from gridstake._core.errors import listing, warn
+from gridstake._core.store.database import Database
 from gridstake._core.table import Table
 from gridstake._games.access.study import Access
-from gridstake._games.access.tables import CONSTRAINTS, OUTCOMES, summaries
+from gridstake._games.access.tables import CANDIDATE, COMPARISON, CONNECTION, CONSTRAINTS, OUTCOMES, RISK
 
-_FILES = (
-    "bands.sql",
-    "candidate.sql",
-    "causes.sql",
-    "constraints.sql",
-    "fairness.sql",
-    "fairness_bands.sql",
-    "month_hour.sql",
-    "outcomes.sql",
-    "risk.sql",
-    "timing.sql",
-    "winds.sql",
-)
-"""Named in full, so that the fingerprint of the step covers them."""
-_QUERIES = {f"access_{Path(name).stem}": Path(__file__).with_name("sql") / name for name in _FILES}
+_SQL = Path(__file__).with_name("sql")
 
 
 def summarise(database: Database, access: Access, price_level: float) -> Iterator[tuple[Table, pl.DataFrame]]:
@@ -39,9 +25,12 @@ def summarise(database: Database, access: Access, price_level: float) -> Iterato
     database.load("generators", generators.with_row_index("place", 1))
     names = pl.DataFrame({"constraint": [constraint.name for constraint in access.all_constraints]})
     database.load("constraints", names.with_row_index("position", 1))
-    for table in summaries(access):
+    wanted = [*COMPARISON, *CONNECTION] if access.is_connection else [*COMPARISON]
+    if access.candidate:
+        wanted += [CANDIDATE, RISK] if access.on_record else [CANDIDATE]
+    for table in wanted:
         rows = database.query(
-            _QUERIES[table.name],
+            _SQL / f"{table.name.removeprefix('access_')}.sql",
             hours_a_year=HOURS_A_YEAR,
             is_connection=access.is_connection,
             candidate_price=None if index is None else prices[index],

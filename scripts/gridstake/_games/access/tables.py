@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from gridstake._core.table import Column, Table, spread
-from gridstake._games.access.study import Access
 from gridstake._sampling.tables import REALISATION
 from gridstake._series.tables import QUALITY as SITE_QUALITY
 from gridstake._series.tables import TIME
@@ -211,24 +210,6 @@ RISK = Table(
         Column("p90", "number", "the quantity's", "There is one chance in ten of more."),
     ),
 )
-_COMPARISON = (OUTCOMES, BANDS, FAIRNESS, FAIRNESS_BANDS, TIMING, WINDS)
-TABLES = (*_COMPARISON, HOURLY, LIMITS, QUALITY, CONSTRAINTS, CAUSES, MONTH_HOUR, CANDIDATE, RISK)
-
-
-def summaries(access: Access) -> tuple[Table, ...]:
-    """The tables that are made from the realisations."""
-    return (
-        *_COMPARISON,
-        *(CONSTRAINTS, CAUSES, MONTH_HOUR) * access.is_connection,
-        *[CANDIDATE] * bool(access.candidate),
-        *[RISK] * bool(access.candidate and access.on_record),
-    )
-
-
-def inputs(access: Access) -> tuple[Table, ...]:
-    """The tables that are made from the record."""
-    return (*(HOURLY, QUALITY) * access.has_files, *[LIMITS] * (access.on_record and not access.constraints))
-
-
-def targets(access: Access) -> tuple[Table, ...]:
-    return (*summaries(access), *inputs(access))
+COMPARISON = (OUTCOMES, BANDS, FAIRNESS, FAIRNESS_BANDS, TIMING, WINDS)
+CONNECTION = (CONSTRAINTS, CAUSES, MONTH_HOUR)
+TABLES = (*COMPARISON, HOURLY, LIMITS, QUALITY, *CONNECTION, CANDIDATE, RISK)

@@ -6,7 +6,7 @@ Sums over hours go through `np.dot`, which is several times faster than a loop t
 import numpy as np
 
 from gridstake._core.arrays import Floats
-from gridstake._core.kernel import kernel
+from gridstake._core.compute.kernel import kernel
 from gridstake._games.entry.interior import Kinds
 
 _GOLDEN = (5**0.5 - 1) / 2

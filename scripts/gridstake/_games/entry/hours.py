@@ -8,8 +8,9 @@ import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._sampling.draw import Draw
+from gridstake._sampling.draw import realisations
 from gridstake._sampling.pair import ROLES
+from gridstake._sampling.study import Draw
 from gridstake._series.record import WIND_KN, Record
 from gridstake._series.study import DEMAND, PRICE, Uses
 
@@ -52,23 +53,13 @@ def _columns(sites: int) -> list[str]:
     return [f"{ROLES[site] if site < len(ROLES) else site}_output" for site in range(sites)]
 
 
-class EntryDraw(Draw):
-    """Draws the investors' sites, with any demand and price."""
-
-    uses: Uses
-
-    def each(self, record: Record, numbers: Iterable[int]) -> Iterator[Hours]:
-        return (Hours.of(self.uses.sites, [hours]) for hours in self._drawn(record, numbers))
-
-    def pooled(self, record: Record, count: int) -> Hours:
-        return Hours.of(self.uses.sites, self._drawn(record, range(count)))
-
-    def _drawn(self, record: Record, numbers: Iterable[int]) -> Iterator[pl.DataFrame]:
-        time, sites = record.common_hours(self.uses), self.uses.sites
-        columns = {name: record.values(time, site) for name, site in zip(_columns(len(sites)), sites, strict=True)}
-        columns["demand_mw"] = record.values(time, DEMAND) if DEMAND in self.uses.others else np.zeros(len(time))
-        columns["weight"] = record.weights(time) if PRICE in self.uses.others else np.ones(len(time))
-        if self.sampler == "gibbs":
-            for role, site in zip(ROLES, sites, strict=True):
-                columns[f"{role}_wind_kn"] = record.values(time, site, WIND_KN)
-        return self.realisations(pl.DataFrame({"time": time, **columns}), numbers)
+def drawn(record: Record, uses: Uses, draw: Draw, numbers: Iterable[int]) -> Iterator[pl.DataFrame]:
+    """Realisations of the investors' sites, with any demand and price, as `Hours.of` takes them."""
+    time, sites = record.common_hours(uses), uses.sites
+    columns = {name: record.values(time, site) for name, site in zip(_columns(len(sites)), sites, strict=True)}
+    columns["demand_mw"] = record.values(time, DEMAND) if DEMAND in uses.others else np.zeros(len(time))
+    columns["weight"] = record.weights(time) if PRICE in uses.others else np.ones(len(time))
+    if draw.sampler == "gibbs":
+        for role, site in zip(ROLES, sites, strict=True):
+            columns[f"{role}_wind_kn"] = record.values(time, site, WIND_KN)
+    return realisations(pl.DataFrame({"time": time, **columns}), *draw, numbers)

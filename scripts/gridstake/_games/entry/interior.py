@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.kernel import kernel
+from gridstake._core.compute.kernel import kernel
 
 _MOST_STEPS = 100
 _FINAL_TARGET = 1e-11

@@ -6,10 +6,10 @@ from pydantic import AfterValidator, Field, model_validator
 
 from gridstake._core.errors import suggestion
 from gridstake._core.sections import MAX_CASES, OneOrMore, Section, Sweep, distinct, mistake, values
+from gridstake._finance.study import Financed, PlantCosts, currency_key
 from gridstake._games.game import GameSection
-from gridstake._grid.money import USUAL_PRICE, annuity_factor, with_price_settled
-from gridstake._sampling.basis import Basis
 from gridstake._series.study import DEMAND, PRICE, Uses
+from gridstake._study.basis import Basis
 
 PRO_RATA, LIFO, ONE_OWNER = "pro_rata", "lifo", "one_owner"
 MAX_INVESTORS = 200
@@ -49,16 +49,13 @@ class Investor(Section):
         return [self.name] if self.count == 1 else [f"{self.name} {number + 1}" for number in range(self.count)]
 
 
-class Entry(GameSection):
+class Entry(Financed, GameSection):
     investors: tuple[Investor, ...] = Field(
         min_length=1, description=f"In order of connection: up to {MAX_INVESTORS}, with their counts."
     )
     line_mw: Sweep = Field(description="The sizes of line to compare. Any `demand` is served without the line.")
     line_cost_per_mw_year: float = Field(0, ge=0, le=1e12, description="What a MW of line costs its owner each year.")
     fee: Sweep = Field(0, description="The fees to compare: the share of a delivered MWh's earning paid to the owner.")
-    price_per_mwh: float | None = Field(
-        USUAL_PRICE, gt=0, le=1e9, description="The price level. Unset in a study with `price`: that series' mean."
-    )
     rules: Annotated[tuple[Literal["pro_rata", "lifo", "one_owner"], ...], OneOrMore, AfterValidator(distinct)] = Field(
         ("pro_rata", "lifo"), description="Either or both of `pro_rata` and `lifo`. `one_owner` is always solved."
     )
@@ -70,7 +67,7 @@ class Entry(GameSection):
     max_regret: float = Field(
         10, gt=0, description="A case is settled if nobody could gain more than this a year by changing its size."
     )
-    currency: str = Field("£", max_length=8, description="The symbol that the report shows.")
+    currency: str = currency_key()
 
     @model_validator(mode="after")
     def _check_investors(self) -> Self:
@@ -114,7 +111,7 @@ class Entry(GameSection):
                 f"its investors, rules, lines, fees and realisations make {rows:,} rows; the limit is {_MAX_ROWS:,}. "
                 "Use larger steps, or fewer sampling.realisations."
             )
-        return with_price_settled(self, has_series=basis.price is not None)
+        return self.under(basis.finance, has_series=basis.price is not None)
 
     @property
     def life_years(self) -> float:
@@ -149,5 +146,5 @@ class Entry(GameSection):
         """Money per MW."""
         if investor.cost_per_mw_year is not None:
             return investor.cost_per_mw_year
-        repayment = (investor.capex_per_kw or 0) * annuity_factor(self.discount_rate, self.horizon_years)
-        return 1000 * (repayment + (investor.opex_per_kw_year or 0))
+        costs = PlantCosts(capex_per_kw=investor.capex_per_kw or 0, opex_per_kw_year=investor.opex_per_kw_year or 0)
+        return 1000 * costs.per_kw_year(self.discount_rate, self.horizon_years)

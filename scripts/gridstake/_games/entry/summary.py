@@ -7,14 +7,14 @@ from pathlib import Path
 import polars as pl
 
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._core.database import Database
 from gridstake._core.errors import counted, listing, warn
 from gridstake._core.sections import values
+from gridstake._core.store.database import Database
 from gridstake._core.table import Table
 from gridstake._games.entry import tables
 from gridstake._games.entry.study import ONE_OWNER, Entry
 
-_SQL = Path(__file__).parent / "sql"
+_SQL = Path(__file__).with_name("sql")
 _TIE_MWH = 0.001
 _TOO_CHEAP = 0.001
 """A yearly cost below this share of what a MW would earn running all year is taken for a slip of units."""

@@ -1,6 +1,7 @@
 """The game beside its alternatives, as tables."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,8 +16,7 @@ from gridstake._games.leasing.scan import rational_response, scan, scan_rows, sw
 from gridstake._games.leasing.study import Behaviour
 
 
-@dataclass(frozen=True)
-class Comparison:
+class Comparison(NamedTuple):
     tariffs: pl.DataFrame
     choices: pl.DataFrame
     options: pl.DataFrame

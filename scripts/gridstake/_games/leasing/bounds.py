@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
+from gridstake._core.compute.solver import Programme, Rows
 from gridstake._core.errors import GridstakeError
-from gridstake._core.solver import Programme, Rows
 from gridstake._games.leasing.options import LEASE, NOTHING, RENT, RETAIL, Options, chosen
 from gridstake._games.leasing.study import Tariffs
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._core.solver import Programme, Rows
+from gridstake._core.compute.solver import Programme, Rows
 from gridstake._games.leasing.options import LEASE
 from gridstake._games.leasing.study import Terms
 
@@ -77,13 +77,14 @@ class Dispatch:
             (self._hourly(offer_kw=1, reserve_kw=-1), -np.inf, 0),
         ]
         if storage:
-            one_way = np.sqrt(storage.round_trip_efficiency)
-            change = self._hourly(stored_kwh=1, charge_kw=-one_way, discharge_kw=1 / one_way)
+            battery = storage.battery()
+            kept, arrives = battery.charge_efficiency, battery.discharge_efficiency
+            change = self._hourly(stored_kwh=1, charge_kw=-kept, discharge_kw=1 / arrives)
             rows += [
                 (change - self._hourly(stored_kwh=1)[_previous_hour(hours)], 0, 0),
                 (self._hourly(charge_kw=1, discharge_kw=1, reserve_kw=1), -np.inf, power),
                 # What is held in reserve could be delivered for an hour.
-                (self._hourly(reserve_kw=1, stored_kwh=-one_way), -np.inf, 0),
+                (self._hourly(reserve_kw=1, stored_kwh=-arrives), -np.inf, 0),
             ]
         units = np.full(len(upper), self._load.mean() / 1000)
         self._programme = Programme(self._income, np.zeros_like(upper), upper, rows, units=units)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridstake._core.arrays import Integers
+from gridstake._core.compute.solver import checked_bound
 from gridstake._core.errors import GridstakeError, warn
-from gridstake._core.solver import checked_bound
 from gridstake._games.leasing.bounds import ROUNDING
 from gridstake._games.leasing.market import Market, Plan
 from gridstake._games.leasing.options import FIRST_BUILD, LEASE, NOTHING, RENT, Options, with_rent

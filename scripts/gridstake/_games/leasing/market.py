@@ -9,6 +9,8 @@ import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.errors import GridstakeError, listing, warn
+from gridstake._core.store.tables import Tables
+from gridstake._finance.discounting import annuity_factor
 from gridstake._games.leasing.bounds import ROUNDING, best_tariffs, tariff_bounds
 from gridstake._games.leasing.dispatch import Dispatch, Operation, ancillary_price, storage_fee
 from gridstake._games.leasing.options import (
@@ -23,7 +25,7 @@ from gridstake._games.leasing.options import (
     chosen,
 )
 from gridstake._games.leasing.study import Sites, Terms
-from gridstake._grid.money import annuity_factor
+from gridstake._games.leasing.tables import HOURS, LOADS, PLANS, USERS
 
 _WIDEST_MARGIN = 100
 
@@ -40,11 +42,16 @@ class Plan:
         values = np.append(self.tariffs, self.choices)
         return pl.DataFrame({"arrangement": arrangement, "offered": self.offered, "part": parts, "value": values})
 
-    @classmethod
-    def from_rows(cls, rows: pl.DataFrame, arrangement: str) -> Self:
-        rows = rows.filter(arrangement=arrangement)
+
+def stored_plans(tables: Tables) -> tuple[Plan, Plan]:
+    """The game's, and the best that the operator can do by tariffs alone."""
+
+    def plan(arrangement: str) -> Plan:
+        rows = tables.read(PLANS).filter(arrangement=arrangement)
         tariffs, choices = (rows.filter(part=part)["value"].to_numpy() for part in ("tariffs", "choices"))
-        return cls(tariffs, choices.astype(int), rows["offered"][0])
+        return Plan(tariffs, choices.astype(int), rows["offered"][0])
+
+    return plan("game"), plan("tariffs_only")
 
 
 class Market:
@@ -77,7 +84,8 @@ class Market:
         _doubt_prices(self.hours, self.bounds.upper[RETAIL].max())
 
     @classmethod
-    def from_tables(cls, users: pl.DataFrame, hours: pl.DataFrame, loads: pl.DataFrame, terms: Terms) -> Self:
+    def read(cls, tables: Tables, terms: Terms) -> Self:
+        users, hours, loads = map(tables.read, (USERS, HOURS, LOADS))
         return cls(users, hours, loads["load_kw"].to_numpy().reshape(users.height, hours.height), terms)
 
     def under(self, terms: Terms) -> Self:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._grid.money import annuity_factor
+from gridstake._finance.discounting import annuity_factor
 
 NOTHING, LEASE, FIRST_BUILD = 0, 1, 2
 RETAIL, RENT, SURPLUS = slice(None, -2), -2, -1

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.solver import Programme, Rows
+from gridstake._core.compute.solver import Programme, Rows
 from gridstake._games.leasing.bounds import TariffBounds
 from gridstake._games.leasing.market import Market, Plan
 from gridstake._games.leasing.options import FIRST_BUILD, LEASE, NOTHING, RENT, Options, with_rent

@@ -1,13 +1,15 @@
 """The `leasing` section. Money is in any one currency; the defaults are in RMB."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake
+from gridstake._finance.study import check_currency, currency_key
 from gridstake._games.game import GameSection
-from gridstake._grid.money import check_currency
+from gridstake._grid.study import BatteryKeys
 from gridstake._series.sources import Power, Price, Series, Source, TimeZone
 
 MAX_USERS = 1_000
@@ -172,6 +174,10 @@ class LeasedStorage(Section):
     )
     fee_per_kw_year: float = Field(0, ge=0, description="A standing fee on `power_kw`.")
 
+    def battery(self) -> BatteryKeys:
+        one_way = math.sqrt(self.round_trip_efficiency)
+        return BatteryKeys.model_construct(charge_efficiency=one_way, discharge_efficiency=one_way)
+
     @model_validator(mode="before")
     @classmethod
     def _default_fee(cls, given: Any) -> Any:
@@ -243,7 +249,7 @@ class Terms(Section):
 class Leasing(Terms, _InputKeys, GameSection):
     behaviour: Behaviour = Field(Behaviour(), description="The behavioural rule, which is compared with the game.")
     solver: Solver = Field(Solver(), description="When the search stops.")
-    currency: str = Field("¥", max_length=8, description="The symbol that the report shows. Nothing is converted.")
+    currency: str = currency_key("¥")
 
     @model_validator(mode="after")
     def _check_currency(self) -> Self:
@@ -273,6 +279,3 @@ class Leasing(Terms, _InputKeys, GameSection):
             ancillary_price=self.ancillary.hourly_price,
             storage_fee=self.storage.hourly_fee if self.storage else None,
         )
-
-    def terms(self) -> Terms:
-        return Terms(**{key: getattr(self, key) for key in Terms.model_fields})

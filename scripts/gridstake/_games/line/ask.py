@@ -9,23 +9,24 @@ import numpy as np
 import polars as pl
 from pydantic import ValidationError
 
-from gridstake._core.csv import csv_text
-from gridstake._core.database import Database
 from gridstake._core.errors import GridstakeError, suggestion, warn
-from gridstake._core.parquet import read_notes, spare_pandas
 from gridstake._core.sections import values
+from gridstake._core.store.csv import csv_text
+from gridstake._core.store.database import Database
+from gridstake._core.store.parquet import read_notes, spare_pandas
 from gridstake._core.study_file import assignments, explain, overridden
 from gridstake._core.table import UNFINISHED
-from gridstake._games.line.equilibria import Solver, Variant
+from gridstake._games.line.equilibria import Regime, Solver
 from gridstake._games.line.hours import Energies
 from gridstake._games.line.stored import Stored, as_table
 from gridstake._games.line.study import Line, LineScenario, Money
 from gridstake._games.line.tables import MEAN_PAYOFFS, PAYOFFS
 from gridstake._games.line.terms import with_level
-from gridstake._sampling.basis import Basis
 from gridstake._sampling.pair import ROLES
 from gridstake._sampling.study import Sampling
+from gridstake._series.record import Record
 from gridstake._series.tables import RECORD
+from gridstake._study.basis import Basis
 
 _CASE_KEYS = [key for key in LineScenario.model_fields if key != "name"]
 _RERUN_KEYS = ("refine", "confidence", "currency", "cells_per_job", "risk", "name")
@@ -36,18 +37,18 @@ _MOST_SHOWN = 100
 def ask(results: Path, changes: Sequence[str], *, csv: bool) -> str:
     spare_pandas()
     line, sampling = _stored_study(results)
-    first = line.money().model_copy(update={"scenarios": line.scenarios[:1]})
+    first = line.part(Money).model_copy(update={"scenarios": line.scenarios[:1]})
     stored, asked = (_levelled(money, results) for money in (first, _changed(first, changes)))
     grid = values(line.capacity_mw)
     with Database() as database:
         if csv:
             pairs = [(sampler, rule) for sampler in sampling.samplers for rule in line.access_rules]
-            variants = [_variant(results, *pair, sampling.count(pair[0]), grid) for pair in pairs]
-            return csv_text(Solver(database, asked, grid).equilibria(variants).drop("case_id"))
+            regimes = [_regime(results, *pair, sampling.count(pair[0]), grid) for pair in pairs]
+            return csv_text(Solver(database, asked, grid).equilibria(regimes).drop("case_id"))
         lead = line.lead(sampling.samplers)
         mean, synthetic = _mean_payoffs(results, lead, grid)
-        variant = Variant(**lead, numbers=[0], table=lambda _: mean)  # type: ignore[arg-type]
-        before, after = (Solver(database, money, grid).equilibria([variant]) for money in (stored, asked))
+        regime = Regime(**lead, numbers=[0], table=lambda _: mean)  # type: ignore[arg-type]
+        before, after = (Solver(database, money, grid).equilibria([regime]) for money in (stored, asked))
     heading = (
         f"The plan on mean payoffs, from scenario '{first.scenarios[0].name}' under {lead['sampler']} and "
         f"{lead['access_rule']}{' (synthetic example data)' * synthetic}."
@@ -115,17 +116,17 @@ def _levelled(money: Money, results: Path) -> Money:
     if "price" not in json.loads((results / "run.json").read_bytes())["study"]:
         raise GridstakeError("ask price_per_mwh: give a number, as the study has no `price` series.")
     _intact(results / RECORD.path)
-    return with_level(money, results / RECORD.path)
+    return with_level(money, Record(results / RECORD.path))
 
 
-def _variant(results: Path, sampler: str, access_rule: str, count: int, grid: Sequence[float]) -> Variant:
+def _regime(results: Path, sampler: str, access_rule: str, count: int, grid: Sequence[float]) -> Regime:
     files = [path for path in PAYOFFS.files(results) if path.parts[-3:-1] == (sampler, access_rule)]
     for path in files:
         _intact(path)
     payoffs = Stored(files, grid)
     if payoffs.rows != count * len(grid) ** 2:
         raise GridstakeError(f"{results}: payoffs under {sampler} and {access_rule} are missing. Run the study again.")
-    return Variant.stored(sampler, access_rule, payoffs)
+    return Regime(sampler, access_rule, payoffs.numbers, payoffs.table)
 
 
 def _mean_payoffs(results: Path, lead: dict[str, str], grid: Sequence[float]) -> tuple[Energies, bool]:

@@ -1,25 +1,28 @@
 """Backward induction in each realisation, and what the equilibria say about a sweep."""
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 import polars as pl
 
-from gridstake._core.database import Database
 from gridstake._core.errors import listing, warn
+from gridstake._core.sections import values
+from gridstake._core.store.database import Database
+from gridstake._core.store.tables import Tables
 from gridstake._core.table import Table
 from gridstake._games.line.hours import Energies, Hours, hours_of, tried
 from gridstake._games.line.responses import along, best_responses
 from gridstake._games.line.stored import Stored
-from gridstake._games.line.study import REFINABLE, Money
-from gridstake._games.line.tables import BANDS, CROSSINGS, EQUILIBRIA, FEE_RANGE, FEE_SHARES
+from gridstake._games.line.study import REFINABLE, Money, Play
+from gridstake._games.line.tables import BANDS, CROSSINGS, EQUILIBRIA, FEE_RANGE, FEE_SHARES, PAYOFFS
 from gridstake._games.line.terms import Terms, case_table, with_returns
-from gridstake._sampling.pair import PairDraw
+from gridstake._sampling.pair import pair_realisations
+from gridstake._sampling.study import Draw
 from gridstake._series.record import Record
 
 SQL = Path(__file__).with_name("sql")
@@ -27,7 +30,7 @@ _RESPONSES_AT_ONCE = 3_000_000
 
 
 @dataclass(frozen=True)
-class Variant:
+class Regime:
     """One sampler's realisations under one access rule."""
 
     sampler: str
@@ -38,23 +41,24 @@ class Variant:
     hours: Callable[[], Iterable[Hours]] | None = None
     """Draws the realisations again. Given only where the study refines."""
 
-    @classmethod
-    def stored(
-        cls, sampler: str, access_rule: str, payoffs: Stored, record: str | Path = "", draw: str | None = None
-    ) -> Self:
-        """`draw` is the JSON of the `PairDraw` that made the payoffs from `record`, in a study that refines."""
-
-        def hours() -> Iterator[Hours]:
-            return map(hours_of, PairDraw.model_validate_json(draw or "").of(Record(record), payoffs.numbers))
-
-        return cls(sampler, access_rule, payoffs.numbers, payoffs.table, hours if draw else None)
-
     @property
     def refines(self) -> bool:
         return self.hours is not None and self.access_rule in REFINABLE
 
     def named(self, rows: pl.DataFrame) -> pl.DataFrame:
         return rows.with_columns(sampler=pl.lit(self.sampler), access_rule=pl.lit(self.access_rule))
+
+
+def stored_regimes(tables: Tables, play: Play) -> list[Regime]:
+    def hours(draw: Draw, numbers: Sequence[int]) -> Iterator[Hours]:
+        return map(hours_of, pair_realisations(Record.of(tables), play.pair, draw, numbers))
+
+    found = []
+    for draw, access_rule in itertools.product(play.draws, play.access_rules):
+        payoffs = Stored(tables.files(PAYOFFS, f"{draw.sampler}/{access_rule}"), values(play.grid))
+        again = partial(hours, draw, payoffs.numbers) if play.refine else None
+        found.append(Regime(draw.sampler, access_rule, payoffs.numbers, payoffs.table, again))
+    return found
 
 
 @dataclass(frozen=True)
@@ -94,17 +98,17 @@ class Solver:
         self.database.load("contenders", pl.concat(numbered, rechunk=True).to_arrow())
         return self.database.query(SQL / "equilibria.sql")
 
-    def equilibria(self, variants: Sequence[Variant]) -> pl.DataFrame:
+    def equilibria(self, regimes: Sequence[Regime]) -> pl.DataFrame:
         """Rows of the equilibria table, with a `case_id`."""
-        ordered = sorted(variants, key=lambda variant: (variant.sampler, variant.access_rule))
-        found = pl.concat(variant.named(rows) for variant in ordered for rows in self._solve(variant))
+        ordered = sorted(regimes, key=lambda regime: (regime.sampler, regime.access_rule))
+        found = pl.concat(regime.named(rows) for regime in ordered for rows in self._solve(regime))
         found = found.join(self.cases, on="case_id", maintain_order="left").with_columns(
             at_grid_edge=pl.max_horizontal("leader_mw", "follower_mw") == self.capacity_mw[-1]
         )
         _warn_of_edge(found, pl.col("at_grid_edge"), "top", "Raise its max")
         if (lowest_mw := self.capacity_mw[0]) > 0:
             _warn_of_edge(found, pl.min_horizontal("leader_mw", "follower_mw") == lowest_mw, "bottom", "Start it at 0")
-        if unrefined := {variant.access_rule: 0 for variant in variants if variant.hours and not variant.refines}:
+        if unrefined := {regime.access_rule: 0 for regime in regimes if regime.hours and not regime.refines}:
             warn(
                 f"line.refine: equilibria under {listing(unrefined)} stay on the grid. Only pro_rata and lifo give the "
                 "follower a profit that is smooth enough to refine."
@@ -112,23 +116,23 @@ class Solver:
         found = with_returns(found, self.money) if self.money.costs else found
         return found.select(*(name for name in EQUILIBRIA.names if name in found.columns), "case_id")
 
-    def _solve(self, variant: Variant) -> Iterator[pl.DataFrame]:
-        terms, drawn = self.terms, iter(variant.hours() if variant.hours and variant.refines else ())
+    def _solve(self, regime: Regime) -> Iterator[pl.DataFrame]:
+        terms, drawn = self.terms, iter(regime.hours() if regime.hours and regime.refines else ())
 
         def solve(number: int, hours: Hours | None) -> tuple[pl.DataFrame, pl.DataFrame | None]:
-            table = variant.table(number)
-            return self.contenders(table, terms), hours and _off_grid(variant.access_rule, hours, table, terms)
+            table = regime.table(number)
+            return self.contenders(table, terms), hours and _off_grid(regime.access_rule, hours, table, terms)
 
         size = max(self.threads, min(32, _RESPONSES_AT_ONCE // (len(self.cases) * len(self.capacity_mw))))
         with ThreadPoolExecutor(self.threads) as pool:
-            for first in range(0, len(variant.numbers), size):
-                numbers = variant.numbers[first : first + size]
+            for first in range(0, len(regime.numbers), size):
+                numbers = regime.numbers[first : first + size]
                 solved = list(pool.map(solve, numbers, (next(drawn, None) for _ in numbers)))
                 rows = self.choose(numbers, (contenders for contenders, _ in solved))
-                if variant.hours:
+                if regime.hours:
                     rows = rows.with_columns(grid_leader_mw="leader_mw", grid_follower_mw="follower_mw")
                 yield (
-                    moved(rows, pl.concat(free for _, free in solved if free is not None)) if variant.refines else rows
+                    moved(rows, pl.concat(free for _, free in solved if free is not None)) if regime.refines else rows
                 )
 
 

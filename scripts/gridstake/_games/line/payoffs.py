@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from gridstake._core.arrays import Floats
 from gridstake._games.line.hours import Energies, Hours, yearly
-from gridstake._games.line.jobs import BATCH
+from gridstake._games.line.kernels import BATCH
 from gridstake._games.line.kernels.curtailed import curtailed
 
 

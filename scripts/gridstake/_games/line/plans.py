@@ -9,7 +9,7 @@ import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.table import Table
-from gridstake._games.line.equilibria import SQL, Solver, Variant, moved
+from gridstake._games.line.equilibria import SQL, Regime, Solver, moved
 from gridstake._games.line.hours import Energies, averaged, stacked, tried
 from gridstake._games.line.responses import all_responses, along, best_responses, cells, first_best
 from gridstake._games.line.tables import PLAN, PLAN_OUTCOMES, RESPONSES, YARDSTICKS
@@ -24,14 +24,14 @@ class MeanGame:
     """What investors face who cannot know the weather to come."""
 
     solver: Solver
-    variant: Variant
+    regime: Regime
     table: Energies
 
     def plans(self, terms: Terms, *, rough: bool = False) -> pl.DataFrame:
         """Both capacities and the flat range, by case. `rough` lets many cases be refined on fewer hours."""
         found = self.solver.choose([0], [self.solver.contenders(self.table, terms)])
         found = found.select("case_id", *_CAPACITIES, "flat_min_mw", "flat_max_mw")
-        if not self.variant.refines:
+        if not self.regime.refines:
             return found
         free = self._refined(terms, all_responses(self.table, terms), "leader_first", rough)
         return moved(found, pl.DataFrame(list(free), _CAPACITIES))
@@ -42,7 +42,7 @@ class MeanGame:
 
         def of_cases(energies: Energies, case: Integers) -> pl.DataFrame:
             rows = terms.at(case).priced(energies)
-            return self.variant.named(rows.hstack(solver.cases[np.resize(case, rows.height)]))
+            return self.regime.named(rows.hstack(solver.cases[np.resize(case, rows.height)]))
 
         every = np.arange(plans.height)
         for some, columns in best_responses(self.table, terms):
@@ -53,7 +53,7 @@ class MeanGame:
         every_plan = np.concatenate(list(plans_of.values()), axis=1)
         outcomes = self._in_each_realisation(every_plan)
         rows = of_cases({name: values[:, every] for name, values in outcomes.items()}, every)
-        rows = rows.with_columns(realisation=np.repeat(self.variant.numbers, plans.height))
+        rows = rows.with_columns(realisation=np.repeat(self.regime.numbers, plans.height))
         yield PLAN_OUTCOMES, rows.drop("case_id")
         solver.database.load("plan_outcomes", rows.join(plans.drop(_CAPACITIES), on="case_id"))
         yield PLAN, solver.database.query(SQL / "plan.sql")
@@ -76,11 +76,11 @@ class MeanGame:
         yield YARDSTICKS, rows.sort("case_id", "arrangement").drop("case_id")
 
     def _in_each_realisation(self, plans: Floats) -> Energies:
-        variant = self.variant
-        if variant.hours and variant.refines:
-            return stacked(tried(variant.access_rule, hours, *plans) for hours in variant.hours())
+        regime = self.regime
+        if regime.hours and regime.refines:
+            return stacked(tried(regime.access_rule, hours, *plans) for hours in regime.hours())
         places = np.searchsorted(self.solver.capacity_mw, plans)
-        return stacked(cells(variant.table(number), *places) for number in variant.numbers)
+        return stacked(cells(regime.table(number), *places) for number in regime.numbers)
 
     def _without_rivalry(self) -> dict[str, Floats]:
         """What one owner of both sites builds, and the leader on a private line if the follower may build nothing."""
@@ -94,7 +94,7 @@ class MeanGame:
 
         found, by_case = {}, terms.at(np.s_[:, None])
         for name, (columns, roles) in choices.items():
-            if self.variant.refines:
+            if self.regime.refines:
                 found[name] = self._refined(terms, columns, name)
             else:
                 outcomes = along(table, columns)
@@ -121,11 +121,11 @@ class MeanGame:
         from gridstake._games.line.refine import coarsened, refined  # Only a study that refines needs numba here.
 
         year = coarsened(self._year) if rough else self._year
-        return np.array(refined(self.variant.access_rule, year, self.table, terms, columns, arrangement))
+        return np.array(refined(self.regime.access_rule, year, self.table, terms, columns, arrangement))
 
     @cached_property
     def _year(self) -> Floats:
         from gridstake._games.line.refine import pooled
 
-        assert self.variant.hours
-        return pooled(self.variant.hours(), len(self.variant.numbers))
+        assert self.regime.hours
+        return pooled(self.regime.hours(), len(self.regime.numbers))

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
 from gridstake._core.arrays import Floats
-from gridstake._core.database import Database
 from gridstake._core.errors import GridstakeError, listing
 from gridstake._core.sections import values
+from gridstake._core.store.database import Database
 from gridstake._core.study_file import explain
-from gridstake._games.line.equilibria import Solver, Variant
+from gridstake._games.line.equilibria import Regime, Solver
 from gridstake._games.line.hours import Hours
 from gridstake._games.line.stored import Rows, as_table
 from gridstake._games.line.study import Line, Money
@@ -23,7 +23,7 @@ from gridstake._sampling.pair import SitePair
 
 _Swept = ArrayLike | dict[str, float]
 _MAX_CELLS = 200_000_000
-_VARIANT = ("sampler", "access_rule")
+_REGIME = ("sampler", "access_rule")
 _CELL = ["realisation", "leader_mw", "follower_mw"]
 
 
@@ -99,7 +99,7 @@ def tabulate(
     grid = np.array(capacity_mw, dtype=float)
     rows = Rows("", access_rule, grid, grid)
     tables = (table for batch in batches(access_rule, realisations, grid, grid) for table in batch)
-    found = pl.concat(pl.DataFrame(rows.of(number, table).drop(_VARIANT)) for number, table in enumerate(tables))
+    found = pl.concat(pl.DataFrame(rows.of(number, table).drop(_REGIME)) for number, table in enumerate(tables))
     return found.select(name for name in PAYOFFS.names if name in found.columns)
 
 
@@ -107,9 +107,9 @@ def solve(payoffs: pl.DataFrame, money: Money) -> pl.DataFrame:
     """Rows of the equilibria table for what `tabulate` returns, less its sampler and rule."""
     grids = [payoffs[name].unique().sort().to_numpy() for name in _CELL[1:]]
     parts = {number: rows for (number,), rows in payoffs.sort(_CELL).group_by("realisation", maintain_order=True)}
-    variant = Variant("", "", list(parts), lambda number: as_table([parts[number].to_arrow()], *grids))
+    regime = Regime("", "", list(parts), lambda number: as_table([parts[number].to_arrow()], *grids))
     with Database() as database:
-        return Solver(database, money, np.union1d(*grids).tolist()).equilibria([variant]).drop(*_VARIANT, "case_id")
+        return Solver(database, money, np.union1d(*grids).tolist()).equilibria([regime]).drop(*_REGIME, "case_id")
 
 
 def _solve_part(rows: pl.DataFrame, money: Money) -> pl.DataFrame:
@@ -137,7 +137,7 @@ def _checked(payoffs: object) -> pl.DataFrame:
     except (pl.exceptions.PolarsError, OSError) as error:
         raise GridstakeError(f"payoffs cannot be collected: {error}") from error
     priced = any(column.optional and column.name in rows.columns for column in PAYOFFS.columns)
-    names = [c.name for c in PAYOFFS.columns if c.name not in _VARIANT and (priced or not c.optional)]
+    names = [c.name for c in PAYOFFS.columns if c.name not in _REGIME and (priced or not c.optional)]
     if missing := [name for name in names if name not in rows.columns]:
         raise GridstakeError(f"payoffs lacks {listing(missing)}. {cure}")
     for column in rows[names]:

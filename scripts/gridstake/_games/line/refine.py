@@ -9,8 +9,7 @@ import polars as pl
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._games.line.hours import Energies, Hours, weightings
-from gridstake._games.line.jobs import BATCH
-from gridstake._games.line.kernels import search
+from gridstake._games.line.kernels import BATCH, search
 from gridstake._games.line.responses import along
 from gridstake._games.line.terms import TIE, Terms
 

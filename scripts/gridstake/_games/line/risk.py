@@ -1,11 +1,9 @@
 """How a plan's NPV may turn out, from its exact outcome in each whole year of the record."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from scipy import special
 
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import warn
@@ -15,20 +13,12 @@ from gridstake._games.line.plans import MeanGame
 from gridstake._games.line.study import Money
 from gridstake._games.line.tables import RISK, SCALES, WHAT_IF, slider_fees
 from gridstake._games.line.terms import Terms
+from gridstake._sampling.bands import Band, band
 from gridstake._sampling.pair import ROLES
 from gridstake._sampling.risk import Outlook, better_year, outlook, usual_spread, whole_years
 from gridstake._sampling.study import Risk
 
 _YEARS_MADE_WINDIER = 3
-_MIXED = 200
-
-
-class Band(NamedTuple):
-    mean: Floats
-    p10: Floats
-    p50: Floats
-    p90: Floats
-    chance_of_loss: Floats
 
 
 class RealYears:
@@ -64,8 +54,8 @@ class RealYears:
                 usual_sd=(terms.profit(windier, role) - profits[:_YEARS_MADE_WINDIER]).mean(axis=0),
                 discount_rate=self._money.discount_rate,
             )
-            for source, band in self._bands(weather, terms.revenue(mean, role), self._outlay(terms, mean, role)):
-                rows = pl.DataFrame(band._asdict(), nan_to_null=True)
+            for source, spread in self._bands(weather, terms.revenue(mean, role), self._outlay(terms, mean, role)):
+                rows = pl.DataFrame(spread._asdict(), nan_to_null=True)
                 found.append(plans.hstack(rows).with_columns(player=pl.lit(role), source=pl.lit(source)))
         return mean, pl.concat(found)
 
@@ -86,29 +76,10 @@ class RealYears:
         others = {source: share * exposed for source, (share, exposed) in shares.items() if share is not None}
         none = np.zeros_like(weather.mean)
         unknown = Band(weather.mean, *np.full((4, len(none)), np.nan))
-        yield "weather", combined(weather, none) if self._whole else unknown
+        yield "weather", band(weather) if self._whole else unknown
         for source, deviation in others.items():
-            yield source, combined(weather._replace(scale=none), np.abs(deviation))
-        yield "all", combined(weather, np.sqrt(sum(map(np.square, others.values()), none))) if self._whole else unknown
-
-
-def combined(weather: Outlook, deviation: Floats) -> Band:
-    """The spread of the weather's Student-t plus a normal variable with this standard deviation."""
-    mean = weather.mean
-    if not deviation.any():
-        return Band(mean, weather.quantile(0.1), mean, weather.quantile(0.9), weather.chance_below(0))
-    # A Student-t is a normal whose variance is itself drawn, so the sum is a mixture of normals.
-    shrink = special.chdtri(weather.degrees, (np.arange(_MIXED) + 0.5) / _MIXED)[:, None] / weather.degrees
-    deviations = np.sqrt(weather.scale**2 / shrink + deviation**2) + 1e-100
-    reach = special.ndtri(0.9) * deviations.min(axis=0)
-    for _ in range(8):  # Newton's method, which closes in from below on a concave curve.
-        scores = reach / deviations
-        density = (np.exp(-(scores**2) / 2) / deviations).mean(axis=0) / np.sqrt(2 * np.pi)
-        reach = reach + (0.9 - special.ndtr(scores).mean(axis=0)) / density
-    certain = (weather.scale == 0) & (deviation == 0)
-    reach[certain] = 0
-    chance = np.where(certain, mean < 0, special.ndtr(-mean / deviations).mean(axis=0))
-    return Band(mean, mean - reach, mean, mean + reach, chance)
+            yield source, band(weather._replace(scale=none), plus=np.abs(deviation))
+        yield "all", band(weather, plus=np.sqrt(sum(map(np.square, others.values()), none))) if self._whole else unknown
 
 
 def cases_nearby(money: Money) -> pl.DataFrame:
@@ -124,10 +95,10 @@ def cases_nearby(money: Money) -> pl.DataFrame:
 def risk_tables(
     game: MeanGame, plans: pl.DataFrame, years: RealYears, *, lead: bool
 ) -> Iterator[tuple[Table, pl.DataFrame]]:
-    """The risk of the study's own `plans` and, for the `lead` variant, of the cases around the base case."""
-    solver, access_rule, kept = game.solver, game.variant.access_rule, ["leader_mw", "follower_mw"]
+    """The risk of the study's own `plans` and, for the `lead` regime, of the cases around the base case."""
+    solver, access_rule, kept = game.solver, game.regime.access_rule, ["leader_mw", "follower_mw"]
     _, risks = years.risks(access_rule, solver.terms, solver.cases.hstack(plans[kept]))
-    yield RISK, game.variant.named(risks.sort("case_id", maintain_order=True).drop("case_id"))
+    yield RISK, game.regime.named(risks.sort("case_id", maintain_order=True).drop("case_id"))
     if lead:
         nearby = cases_nearby(solver.money)
         terms = Terms.of(solver.money, nearby)

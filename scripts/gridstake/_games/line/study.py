@@ -1,7 +1,7 @@
 """The `line` section. Its defaults are the published study."""
 
-from collections.abc import Iterable
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
@@ -15,23 +15,25 @@ from gridstake._core.sections import (
     check_scenarios,
     distinct,
 )
+from gridstake._core.slips import SHARE, SUM
+from gridstake._finance.discounting import present_years
+from gridstake._finance.study import Financed, PlantCosts, currency_key
 from gridstake._games.game import PairSection
-from gridstake._grid.money import USUAL_PRICE, present_years, with_price_settled
-from gridstake._sampling.basis import Basis, Pair
-from gridstake._sampling.study import best_first
+from gridstake._sampling.study import Draw, Pair, best_first
+from gridstake._study.basis import Basis
 
 AccessRule = Literal["pro_rata", "lifo", "rota", "frr", "pro_rata_lifetime"]
 REFINABLE = ("pro_rata", "lifo")
 
 
 class LineScenario(Scenario):
-    leader_cost: Sweep = Field(
+    leader_cost: Annotated[Sweep, SHARE] = Field(
         0.30, description="The leader's cost per MWh generated, over the price. Unset with `costs.leader`: 0."
     )
-    follower_cost: Sweep = Field(
+    follower_cost: Annotated[Sweep, SHARE] = Field(
         0.28, description="The follower's cost per MWh generated, over the price. Unset with `costs.follower`: 0."
     )
-    fee: Sweep = Field(0.26, description="What the follower pays per MWh carried, over the price.")
+    fee: Annotated[Sweep, SHARE] = Field(0.26, description="What the follower pays per MWh carried, over the price.")
 
 
 _PUBLISHED = (
@@ -42,29 +44,15 @@ _PUBLISHED = (
 )
 
 
-class PlantCosts(Section):
-    capex_per_kw: float = Field(ge=0, description="The cost of building, paid at the start.")
-    opex_per_kw_year: float = Field(0, ge=0, description="The cost of running, paid at the end of each year.")
-
-    def per_mw(self, years: float) -> float:
-        """The present cost of a MW. `years` is the present value of 1 a year over its life."""
-        return 1000 * (self.capex_per_kw + years * self.opex_per_kw_year)
-
-
 class Costs(Section):
     leader: PlantCosts | None = Field(None, description="The leader's plant, without the line.")
     follower: PlantCosts | None = Field(None, description="The follower's plant.")
 
 
-class Money(Section):
+class Money(Financed):
     """The keys that turn energy into profit. Changing one never reruns the payoffs."""
 
-    price_per_mwh: float | None = Field(
-        USUAL_PRICE,
-        gt=0,
-        description="What a delivered MWh sells for, on average. Unset with a `price` series: its mean.",
-    )
-    line_cost: float = Field(230e6, ge=0, description="The cost of the line, paid at the start.")
+    line_cost: Annotated[float, SUM] = Field(230e6, ge=0, description="The cost of the line, paid at the start.")
     horizon_years: float = Field(145_077 / 8760, gt=0, le=200, description="The life of the project.")
     discount_rate: float = Field(0, ge=0, lt=1, description="A year's discount, as a fraction.")
     costs: Costs | None = Field(
@@ -116,6 +104,17 @@ class Money(Section):
         return its[len(its) // 2]
 
 
+class Play(NamedTuple):
+    """All that decides the game, apart from money."""
+
+    pair: Pair
+    draws: Sequence[Draw]
+    access_rules: Sequence[str]
+    grid: Sweep
+    refine: bool
+    lead: tuple[str, ...]
+
+
 class Line(Money, PairSection):
     capacity_mw: Sweep = Field(
         Range(min=0, max=500.5, step=0.5), description="The capacities that each player can choose."
@@ -132,7 +131,7 @@ class Line(Money, PairSection):
         ),
     )
     confidence: float = Field(0.9, gt=0, le=1, description="A fee is viable if it works with at least this chance.")
-    currency: str = Field("£", max_length=8, description="The symbol that the report shows.")
+    currency: str = currency_key()
     cells_per_job: int = Field(
         50_000_000, ge=1, description="About how many payoffs one job makes. Results do not depend on it."
     )
@@ -141,14 +140,15 @@ class Line(Money, PairSection):
         return Pair(leader=self.leader_site, follower=self.follower_site, priced=basis.price is not None)
 
     def within(self, basis: Basis) -> Self:
-        return with_price_settled(super().within(basis), has_series=basis.price is not None)
+        return super().within(basis).under(basis.finance, has_series=basis.price is not None)
 
     @property
     def life_years(self) -> float:
         return self.horizon_years
 
-    def money(self) -> Money:
-        return Money(**{key: getattr(self, key) for key in Money.model_fields})
+    def play(self, basis: Basis) -> Play:
+        lead = tuple(self.lead(basis.sampling.samplers).values())
+        return Play(self.pair(basis), basis.draws(), self.access_rules, self.capacity_mw, self.refine, lead)
 
     def lead(self, samplers: Iterable[str]) -> dict[str, str]:
         """The sampler and rule that the headline figures come from."""

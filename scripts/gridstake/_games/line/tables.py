@@ -6,7 +6,7 @@ from gridstake._sampling.tables import REALISATION, SAMPLER
 _ROLES = ("leader", "follower")
 _MONEY = "money, over the life"
 _FRACTION = "fraction of the price"
-_VARIANT = (SAMPLER, Column("access_rule", "text", "", "How curtailment is shared."))
+_REGIME = (SAMPLER, Column("access_rule", "text", "", "How curtailment is shared."))
 _SCENARIO = Column("scenario", "text", "", "The scenario's name.")
 _COSTS = (
     Column("leader_cost", "number", _FRACTION, "The leader's cost per MWh generated."),
@@ -72,26 +72,26 @@ PAYOFFS = Table(
     "line_payoffs",
     "line/payoffs/**/*.parquet",
     "Energy at every pair of capacities in every realisation.",
-    (*_VARIANT, REALISATION, *_CAPACITIES, *_ENERGIES),
+    (*_REGIME, REALISATION, *_CAPACITIES, *_ENERGIES),
 )
 EQUILIBRIA = Table(
     "line_equilibria",
     "line/equilibria.parquet",
     "The Stackelberg equilibrium of each case in each realisation.",
-    (*_VARIANT, REALISATION, *_CASE, *_OUTCOME, _EDGE, *_FLATNESS, *_ON_GRID, *_RETURNS),
+    (*_REGIME, REALISATION, *_CASE, *_OUTCOME, _EDGE, *_FLATNESS, *_ON_GRID, *_RETURNS),
 )
 BANDS = Table(
     "line_bands",
     "line/bands.parquet",
     "Each number in `line_equilibria`, over the realisations.",
-    (*_VARIANT, *_CASE, Column("quantity", "text", "", "A column of `line_equilibria`."), *spread("the quantity's")),
+    (*_REGIME, *_CASE, Column("quantity", "text", "", "A column of `line_equilibria`."), *spread("the quantity's")),
 )
 FEE_SHARES = Table(
     "line_fee_shares",
     "line/fee_shares.parquet",
     "How often each fee of a fee sweep works.",
     (
-        *_VARIANT,
+        *_REGIME,
         *_CASE,
         Column("leader_breaks_even", "number", "fraction", "Realisations in which the leader makes no loss."),
         Column("follower_builds", "number", "fraction", "Realisations in which the follower builds."),
@@ -103,7 +103,7 @@ FEE_RANGE = Table(
     "line/fee_range.parquet",
     "Each unbroken run of fees that work at the chosen confidence; one row of nulls where none does.",
     (
-        *_VARIANT,
+        *_REGIME,
         _SCENARIO,
         *_COSTS,
         Column("confidence", "number", "fraction", "The share of realisations asked for."),
@@ -119,7 +119,7 @@ CROSSINGS = Table(
     "line/crossings.parquet",
     "Where along a sweep the players first draw level or the leader breaks even, by linear interpolation.",
     (
-        *_VARIANT,
+        *_REGIME,
         _SCENARIO,
         Column("swept", "text", "", "`leader_cost`, `follower_cost` or `fee`."),
         *(Column(c.name, c.kind, c.unit, "Its held value; null if swept.", nullable=True) for c in _CASE[1:]),
@@ -133,20 +133,20 @@ MEAN_PAYOFFS = Table(
     "line_mean_payoffs",
     "line/mean_payoffs.parquet",
     "`line_payoffs` averaged over the realisations: what an investor who cannot foresee the weather expects.",
-    (*_VARIANT, *_CAPACITIES, *_ENERGIES),
+    (*_REGIME, *_CAPACITIES, *_ENERGIES),
 )
 RESPONSES = Table(
     "line_responses",
     "line/responses.parquet",
     "The follower's best response on the grid to every leader capacity, on mean payoffs.",
-    (*_VARIANT, *_CASE, *_OUTCOME),
+    (*_REGIME, *_CASE, *_OUTCOME),
 )
 YARDSTICKS = Table(
     "line_yardsticks",
     "line/yardsticks.parquet",
     "The game on mean payoffs, beside three other ways to arrange the investment.",
     (
-        *_VARIANT,
+        *_REGIME,
         *_CASE,
         Column(
             "arrangement",
@@ -163,14 +163,14 @@ PLAN_OUTCOMES = Table(
     "line_plan_outcomes",
     "line/plan_outcomes.parquet",
     "How the one plan, the equilibrium on mean payoffs, fares in each realisation.",
-    (*_VARIANT, REALISATION, *_CASE, *_OUTCOME),
+    (*_REGIME, REALISATION, *_CASE, *_OUTCOME),
 )
 PLAN = Table(
     "line_plan",
     "line/plan.parquet",
     "The one plan of each case, and its outcomes over the realisations.",
     (
-        *_VARIANT,
+        *_REGIME,
         *_CASE,
         *_CAPACITIES,
         *_FLATNESS,
@@ -184,7 +184,7 @@ RISK = Table(
     "line/risk.parquet",
     "How the NPV of the one plan may turn out over the project's life, allowing for how short the record is.",
     (
-        *_VARIANT,
+        *_REGIME,
         *_CASE,
         *_CAPACITIES,
         _PLAYER,

@@ -1,6 +1,5 @@
 """What turns energy into money: each player's NPV, and the measures that go with it."""
 
-from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -18,9 +17,9 @@ TIE = 1e-9
 """A profit ties with the best if it is short by this share of what the player generates at the top of the grid."""
 
 
-def with_level(money: _Money, record: str | Path) -> _Money:
+def with_level(money: _Money, record: Record) -> _Money:
     """With the mean of the record's price series as its price, if it states none."""
-    return money.model_copy(update={"price_per_mwh": Record(record).price_level(money.price_per_mwh)})
+    return money.model_copy(update={"price_per_mwh": record.price_level(money.price_per_mwh)})
 
 
 def case_table(money: Money) -> pl.DataFrame:

@@ -1,6 +1,5 @@
 """The coalition's market in every hour of some scenarios, as arrays."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -10,7 +9,7 @@ import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import GridstakeError
-from gridstake._core.table import Table
+from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.study import Market, Panels
 from gridstake._games.sharing.tables import FEEDER, LOADS, SCENARIOS
 
@@ -27,12 +26,8 @@ class Model:
     panels: Panels
 
     @classmethod
-    def read(cls, table: Callable[[Table], pl.DataFrame], market: str, panels: str) -> Self:
-        """From a job's input tables, and two sections as JSON."""
-        model = cls(
-            table(FEEDER), table(SCENARIOS), Market.model_validate_json(market), Panels.model_validate_json(panels)
-        )
-        return model.with_loads(table(LOADS))
+    def read(cls, tables: Tables, market: Market, panels: Panels) -> Self:
+        return cls(tables.read(FEEDER), tables.read(SCENARIOS), market, panels).with_loads(tables.read(LOADS))
 
     def with_loads(self, loads: pl.DataFrame) -> Self:
         """Give each hour the load factor of every bus, from the rows of `sharing_loads` if it has any."""

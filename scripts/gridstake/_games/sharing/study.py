@@ -6,13 +6,14 @@ from pydantic import Field, model_validator
 
 from gridstake._core.arrays import Floats
 from gridstake._core.sections import Range, Section, Sweep, mistake, values
+from gridstake._finance.discounting import annuity_factor
+from gridstake._finance.study import PlantCosts, check_currency, currency_key
 from gridstake._games.game import GameSection
 from gridstake._games.sharing.feeder.study import Community
 from gridstake._games.sharing.history.study import History, Scenarios
 from gridstake._games.sharing.history.tariffs import Tariffs
-from gridstake._grid.money import annuity_factor, check_currency
-from gridstake._sampling.basis import Basis
 from gridstake._series.study import Uses
+from gridstake._study.basis import Basis
 
 _MARKUP_PER_KWH = 0.049
 
@@ -50,9 +51,6 @@ class Market(Tariffs):
         """What the coalition keeps of the price of a kWh that it sells to a consumer."""
         return (1 - self.fee) * price - self.network_charge_per_kwh
 
-    def tariffs(self) -> Tariffs:
-        return Tariffs(retail_per_kwh=self.retail_per_kwh, export_per_kwh=self.export_per_kwh)
-
 
 class Panels(Section):
     watts: float = Field(200, gt=0, description="One panel's rating, in W.")
@@ -85,7 +83,8 @@ class Panels(Section):
 
     def daily_cost(self, cost_per_w: float) -> float:
         """Capital and O&M, for one panel."""
-        return self.watts * cost_per_w * self.daily_recovery + self.kw * self.om_per_kw_year / 365
+        costs = PlantCosts(capex_per_kw=1000 * cost_per_w, opex_per_kw_year=self.om_per_kw_year)
+        return self.kw * costs.per_kw_year(self.discount_rate, self.life_years) / 365
 
     def costs(self) -> list[float]:
         return sorted({self.cost_per_w, *values(self.cost_sweep_per_w)})
@@ -135,7 +134,7 @@ class Sharing(Community, GameSection):
     mpec: Mpec = Field(Mpec(), description="The mixed-integer programme that checks or replaces the scan.")
     limits: Limits = Field(Limits(), description="What the feeder must stay within.")
     relaxation: Relaxation = Field(Relaxation(), description="The cone programme that places the panels.")
-    currency: str = Field("$", max_length=8, description="The symbol that the report shows. Nothing is converted.")
+    currency: str = currency_key("$")
 
     @model_validator(mode="after")
     def _check_currency(self) -> Self:
@@ -145,7 +144,7 @@ class Sharing(Community, GameSection):
 
     @model_validator(mode="after")
     def _check_price(self) -> Self:
-        following = [f"`market.{key}`" for key, tariff in self.market.tariffs() if tariff is None]
+        following = [f"`market.{key}`" for key, tariff in self.market.part(Tariffs) if tariff is None]
         if following and not self.series.price:
             raise mistake("series", f"there is no wholesale `price`. Add it, or state {' and '.join(following)}.")
         if self.series.price and not following:
@@ -163,6 +162,3 @@ class Sharing(Community, GameSection):
 
     def uses(self, basis: Basis) -> Uses | None:
         return None if self.series.site is None else Uses(sites=(self.series.site,))
-
-    def community(self) -> Community:
-        return Community(**{key: getattr(self, key) for key in Community.model_fields})

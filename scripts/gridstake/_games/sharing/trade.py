@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Integers
+from gridstake._finance.discounting import present_years
 from gridstake._games.sharing.model import Model
 from gridstake._games.sharing.tables import DISPATCH, HOURS
-from gridstake._grid.money import present_years
 
 
 def settle(game: Model, reduction: str, placement: pl.DataFrame) -> tuple[pl.DataFrame, ...]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.kernel import kernel
+from gridstake._core.compute.kernel import kernel
 from gridstake._games.storage.profits import Terms, Trades, follower_profit, storage_profit
 
 OUTCOMES = ("unique", "mean", "crossing")

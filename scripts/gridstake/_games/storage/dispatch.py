@@ -6,10 +6,11 @@ import numpy as np
 
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._core.kernel import kernel
-from gridstake._core.vectors import add, get, least, most, packed, put, vectors
+from gridstake._core.compute.kernel import kernel
+from gridstake._core.compute.vectors import add, get, least, most, packed, put, vectors
 from gridstake._games.storage.study import Storage
 from gridstake._grid.battery import charge, discharge, leak
+from gridstake._grid.study import Battery
 from gridstake._sampling.pair import SitePair
 
 TINY = 1e-200
@@ -17,29 +18,16 @@ TINY = 1e-200
 
 
 class Physics(NamedTuple):
-    """The settings of dispatch. Power and energy are per MWh of battery, and counted as `_grid.battery` does."""
+    """The settings of dispatch."""
 
     local_share: float
-    power: float
-    full: float
-    initial: float
-    below_floor: float
-    round_trip: float
-    self_discharge: float
+    battery: Battery
+    """One MWh of it."""
 
     @classmethod
     def of(cls, storage: Storage) -> Self:
-        battery = storage.battery
-        initial = battery.floor if battery.initial is None else battery.initial
-        return cls(
-            storage.local_share,
-            battery.mw_per_mwh,
-            battery.deliverable(battery.ceiling - battery.floor),
-            battery.deliverable(initial - battery.floor),
-            battery.deliverable(battery.floor),
-            battery.round_trip,
-            battery.self_discharge,
-        )
+        keys = storage.battery
+        return cls(storage.local_share, keys.sized(1, keys.mw_per_mwh)._replace(self_discharge=keys.self_discharge))
 
 
 class Strategies(NamedTuple):
@@ -77,17 +65,21 @@ def _dispatch(hours: SitePair, physics: Physics, strategies: Floats, block: int,
     """Add one block of strategies' flows to `sums[block]`, or each hour's to `sums[hour]`."""
     leader_mw, line_mw = get(strategies, block, 0), get(strategies, block, 1)
     follower_mw, size = get(strategies, block, 2), get(strategies, block, 3)
-    power, full, held = size * physics.power, size * physics.full, size * physics.initial
+    power, full, held = (
+        size * physics.battery.power_mw,
+        size * physics.battery.full_mwh,
+        size * physics.battery.initial_mwh,
+    )
     for hour, demand in enumerate(hours.demand_mw):
         leader, follower = leader_mw * hours.leader[hour], follower_mw * hours.follower[hour]
         local_need, remote_need = physics.local_share * demand, least(line_mw, demand)
         output, need = leader + follower, local_need + remote_need
         surplus, shortfall = most(output - need, 0.0), most(need - output, 0.0)
 
-        if physics.self_discharge:
-            _, held = leak(held, size * physics.below_floor, physics.self_discharge)
+        if physics.battery.self_discharge:
+            _, held = leak(held, size * physics.battery.below_floor_mwh, physics.battery.self_discharge)
         discharged, held = discharge(held, shortfall, power)
-        stored, held = charge(held, surplus, power, full, physics.round_trip)
+        stored, held = charge(held, surplus, power, full, physics.battery.round_trip)
 
         supply = output + discharged
         local = least(supply, local_need)

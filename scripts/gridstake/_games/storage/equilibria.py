@@ -8,7 +8,7 @@ import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._core.database import Database
+from gridstake._core.store.database import Database
 from gridstake._games.storage.dispatch import Strategies, hourly_flows
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.profits import Trades, follower_profit, storage_profit
@@ -17,7 +17,9 @@ from gridstake._games.storage.study import Storage
 
 def equilibria(database: Database, game: Model, realisation: int) -> pl.DataFrame:
     """The equilibrium of every case, from the database's view `outcomes`."""
-    chosen = database.query(Path(__file__).parent / "sql/choice.sql", realisation=realisation, tie=game.leader_tie)
+    chosen = database.query(
+        Path(__file__).with_name("sql") / "choice.sql", realisation=realisation, tie=game.leader_tie
+    )
     return chosen.with_columns(**_flows(game, chosen), **_regrets(game, chosen), at_grid_edge=_at_edge(game))
 
 

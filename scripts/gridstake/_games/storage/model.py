@@ -1,15 +1,20 @@
 """The game in one realisation: its grids, its cases, what counts as a tie, and what any strategy trades."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.sections import cases, values
+from gridstake._core.store.tables import Tables
 from gridstake._games.storage.dispatch import Flows, Physics, Strategies, yearly_flows
 from gridstake._games.storage.profits import Terms, Trades
 from gridstake._games.storage.study import Storage
-from gridstake._sampling.pair import SitePair
+from gridstake._sampling.pair import SitePair, pair_realisations
+from gridstake._sampling.study import Draw, Pair
+from gridstake._series.record import Record
 
 _TIE = 1e-9
 """Two profits tie if they differ by less than this share of the value of the most that the player could supply."""
@@ -63,7 +68,9 @@ class Model:
         self._yields = float(hours.leader.mean()) * HOURS_A_YEAR, float(hours.follower.mean()) * HOURS_A_YEAR
         tie = _TIE * storage.price_per_mwh
         self.leader_tie, self.follower_tie = (tie * each * self.capacity_mw[-1] for each in self._yields)
-        self.storage_tie = tie * HOURS_A_YEAR * min(self.physics.power, _MOST_MW_PER_MWH) * self.storage_mwh[-1]
+        self.storage_tie = (
+            tie * HOURS_A_YEAR * min(self.physics.battery.power_mw, _MOST_MW_PER_MWH) * self.storage_mwh[-1]
+        )
 
     def simulate(self, strategies: Strategies) -> tuple[Flows, Trades]:
         """The yearly energies of any strategies, on the grid or between its points."""
@@ -79,3 +86,9 @@ class Model:
             storage_served=flows.storage_local + flows.storage_remote,
             storage_remote=flows.storage_remote,
         )
+
+
+def models(tables: Tables, storage: Storage, pair: Pair, draw: Draw, numbers: range) -> Iterator[tuple[int, Model]]:
+    """The game in each of some realisations."""
+    for number, hours in zip(numbers, pair_realisations(Record.of(tables), pair, draw, numbers), strict=True):
+        yield number, Model(storage, SitePair.of(hours))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.vectors import WIDTH
+from gridstake._core.compute.vectors import WIDTH
 from gridstake._games.storage.cournot import UNIQUE, Meeting, meet, tabulate
 from gridstake._games.storage.dispatch import Strategies
 from gridstake._games.storage.model import Model

@@ -11,8 +11,8 @@ and only that half of the rules is run. Three more shortcuts are taken, all exac
 
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
-from gridstake._core.kernel import kernel
-from gridstake._core.vectors import WIDTH, add, all_equal, get, most, packed, put
+from gridstake._core.compute.kernel import kernel
+from gridstake._core.compute.vectors import WIDTH, add, all_equal, get, most, packed, put
 from gridstake._games.storage.dispatch import TINY, Physics
 from gridstake._grid.battery import charge, discharge, leak
 from gridstake._sampling.pair import SitePair
@@ -23,7 +23,12 @@ _POWER, _FULL, _INITIAL, _BELOW_FLOOR, _HELD, _LEAKED, _FROM_FOLLOWER, _SERVED, 
 
 def batteries(physics: Physics, storage_mwh: Floats) -> Floats:
     """Working space for `simulate_sizes`."""
-    limits = physics.power, physics.full, physics.initial, physics.below_floor
+    limits = (
+        physics.battery.power_mw,
+        physics.battery.full_mwh,
+        physics.battery.initial_mwh,
+        physics.battery.below_floor_mwh,
+    )
     return packed(*(storage_mwh * limit for limit in limits), spare=6)
 
 
@@ -52,10 +57,12 @@ def simulate_sizes(
         leader_generated += leader
         follower_generated += follower
 
-        if physics.self_discharge:
+        if physics.battery.self_discharge:
             full = 0
             for block in range(empty, blocks):
-                leaked, held = leak(get(state, block, _HELD), get(state, block, _BELOW_FLOOR), physics.self_discharge)
+                leaked, held = leak(
+                    get(state, block, _HELD), get(state, block, _BELOW_FLOOR), physics.battery.self_discharge
+                )
                 put(state, block, _HELD, held)
                 add(state, block, _LEAKED, leaked)
 
@@ -69,7 +76,7 @@ def simulate_sizes(
                 full += 1
             for block in range(full, blocks):
                 before, power = get(state, block, _HELD), get(state, block, _POWER)
-                _, held = charge(before, output - need, power, get(state, block, _FULL), physics.round_trip)
+                _, held = charge(before, output - need, power, get(state, block, _FULL), physics.battery.round_trip)
                 put(state, block, _HELD, held)
                 add(state, block, _FROM_FOLLOWER, (held - before) * share)
         else:
@@ -96,11 +103,11 @@ def simulate_sizes(
         sums = (
             leader_generated,
             leader_served,
-            (taken - its[_FROM_FOLLOWER]) / physics.round_trip,
+            (taken - its[_FROM_FOLLOWER]) / physics.battery.round_trip,
             follower_generated,
             follower_served,
             follower_remote + its[_FOLLOWER_REMOTE],
-            its[_FROM_FOLLOWER] / physics.round_trip,
+            its[_FROM_FOLLOWER] / physics.battery.round_trip,
             its[_SERVED],
             its[_REMOTE],
         )

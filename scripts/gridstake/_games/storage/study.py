@@ -2,27 +2,39 @@
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from gridstake._core.sections import Range, Scenario, Sweep, cases, check_scenarios, mistake, values
+from gridstake._core.slips import PER_MW_YEAR, PER_MWH_YEAR, RATIO, SHARE, Kind
+from gridstake._finance.study import USUAL_PRICE, currency_key
 from gridstake._games.game import PairSection
-from gridstake._grid.efficiencies import Efficiencies
-from gridstake._grid.money import USUAL_PRICE
+from gridstake._grid.study import BatteryKeys
+from gridstake._study.basis import Basis
 
 _MAX_PLANE = 10_000_000
 """Pairs of the followers' choices. Their energies are held in memory together, which this keeps near 1 GB."""
+_HOURLY_LEAK = Kind("{share} of the charge lost each hour", "Divide a rate for a month by 730", most=0.009)
 
 
 class StorageScenario(Scenario):
-    leader_cost: Sweep = Field(0.36, description="The leader's cost per MWh generated, as a share of the price.")
-    follower_cost: Sweep = Field(0.30, description="The follower's cost per MWh generated, as a share of the price.")
-    fee: Sweep = Field(0.30, description="What follower and battery pay per MWh carried, as a share of the price.")
-    surplus_price: Sweep = Field(
+    leader_cost: Annotated[Sweep, SHARE] = Field(
+        0.36, description="The leader's cost per MWh generated, as a share of the price."
+    )
+    follower_cost: Annotated[Sweep, SHARE] = Field(
+        0.30, description="The follower's cost per MWh generated, as a share of the price."
+    )
+    fee: Annotated[Sweep, SHARE] = Field(
+        0.30, description="What follower and battery pay per MWh carried, as a share of the price."
+    )
+    surplus_price: Annotated[Sweep, SHARE] = Field(
         0.10, description="What the battery pays per MWh of surplus output, as a share of the price."
     )
-    storage_cost: Sweep = Field(15_000, description="The battery's cost a year, in money per MWh of its size.")
+    storage_cost: Annotated[Sweep, PER_MWH_YEAR] = Field(
+        15_000, description="The battery's cost a year, in money per MWh of its size."
+    )
 
 
 _COSTS = Range(min=0.10, max=0.70, step=0.02)
@@ -35,31 +47,12 @@ _PUBLISHED = (
 )
 
 
-class Battery(Efficiencies):
+class Battery(BatteryKeys):
     floor: float = Field(0.2, ge=0, le=1, description="The least that it holds, as a fraction of its size.")
-    ceiling: float = Field(1, gt=0, le=1, description="The most that it holds, as a fraction of its size.")
-    initial: float | None = Field(
-        None, ge=0, le=1, description="What it holds in the first hour, as a fraction of its size. Unset: the floor."
-    )
     mw_per_mwh: float = Field(0.5, gt=0, description="Its power limit either way, at the grid side, per MWh of size.")
-    self_discharge: float = Field(
+    self_discharge: Annotated[float, _HOURLY_LEAK] = Field(
         0, ge=0, lt=1, description="The fraction of its charge that it loses each hour, down to the floor."
     )
-
-    @model_validator(mode="after")
-    def _check_limits(self) -> Self:
-        if self.floor >= self.ceiling:
-            raise mistake(
-                "floor" if "floor" in self.model_fields_set else "ceiling",
-                f"the floor, {self.floor:g}, is not below the ceiling, {self.ceiling:g}, so the battery could hold "
-                "nothing. Lower the floor or raise the ceiling.",
-            )
-        if self.initial is not None and not self.floor <= self.initial <= self.ceiling:
-            raise mistake(
-                "initial",
-                f"{self.initial:g} is outside the battery's limits. Give {self.floor:g} to {self.ceiling:g}.",
-            )
-        return self
 
 
 class Storage(PairSection):
@@ -74,7 +67,7 @@ class Storage(PairSection):
         "exhaustive", description="Simulate every strategy, or only those that the best responses need."
     )
     battery: Battery = Field(Battery(), description="How the battery behaves.")
-    local_share: float = Field(
+    local_share: Annotated[float, RATIO] = Field(
         0.2,
         ge=0,
         le=100,
@@ -85,11 +78,13 @@ class Storage(PairSection):
         gt=0,
         description="What a delivered MWh sells for, in every hour. This game does not use a `price` series.",
     )
-    line_cost_per_mw: float = Field(76_666.67, ge=0, description="The line's cost a year, in money per MW of rating.")
+    line_cost_per_mw: Annotated[float, PER_MW_YEAR] = Field(
+        76_666.67, ge=0, description="The line's cost a year, in money per MW of rating."
+    )
     scenarios: Annotated[tuple[StorageScenario, ...], AfterValidator(check_scenarios)] = Field(
         _PUBLISHED, description="The cases to solve, each with and without storage. Unset: the published 181."
     )
-    currency: str = Field("£", max_length=8, description="The symbol that the report shows.")
+    currency: str = currency_key()
     strategies_per_job: int | None = Field(
         None,
         ge=1,
@@ -106,6 +101,13 @@ class Storage(PairSection):
                 "Use larger steps.",
             )
         return self
+
+    def notices(self, basis: Basis) -> Iterator[str]:
+        if basis.price:
+            yield (
+                f"storage: this game keeps one price, {self.price_per_mwh:g} per MWh in every hour, and does not use "
+                "the `price` series. To change that price, set storage.price_per_mwh."
+            )
 
     def base_case(self) -> dict[str, Any]:
         """The first scenario that sweeps nothing; or else the most central case that the sweeps have in common."""

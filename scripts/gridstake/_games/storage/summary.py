@@ -4,16 +4,16 @@ from pathlib import Path
 
 import polars as pl
 
-from gridstake._core.database import Database
 from gridstake._core.errors import listing, warn
 from gridstake._core.sections import values
+from gridstake._core.store.database import Database
 from gridstake._games.storage.slips import slips
 from gridstake._games.storage.study import Storage
 
 
 def bands(database: Database) -> pl.DataFrame:
     """The spread of each result over the realisations, from the database's view `equilibria`."""
-    return database.query(Path(__file__).parent / "sql/bands.sql")
+    return database.query(Path(__file__).with_name("sql") / "bands.sql")
 
 
 def voice_doubts(equilibria: pl.DataFrame, storage: Storage) -> None:

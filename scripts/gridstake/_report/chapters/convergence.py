@@ -3,25 +3,32 @@
 import altair as alt
 import polars as pl
 
-from gridstake._report.chapter import Chapter, Tables
+from gridstake._core.store.tables import Tables
+from gridstake._report.answers import Answers
+from gridstake._report.chapter import Chapter
 from gridstake._report.chapters.sampling import NAMED
 from gridstake._report.style import colours, plot, tips
-from gridstake._sampling.basis import Basis
 from gridstake._sampling.tables import CONVERGENCE
+from gridstake._study.basis import Basis
 
 
-def chapter(tables: Tables, study: Basis) -> Chapter:
-    page = Chapter("Convergence")
-    table = tables.read(CONVERGENCE)
-    by_length = table.filter(varied="samples")
-    leader = by_length.filter(variable="leader_wind_kn")
+def answers(tables: Tables, _: Basis) -> Answers:
+    found = Answers("Convergence")
+    leader = tables.read(CONVERGENCE).filter(varied="samples", variable="leader_wind_kn")
     short, long = leader.row(0, named=True), leader.row(-1, named=True)
-    page.answer(
+    found.figure("sd_of_mean", "Spread of the leader's mean wind between the longest chains", long["sd_of_mean"], "kn")
+    found.finding(
         "Chain length",
         f"The mean of the leader's wind varies between chains by {short['sd_of_mean']:.3g} kn at {short['samples']:,} "
         f"samples, and by {long['sd_of_mean']:.3g} kn at {long['samples']:,} (standard deviations). There the chains "
         f"average {long['mean']:.3f} kn, and the record {long['record_mean']:.3f} kn.",
     )
+    return found
+
+
+def chapter(tables: Tables, _: Basis) -> Chapter:
+    page, table = Chapter("Convergence"), tables.read(CONVERGENCE)
+    by_length = table.filter(varied="samples")
     page.chart(
         "length",
         "Spread of a chain's mean, by its length",

@@ -5,12 +5,13 @@ import polars as pl
 
 from gridstake._core.calendar import SEASONS, season, season_name
 from gridstake._core.errors import counted, listing
-from gridstake._report.chapter import Chapter, Tables
+from gridstake._core.store.tables import Tables
+from gridstake._report.chapter import Chapter
 from gridstake._report.style import BLUE, GREY, HALF, ORANGE, THIRD, colours, plot, tips
-from gridstake._sampling.basis import Basis
 from gridstake._series.record import Record
 from gridstake._series.study import DEMAND, PRICE
-from gridstake._series.tables import ALL_QUALITY, CAUSES, FITS, HOURLY, POWER_CURVES, RECORD, SERIES
+from gridstake._series.tables import ALL_QUALITY, CAUSES, FITS, HOURLY, POWER_CURVES, SERIES
+from gridstake._study.basis import Basis
 
 _ROLES = ("leader", "follower")
 _MOST_DRAWN = 6
@@ -18,7 +19,7 @@ _HOUR = alt.X("hour:Q", title="Hour of the day (UTC)", scale=alt.Scale(domain=[0
 
 
 def chapter(tables: Tables, study: Basis) -> Chapter:
-    page, record = Chapter("The data"), Record(tables.path(RECORD))
+    page, record = Chapter("The data"), Record.of(tables)
     series, quality = tables.read(SERIES), tables.read(ALL_QUALITY)
     drawn = series["series"].head(_MOST_DRAWN).to_list()
     page.table("series", "How each series was read", _how_read(series), series)

@@ -4,30 +4,42 @@ import altair as alt
 import polars as pl
 
 from gridstake._core.errors import counted, listing
-from gridstake._report.chapter import Chapter, Tables
+from gridstake._core.store.tables import Tables
+from gridstake._report.answers import FRACTION, Answers
+from gridstake._report.chapter import Chapter
 from gridstake._report.style import colours, plot, tips
-from gridstake._sampling.basis import Basis
 from gridstake._sampling.study import Risk
 from gridstake._sampling.tables import BACKTEST, SITE_RISK, SITE_YEARS
+from gridstake._study.basis import Basis
 
 _SITES_TOLD, _SITES_DRAWN = 3, 9
 
 
-def chapter(tables: Tables, study: Basis) -> Chapter:
-    page, bands = Chapter("Weather risk", supporting=True), tables.read(SITE_RISK)
+def answers(tables: Tables, _: Basis) -> Answers:
+    found, bands = Answers("Weather risk", supporting=True), tables.read(SITE_RISK)
     if bands.is_empty():
-        page.answer("Weather risk", "No site has a whole year of record, so no range can be given.")
-        return page
+        found.finding("Weather risk", "No site has a whole year of record, so no range can be given.")
     for (site,), its in list(bands.group_by("site", maintain_order=True))[:_SITES_TOLD]:
         ranges = listing(
             f"{low:.1%} to {high:.1%} over {'one year' if years == 1 else f'{years:.3g} years'}"
             for years, low, high in its["years", "p10", "p90"].rows()
         )
-        page.answer(
+        found.finding(
             str(site),
             f"The capacity factor averaged {its['mean'][0]:.1%} over {counted(its['record_years'][0], 'whole year')} "
             f"of record. There is an 80% chance that it averages {ranges}.",
         )
+        years, mean, low, high = its["years", "mean", "p10", "p90"].row(-1)
+        found.figure(
+            f"{site}_capacity_factor", f"{site}: capacity factor over {years:.3g} years", mean, FRACTION, (low, high)
+        )
+    return found
+
+
+def chapter(tables: Tables, study: Basis) -> Chapter:
+    page, bands = Chapter("Weather risk", supporting=True), tables.read(SITE_RISK)
+    if bands.is_empty():
+        return page
     page.text(
         "The record's mean is itself uncertain, and windy and calm years come in runs. So the range for the years to "
         "come narrows with the horizon, but never to nothing. P10 is the low end of each range, which lenders call "

@@ -3,10 +3,11 @@
 import altair as alt
 import polars as pl
 
-from gridstake._report.chapter import Chapter, Tables
+from gridstake._core.store.tables import Tables
+from gridstake._report.chapter import Chapter
 from gridstake._report.style import THIRD, colours, plot, tips
-from gridstake._sampling.basis import Basis
 from gridstake._sampling.tables import AUTOCORRELATION, DIAGNOSTICS, DISTRIBUTIONS
+from gridstake._study.basis import Basis
 
 VARIABLES = {
     "leader_wind_kn": "Leader's wind (kn)",

@@ -1,12 +1,10 @@
 """Writes the example data as MIDAS and NESO files, faults included, so that it meets the real readers."""
 
-from collections.abc import Collection
-from pathlib import Path
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import polars as pl
 
-from gridstake._core.atomic import write_bytes
 from gridstake._series.example.weather import example_demand, example_wind
 
 _STATIONS = {"leader": 90001, "follower": 90002}
@@ -14,20 +12,20 @@ _NOTICE = "Synthetic data made by gridstake. Not observations."
 _DATE_SPELLINGS = ("%Y-%m-%d", "%d-%b-%Y", "%d-%b-%y")
 
 
-def write_example(folder: Path, parts: Collection[str] = ("leader", "follower", "demand")) -> None:
-    """Fill a folder for each of `parts`: those above with a file a year, and any other kind of series with one."""
+def example_files(parts: Collection[str] = ("leader", "follower", "demand")) -> Iterator[tuple[str, bytes]]:
+    """A folder for each of `parts`: those above with a file a year, and any other kind of series with one."""
     wind = example_wind()
     for site in _STATIONS.keys() & parts:
         rows = _with_faults(wind.select("time", speed=site), np.random.default_rng(_STATIONS[site]))
         for (year,), part in rows.group_by(pl.col("time").dt.year()):
-            write_bytes(folder / site / f"synthetic_wind_{year}.csv", _midas(part, _STATIONS[site]))
+            yield f"{site}/synthetic_wind_{year}.csv", _midas(part, _STATIONS[site])
     for (year,), part in example_demand().group_by(pl.col("time").dt.year()) if "demand" in parts else ():
-        write_bytes(folder / "demand" / f"synthetic_demand_{year}.csv", _neso(part, year))
+        yield f"demand/synthetic_demand_{year}.csv", _neso(part, year)
     for name in {"solar", "output", "price", "flow"} & set(parts):
         from gridstake._series.example.market import example_series
 
         table = example_series(name, wind).write_csv(datetime_format="%Y-%m-%d %H:%M")
-        write_bytes(folder / name / f"synthetic_{name}.csv", f"{_NOTICE}\n{table}".encode())
+        yield f"{name}/synthetic_{name}.csv", f"{_NOTICE}\n{table}".encode()
 
 
 def _with_faults(hours: pl.DataFrame, rng: np.random.Generator) -> pl.DataFrame:

@@ -13,11 +13,12 @@ from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.sections import values
 from gridstake._core.table import Table
 from gridstake._games.access import drawn as tables
-from gridstake._games.access.model.hours import HOURS, MONTHS, by_period, years_held
-from gridstake._games.access.model.network import Network, resized
-from gridstake._games.access.model.relief import Totals
+from gridstake._games.access.model.queue import queue_of, resized
 from gridstake._games.access.model.weather import Weather, who_is_built
 from gridstake._games.access.study import Access
+from gridstake._grid.hours import HOURS, MONTHS, by_period, years_held
+from gridstake._grid.queue import Queue
+from gridstake._grid.relief import Totals
 
 _SCANT = 0.1
 """A month or an hour of the day is left out if it has under this share of the data of the best-covered one."""
@@ -30,24 +31,24 @@ def compare(weathers: Iterable[Weather], access: Access, sites: list[int], seed:
 
     For Weibull wind, all but losses and winds are kept for the highest correlation alone.
     """
-    whole, chances = Network.of(access, sites), access.chances()
+    whole, chances = queue_of(access, sites), access.chances()
     detailed = (None, access.weibull and values(access.weibull.correlation)[-1])
     found = defaultdict(list)
     for weather in weathers:
         everyone = weather.sampler == "historic"
         built = np.ones(len(sites), dtype=bool) if everyone else who_is_built(chances, seed, weather.realisation)
-        network, case = whole.only(built), (weather.sampler, weather.correlation, weather.realisation)
+        queue, case = whole.only(built), (weather.sampler, weather.correlation, weather.realisation)
         years = years_held(weather.hours.slot[weather.drawn])
         found[tables.WINDS].append(((*case, ""), _winds(weather, sites)))
         for rule in access.rules:
-            totals = network.run(rule, weather.hours, weather.drawn)
+            totals = queue.run(rule, weather.hours, weather.drawn)
             parts = {tables.LOSSES: {"place": _places(built), "built": built, **_a_year(totals, weather)}}
             if weather.correlation in detailed:
                 parts[tables.TIMING] = _timing(totals, years, built)
                 if access.is_connection:
                     parts.update(_connection(totals, weather, years, access.candidate_index))
                 if access.candidate:
-                    parts[tables.DESIGNS] = _designs(rule, weather, network, access)
+                    parts[tables.DESIGNS] = _designs(rule, weather, queue, access)
             for table, columns in parts.items():
                 found[table].append(((*case, rule), columns))
     return {table: _stacked(*zip(*parts, strict=True)).select(table.names) for table, parts in found.items()}
@@ -102,12 +103,12 @@ def _connection(
     yield tables.MONTH_HOUR, {"month": month + 1, "hour": hour, "curtailed_mwh": lost}
 
 
-def _designs(rule: str, weather: Weather, network: Network, access: Access) -> _Columns:
+def _designs(rule: str, weather: Weather, queue: Queue, access: Access) -> _Columns:
     index, rows = access.candidate_index, []
     assert index is not None
     for capacity_mw, battery_mwh, place in itertools.product(*access.designs().values()):
         battery = resized(access.generators[index].battery, battery_mwh)
-        totals = network.redesigned(index, capacity_mw, battery, int(place)).run(rule, weather.hours, weather.drawn)
+        totals = queue.redesigned(index, capacity_mw, battery, int(place)).run(rule, weather.hours, weather.drawn)
         design = {"capacity_mw": capacity_mw, "battery_mwh": battery_mwh, "battery_mw": battery.mw, "place": place}
         rows.append(design | {name: each[int(place) - 1] for name, each in _a_year(totals, weather).items()})
     return {name: np.array([row[name] for row in rows], dtype=float) for name in rows[0]}

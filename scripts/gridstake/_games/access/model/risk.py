@@ -1,6 +1,6 @@
 """The candidate's losses in the years to come, by the risk method of docs/risk.md.
 
-The network is run through each whole year of the record, for each way in which the rest of the queue may be built.
+The queue is run through each whole year of the record, for each way in which the rest of the queue may be built.
 Each way gives a Student-t distribution, and the band is that of their mixture.
 """
 
@@ -9,23 +9,19 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
-from scipy import special
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.errors import warn
 from gridstake._games.access import drawn
-from gridstake._games.access.jobs import MOST_QUEUES
-from gridstake._games.access.model.hours import Hours
-from gridstake._games.access.model.network import Network
-from gridstake._games.access.study import Access
+from gridstake._games.access.model.queue import queue_of
+from gridstake._games.access.study import MOST_QUEUES, Access
+from gridstake._grid.hours import Hours
+from gridstake._grid.queue import Queue
+from gridstake._sampling.bands import band
 from gridstake._sampling.draw import seeded
 from gridstake._sampling.risk import better_year, outlook, usual_spread, whole_years
 from gridstake._sampling.study import Risk
-
-_SHARES = (np.arange(1005) + 0.5) / 1005
-"""The quantiles that stand for a distribution. P10, P50 and P90 are among them."""
-_PRICE_SCORES = special.ndtri((np.arange(45) + 0.5) / 45)
 
 
 def candidate_risk(
@@ -36,7 +32,7 @@ def candidate_risk(
     if not years:
         warn("access: the record has no whole year, so the candidate's losses get no risk band. Give more hours.")
         return pl.DataFrame(schema={c.name: pl.String if c.kind == "text" else pl.Float64 for c in drawn.RISK.columns})
-    index, whole = access.candidate_index, Network.of(access, sites)
+    index, whole = access.candidate_index, queue_of(access, sites)
     assert index is not None
     better = hours._replace(output=np.empty_like(hours.output))
     for row, output in zip(better.output, hours.output, strict=True):
@@ -55,8 +51,8 @@ def candidate_risk(
         for queue, ways in queues.items():
             seen, chances = [found[tuple(built)] for built, _ in ways], [chance for _, chance in ways]
             for horizon, quantity in itertools.product(risk.years, seen[0][0]):
-                band = _band([(a[quantity], b[quantity]) for a, b in seen], chances, quantity, horizon, risk)
-                rows.append((rule, queue, horizon, quantity, len(years), *band))
+                spread = _band([(a[quantity], b[quantity]) for a, b in seen], chances, quantity, horizon, risk)
+                rows.append((rule, queue, horizon, quantity, len(years), *spread))
     return pl.DataFrame(rows, drawn.RISK.names, orient="row")
 
 
@@ -76,8 +72,8 @@ def possible_queues(chances: Sequence[float], seed: int) -> list[tuple[np.ndarra
     return ways
 
 
-def _by_year(network: Network, rule: str, hours: Hours, years: list[Integers], index: int) -> dict[str, Floats]:
-    runs = [network.run(rule, hours, year) for year in years]
+def _by_year(queue: Queue, rule: str, hours: Hours, years: list[Integers], index: int) -> dict[str, Floats]:
+    runs = [queue.run(rule, hours, year) for year in years]
 
     def yearly(name: str) -> Floats:
         return np.array([getattr(run, name)[index] * HOURS_A_YEAR / len(y) for run, y in zip(runs, years, strict=True)])
@@ -100,9 +96,6 @@ def _band(
     ahead = outlook(actual, horizon, persistence=risk.persistence, usual_sd=np.abs((better - actual).mean(axis=0)))
     # A battery that sells dearer than it charged can make the loss a gain, and only then may the band pass 0.
     lowest = -np.inf if actual.min() < 0 else 0
-    outcomes = ahead.quantile(_SHARES[:, None]).clip(lowest, 1 if quantity == "curtailed_share" else np.inf)
-    if quantity == "lost_revenue" and risk.price:
-        outcomes = np.multiply.outer(np.maximum(1 + risk.price * _PRICE_SCORES, 0), outcomes)
-    weights = np.broadcast_to(chances, outcomes.shape)
-    yield float(ahead.mean @ chances)
-    yield from np.quantile(outcomes.ravel(), [0.1, 0.5, 0.9], weights=weights.ravel(), method="inverted_cdf")
+    within = lowest, 1 if quantity == "curtailed_share" else np.inf
+    found = band(ahead, chances, times=(risk.price or 0) if quantity == "lost_revenue" else 0, within=within)
+    return (each.item() for each in found[:4])

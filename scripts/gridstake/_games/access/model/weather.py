@@ -9,10 +9,11 @@ import polars as pl
 from gridstake._core.arrays import Integers
 from gridstake._core.errors import GridstakeError
 from gridstake._core.sections import values
-from gridstake._games.access.model.hours import Hours, doubt_months
 from gridstake._games.access.model.weibull import METHODS
 from gridstake._games.access.parts import Weibull
-from gridstake._sampling.draw import Draw, seeded
+from gridstake._grid.hours import Hours, doubt_months
+from gridstake._sampling.draw import realisations, seeded
+from gridstake._sampling.study import Draw
 from gridstake._series.output.wind import Points, output, read_curve
 from gridstake._series.study import CurveFile
 from gridstake._series.text.units import KNOTS
@@ -35,10 +36,10 @@ def who_is_built(chances: Sequence[float], seed: int, realisation: int) -> np.nd
 def recorded(time: pl.Series, hours: Hours, draw: Draw, numbers: Iterable[int]) -> Iterator[Weather]:
     """The same real hours for every generator, drawn as the line game draws its own."""
     if draw.sampler == "historic":
-        doubt_months("the record", hours.slot)
+        doubt_months("access: the record", hours.slot)
     rows = pl.DataFrame({"time": time, "row": hours.every})
     try:
-        for drawn in draw.realisations(rows, numbers):
+        for drawn in realisations(rows, *draw, numbers):
             yield Weather(draw.sampler, None, drawn["realisation"][0], hours, drawn["row"].to_numpy())
     except GridstakeError as error:
         raise GridstakeError(
@@ -53,7 +54,7 @@ def chained(pair: pl.DataFrame, hours: Hours, draw: Draw, numbers: Iterable[int]
     The sampler takes columns that start with `leader_` from the hour of the wind, and others from that of demand.
     """
     rows = pair.with_columns(leader_row=hours.every, demand_row=hours.every)
-    for drawn in draw.realisations(rows, numbers):
+    for drawn in realisations(rows, *draw, numbers):
         wind, demand = drawn["leader_row"].to_numpy(), drawn["demand_row"].to_numpy()
         chain = Hours(
             hours.output.take(wind, axis=1),

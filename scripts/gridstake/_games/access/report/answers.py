@@ -8,7 +8,7 @@ from gridstake._core.errors import listing
 from gridstake._games.access.report.view import AccessView
 from gridstake._games.access.tables import BANDS, FAIRNESS_BANDS, TIMING
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import amount
+from gridstake._report.words import amount
 
 
 def answer(page: Chapter, view: AccessView) -> None:

@@ -12,7 +12,8 @@ from gridstake._games.access.report.view import AccessView
 from gridstake._games.access.tables import BANDS, CANDIDATE, RISK
 from gridstake._report.bands import CAPTION, STATISTICS, band_chart
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import HALF, INK, THIRD, amount, colours, figure, plot, tips
+from gridstake._report.style import HALF, INK, THIRD, colours, plot, tips
+from gridstake._report.words import amount, figure
 from gridstake._sampling.study import Risk
 
 _KEYS = {"capacity_mw": "Capacity (MW)", "battery_mwh": "Battery (MWh)", "place": "Place in the queue"}

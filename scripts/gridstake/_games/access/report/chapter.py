@@ -3,6 +3,7 @@
 import polars as pl
 
 from gridstake._core.errors import counted
+from gridstake._core.store.tables import Tables
 from gridstake._games.access.drawn import HOURS
 from gridstake._games.access.report.answers import answer
 from gridstake._games.access.report.candidate import (
@@ -18,11 +19,10 @@ from gridstake._games.access.report.constraints import answer_causes, show_cause
 from gridstake._games.access.report.view import AccessView, Case
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import BANDS, LIMITS, QUALITY, WINDS
-from gridstake._grid.money import doubt_currency
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import figure
-from gridstake._sampling.basis import Basis
+from gridstake._report.chapter import Chapter
+from gridstake._report.words import figure
 from gridstake._series.study import Demand
+from gridstake._study.basis import Basis
 
 _IN_CSV = ("capacity_factor", "curtailed_mwh", "lost_revenue", "events")
 _RULES = {
@@ -34,7 +34,6 @@ _RULES = {
 
 
 def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
-    doubt_currency("access", access, "price_per_mwh")
     page = Chapter("Connection assessment" if access.is_connection else "Curtailment rules")
     view = AccessView(tables, access, basis)
     page.text(" ".join([_setting(view), *(_RULES[rule] for rule in access.rules)]))

@@ -9,7 +9,8 @@ from gridstake._core.errors import listing
 from gridstake._games.access.report.view import AccessView
 from gridstake._games.access.tables import CAUSES, CONSTRAINTS, MONTH_HOUR
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import HALF, WIDE, colours, figure, plot, tips
+from gridstake._report.style import HALF, WIDE, colours, plot, tips
+from gridstake._report.words import figure
 
 _MOST_DRAWN = 10
 _MOST_NAMED = 3

@@ -8,14 +8,13 @@ import polars as pl
 
 from gridstake._core.errors import counted
 from gridstake._core.sections import values
+from gridstake._core.store.tables import Tables
 from gridstake._core.table import Table
-from gridstake._games.access.jobs import record_samplers
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import OUTCOMES
-from gridstake._report.chapter import Tables
-from gridstake._report.style import RULE_NAMES
-from gridstake._sampling.basis import Basis
+from gridstake._report.words import RULE_NAMES
 from gridstake._sampling.study import best_first
+from gridstake._study.basis import Basis
 
 _MOST_SHOWN = 8
 
@@ -40,7 +39,7 @@ class AccessView:
     @property
     def cases(self) -> list[Case]:
         """The record's, with `blocks` first for its bands; and then the Weibull case."""
-        own = map(Case, best_first(record_samplers(self.access, self.basis)))
+        own = map(Case, best_first(self.access.record_samplers(self.basis)))
         return [*own, *filter(None, [self.weibull])]
 
     @property

@@ -6,7 +6,7 @@ from gridstake._core.errors import counted, listing
 from gridstake._games.entry.report.view import EntryView, terms
 from gridstake._games.entry.study import ONE_OWNER
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import figure
+from gridstake._report.words import figure
 
 _MOST_NAMED = 5
 

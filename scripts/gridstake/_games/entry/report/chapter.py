@@ -3,19 +3,18 @@
 import polars as pl
 
 from gridstake._core.errors import listing
+from gridstake._core.store.tables import Tables
 from gridstake._games.entry.report import charts
 from gridstake._games.entry.report.answers import answer
 from gridstake._games.entry.report.view import EntryView, terms
 from gridstake._games.entry.study import ONE_OWNER, Entry
-from gridstake._grid.money import doubt_currency
 from gridstake._report.bands import caption
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import figure
-from gridstake._sampling.basis import Basis
+from gridstake._report.chapter import Chapter
+from gridstake._report.words import figure
+from gridstake._study.basis import Basis
 
 
 def chapter(tables: Tables, entry: Entry, basis: Basis) -> Chapter:
-    doubt_currency("entry", entry, "price_per_mwh")
     view, page = EntryView(tables, entry, basis.sampling), Chapter("Many investors behind one line")
     answer(page, view)
     _add_building(page, view)

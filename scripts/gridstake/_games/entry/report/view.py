@@ -5,10 +5,10 @@ from typing import Any
 import polars as pl
 
 from gridstake._core.sections import values
+from gridstake._core.store.tables import Tables
 from gridstake._games.entry import tables as entry_tables
 from gridstake._games.entry.study import ONE_OWNER, Entry
-from gridstake._report.chapter import Tables
-from gridstake._report.style import RULE_NAMES, amount, figure
+from gridstake._report.words import RULE_NAMES, amount, figure
 from gridstake._sampling.study import Sampling, best_first
 
 

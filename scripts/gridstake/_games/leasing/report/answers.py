@@ -5,11 +5,12 @@ from typing import Any
 import polars as pl
 
 from gridstake._core.errors import listing
+from gridstake._core.store.tables import Tables
 from gridstake._games.leasing.easing import CAP, EASED_BY, TOGETHER
 from gridstake._games.leasing.study import RESIDENTS, Leasing
 from gridstake._games.leasing.tables import ACCOUNTS, BOUNDS, CHOICES, SOLUTION, TARIFFS
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import amount
+from gridstake._report.chapter import Chapter
+from gridstake._report.words import amount
 
 _FLAWS = {
     "willing": "some users would rather not",

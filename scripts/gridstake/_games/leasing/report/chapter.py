@@ -3,6 +3,7 @@
 import polars as pl
 
 from gridstake._core.errors import listing
+from gridstake._core.store.tables import Tables
 from gridstake._games.leasing.easing import EASED_BY
 from gridstake._games.leasing.inputs.days import EXTREME_DAYS, SAMPLED_DAYS, sampling_errors
 from gridstake._games.leasing.report.answers import add_answers
@@ -26,9 +27,9 @@ from gridstake._games.leasing.tables import (
     SOLUTION,
     TARIFFS,
 )
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import amount
-from gridstake._sampling.basis import Basis
+from gridstake._report.chapter import Chapter
+from gridstake._report.words import amount
+from gridstake._study.basis import Basis
 
 _LINES = {
     "sales_income": "Sales to users",

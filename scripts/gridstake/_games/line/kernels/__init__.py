@@ -1,1 +1,6 @@
 """The compiled loops of the line game, and the code that prepares their arrays."""
+
+BATCH = 16
+"""Realisations that go through a kernel together, one in each vector lane."""
+FEW_PAIRS = 3000
+"""With more distinct pairs of outputs than this, it is quicker to bin hours by their ratio than to group them."""

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.kernel import kernel
-from gridstake._core.vectors import add, get, put, total, vectors
+from gridstake._core.compute.kernel import kernel
+from gridstake._core.compute.vectors import add, get, put, total, vectors
 from gridstake._games.line.hours import Hours, Lost, weightings
 
 _BIN = 1 / 6

@@ -1,7 +1,7 @@
 """What each player loses under an access rule.
 
-`hour_by_hour` applies a rule as `_grid/rules.py` defines it. LIFO and Pro Rata remember nothing between hours, so
-their sums can be had for far less; tests hold those to the definition.
+Rota and FRR pass over the hours in order. LIFO and Pro Rata remember nothing between hours, so their sums can be had
+for far less; tests hold those to the statement in `_grid/rules.py`.
 """
 
 from collections.abc import Sequence
@@ -10,11 +10,10 @@ import numpy as np
 
 from gridstake._core.arrays import Floats
 from gridstake._games.line.hours import Hours, Lost, split_by_generation, weightings
-from gridstake._games.line.jobs import FEW_PAIRS
-from gridstake._games.line.kernels import continuous
+from gridstake._games.line.kernels import FEW_PAIRS, continuous
 from gridstake._games.line.kernels.pro_rata import Grouped, group, total_and_follower
 from gridstake._games.line.kernels.totals import totals
-from gridstake._grid.losses import losses
+from gridstake._grid.turns import losses
 
 _TILE = 256
 """Pairs of capacities taken through the hours together: as many as stay in the first-level cache."""
@@ -48,9 +47,7 @@ def in_order(access_rule: str, hours: Hours, plans: Floats) -> Lost:
     lost = np.empty((len(weights), *plans.shape))
     for first in range(0, plans.shape[1], _TILE):
         tile = slice(first, first + _TILE)
-        found = losses(access_rule, plans[:, tile], output, hours.demand_mw, weight=weights[1] if hours[3:] else None)
-        lost[0, :, tile] = found.curtailed_mwh[0]
-        lost[1:, :, tile] = found.weighted_mwh
+        lost[:, :, tile] = losses(access_rule, plans[:, tile], output, hours.demand_mw, weights)
     return [(leader, follower) for leader, follower in lost]
 
 

@@ -17,10 +17,10 @@ import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.kernel import inner, kernel
-from gridstake._core.vectors import add_scaled, clear_row, get_row, vectors
+from gridstake._core.compute.kernel import inner, kernel
+from gridstake._core.compute.vectors import add_scaled, clear_row, get_row, vectors
 from gridstake._games.line.hours import Hours
-from gridstake._games.line.jobs import BATCH
+from gridstake._games.line.kernels import BATCH
 from gridstake._sampling.pair import SitePair
 
 _TILE = 64

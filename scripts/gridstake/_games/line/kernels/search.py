@@ -13,8 +13,8 @@ import math
 import numpy as np
 
 from gridstake._core.arrays import Floats
-from gridstake._core.kernel import inner, kernel
-from gridstake._core.vectors import WIDTH, above, get, least, most, total
+from gridstake._core.compute.kernel import inner, kernel
+from gridstake._core.compute.vectors import WIDTH, above, get, least, most, total
 
 LEADER, FOLLOWER, DEMAND, WEIGHT = range(4)
 _NODES = np.cos(np.pi * (np.arange(WIDTH) + 0.5) / WIDTH)

@@ -8,8 +8,8 @@ joined, and each hour is visited once a row.
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.kernel import kernel
-from gridstake._games.line.jobs import BATCH
+from gridstake._core.compute.kernel import kernel
+from gridstake._games.line.kernels import BATCH
 from gridstake._games.line.kernels.pro_rata import Grouped
 
 _MARKS_PER_COLUMN = 8

@@ -7,9 +7,9 @@ import polars as pl
 from gridstake._core.errors import listing
 from gridstake._core.sections import values
 from gridstake._games.line.report.tornado import add_tornado
-from gridstake._games.line.report.view import LineView, chance, curtailed_share, megawatts, percent
+from gridstake._games.line.report.view import LineView, curtailed_share
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import RULE_NAMES, figure
+from gridstake._report.words import RULE_NAMES, chance, figure, megawatts, percent
 from gridstake._sampling.pair import ROLES
 
 

@@ -3,22 +3,23 @@
 import altair as alt
 import polars as pl
 
+from gridstake._core.store.tables import Tables
 from gridstake._games.line.report.answers import answer
 from gridstake._games.line.report.fees import add_fees
 from gridstake._games.line.report.prices import add_prices
 from gridstake._games.line.report.surface import surface
 from gridstake._games.line.report.sweeps import add_sweeps
-from gridstake._games.line.report.view import VALUES, LineView, curtailed_share, megawatts, percent
+from gridstake._games.line.report.view import VALUES, LineView, curtailed_share
 from gridstake._games.line.report.what_if import add_what_if
 from gridstake._games.line.study import REFINABLE, Line
 from gridstake._games.line.tables import BANDS, CROSSINGS, EQUILIBRIA, PLAN, RISK, YARDSTICKS
 from gridstake._games.line.terms import with_level
-from gridstake._grid.money import doubt_currency
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import RULE_NAMES, colours, plot, tips
-from gridstake._sampling.basis import Basis
+from gridstake._report.chapter import Chapter
+from gridstake._report.style import colours, plot, tips
+from gridstake._report.words import RULE_NAMES, megawatts, percent
 from gridstake._sampling.pair import ROLES
-from gridstake._series.tables import RECORD
+from gridstake._series.record import Record
+from gridstake._study.basis import Basis
 
 _GRID = {
     True: "Capacities are free to lie between those of the grid.",
@@ -34,8 +35,7 @@ _ARRANGEMENTS = {
 
 
 def chapter(tables: Tables, line: Line, basis: Basis) -> Chapter:
-    doubt_currency("line", line, "price_per_mwh", "line_cost")
-    view, page = LineView(tables, with_level(line, tables.path(RECORD)), basis), Chapter("The line game")
+    view, page = LineView(tables, with_level(line, Record.of(tables)), basis), Chapter("The line game")
     answer(page, view)
     add_what_if(page, view)
     if line.price_per_mwh is None:

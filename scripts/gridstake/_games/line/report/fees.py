@@ -3,10 +3,11 @@
 import altair as alt
 import polars as pl
 
-from gridstake._games.line.report.view import LineView, axis_title, held_at, percent
+from gridstake._games.line.report.view import LineView, axis_title, held_at
 from gridstake._games.line.tables import FEE_RANGE, FEE_SHARES
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import INK, colours, plot, tips
+from gridstake._report.words import percent
 
 
 def add_fees(page: Chapter, view: LineView) -> None:

@@ -7,7 +7,6 @@ from gridstake._report.chapter import Chapter
 from gridstake._sampling.pair import ROLES, pair_hours
 from gridstake._series.record import Record
 from gridstake._series.study import PRICE
-from gridstake._series.tables import RECORD
 
 
 def capture_rate(hours: pl.DataFrame, role: str) -> float | None:
@@ -17,7 +16,7 @@ def capture_rate(hours: pl.DataFrame, role: str) -> float | None:
 
 
 def add_prices(page: Chapter, view: LineView) -> None:
-    record, plan = Record(view.tables.path(RECORD)), view.base.row(0, named=True)
+    record, plan = Record.of(view.tables), view.base.row(0, named=True)
     hours = pair_hours(record, view.line.pair(view.study))
     negative = int((record.values(hours["time"], PRICE) < 0).sum())
     rows = []

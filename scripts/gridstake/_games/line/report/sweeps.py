@@ -8,7 +8,8 @@ from gridstake._games.line.study import LineScenario
 from gridstake._games.line.tables import BANDS
 from gridstake._report.bands import STATISTICS, band_chart, caption, open_sweeps, thinned
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import BLUE, GREEN, HALF, INK, ORANGE, RULE_NAMES, THIRD, WIDE, plot, tips
+from gridstake._report.style import BLUE, GREEN, HALF, INK, ORANGE, THIRD, WIDE, plot, tips
+from gridstake._report.words import RULE_NAMES
 from gridstake._sampling.pair import ROLES
 
 _POINTS_DRAWN = 2_500

@@ -3,11 +3,12 @@
 import altair as alt
 import polars as pl
 
-from gridstake._games.line.report.view import LineView, percent
+from gridstake._games.line.report.view import LineView
 from gridstake._games.line.tables import RISK
 from gridstake._games.line.terms import Terms, energies_of
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import INK, colours, plot, tips
+from gridstake._report.words import percent
 from gridstake._sampling.pair import ROLES
 
 _TRIAL_SHARE, _TRIAL_POINTS = 0.1, 0.01

@@ -6,14 +6,14 @@ from typing import Any
 
 import polars as pl
 
+from gridstake._core.store.tables import Tables
 from gridstake._core.table import Table
 from gridstake._games.line.study import Line
 from gridstake._games.line.tables import WHAT_IF
 from gridstake._games.line.terms import Terms, with_returns
-from gridstake._report.chapter import Tables
-from gridstake._report.style import amount
-from gridstake._sampling.basis import Basis
+from gridstake._report.words import amount, percent
 from gridstake._sampling.study import BEST_FIRST, Risk
+from gridstake._study.basis import Basis
 
 VALUES = {"leader_cost": "Leader's cost", "follower_cost": "Follower's cost", "fee": "Fee"}
 
@@ -76,19 +76,6 @@ class LineView:
 
 def axis_title(value: str) -> str:
     return f"{VALUES[value]} (share of the price)"
-
-
-def megawatts(capacity: float) -> str:
-    return f"{round(capacity, 1 if capacity >= 10 else 3):,g} MW"
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.4g}%"
-
-
-def chance(share: float) -> str:
-    """A probability in words, never as 0% or 100%."""
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
 def curtailed_share(*roles: str) -> pl.Expr:

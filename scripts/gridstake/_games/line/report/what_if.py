@@ -5,9 +5,10 @@ from typing import Any
 
 import polars as pl
 
-from gridstake._games.line.report.view import LineView, chance, curtailed_share, megawatts, percent
+from gridstake._games.line.report.view import LineView, curtailed_share
 from gridstake._games.line.tables import SCALES, slider_fees
 from gridstake._report.chapter import Chapter, Outcome, Slider
+from gridstake._report.words import chance, megawatts, percent
 from gridstake._sampling.pair import ROLES
 
 

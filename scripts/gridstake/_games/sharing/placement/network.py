@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.kernel import kernel
+from gridstake._core.compute.kernel import kernel
 from gridstake._games.sharing.study import Limits
 
 _SETTLED = 1e-13

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.solver import Programme, Rows, SolverError
+from gridstake._core.compute.solver import Programme, Rows, SolverError
 from gridstake._games.sharing.placement.network import Network, Snapshots
 
 _MOST_STEPS = 60

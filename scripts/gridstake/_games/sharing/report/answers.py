@@ -6,10 +6,11 @@ from typing import Any
 import polars as pl
 
 from gridstake._core.errors import counted, listing
+from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.study import Sharing
 from gridstake._games.sharing.tables import BREAK_EVEN, CONSUMERS, DAYS, PLACEMENT, PROSUMERS, SIZES
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import amount, figure
+from gridstake._report.chapter import Chapter
+from gridstake._report.words import amount, figure
 
 
 def rounded(value: float | Decimal) -> str:

@@ -3,6 +3,7 @@
 import altair as alt
 import polars as pl
 
+from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.feeder.study import BUILT_IN
 from gridstake._games.sharing.report.answers import add_answers, rounded
 from gridstake._games.sharing.report.days import MODE, MODES, add_days
@@ -10,9 +11,10 @@ from gridstake._games.sharing.report.feeder import add_feeder
 from gridstake._games.sharing.report.trade import add_trade
 from gridstake._games.sharing.study import Sharing
 from gridstake._games.sharing.tables import CURVE, DAYS, FEEDER, MPEC, PLAN, SIZES
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import HALF, INK, amount, colours, plot, tips
-from gridstake._sampling.basis import Basis
+from gridstake._report.chapter import Chapter
+from gridstake._report.style import HALF, INK, colours, plot, tips
+from gridstake._report.words import amount
+from gridstake._study.basis import Basis
 
 _POINTS_DRAWN = 300
 

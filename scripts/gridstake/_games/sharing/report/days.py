@@ -3,11 +3,13 @@
 import altair as alt
 import polars as pl
 
+from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.report.answers import rounded
 from gridstake._games.sharing.study import Sharing
 from gridstake._games.sharing.tables import BREAK_EVEN, SCENARIOS, SIZES
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._report.style import THIRD, amount, plot, tips
+from gridstake._report.chapter import Chapter
+from gridstake._report.style import THIRD, plot, tips
+from gridstake._report.words import amount
 
 MODES = ["With sharing", "Without sharing"]
 MODE = pl.when("sharing").then(pl.lit(MODES[0])).otherwise(pl.lit(MODES[1])).alias("mode")

@@ -5,9 +5,10 @@ from typing import Any
 import altair as alt
 import polars as pl
 
+from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.study import Sharing
 from gridstake._games.sharing.tables import FEEDER, PLACEMENT
-from gridstake._report.chapter import Chapter, Tables
+from gridstake._report.chapter import Chapter
 from gridstake._report.style import BLUE, GREY, INK, ORANGE, RED, YELLOW, colours, plot, tips
 
 _BUSES_LABELLED = 150

@@ -3,10 +3,11 @@
 import altair as alt
 import polars as pl
 
+from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.report.days import HOUR
 from gridstake._games.sharing.study import Sharing
 from gridstake._games.sharing.tables import CONSUMERS, DISPATCH, HOURS, PROSUMERS, PURCHASES
-from gridstake._report.chapter import Chapter, Tables
+from gridstake._report.chapter import Chapter
 from gridstake._report.style import BLUE, GREY, HALF, THIRD, colours, plot, tips
 
 _CONSUMERS_DRAWN = 80

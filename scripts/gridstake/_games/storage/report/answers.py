@@ -6,9 +6,8 @@ from gridstake._core.errors import counted, listing
 from gridstake._core.sections import values
 from gridstake._games.storage.report.view import VALUES, StorageView
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import figure
+from gridstake._report.words import figure
 from gridstake._series.record import Record
-from gridstake._series.tables import RECORD
 
 
 def answer(page: Chapter, view: StorageView) -> None:
@@ -93,7 +92,7 @@ def _limit(view: StorageView, key: str) -> list[str]:
 
 
 def _price(view: StorageView) -> str:
-    mean = Record(view.tables.path(RECORD)).price_level()
+    mean = Record.of(view.tables).price_level()
     return (
         f"This game keeps one price, {view.money(view.storage.price_per_mwh)} per MWh in every hour "
         f"(storage.price_per_mwh). It does not use the study's price series, whose mean is {view.money(mean)}. So "

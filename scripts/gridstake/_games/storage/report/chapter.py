@@ -2,14 +2,14 @@
 
 import polars as pl
 
+from gridstake._core.store.tables import Tables
 from gridstake._games.storage.report.answers import answer
 from gridstake._games.storage.report.sweeps import add_sweeps
 from gridstake._games.storage.report.view import VALUES, StorageView
 from gridstake._games.storage.report.week import week
 from gridstake._games.storage.study import Storage
-from gridstake._grid.money import doubt_currency
-from gridstake._report.chapter import Chapter, Tables
-from gridstake._sampling.basis import Basis
+from gridstake._report.chapter import Chapter
+from gridstake._study.basis import Basis
 
 _SEARCHES = {
     "exhaustive": "Every strategy on the grid was simulated.",
@@ -19,7 +19,6 @@ _SEARCHES = {
 
 
 def chapter(tables: Tables, storage: Storage, basis: Basis) -> Chapter:
-    doubt_currency("storage", storage, "price_per_mwh", "line_cost_per_mw")
     view, page = StorageView(tables, storage, basis), Chapter("The storage game")
     answer(page, view)
     _add_base_case(page, view)

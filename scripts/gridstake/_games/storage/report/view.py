@@ -6,12 +6,12 @@ from typing import Any
 
 import polars as pl
 
+from gridstake._core.store.tables import Tables
 from gridstake._games.storage.study import Storage, StorageScenario
 from gridstake._games.storage.tables import BANDS, EQUILIBRIA
-from gridstake._report.chapter import Tables
-from gridstake._report.style import amount, figure
-from gridstake._sampling.basis import Basis
+from gridstake._report.words import amount, figure
 from gridstake._sampling.study import best_first
+from gridstake._study.basis import Basis
 
 VALUES = {
     "leader_cost": "Leader's cost",

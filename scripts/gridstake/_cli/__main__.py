@@ -1,0 +1,3 @@
+from gridstake._cli.app import main
+
+main()

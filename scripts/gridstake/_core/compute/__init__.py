@@ -1,0 +1,1 @@
+"""Compiled kernels and their vector lanes, and the solver of linear programmes."""

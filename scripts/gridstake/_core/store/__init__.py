@@ -1,0 +1,1 @@
+"""Where tables are kept and queried: Parquet, DuckDB and CSV."""

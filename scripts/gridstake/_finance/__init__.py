@@ -1,0 +1,1 @@
+"""Money: costs, terms, cash flows and returns."""

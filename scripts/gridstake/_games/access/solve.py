@@ -1,0 +1,141 @@
+"""A queue of generators behind constraints: from the record or Weibull draws to what each one loses."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from gridstake._core.cost import Cost, label
+from gridstake._core.stage import Products, Task, stage
+from gridstake._games.access import costs, drawn
+from gridstake._games.access import tables as made
+from gridstake._games.access.study import Access
+from gridstake._sampling.study import Draw, Risk
+from gridstake._series.study import PRICE, Curve, CurveFile, Turbine, Uses
+from gridstake._series.tables import ALL_QUALITY, RECORD, SERIES
+from gridstake._study.basis import Basis
+
+if TYPE_CHECKING:
+    from gridstake._core.store.tables import Tables
+
+
+def solve(access: Access, basis: Basis, record: Task | None) -> list[Task]:
+    read, sampling = [record] if record else [], basis.sampling
+    tasks = _on_record(access, basis, record) if record and access.on_record else []
+    if access.weibull:
+        winds = (each.wind or (each.site and basis.all_sites[each.site].wind) for each in access.generators)
+        curves = [(wind and wind.curve) or basis.turbine.curve for wind in winds]
+        files = [curve for curve in dict.fromkeys(curves) if isinstance(curve, CurveFile)]
+        tasks += [
+            on_weibull(
+                read if access.demand or access.flows else [],
+                access.without_money(),
+                curves,
+                method,
+                basis.seed,
+                numbers,
+            )
+            .reading(*files)
+            .sized(cost, f"{method}/{label(numbers)}")
+            for method in access.weibull.methods
+            for numbers, cost in costs.chunks(access, sampling, method).items()
+        ]
+    sampled = access.weibull or access.record_samplers(basis) != ["historic"]
+    summed = summary([*read, *tasks], access.without("currency"), sampling.realisations if sampled else None)
+    return [*tasks, summed.sized(costs.summary_cost(Cost.total(task.cost for task in tasks)))]
+
+
+def _on_record(access: Access, basis: Basis, record: Task) -> list[Task]:
+    energy, uses, turbine = (
+        access.without_money().without("weibull"),
+        access.uses(basis),
+        basis.turbine.without("curve"),
+    )
+    assert uses
+    used = hours(record, energy.without("candidate", "rules"), uses, turbine)
+    tasks = [
+        on_record([record, used], energy, uses, turbine, Draw.of(basis.sampling, sampler, basis.seed), numbers).sized(
+            cost, f"{sampler}/{label(numbers)}"
+        )
+        for sampler in access.record_samplers(basis)
+        for numbers, cost in costs.chunks(access, basis.sampling, sampler).items()
+    ]
+    if access.candidate:
+        unsure = (basis.risk or Risk()).without("capex")
+        tasks.append(risk([record, used], energy, uses, unsure, basis.seed).sized(costs.risk_cost(access)))
+    return [used, *tasks]
+
+
+@stage(drawn.HOURS, made.LIMITS, made.QUALITY, made.HOURLY)
+def hours(tables: "Tables", access: Access, uses: Uses, turbine: Turbine) -> Products:
+    """Find the hours that the generators and constraints all have, and write out the generators' own wind."""
+    from gridstake._games.access.record import limits, own_quality, own_winds, shear, usable_hours
+    from gridstake._series.record import Record
+
+    record = Record.of(tables)
+    time = usable_hours(record, access, uses)
+    yield drawn.HOURS, time.to_frame("time")
+    if not access.constraints:
+        yield made.LIMITS, limits(record, access, time)
+    if access.has_files:
+        yield made.QUALITY, own_quality(tables.read(ALL_QUALITY), access)
+        yield from (
+            (made.HOURLY, rows) for rows in own_winds(record, access, time, shear(tables.read(SERIES), turbine))
+        )
+
+
+@stage(*drawn.DRAWN)
+def on_record(tables: "Tables", access: Access, uses: Uses, turbine: Turbine, draw: Draw, numbers: range) -> Products:
+    """Apply each rule to some realisations of the record."""
+    from gridstake._games.access.model.compare import compare
+    from gridstake._games.access.model.weather import chained, recorded
+    from gridstake._games.access.record import recorded_hours, shear, wind_pair
+    from gridstake._series.record import Record
+
+    record, time, shears = Record.of(tables), tables.read(drawn.HOURS)["time"], shear(tables.read(SERIES), turbine)
+    hourly, sites = recorded_hours(record, access, time, priced=PRICE in uses.others, shears=shears)
+    if draw.sampler == "gibbs":
+        weathers = chained(wind_pair(record, access, time), hourly, draw, numbers)
+    else:
+        weathers = recorded(time, hourly, draw, numbers)
+    return compare(weathers, access, sites, draw.seed).items()
+
+
+@stage(*drawn.DRAWN)
+def on_weibull(
+    tables: "Tables", access: Access, curves: Sequence[Curve], method: str, seed: int, numbers: range
+) -> Products:
+    """Apply each rule to some realisations of Weibull wind, at every correlation."""
+    from gridstake._games.access.model.compare import compare
+    from gridstake._games.access.model.weather import synthetic
+    from gridstake._games.access.record import weibull_hours
+    from gridstake._series.record import Record
+
+    assert access.weibull
+    tables.notes.synthetic = True
+    hourly = weibull_hours(Record.of(tables) if tables.has(RECORD) else None, access)
+    weathers = synthetic(hourly, access.weibull, method, curves, seed, numbers)
+    return compare(weathers, access, list(range(len(curves))), seed).items()
+
+
+@stage(drawn.RISK)
+def risk(tables: "Tables", access: Access, uses: Uses, unsure: Risk, seed: int) -> Products:
+    """Run the candidate through each whole year of the record, and give its losses a band for the years to come."""
+    from gridstake._games.access.model.risk import candidate_risk
+    from gridstake._games.access.record import recorded_hours
+    from gridstake._series.record import Record
+
+    time = tables.read(drawn.HOURS)["time"]
+    hourly, sites = recorded_hours(Record.of(tables), access, time, priced=PRICE in uses.others, shears={})
+    yield drawn.RISK, candidate_risk(time, hourly, access, sites, unsure, seed)
+
+
+@stage(*made.COMPARISON, *made.CONNECTION, made.CANDIDATE, made.RISK)
+def summary(tables: "Tables", access: Access, realisations: int | None) -> Products:
+    """Price each generator's loss, measure fairness, and summarise both over the realisations."""
+    from gridstake._games.access.summary import summarise
+    from gridstake._sampling.diagnostics import warn_if_few
+    from gridstake._series.record import Record
+
+    if realisations:
+        warn_if_few(realisations)
+    with tables.database(*filter(tables.has, (*drawn.DRAWN, drawn.RISK))) as database:
+        yield from summarise(database, access, access.price_per_mwh or Record.of(tables).price_level())

@@ -1,0 +1,65 @@
+"""What the game's stages cost, and how it is cut into chunks. A row is a case: one line with one fee."""
+
+from dataclasses import dataclass
+
+from gridstake._core.cost import Chunk, Cost, chunks, even_ranges
+from gridstake._games.entry.study import Entry
+from gridstake._games.entry.tables import POOLED
+from gridstake._study.basis import Basis
+
+_JOB_SECONDS, _MOST_JOBS = 15, 48
+_LEADER_SIZES = 250
+"""About how many of its sizes a leader tries."""
+_RIVALS_CASES = 10
+"""Sharing the projects out among more and more firms takes as long as this many cases."""
+
+_SECONDS_PER_CASE, _SECONDS_PER_INVESTOR, _SECONDS_PER_LEADER_SIZE = 2e-3, 3e-5, 5e-4
+_SECONDS_PER_KIND_HOUR, _SECONDS_PER_INVESTOR_HOUR, _SECONDS_PER_SITE_HOUR = 1.2e-7, 3e-8, 1e-8
+_SECONDS_PER_ROW = 1e-5
+_MB_PER_HOUR, _MB_PER_SITE_HOUR, _MB_PER_ROW, _DISK_MB_PER_ROW = 3e-4, 8e-5, 1e-3, 1.5e-4
+_CURE = "Use fewer lines, fees or sampling.realisations, `sampling.years: 1`, or no `leader`"
+
+
+@dataclass(frozen=True)
+class Costs:
+    entry: Entry
+    basis: Basis
+
+    def _hours(self, sampler: str, *, pooled: bool) -> int:
+        sampling, demand = self.basis.sampling, self.basis.demand
+        every = sampling.count(sampler) * sampling.hours(sampler)
+        # Hours that are drawn twice are merged, but a Gibbs chain pairs winds with hourly demands anew.
+        anew = sampler == "gibbs" and demand is not None and demand.shape == "hourly"
+        return sampling.hours(sampler) if not pooled else every if anew else min(every, sampling.hours("historic"))
+
+    def _of(self, cases: int, hours: int) -> Cost:
+        entry = self.entry
+        investors, sites = len(entry.names), len({investor.site for investor in entry.investors})
+        slopes = hours * sites * (1 + sites / 50) * _SECONDS_PER_SITE_HOUR
+        outcomes = hours * investors * _SECONDS_PER_INVESTOR_HOUR
+        seconds = _SECONDS_PER_CASE + investors * _SECONDS_PER_INVESTOR + 4 * slopes + outcomes
+        seconds += hours * len(entry.investors) * _SECONDS_PER_KIND_HOUR
+        if entry.leader:
+            seconds += _LEADER_SIZES * (_SECONDS_PER_LEADER_SIZE + slopes + outcomes / 3)
+        memory_mb = 200 + hours * (_MB_PER_HOUR + sites * _MB_PER_SITE_HOUR) + entry.rows() * _MB_PER_ROW
+        return Cost(cases * seconds, memory_mb, cure=_CURE)
+
+    def chunks(self, sampler: str) -> dict[Chunk, Cost]:
+        """Each realisation and then, unless there is only one, all of them together as the realisation POOLED."""
+        count, cases = self.basis.sampling.count(sampler), len(self.entry.cases())
+        hours, pooled_hours = (self._hours(sampler, pooled=pooled) for pooled in (False, True))
+        whole, each = self._of(count * cases, hours), self._of(1, hours).seconds
+        a_job = max(_JOB_SECONDS, whole.seconds / _MOST_JOBS)
+        apart = chunks("entry", even_ranges(count, a_job / (cases * each)), even_ranges(cases, a_job / each), whole)
+        found = {chunk: self._of(len(chunk.realisations) * len(chunk.rows), hours) for chunk in apart}
+        for rows in even_ranges(cases, a_job / self._of(1, pooled_hours).seconds) if count > 1 else ():
+            found[Chunk(range(POOLED, 0), rows)] = self._of(len(rows), pooled_hours)
+        return found
+
+    def gathering(self) -> Cost:
+        rows = self.entry.rows() * sum(self.basis.sampling.count(each) + 1 for each in self.basis.sampling.samplers)
+        return Cost(rows * _SECONDS_PER_ROW, 300 + rows * _MB_PER_ROW, rows * _DISK_MB_PER_ROW)
+
+    def rivals(self) -> Cost:
+        samplers = self.basis.sampling.samplers
+        return Cost.total(self._of(_RIVALS_CASES, self._hours(sampler, pooled=True)) for sampler in samplers)

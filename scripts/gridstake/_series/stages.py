@@ -1,0 +1,97 @@
+"""From a user's files to the record."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from gridstake._core.cost import Cost
+from gridstake._core.errors import GridstakeError
+from gridstake._core.stage import Products, Task, stage
+from gridstake._series.sources import Source
+from gridstake._series.study import CurveFile, Feed, Uses
+from gridstake._series.tables import ALL_QUALITY, QUALITY, READ_FACTS, READ_HOURS, READ_ROWS, RECORD, SERIES
+
+if TYPE_CHECKING:
+    from gridstake._core.store.tables import Tables
+
+_EXAMPLES = "example"
+_MB_READ_A_SECOND = 10
+_MEMORY_PER_FILE_MB, _MOST_FILE_MEMORY_MB = 12, 1300
+"""Large files are read a block at a time."""
+_MEMORY_PER_SERIES_MB, _DISK_PER_SERIES_MB, _SECONDS_PER_SERIES = 20, 3, 0.2
+
+
+def solve(feeds: Sequence[Feed], shared: Sequence[str], uses: Sequence[Uses]) -> list[Task]:
+    """The last task makes the record. `shared` names the feeds that belong to no game."""
+    parts = sorted({feed.example for feed in feeds if feed.source.synthetic})
+    made_up = [example([], parts)] if parts else []
+    by_files: dict[tuple[str, ...], list[Feed]] = {}
+    for feed in feeds:
+        by_files.setdefault(feed.source.files, []).append(feed)
+    readings = []
+    for files, its in by_files.items():
+        sources = list(dict.fromkeys(feed.source for feed in its))
+        # Named by its files, so that it outlasts changes to others.
+        part = hashlib.sha256(ascii(files).encode()).hexdigest()[:12]
+        task = read(made_up if sources[0].synthetic else [], [feed.as_read() for feed in its])
+        readings.append(task.reading(*sources).sized(reading_cost(*sources), part))
+    cost = Cost(
+        seconds=_SECONDS_PER_SERIES * len(feeds),
+        memory_mb=250 + _MEMORY_PER_SERIES_MB * len(feeds),
+        disk_mb=_DISK_PER_SERIES_MB * len(feeds),
+    )
+    assembled = record(readings, [feed.as_stored() for feed in feeds], shared, uses)
+    return [*made_up, *readings, assembled.reading(*curve_files(feeds)).sized(cost)]
+
+
+def curve_files(feeds: Sequence[Feed]) -> list[CurveFile]:
+    curves = dict.fromkeys(feed.site_turbine.curve for feed in feeds if feed.wind)
+    return [curve for curve in curves if isinstance(curve, CurveFile)]
+
+
+def megabytes(*sources: Source) -> float:
+    """The size of their files. One that a host workflow has yet to make counts for nothing."""
+    try:
+        return sum(path.stat().st_size for path in {path for source in sources for path in source.paths()}) / 1e6
+    except GridstakeError:
+        return 0
+
+
+def reading_cost(*sources: Source) -> Cost:
+    size = megabytes(*sources)
+    return Cost(
+        seconds=size / _MB_READ_A_SECOND + _SECONDS_PER_SERIES * len(sources),
+        memory_mb=200 + min(_MEMORY_PER_FILE_MB * size, _MOST_FILE_MEMORY_MB) + _MEMORY_PER_SERIES_MB * len(sources),
+    )
+
+
+@stage()
+def example(_: "Tables", parts: Sequence[str]) -> Products:
+    """Write the synthetic series that the study asks for, wind as MIDAS files and demand as NESO's."""
+    from gridstake._series.example.files import example_files
+
+    return ((f"{_EXAMPLES}/{name}", content) for name, content in example_files(parts))
+
+
+@stage(READ_HOURS, READ_ROWS, READ_FACTS)
+def read(tables: "Tables", feeds: Sequence[Feed]) -> Products:
+    """Read the series of one set of files into hours."""
+    from gridstake._series.ingest import ingest
+
+    tables.notes.synthetic = feeds[0].source.synthetic
+    for parts in ingest(feeds, tables.folder / _EXAMPLES):
+        yield from zip((READ_HOURS, READ_ROWS, READ_FACTS), parts, strict=True)
+
+
+@stage(RECORD, SERIES, ALL_QUALITY, QUALITY)
+def record(tables: "Tables", feeds: Sequence[Feed], shared: Sequence[str], uses: Sequence[Uses]) -> Products:
+    """Fill gaps, turn wind into output, shape demand, and check that each game's series overlap."""
+    from gridstake._series.assemble import assemble
+    from gridstake._series.ingest import readings
+
+    found = assemble(feeds, readings(*map(tables.read, (READ_HOURS, READ_ROWS, READ_FACTS))), uses)
+    yield from ((RECORD, rows) for rows in found.rows)
+    yield SERIES, found.series
+    yield ALL_QUALITY, found.quality
+    if shared:
+        yield QUALITY, found.quality.filter(found.quality["source"].is_in(shared))

@@ -1,0 +1,1 @@
+"""A plan as Snakemake's jobs and rules."""

@@ -1,0 +1,47 @@
+"""Shares a plan's tasks out among jobs. Starting a job takes about a second, so small tasks go together."""
+
+from dataclasses import dataclass, field
+
+from gridstake._core.cost import Cost
+from gridstake._core.stage import Link, Task
+from gridstake._workflow.plan import Plan
+
+_JOB_SECONDS = 12
+
+
+@dataclass(eq=False)
+class Job:
+    tasks: list[Task] = field(default_factory=list)
+    after: list["Job"] = field(default_factory=list)
+    cost: Cost = field(default_factory=lambda: Cost.total([]))
+
+    @property
+    def rule(self) -> str:
+        """Named after its stage; or after its game or layer, if it has several."""
+        if self.tasks[0].variant and len({task.stage.family for task in self.tasks}) > 1:
+            return "variant"
+        stages = {task.stage.name for task in self.tasks}
+        return stages.pop() if len(stages) == 1 else self.tasks[0].stage.family
+
+    def takes(self, task: Task, cost: Cost, after: list["Job"]) -> bool:
+        """A task joins its like, unless that would hold up the job. Variants run beside each other instead."""
+        first = self.tasks[0]
+        if task.variant != first.variant or self.cost.seconds + cost.seconds > _JOB_SECONDS:
+            return False
+        return bool(task.variant) or (task.stage.family == first.stage.family and set(after) <= {self, *self.after})
+
+
+def jobs(plan: Plan) -> list[Job]:
+    """Each is a run of consecutive tasks, so no two wait for each other."""
+    found: list[Job] = []
+    home: dict[Link, Job] = {}
+    for task in plan.tasks:
+        cost, twin = plan.cost(task), plan.twins.get(task.link)
+        after = list(dict.fromkeys(home[link] for link in (*task.inputs, twin) if link))
+        if not (found and found[-1].takes(task, cost, after)):
+            found.append(Job())
+        home[task.link] = job = found[-1]
+        job.tasks.append(task)
+        job.after += [each for each in after if each is not job and each not in job.after]
+        job.cost = Cost.total([job.cost, cost])
+    return found
