@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pydantic import ValidationError, model_validator
 
 from gridstake._core.sections import Section
-from gridstake._finance.study import annuity_factor, check_currency, present_years
+from gridstake._finance.discounting import annuity_factor, present_years
+from gridstake._finance.study import check_currency
 
 RATES = [0, 5e-324, 1e-300, 1e-200, 1e-17, 1e-16, 1e-12, 1e-8, 0.047, 0.999999, 1e6, -1e-17, -1e-9, -0.5]
 
