@@ -68,12 +68,12 @@ def new(
 def ask(
     results_dir: Annotated[Path, typer.Argument(help="A study's results, such as results/example.")],
     changes: Annotated[list[str] | None, typer.Argument(metavar="KEY=VALUE...", help="Such as fee=0.33.")] = None,
-    csv: Annotated[bool, typer.Option("--csv", help="Print each realisation's equilibrium as CSV.")] = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Print the rows behind the answer as CSV.")] = False,
 ) -> None:
-    """Answer a new case of prices, costs or fees from stored payoffs, without running the study again."""
-    from gridstake._workflow.registry import offering
+    """Answer a new case of prices, costs, fees or finance from stored results, without running the study again."""
+    from gridstake._cli.ask import ask as answered
 
-    sys.stdout.write(offering("ask").ask(results_dir, changes or [], csv=csv))
+    sys.stdout.write(answered(results_dir, changes or [], csv=csv))
 
 
 @app.command()

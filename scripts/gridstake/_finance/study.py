@@ -196,6 +196,10 @@ class Financed(Section):
         here = Finance.model_construct(life_years=keys["horizon_years"], discount_rate=keys["discount_rate"])
         return own.finance.over(here.over(finance)) if own and own.finance else here.over(finance)
 
+    def players(self) -> dict[str, OwnFinance | None]:
+        """The costs of each player that can have terms of its own, as `check_terms` takes them. `ask` reads this."""
+        return {}
+
     def check_terms(self, finance: Finance | None, players: dict[str, OwnFinance | None]) -> None:
         """`players` has each one's costs, by the keys that lead to them from this section."""
         for place, own in (players or {"": None}).items():

@@ -13,9 +13,8 @@ from gridstake._core.errors import GridstakeError, suggestion, warn
 from gridstake._core.sections import values
 from gridstake._core.store.csv import csv_text
 from gridstake._core.store.database import Database
-from gridstake._core.store.parquet import read_notes, spare_pandas
-from gridstake._core.study_file import assignments, explain, overridden
-from gridstake._core.table import UNFINISHED
+from gridstake._core.store.parquet import read_notes
+from gridstake._core.study_file import explain, overridden
 from gridstake._games.line.equilibria import Regime, Solver
 from gridstake._games.line.hours import Energies
 from gridstake._games.line.stored import Stored, as_table
@@ -27,6 +26,7 @@ from gridstake._sampling.study import Sampling
 from gridstake._series.record import Record
 from gridstake._series.tables import RECORD
 from gridstake._study.basis import Basis
+from gridstake._study.question import Question
 
 _CASE_KEYS = [key for key in LineScenario.model_fields if key != "name"]
 _RERUN_KEYS = ("refine", "confidence", "currency", "cells_per_job", "risk", "name")
@@ -34,9 +34,11 @@ _RERUN_KEYS = ("refine", "confidence", "currency", "cells_per_job", "risk", "nam
 _MOST_SHOWN = 100
 
 
-def ask(results: Path, changes: Sequence[str], *, csv: bool) -> str:
-    spare_pandas()
-    line, sampling = _stored_study(results)
+def ask(question: Question) -> str:
+    results, changes, csv = question.results, question.changes, question.csv
+    line, sampling = question.stored("line", Line), question.stored("sampling", Sampling)
+    assert line
+    assert sampling
     first = line.part(Money).model_copy(update={"scenarios": line.scenarios[:1]})
     stored, asked = (_levelled(money, results) for money in (first, _changed(first, changes)))
     grid = values(line.capacity_mw)
@@ -59,27 +61,8 @@ def ask(results: Path, changes: Sequence[str], *, csv: bool) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _stored_study(results: Path) -> tuple[Line, Sampling]:
-    try:
-        study = json.loads((results / "run.json").read_bytes())["study"]
-        if "line" not in study:
-            raise GridstakeError(f"{results}: this study has no `line` section, and only the line game can be asked.")
-        found = Line.model_validate(study["line"]), Sampling.model_validate(study["sampling"])
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise GridstakeError(
-            f"{results}: run.json is missing or damaged. Name the folder of a finished run, such as results/example."
-        ) from error
-    if (results / UNFINISHED).exists():
-        raise GridstakeError(f"{results}: the last run did not finish, so its payoffs may be incomplete. Run it again.")
-    return found
-
-
-def _changed(money: Money, changes: Sequence[str]) -> Money:
-    given: dict[str, Any] = {}
-    for path, value in assignments(changes, "ask").items():
-        for key in reversed(path.removeprefix("line.").split(".")):
-            value = {key: value}
-        given = overridden(given, value)
+def _changed(money: Money, changes: dict[str, Any]) -> Money:
+    given = dict(changes)
     for key in given.keys() - {*_CASE_KEYS, *Money.model_fields}:
         if key in _RERUN_KEYS:
             raise GridstakeError(f"ask {key}: this is not a key of money. Change it in the study and run that again.")
