@@ -82,7 +82,7 @@ def test_random_terms_agree_with_sam(seed):
         assert flows[whose].to_numpy() == pytest.approx(sam["cf_project_return_aftertax"], rel=1e-6)
         assert found[f"{prefix}npv"] == pytest.approx(sam["project_return_aftertax_npv"], rel=1e-6)
         rate, cash = sam["project_return_aftertax_irr"] / 100, sam["cf_project_return_aftertax"]
-        if math.isnan(rate):  # SAM's search gives up on some high rates.
+        if not rate < 0.5:  # SAM's search for so high a rate stops short or gives up. Take the root of its cash flows.
             rate = 1 / brentq(np.polynomial.Polynomial(cash), 0.1, 1) - 1
         assert found[f"{prefix}irr"] == pytest.approx(rate, abs=1e-6)
     assert found["debt"] == pytest.approx(geared["size_of_debt"], rel=1e-6)
@@ -101,10 +101,8 @@ def year_by_year(keys, price, project, payer=None):
     contract, tax, cash = keys.get("contract"), keys.get("tax"), [-project.outlay]
     for year in range(1, keys["life_years"] + 1):
         grown, level = market(keys, year)
-        contracted = contract and year <= contract["years"]
-        sales = (
-            grown * contract["strike_per_mwh"] * project.delivered_mwh if contracted else level * project.earning_mwh
-        )
+        fixed = contract and year <= contract["years"]
+        sales = grown * contract["strike_per_mwh"] * project.delivered_mwh if fixed else level * project.earning_mwh
         fees = market(payer, year)[1] * project.received[0][1] if payer and year <= payer["life_years"] else 0
         opex = (1 + keys.get("inflation", 0)) ** (year - 1) * project.opex
         ebitda = sales + fees - level * (project.paid_mwh + project.running_mwh) - opex

@@ -14,7 +14,7 @@ from gridstake._workflow.registry import GAMES
 
 
 def ask(results: Path, changes: Sequence[str], *, csv: bool) -> str:
-    """A key that starts with a game's name, as `line.fee` does, picks that game. Otherwise the study's first answers."""
+    """A key that starts with a game's name, as `line.fee` does, picks that game. Otherwise the first answers."""
     spare_pandas()
     study, given = _stored_study(results), _nested(changes)
     able = [name for name, game in GAMES.items() if game.source("ask").exists()]

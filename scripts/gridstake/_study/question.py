@@ -78,8 +78,8 @@ def _explained(*within: str) -> Iterator[None]:
     try:
         yield
     except PydanticCustomError as error:
-        assert error.context
-        raise GridstakeError(f"ask {error.context['key'].lstrip('/')}: {error.message()}") from error
+        key = (error.context or {})["key"].lstrip("/")
+        raise GridstakeError(f"ask {key}: {error.message()}") from error
     except ValidationError as error:
         place, problem = explain(error)
         names = [key for key in place if isinstance(key, str) and (key != "scenarios" or len(place) == 1)]
