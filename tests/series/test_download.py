@@ -1,6 +1,7 @@
 """Downloads, against mock services on loopback."""
 
 import json
+import os
 import sys
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
@@ -261,3 +262,47 @@ def test_another_place_is_not_fetched_into_the_same_folder(weather):
     download_study(at(last=2019))
     with pytest.raises(GridstakeError, match="for another place or service"):
         download_study(at(latitude=51))
+
+
+def test_a_site_at_sea_gets_its_own_cell_and_an_older_file_of_another_is_doubted(weather, tmp_path):
+    weather.answer = lambda path: weather_reply(path.replace("longitude=-4.2", "longitude=-4.5"))
+    download_study(at(last=2019))
+    assert "cell_selection=nearest" in weather.seen[0][0]
+    with pytest.warns(GridstakeWarning) as caught:
+        read_feed(next(iter(at().feeds())))
+    assert any("not the nearest cell" in str(warning.message) for warning in caught)
+
+
+def test_a_refusal_gives_the_services_reason(weather, monkeypatch):
+    monkeypatch.setenv("OPEN_METEO_API_KEY", "k3y")
+    weather.answer = lambda _: (403, json.dumps({"error": True, "reason": "k3y is not for the archive"}), {})
+    with pytest.raises(GridstakeError, match=r"refused .*\(\.\.\. is not for the archive\).*Professional plan"):
+        download_study(at())
+
+
+@pytest.mark.parametrize("service", ["nasa_power", "open_meteo"])
+def test_a_year_whose_last_months_are_missing_is_fetched_until_it_is_whole(weather, tmp_path, service):
+    def behind(path):
+        reply = json.loads(weather_reply(path)[1])
+        if "2020" in path and service == "open_meteo":
+            reply["hourly"]["shortwave_radiation"][-2000:] = [None] * 2000
+        elif "2020" in path:
+            sun = reply["properties"]["parameter"]["ALLSKY_SFC_SW_DWN"]
+            sun |= {stamp: -999.0 for stamp in sun if stamp > "202010"}
+        return 200, json.dumps(reply), {}
+
+    weather.answer = behind
+    with pytest.warns(GridstakeWarning, match="has not reached the end of 2020"):
+        download_study(at(service))
+    (kept,) = fetched(tmp_path)
+    asked = weather.seen[-1][0]
+    (stale := tmp_path / "weather" / kept.replace("2019", "2020")).write_text(behind(asked)[1])
+    weather.answer, weather.seen = weather_reply, []
+    download_study(at(service))
+    assert (len(weather.seen), stale.read_text()) == (1, weather_reply(asked)[1])
+
+
+def test_nesos_file_of_a_year_is_fetched_again_if_it_was_saved_within_that_year(services, tmp_path):
+    download_study(study())
+    os.utime(tmp_path / "demand" / "demanddata_2002.csv", (datetime(2002, 9, 1).timestamp(),) * 2)
+    assert list(neso_download.download(study().demand)) == [(2001, "already there"), (2002, "fetched")]

@@ -12,20 +12,6 @@ from gridstake._cli.inspect import inspect
 from tests.series.samples import HOURS, SPEEDS, every, own, save, table
 
 
-@pytest.fixture
-def look(tmp_path):
-    """What `gridstake inspect` finds in some text, with the hours under `times` and `values`."""
-
-    def found(content, role="wind", name="data.csv", **keys):
-        files, out = [save(tmp_path / "in", content, name)] if content else [str(tmp_path / "in")], tmp_path / "out.csv"
-        facts = json.loads(inspect(files, role, [f"{k}={v}" for k, v in keys.items()], out, as_json=True))
-        times, values = zip(*(line.split(",") for line in out.read_text().splitlines()[1:]), strict=True)
-        times = [float(t) if role == "curve" else datetime.fromisoformat(t[:-1]) for t in times]
-        return facts | {"times": times, "values": list(map(float, values)), "said": " ".join(facts["warnings"])}
-
-    return found
-
-
 @pytest.mark.parametrize(
     ("content", "height"),
     [
@@ -107,6 +93,11 @@ def test_a_spring_day_of_numbered_hours(look, hours):
         ("price", "price", {"unit": "per_kwh"}, "unit looks wrong"),
         ("Clearsky GHI", "solar", {}, "no column holds irradiance"),
         ("PV output (kW)", "solar", {}, "no column holds irradiance"),
+        ("Load (MW)", "price", {"column": "Load (MW)"}, "is not price"),
+        ("Price (EUR/MWh)", "demand", {"column": "Price (EUR/MWh)"}, "is not demand"),
+        ("DNI", "solar", {"column": "DNI"}, "is not irradiance on the horizontal"),
+        ("Residuallast [MW]", "demand", {}, "no column holds demand"),
+        ("Verbrauch Prognose [MW]", "demand", {}, "no column holds demand"),
         ("export_mw", "output", {"rated_mw": 12}, "far outside `rated_mw` of 12"),
         ("export", "output", {}, "Set `rated_mw`"),
     ],
@@ -122,6 +113,29 @@ def test_prices_keep_their_spikes_and_signs_and_pence_are_understood(look):
     assert look(own("time_utc,Price (p/kWh)"), "price")["values"] == pytest.approx([10 * pence for pence in SPEEDS])
     with pytest.raises(GridstakeError, match="mean price of 2021 is -"):
         look(own("time_utc,price_per_mwh", speed=lambda price: price - 12), "price")
+
+
+def test_a_negative_hour_in_the_utc_year_before_is_no_year_of_negative_prices(look):
+    hours, prices = every(60, 200, datetime(2022, 12, 31, 23)), [-4, *range(30, 50)] * 10
+    assert look(table("time_utc,Price (EUR/MWh)", "{t},{v}", hours, prices[:200]), "price")["values"] == prices[:200]
+
+
+@pytest.mark.parametrize("minutes", [(15, 30, 45, 60), (0, 30)])
+def test_an_epw_file_with_several_rows_an_hour(look, minutes):
+    rows = (f"2021,1,13,{h},{m},?{',0' * 15},{h + m / 60}{',0' * 13}\n" for h in range(1, 25) for m in minutes)
+    found = look(f"LOCATION,a,-,a,a,a,50,15,1,9\nDATA PERIODS,1,{len(minutes)}\n{''.join(rows)}")
+    assert found["times"] == every(60, 24, datetime(2021, 1, 12, 23))
+    assert found["values"] == pytest.approx(np.arange(1, 25) + np.mean(minutes) / 60)
+
+
+def test_rows_with_no_stamps_that_make_a_year_give_their_own_step(look):
+    head = (
+        "1,A,B,C,2013,43,-75,388,1,8760\nNote\nTemperature,Pressure,Speed,Direction\nC,atm,m/s,Degrees\n80,80,80,80\n"
+    )
+    found = look(head + "2,1,4,130\n2,1,6,130\n" * 8760)
+    assert found["values"] == pytest.approx([5] * 8760)
+    with pytest.raises(GridstakeError, match="12,000 rows do not make one year"):
+        look(head + "2,1,4,130\n" * 12_000)
 
 
 def test_output_a_little_outside_its_rating_is_clipped_and_counted(look):

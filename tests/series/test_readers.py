@@ -1,15 +1,12 @@
 """A file as people really save it reads as the clean one does; one that cannot be right is refused."""
 
 import gzip
-import io
 import random
-import zipfile
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import polars as pl
 import pytest
-import xlsxwriter
 
 from gridstake import GridstakeError, GridstakeWarning
 from gridstake._series.read import read_demand, read_wind
@@ -29,8 +26,11 @@ from tests.series.samples import (
     neso,
     own,
     own_frame,
+    parquet,
     save,
     table,
+    workbook,
+    zipped,
 )
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
@@ -56,32 +56,6 @@ def assert_reads(reading, times=HOURS, values=SPEEDS):
 def dropped(reading):
     counts = reading.rows.sum().row(0, named=True)
     return {name.removeprefix("dropped_"): count for name, count in counts.items() if count and "dropped" in name}
-
-
-def zipped(**members):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return packed.getvalue()
-
-
-def workbook(**sheets):
-    """As a spreadsheet would keep each text: numbers as numbers, and times as dates."""
-    packed = io.BytesIO()
-    with xlsxwriter.Workbook(packed, {"strings_to_numbers": True, "default_date_format": "dd/mm/yyyy hh:mm"}) as book:
-        for name, text in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, line in enumerate(text.splitlines()):
-                cells = [datetime.fromisoformat(cell) if cell.startswith("2021-") else cell for cell in line.split(",")]
-                sheet.write_row(number, 0, cells)
-    return packed.getvalue()
-
-
-def parquet(frame):
-    packed = io.BytesIO()
-    frame.write_parquet(packed)
-    return packed.getvalue()
 
 
 def reordered(text):
@@ -265,6 +239,23 @@ def test_midas_rows_are_settled_by_rule_and_not_by_order(wind):
             reading = wind(midas(order))
         assert_reads(reading, [a, b, e], [5, 6, 7])
         assert dropped(reading) == {"not_hourly": 1, "no_value": 1, "suspect": 2, "superseded": 1, "repeated": 2}
+
+
+@pytest.mark.parametrize("apart", [False, True], ids=["one file", "two files"])
+def test_a_midas_report_in_version_1_wins_even_if_it_is_empty_or_flagged(tmp_path, apart):
+    a, b, c, d = HOURS[:4]
+    checked = [
+        midas_row(a, "NA"),
+        midas_row(b, 40, flag=106),
+        midas_row(c, "NA").replace("WIND", "DCNN"),
+        midas_row(d, 7),
+    ]
+    raw = [midas_row(hour, 9, version=0) for hour in (a, b, c, d)]
+    for number, rows in enumerate([raw, checked] if apart else [raw + checked]):
+        save(tmp_path, midas(rows), f"{number}.csv")
+    reading = read_wind(WindSite(files=str(tmp_path)), "site")
+    assert_reads(reading, [c, d], [9, 7])
+    assert dropped(reading) == {"no_value": 2, "suspect": 1, "superseded": 3}
 
 
 def test_a_midas_unit_code_for_metres_is_knots_until_the_study_says_otherwise(wind):

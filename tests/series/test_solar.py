@@ -3,6 +3,8 @@
 import gzip
 import io
 import json
+import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,7 @@ import pytest
 from pvlib import iotools
 
 from gridstake import GridstakeError, GridstakeWarning
+from gridstake._series.implausible import check_sunlight
 from gridstake._series.read import read_feed, read_solar, read_wind
 from gridstake._series.study import Feed, Solar, WindSite
 
@@ -127,3 +130,66 @@ def test_a_wrong_clock_or_place_is_noticed(tmp_path):
         site(clear_days(tmp_path / "b.csv", -75), latitude=50, longitude=75)
     with pytest.raises(GridstakeError, match="Set `latitude` and `longitude`"):
         site(tmp_path / "a.csv")
+
+
+def test_light_that_is_already_in_the_plane_is_not_tilted_again(tmp_path):
+    flat = clear_days(tmp_path / "a.csv", 0).read_text()
+    place = "latitude,longitude,utc_offset_seconds\n50,0,0\n\n"
+    expected = None
+    for preamble, heading in ((place, "global_tilted_irradiance_instant (W/m²)"), ("", "POA"), ("", "GTI (W/m2)")):
+        (tmp_path / "b.csv").write_text(preamble + flat.replace("ghi", heading))
+        for keys in ({"tilt": 60}, {"column": heading, "tilt": 0}):
+            with pytest.warns(GridstakeWarning, match="already in the panels' plane"):
+                found = site(tmp_path / "b.csv", **keys)["value"].to_list()
+            assert found == (expected := expected or found)
+    assert max(expected) == pytest.approx(
+        max(site(tmp_path / "a.csv", latitude=50, longitude=0, tilt=0)["value"]), rel=0.02
+    )
+
+
+@pytest.mark.parametrize("layout", ["csv", "json", "epw"])
+def test_pvgis_irradiance_is_for_its_stamp_plus_the_offset(tmp_path, layout):
+    hours = pd.date_range("2021-04-13", periods=72, freq="h", tz="UTC")
+    sun = pvlib.solarposition.get_solarposition(hours + 0.18 * HOUR, 50, 0)
+    ghi = pvlib.clearsky.haurwitz(sun["apparent_zenith"])["ghi"].to_numpy()
+    rows = pd.DataFrame({"time(UTC)": hours.strftime("%Y%m%d:%H%M"), "T2m": 9, "G(h)": ghi, "WS10m": 3})
+    if layout == "csv":
+        text = "Latitude (decimal degrees): 50\nLongitude (decimal degrees): 0\nIrradiance Time Offset (h): 0.18\n"
+        text += rows.to_csv(index=False)
+    elif layout == "json":
+        place = {"latitude": 50, "longitude": 0, "irradiance_time_offset": 0.18}
+        text = json.dumps({"inputs": {"location": place}, "outputs": {"tmy_hourly": rows.to_dict("records")}})
+    else:
+        text = "LOCATION,a,-,a,a,a,50,0,1,9\nCOMMENTS 2,Irradiance Time Offset (h):-0.82\nDATA PERIODS,1,1\n"
+        for hour, light in zip(hours, ghi, strict=True):
+            text += f"{hour:%Y,%m,%d},{hour.hour + 1},0,?,9{',0' * 6},{light},9999,9999{',0' * 19}\n"
+    (tmp_path / "a").write_text(text)
+    reading = read_solar(Solar(files=str(tmp_path / "a")), "a")
+    assert_same(reading, pd.Series(ghi, hours))
+    assert reading.sky.centre_minutes == pytest.approx(0.18 * 60)
+    east, west = (site(tmp_path / "a", azimuth=azimuth)["value"].sum() for azimuth in (90, 270))
+    assert east == pytest.approx(west, rel=0.005)
+
+
+@pytest.mark.parametrize("place", [{}, {"latitude": 50, "longitude": 0}], ids=["no place", "a place"])
+@pytest.mark.parametrize(("unit", "factor"), [("J/cm2", 0.36), ("kJ/m2", 3.6), ("MJ/m2", 0.0036)])
+def test_energy_with_no_unit_is_not_taken_for_watts(tmp_path, place, unit, factor):
+    rows = pd.read_csv(clear_days(path := tmp_path / "a.csv", 0), index_col=0)
+    (rows * factor).rename(columns={"ghi": "radiation"}).to_csv(path)
+    with pytest.raises(GridstakeError, match=r"cannot be irradiance in W/m2.*Set `unit`"):
+        read_solar(Solar(files=str(path), **place), "a")
+    found = read_solar(Solar(files=str(path), unit=unit, **place), "a")
+    assert found.hours["value"].to_numpy() == pytest.approx(rows["ghi"].to_numpy())
+
+
+def test_no_real_week_is_too_dull_or_too_bright_to_be_believed():
+    year = read_solar(Solar(files=str(GREENSBORO)), "a")
+    for week in year.hours.iter_slices(7 * 24):
+        for latitude in (None, 36.1):
+            with warnings.catch_warnings(action="error"):
+                assert check_sunlight("a", replace(year, hours=week), latitude) is None
+
+
+def test_a_note_in_the_folder_does_not_hide_that_a_column_is_merely_absent(tmp_path):
+    (tmp_path / "README.txt").write_text("From the roof.")
+    assert site(clear_days(tmp_path / "sun.csv", 0).parent, latitude=50, longitude=0).height == 120

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gridstake._core.errors import GridstakeError, listing, warn
 from gridstake._series.download import midas, nasa_power, neso, open_meteo
-from gridstake._series.download.years import UNAVAILABLE, UNPUBLISHED, Year, destination, years
+from gridstake._series.download.years import UNAVAILABLE, UNFINISHED, UNPUBLISHED, Year, destination, years
 from gridstake._series.sources import sources
 from gridstake._series.study import Demand, Solar, WindSite
 from gridstake._workflow.study import Study
@@ -30,8 +30,11 @@ def download_study(study: Study) -> None:
             print(f"[{(done := done + 1)}/{total}] {label} {year}: {outcome}", flush=True)
             outcomes[year] = outcome
         missing, unserved = ([y for y in outcomes if outcomes[y] == kind] for kind in (UNPUBLISHED, UNAVAILABLE))
-        if len(missing) == len(outcomes):
-            raise GridstakeError(f"{label}: none of those years is published. Check `download.years`.")
+        behind = [year for year, outcome in outcomes.items() if outcome == UNFINISHED]
+        if len(missing) + len(behind) == len(outcomes):
+            raise GridstakeError(f"{label}: none of those years is published in full. Check `download.years`.")
+        if behind:
+            warn(f"{label}: the service has not reached the end of {listing(behind)}. Download again in a few months.")
         if missing:
             warn(f"{label}: nothing is published for {listing(missing)}. The study can run without.")
         failed += [f"{listing(unserved)} of {label}"] * bool(unserved)

@@ -41,11 +41,11 @@ def _study_lines(source: Source, role: str, facts: dict[str, Any]) -> str:
     """The keys that were given, and those that would confirm what had to be assumed."""
     keys = source.model_dump(mode="json", exclude_unset=True)
     doubts = " ".join(facts["warnings"])
-    if "Set `column`" in doubts:
+    if "Set `column` to confirm" in doubts:
         keys["column"] = facts["column"]
     lines = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None, width=1000).splitlines()
     lines = lines if len(keys) > 1 else [f"files: {json.dumps(keys['files'], ensure_ascii=False)}"]
-    for key, example in (("height_m", "80"), ("timezone", "UTC"), ("mean_speed_ms", "7.5")):
+    for key, example in (("height_m", "80"), ("timezone", "UTC"), ("mean_speed_ms", "7.5"), ("cumulative", "true")):
         if f"et `{key}`" in doubts and key not in keys:
             lines.append(f"# {key}: {example}    # see the warning")
     if role == "solar" and facts["quantity"] == "ghi" and facts["latitude"] is None and "latitude" not in keys:

@@ -1,13 +1,19 @@
-"""Warnings about values that read well and can hardly be true: spikes, and runs of zeros. They are kept."""
+"""Values that read well and can hardly be true: spikes, runs of zeros, and light that the sun cannot give."""
 
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
 
-from gridstake._core.errors import counted, warn
+from gridstake._core.errors import GridstakeError, counted, warn
+from gridstake._series.ledger import Reading
 
 _VALUE = pl.col("value")
 _CURE = "They are kept: blank them in the file if they are false."
+_SOLAR_CONSTANT_W_M2 = 1361
+_DULLEST = 0.35
+"""Even a dull week has an hour with this share of the light above the air. Hourly J/cm², read as W/m², do not."""
+_USUAL_LATITUDES = np.arange(-62.0, 63)
 
 
 def zero_runs(hours: pl.DataFrame, at_least: int, *, below: float = 0) -> pl.Series:
@@ -73,3 +79,44 @@ def doubt_load(label: str, hours: pl.DataFrame, shaped: Callable[[pl.DataFrame],
             f"{label}: it is 0, or nearly, {_longest(hours, zeros)}, which may stand for no data. {effect(zeros)}"
             f"{_CURE}"
         )
+
+
+def check_sunlight(label: str, reading: Reading, latitude: float | None) -> None:
+    """Hold the brightest hours against the sun's height at noon, as the place or the length of the days gives it."""
+    hours, facts = reading.hours, reading.facts
+    highest, impossible = hours["value"].to_numpy().max(), reading.rows["dropped_impossible"].sum()
+    cannot = f"{label}: '{facts.column}' cannot be irradiance in {facts.unit}, as"
+    cure = "Set `unit` to the file's own; a plant's output goes under `output`."
+    if (highest < 5 and hours.height > 48) or impossible > reading.rows["rows_used"].sum() / 10:
+        raise GridstakeError(f"{cannot} it is far too {'small' if highest < 5 and not impossible else 'large'}. {cure}")
+    days = hours.group_by(day=pl.col("time").dt.ordinal_day(), year=pl.col("time").dt.year()).agg(
+        pl.len(), light=(0.004 * highest < _VALUE).sum()
+    )
+    if (days := days.filter(pl.col("len") >= 22)).is_empty():
+        return
+    least, most = _noon_above_the_air(days["day"].to_numpy(), days["light"].to_numpy(), latitude)
+    bright = hours["value"].quantile(0.99) or 0
+    if highest < _DULLEST * least:
+        doubt = f"its brightest hour has {highest:,.0f} W/m2, where a clear noon has about {0.75 * least:,.0f}."
+        certain = days.height >= 28 or (days.height >= 5 and highest < 0.15 * least)
+    elif bright > 1.1 * most + 50 and reading.sky.measure == "ghi":
+        doubt = f"many hours have {bright:,.0f} W/m2, where the sun gives at most {most:,.0f} above the air."
+        certain = bright > 1.5 * most + 100
+    else:
+        return
+    if reading.sky.unit_assumed or (certain and reading.sky.measure == "ghi"):
+        raise GridstakeError(f"{cannot} {doubt} {cure}")
+    warn(f"{label}: read as {facts.unit}, {doubt} Check `unit` and `latitude`.")
+
+
+def _noon_above_the_air(days: np.ndarray, light_hours: np.ndarray, latitude: float | None) -> tuple[float, float]:
+    """The least and the most W/m² that the highest noon of these days of the year may bring (Cooper's declination)."""
+    declination = np.radians(23.45) * np.sin(2 * np.pi * (284 + days) / 365)
+    places = np.radians(_USUAL_LATITUDES if latitude is None else np.array([latitude]))[:, None]
+    daylight = 24 / np.pi * np.arccos(np.clip(-np.tan(places) * np.tan(declination), -1, 1))
+    misfit = np.abs(daylight - light_hours).mean(axis=1)
+    noons = _SOLAR_CONSTANT_W_M2 * np.cos(places - declination).clip(0).max(axis=1)
+    if latitude is None and misfit.min() > 1.5:
+        return 0, _SOLAR_CONSTANT_W_M2  # Beyond the polar circles, or with light at night.
+    fitting = noons[misfit <= max(1.5, misfit.min())]
+    return fitting.min(), fitting.max()

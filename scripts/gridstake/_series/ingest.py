@@ -8,20 +8,22 @@ import polars as pl
 from gridstake._series.ledger import Facts, Reading
 from gridstake._series.read import read_feed
 from gridstake._series.study import Feed
+from gridstake._series.text.files import parsed_once
 
 
 def ingest(feeds: Sequence[Feed], examples: Path | None) -> Iterator[tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]]:
     """Each feed's hours, counts of rows, and facts. Feeds with the same keys are read once."""
     read: dict[object, Reading] = {}
-    for feed in feeds:
-        if synthetic := feed.source.synthetic:
-            assert examples
-            feed = feed.from_example(examples)
-        if feed.source not in read:
-            read[feed.source] = read_feed(feed)
-        reading, name = read[feed.source], pl.lit(feed.name).alias("series")
-        facts = pl.DataFrame([reading.facts._asdict() | ({"credit": None} if synthetic else {})])
-        yield reading.hours.with_columns(name), reading.rows.with_columns(name), facts.with_columns(name)
+    with parsed_once():
+        for feed in feeds:
+            if synthetic := feed.source.synthetic:
+                assert examples
+                feed = feed.from_example(examples)
+            if feed.source not in read:
+                read[feed.source] = read_feed(feed)
+            reading, name = read[feed.source], pl.lit(feed.name).alias("series")
+            facts = pl.DataFrame([reading.facts._asdict() | ({"credit": None} if synthetic else {})])
+            yield reading.hours.with_columns(name), reading.rows.with_columns(name), facts.with_columns(name)
 
 
 def readings(hours: pl.DataFrame, rows: pl.DataFrame, facts: pl.DataFrame) -> dict[str, Reading]:

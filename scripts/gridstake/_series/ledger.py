@@ -1,7 +1,8 @@
 """From the rows of any format to one value an hour, with every row accounted for.
 
 A reader yields observations: the `time` in UTC, the `value`, the `cause` for which the row is not
-used, if any, and a `rank`, of which the highest at each time wins.
+used, if any, and a `rank`, of which the highest at each time wins. Running totals become rates here, as one may run on
+from file to file.
 """
 
 import unicodedata
@@ -14,11 +15,13 @@ from typing import NamedTuple
 import polars as pl
 
 from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._series.quantities import WIND, Quantity, Sky
+from gridstake._series.quantities import SUNLIGHT, WIND, Quantity, Sky
 from gridstake._series.sources import Series
 from gridstake._series.tables import CAUSES
+from gridstake._series.text.memo import remembered
 from gridstake._series.text.sheet import MAX_ROWS, Sheet
 from gridstake._series.text.times import LIKE_A_TIME
+from gridstake._series.timing.registers import Amount, Registers
 
 MAX_SPAN_YEARS = 200
 HOUR = timedelta(hours=1)
@@ -50,6 +53,10 @@ class Facts(NamedTuple):
 
 class CompanionError(GridstakeError):
     """A file that comes with data and holds none. Beside a file that does, it is passed over."""
+
+
+class OtherSeriesError(GridstakeError):
+    """A table with no hourly values of the quantity. It is passed over if the files that are read cover its days."""
 
 
 @dataclass(frozen=True)
@@ -89,9 +96,13 @@ class Ledger:
     clock: str = "UTC"
     """The zone whose hours are averaged. Each is named by the UTC hour in which it starts."""
     sky: Sky = field(default_factory=Sky)
+    passed_over: set[int] = field(default_factory=set)
+    """The tables, counted as they were added, that `close` left out."""
     _parts: list[pl.LazyFrame] = field(default_factory=list)
     _names: list[str] = field(default_factory=list)
     _editions: list[int | None] = field(default_factory=list)
+    _metered: dict[int, tuple[str, Amount]] = field(default_factory=dict)
+    _guessed: list[int] = field(default_factory=list)
     _rows: int = 0
     _undated: dict[str, int] = field(default_factory=lambda: {"other_station": 0, "not_data": 0})
     _stations: set[str] = field(default_factory=set)
@@ -161,9 +172,14 @@ class Ledger:
             self._undated["other_station"] += part.height - kept.height
             yield kept
 
+    def only(self, cells: pl.DataFrame, wanted: pl.Series) -> pl.DataFrame:
+        """Leave out the rows of other channels, which count as those of other stations."""
+        self._undated["other_station"] += cells.height - int(wanted.sum())
+        return cells.filter(wanted)
+
     def without_notes(self, sheet: Sheet, cells: pl.DataFrame) -> pl.DataFrame:
         """Leave out repeated headers, comments, and totals under the table. A lost time is an error later."""
-        dated = cells["time"].str.contains(LIKE_A_TIME).fill_null(False)
+        dated = _like_times(cells["time"])
         if dated.all():
             return cells
         numeric = cells["value"].str.contains(r"^[-+]?[\d.,]+$").fill_null(False)
@@ -182,51 +198,95 @@ class Ledger:
         ends: bool,
         cause: pl.Expr | None = None,
         rank: pl.Expr | None = None,
+        report: pl.Expr | None = None,
         edition: int | None = None,
+        amount: Amount | None = None,
+        guessed: bool = False,
     ) -> None:
         """Take `rows`, with their `line`, `time` and `value`. `ends` says that each time ends its interval.
 
-        A file of a later `edition` replaces those of earlier ones over all the time that it spans.
+        Rows that give their `minutes` are weighed by them. With an `amount`, `total` is each value as it was written,
+        and `total_at` when. Of rows with the same time and `report`, a higher `rank` wins even if it cannot be used.
+        A file of a later `edition` replaces those of earlier ones over all the time that it spans. One whose column
+        was `guessed` gives way to those that name theirs.
         """
+        present = rows.collect_schema().names()
+        self._parts.append(
+            rows.lazy().select(
+                "line",
+                "time",
+                "value",
+                *(name for name in ("minutes", "total", "total_at") if name in present),
+                *([] if report is None else [report.alias("report")]),
+                ends=pl.lit(ends),
+                file=pl.lit(len(self._names), pl.Int32),
+                cause=pl.lit(None, _CAUSE) if cause is None else cause,
+                rank=(pl.lit(0) if rank is None else rank).cast(pl.Int32),
+            )
+        )
+        if amount:
+            self._metered[len(self._names)] = sheet.name, amount
+        if guessed:
+            self._guessed.append(len(self._names))
+        self._names.append(sheet.name)
+        self._editions.append(edition)
+
+    def close(self) -> Reading:
+        """Settle repeated times, and average what is left by hour."""
+        if not self._parts:
+            raise GridstakeError(f"{self.label}: {self._why_empty(None)}")
+        rows = self._without_companions(pl.concat(self._parts, how="diagonal").collect(engine="in-memory"))
+        if self._metered and self.source.cumulative is not False:
+            rows = Registers(self.label, self._metered, self.source.cumulative, self.quantity.name in SUNLIGHT).read(
+                rows
+            )
+        rows = self._judged(rows)
+        if not rows["cause"].null_count():
+            raise OtherSeriesError(f"{self.label}: {self._why_empty(rows)}")
+        self._check_span(rows)
+        rows = _latest_versions(self._latest_editions(rows))
+        self._report_impossible(rows)
+        usable, value = pl.col("cause").is_null(), pl.col("value")
+        used = rows.filter(usable)
+        if not (used["hour"].is_sorted() and used["time"].is_sorted()):
+            used = used.sort("hour", "time")
+        if used.is_empty():
+            raise GridstakeError(f"{self.label}: {self._why_empty(rows)}")
+        if (used["time"].diff() == timedelta(0)).any():
+            rows = pl.concat([rows.filter(~usable), used := self._settle(used)])
+            used = used.filter(usable)
+        mean = value.mean()
+        if "minutes" in used.columns and used["minutes"].drop_nulls().n_unique() > 1:
+            minutes = pl.col("minutes").fill_null(pl.col("minutes").mean()).fill_null(1)
+            mean = pl.when(minutes.n_unique() > 1).then((value * minutes).sum() / minutes.sum()).otherwise(mean)
+        hours = used.group_by("hour", maintain_order=True).agg(value=mean)
+        return Reading(hours.rename({"hour": "time"}), self._count(rows), sky=self.sky)
+
+    def _without_companions(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A table with no telling heading, for the same days as one that has one, holds something else."""
+        if len(self._guessed) in (0, len(self._names)):
+            return rows
+        guessed, day = pl.col("file").is_in(self._guessed), pl.col("time").dt.date()
+        shares = rows.with_columns(covered=day.is_in(day.filter(~guessed).implode())).filter(guessed)
+        others = shares.group_by("file").agg(pl.mean("covered")).filter(pl.col("covered") > 0.5)["file"].sort()
+        if others.len():
+            names = listing((self._names[file] for file in others), most=6)
+            warn(f"{self.label}: passed over {names}, in which no column is named as {self.quantity.noun}.")
+            self.passed_over = set(others)
+        return rows.filter(~pl.col("file").is_in(others.implode()))
+
+    def _judged(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Give each row its `hour`, and any cause that holds for every format."""
         value = pl.col("value")
         general = because(
             clock_change=pl.col("time").is_null(),
             no_value=value.is_null(),
             impossible=~value.is_between(*self.quantity.limits),
         )
-        closing = timedelta(microseconds=ends)
-        within = pl.col("time") - closing
+        within = pl.col("time") - pl.duration(microseconds=pl.col("ends").cast(pl.Int64))
         if self.clock != "UTC":
             within -= pl.duration(minutes=within.dt.convert_time_zone(self.clock).dt.minute())
-        self._parts.append(
-            rows.lazy().select(
-                "line",
-                "time",
-                "value",
-                hour=within.dt.truncate("1h"),
-                file=pl.lit(len(self._names), pl.Int32),
-                cause=general if cause is None else pl.coalesce(cause, general),
-                rank=(pl.lit(0) if rank is None else rank).cast(pl.Int32),
-            )
-        )
-        self._names.append(sheet.name)
-        self._editions.append(edition)
-
-    def close(self) -> Reading:
-        """Settle repeated times, and average what is left by hour."""
-        rows = pl.concat(self._parts).collect(engine="in-memory") if self._parts else None
-        if rows is None or not rows["cause"].null_count():
-            raise GridstakeError(f"{self.label}: {self._why_empty(rows)}")
-        self._check_span(rows)
-        rows = self._latest_editions(rows)
-        self._report_impossible(rows)
-        usable = pl.col("cause").is_null()
-        used = rows.filter(usable).sort("hour", "time")
-        if (used["time"].diff() == timedelta(0)).any():
-            rows = pl.concat([rows.filter(~usable), used := self._settle(used)])
-            used = used.filter(usable)
-        hours = used.group_by("hour", maintain_order=True).agg(pl.col("value").mean())
-        return Reading(hours.rename({"hour": "time"}), self._count(rows), sky=self.sky)
+        return rows.with_columns(hour=within.dt.truncate("1h"), cause=pl.coalesce("cause", general))
 
     def _latest_editions(self, rows: pl.DataFrame) -> pl.DataFrame:
         """An edition may correct, flag or withdraw a value, so nothing within its span is kept from an earlier one."""
@@ -295,6 +355,19 @@ class Ledger:
                 f"{self.label}: {bad.height:,} impossible values count as missing, the first at {self._place(bad)}. "
                 "If there are many, check `column` and `unit`."
             )
+
+
+def _latest_versions(rows: pl.DataFrame) -> pl.DataFrame:
+    """Quality control may blank or flag a value, so a report's earlier version never stands in for its later one."""
+    if "report" not in rows.columns or rows["rank"].n_unique() < 2:
+        return rows
+    replaced = pl.col("report").is_not_null() & (pl.col("rank") < pl.col("rank").max().over("time", "report"))
+    return rows.with_columns(cause=pl.coalesce("cause", because(superseded=replaced)))
+
+
+@remembered
+def _like_times(text: pl.Series) -> pl.Series:
+    return text.str.contains(LIKE_A_TIME).fill_null(False)
 
 
 def _station_id(text: str) -> str:

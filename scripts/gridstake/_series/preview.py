@@ -10,8 +10,8 @@ from gridstake._core.errors import GridstakeError, suggestion
 from gridstake._core.study_file import explain
 from gridstake._series import read
 from gridstake._series.assemble import checked
+from gridstake._series.formats.curves import read_curve
 from gridstake._series.ledger import Reading
-from gridstake._series.output.wind import read_curve
 from gridstake._series.sources import Source
 from gridstake._series.study import CurveFile, Feed
 from gridstake._series.text.units import KNOTS

@@ -39,7 +39,7 @@ _PLACE = r"lat|latitude|lon|longitude|elevation|altitude|height|index|id|year|mo
 _SPEED = r"speed|windspeed|ws|spd|wspd|m_s|knots|km_h|mph"
 _POWER = r"[kmg]?wh?|power|electricity|energy|generation|output|production|load|demand"
 _MONEY = r"price|prices|cost|rrp|lmp|eur|gbp|usd|dkk|aud"
-_SUN = r"irradiance|radiation|ghi|dni|dhi|w_m2"
+_SUN = r"irradiance|radiation|ghi|dni|dhi|w_m_?2|j_c?m_?2"
 _ELECTRICAL = (
     r"reactive|apparent|[km]?varh?|[km]?va|voltage|volts?|current|amps?|intensity|frequency|hz|factor|capacity"
 )
@@ -55,7 +55,7 @@ _SUN_UNITS = {
     "J/cm2": Unit("j_?cm_?2", 1e4 / 3600, energy=True),
 }
 _NOT_SKY = (
-    rf"{_STATISTIC}|clear|clearsky|clrsky|tilted|inclined|plane|poa|illum|etrn?|extraterrestrial|terrestrial|type"
+    rf"{_STATISTIC}|clear|clearsky|clrsky|tilted|inclined|plane|poa|gti|illum|etrn?|extraterrestrial|terrestrial|type"
 )
 _ANY = (-1e15, 1e15)
 
@@ -76,7 +76,7 @@ DEMAND = Quantity(
     "demand",
     "demand",
     ("demand|load|consumption", "active|import|power|[kmg]wh?"),
-    rf"{_STATISTIC}|{_ELECTRICAL}|{_MONEY}|day_ahead|scheduled|generation|production|interchange|export",
+    rf"{_STATISTIC}|{_ELECTRICAL}|{_MONEY}|day_ahead|scheduled|generation|production|interchange|export|residual|pumped",
     rf"{_WEATHER}|{_PLACE}|{_SPEED}|{_SUN}|wind|solar|pv",
     _POWER_UNITS,
     (-2e6, 2e6),  # More than any country's, in MW.
@@ -107,16 +107,19 @@ SHARE = OUTPUT._replace(
 PRICE = Quantity(
     "price",
     "price",
-    (r"day_ahead_price|spot_price", _MONEY),
-    rf"{_STATISTIC}|volume|quantity|currency|area|period",
+    (r"day_ahead_price|spot_price", "total_lmp", "lmp|lbmp", _MONEY),
+    rf"{_STATISTIC}|volume|quantity|currency|area|period|congestion|loss|losses",
     rf"{_WEATHER}|{_PLACE.replace('index|', '').replace('day|', '')}|{_SPEED}|{_SUN}|[kmg]w|load|demand|generation",
-    {"per_mwh": Unit("mwh", 1), "per_kwh": Unit("kwh", 1e3)},
+    {"per_mwh": Unit("mwhr?", 1), "per_kwh": Unit("kwh", 1e3)},
     _ANY,
 )
 GHI = Quantity(
     "solar",
     "irradiance on the horizontal",
-    ("ghi|global_horizontal|shortwave_radiation|allsky_sfc_sw_dwn|g_h|ssrd|swgdn", "global|irradiance|radiation|w_m2"),
+    (
+        "ghi|global_horizontal|shortwave_radiation|allsky_sfc_sw_dwn|g_h|ssrd|swgdn|rsds",
+        "global|irradiance|radiation|w_m2",
+    ),
     rf"{_NOT_SKY}|direct|diffuse|beam|dni|dhi|dif|infrared|longwave|net|reflected",
     rf"{_WEATHER}|{_PLACE}|{_SPEED}|{_POWER}|{_MONEY}|wind|pv",
     _SUN_UNITS,
@@ -139,6 +142,9 @@ TEMPERATURE = Quantity(
     "C",
 )
 BESIDE_GHI = (DHI, DNI, TEMPERATURE)
+SUNLIGHT = (GHI.name, DHI.name, DNI.name)
+IN_PLANE = r"tilted|inclined|plane|poa|gti"
+"""Words for irradiance that is already in the panels' plane."""
 VALUE = Quantity(
     "value", "the series", ("value",), rf"{_STATISTIC}|index|height|factor|temp|temperature|reactive", "", {}, _ANY
 )
@@ -154,3 +160,4 @@ class Sky(NamedTuple):
     longitude: float | None = None
     centre_minutes: float = 30
     """How far into each hour the middle of its measurement lies."""
+    unit_assumed: bool = False

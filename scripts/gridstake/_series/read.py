@@ -9,15 +9,15 @@ import polars as pl
 from gridstake._core.errors import GridstakeError, counted, warn
 from gridstake._series import quantities
 from gridstake._series.doubts import doubt_site
-from gridstake._series.formats.columns import AbsentError
 from gridstake._series.formats.source import read_source
-from gridstake._series.implausible import doubt_gusty_hours, doubt_zeros
-from gridstake._series.ledger import Facts, Reading, tally
+from gridstake._series.implausible import check_sunlight, doubt_gusty_hours, doubt_zeros
+from gridstake._series.ledger import Facts, OtherSeriesError, Reading, tally
 from gridstake._series.output.solar import solar_output
 from gridstake._series.study import Demand, Feed, MarketPrice, Output, Solar, WindSite
 
 _OUTPUT_RANGE = (-0.05, 1.1)
 """Shares of the rating that a meter can truly show: standby draw, and a short overload."""
+_MOST_STRAY_HOURS = 24
 
 
 def read_feed(feed: Feed) -> Reading:
@@ -79,13 +79,7 @@ def read_solar(solar: Solar, label: str) -> Reading:
     reading = read_source(solar, label, quantities.GHI)
     if reading.sky.measure == "share":
         return replace(reading, hours=per_mw(reading.hours, None, label))
-    highest, impossible = reading.hours["value"].to_numpy().max(), reading.rows["dropped_impossible"].sum()
-    if (highest < 5 and reading.hours.height > 48) or impossible > reading.rows["rows_used"].sum() / 10:
-        raise GridstakeError(
-            f"{label}: '{reading.facts.column}' cannot be irradiance in {reading.facts.unit}, as it is far too "
-            f"{'small' if highest < 5 and not impossible else 'large'}. Set `unit`; a plant's output goes under "
-            "`output`."
-        )
+    check_sunlight(label, reading, reading.sky.latitude if solar.latitude is None else solar.latitude)
     return reading
 
 
@@ -104,7 +98,7 @@ def _beside(solar: Solar, label: str, quantity: quantities.Quantity) -> pl.DataF
     try:
         with warnings.catch_warnings(action="ignore"):
             found = read_source(solar.model_copy(update={"column": None}), label, quantity)
-    except AbsentError:
+    except OtherSeriesError:
         return pl.DataFrame(schema={"time": pl.Datetime("us"), quantity.name: pl.Float64})
     value = pl.col("value")
     if quantity is quantities.TEMPERATURE:
@@ -135,6 +129,8 @@ def check_prices(reading: Reading, price: MarketPrice, label: str) -> None:
     """Refuse prices per MWh that cannot give each hour a weight, or that are out a thousandfold."""
     hours = reading.hours
     yearly = hours.group_by(year=pl.col("time").dt.year()).agg(pl.mean("value"), pl.len()).sort("year")
+    # A year of local time has a few hours in the UTC year beside it, which are no year of their own.
+    yearly = yearly.filter(pl.col("len") > _MOST_STRAY_HOURS) if hours.height > 4 * _MOST_STRAY_HOURS else yearly
     for year, mean, count in yearly.filter(pl.col("value") <= 0).rows():
         raise GridstakeError(
             f"{label}: the mean price of {year} is {mean:.4g} over its {counted(count, 'hour')}. Hours are weighed "

@@ -18,6 +18,8 @@ from gridstake._core.errors import GridstakeError, suggestion
 from gridstake._core.sections import OneOrMore, Section, mistake
 
 EXAMPLE = "example"
+MAX_FILES = 10_000
+"""A file a day for 27 years."""
 
 
 _zones = cache(zoneinfo.available_timezones)
@@ -77,6 +79,8 @@ class Source(Section):
             except (OSError, ValueError) as error:
                 reason = getattr(error, "strerror", None) or error
                 raise GridstakeError(f"cannot look for '{pattern:.200}': {reason}. Check the path.") from error
+            if len(found) + len(matches) > MAX_FILES:
+                raise too_many_files(f"'{pattern}'", len(found) + len(matches))
             if not matches:
                 raise GridstakeError(f"no file matches '{pattern}'. {self._how_to_get_files()}")
             found |= {match.resolve(): match for match in matches}
@@ -86,6 +90,12 @@ class Source(Section):
         if any(str(expanded(pattern)).startswith("~") for pattern in self.files):
             return "This machine has no user of the name after the ~. For your own home folder, start with ~/."
         return f"Check the path; a relative one starts at {Path.cwd()}."
+
+
+def too_many_files(name: str, count: int) -> GridstakeError:
+    return GridstakeError(
+        f"{name}: comes to {count:,} files, and the limit is {MAX_FILES:,}. Join them into a file a year."
+    )
 
 
 def expanded(pattern: str) -> Path:
@@ -124,6 +134,9 @@ class Series(Source):
     )
     clock_change: Literal["first", "second", "drop"] | None = Field(
         None, description="Which pass a repeated local hour is. Once set, a skipped hour is dropped too."
+    )
+    cumulative: bool | None = Field(
+        None, description="Whether the values are a running total, as on a meter's dial. Unset: if they only rise."
     )
     start: datetime | None = Field(
         None, description="For a table with no times: its rows are consecutive hours from this one."

@@ -22,7 +22,9 @@ class CurveFile(Source):
     """A power curve in a table of speed at hub height against power."""
 
     speed_column: str | None = Field(None, description="The column of speeds, where the header is unclear.")
-    power_column: str | None = Field(None, description="The column of power, in any unit.")
+    power_column: str | None = Field(
+        None, description="The column of power, in any unit; or the turbine, where each has a row."
+    )
     unit: SpeedUnit | None = Field(None, description="The unit of speed, where the header does not say.")
 
     @model_validator(mode="after")
@@ -41,7 +43,20 @@ def check_points(points: tuple[tuple[float, float], ...]) -> tuple[tuple[float, 
         raise ValueError("a speed or a power is negative. Correct it.")
     if len({speed for speed, _ in points}) < len(points):
         raise ValueError("one speed has two powers. Remove one: output stops after the last speed anyway.")
+    if _is_coefficient(points):
+        raise ValueError(
+            "this looks like a power or thrust coefficient: it is near its peak in light wind, and falls away in "
+            "strong wind. Give the power. It is in proportion to the power coefficient times the cube of the speed."
+        )
     return points
+
+
+def _is_coefficient(points: tuple[tuple[float, float], ...]) -> bool:
+    """A turbine's power is far from its peak at 8 m/s. One that furls or stalls falls later, but rises as late."""
+    peak = max(power for _, power in points)
+    in_light_wind = max((power for speed, power in points if speed <= 8), default=0)
+    in_strong_wind = [power for speed, power in points if 13 <= speed <= 20 and power > 0]
+    return in_light_wind > 0.8 * peak and bool(in_strong_wind) and in_strong_wind[-1] < 0.7 * peak
 
 
 def _curve_from(given: Any) -> Any:
@@ -139,6 +154,8 @@ class WindSite(Downloadable):
     height_m: float | None = Field(
         None, gt=0, le=500, description="The anemometer's height. Unset: the file's, or else 10."
     )
+    latitude: float | None = Field(None, ge=-90, le=90, description="Degrees north, to pick a point of a NetCDF grid.")
+    longitude: float | None = Field(None, ge=-180, le=180, description="Degrees east, likewise.")
     mean_speed_ms: float | None = Field(
         None, gt=0, le=20, description="The site's known long-term mean at the hub. Every speed is scaled to give it."
     )

@@ -14,6 +14,7 @@ from gridstake._core.errors import GridstakeError
 
 PAUSE_SECONDS = 1.0
 """NESO allows a request a second. A service that states no limit gets the same courtesy."""
+_REASONS = ("reason", "message", "messages", "detail", "error_description", "error")
 _ATTEMPTS = 6
 _LONGEST_WAIT_SECONDS = 300
 _MAX_BYTES = 200_000_000
@@ -71,6 +72,8 @@ class Service:
             else:
                 if status == httpx.codes.NOT_FOUND:
                     return None
+                if status in (401, 403) and (reason := self._reason(body)):
+                    raise RefusedError(f"{self._name} refused {what}{reason}.")
                 if status in (401, 403) or (status == 200 and body.lstrip().startswith(b"<")):
                     raise RefusedError(f"{self._name} sent a login page or a refusal in place of {what}.")
                 if status == 200 and is_whole(body):
@@ -96,7 +99,8 @@ class Service:
         """What a JSON refusal says, as short, printable text."""
         try:
             reply = json.loads(body)
-            said = str(next(reply[key] for key in ("reason", "message", "messages", "detail") if reply.get(key)))
+            reply = reply["error"] if isinstance(reply.get("error"), dict) else reply
+            said = str(next(reply[key] for key in _REASONS if reply.get(key) not in (None, "", [], True, False)))
         except (ValueError, StopIteration, AttributeError):
             return ""
         said = said.replace(self._secret, "...") if self._secret else said

@@ -8,7 +8,7 @@ import polars as pl
 
 from gridstake._core.errors import GridstakeError
 from gridstake._series.download.http import PAUSE_SECONDS, RefusedError, Service
-from gridstake._series.download.years import THERE, Year, destination, keep, years
+from gridstake._series.download.years import Year, already_there, destination, keep, years
 from gridstake._series.study import WindSite
 from gridstake._series.text.files import Text
 from gridstake._series.text.sheet import Sheet
@@ -23,7 +23,7 @@ def download(site: WindSite) -> Iterator[Year]:
     station, folder = int(site.station), destination(site)
     stem = f"midas-open_{site.download.product}_dv-{site.download.version}"
     wanted = [year for year in years(site) if not any(folder.glob(f"{stem}_*_{station:05d}_*_qcv-1_{year}.csv"))]
-    yield from (Year(year, THERE) for year in years(site) if year not in wanted)
+    yield from already_there(years(site), wanted)
     if not wanted:
         return
 

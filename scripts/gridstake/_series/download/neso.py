@@ -4,6 +4,8 @@ import json
 import os
 import re
 from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
 
 from gridstake._core.errors import GridstakeError
 from gridstake._series.download.http import PAUSE_SECONDS, RefusedError, Service
@@ -15,8 +17,8 @@ _NESO = "https://api.neso.energy"
 
 def download(demand: Demand) -> Iterator[Year]:
     paths = {year: destination(demand) / f"demanddata_{year}.csv" for year in years(demand)}
-    wanted = [year for year, path in paths.items() if not path.exists()]
-    yield from already_there(paths)
+    wanted = [year for year, path in paths.items() if not _is_final(path, year)]
+    yield from already_there(paths, wanted)
     if not wanted:
         return
 
@@ -29,6 +31,11 @@ def download(demand: Demand) -> Iterator[Year]:
                 yield Year(year, UNAVAILABLE) if body is None and year in addresses else keep(year, paths[year], body)
     except RefusedError as error:
         raise GridstakeError(f"{error} It needs no login, so try again later, or fetch the files by hand.") from None
+
+
+def _is_final(path: Path, year: int) -> bool:
+    """The file of a year grows until some weeks after its end, so one that was saved sooner is fetched again."""
+    return path.exists() and datetime.fromtimestamp(path.stat().st_mtime) >= datetime(year + 1, 2, 1)
 
 
 def _is_neso(body: bytes) -> bool:

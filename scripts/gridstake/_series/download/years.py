@@ -1,7 +1,7 @@
 """What every download shares: a file for each year, in the folder that the source's `files` names."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from gridstake._series.sources import expanded
 from gridstake._series.study import Downloadable
 
 THERE, FETCHED, UNPUBLISHED, UNAVAILABLE = "already there", "fetched", "not published", "listed but not served"
+UNFINISHED = "not yet published to its end"
 
 
 class Year(NamedTuple):
@@ -32,8 +33,8 @@ def destination(source: Downloadable) -> Path:
     return folder
 
 
-def already_there(paths: Mapping[int, Path]) -> Iterator[Year]:
-    return (Year(year, THERE) for year, path in paths.items() if path.exists())
+def already_there(years: Iterable[int], wanted: Container[int]) -> Iterator[Year]:
+    return (Year(year, THERE) for year in years if year not in wanted)
 
 
 def keep(year: int, path: Path, body: bytes | None) -> Year:

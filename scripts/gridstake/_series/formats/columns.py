@@ -1,30 +1,34 @@
-"""Which column of a table holds a quantity, and in what unit."""
+"""Which column of a table holds a quantity."""
 
 import re
 from collections.abc import Sequence
 
-from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._series.ledger import Ledger
-from gridstake._series.quantities import BESIDE_GHI, PRICE, VALUE, WIND, Unit
-from gridstake._series.text.preamble import preamble_unit
+from gridstake._core.errors import GridstakeError, listing, suggestion, warn
+from gridstake._series.formats.units import spellings
+from gridstake._series.ledger import Ledger, OtherSeriesError
+from gridstake._series.quantities import BESIDE_GHI, DEMAND, GHI, IN_PLANE, PRICE, VALUE, WIND
 from gridstake._series.text.sheet import Sheet, plain
-from gridstake._series.text.units import height_of, multiple_of, units_in
+from gridstake._series.text.units import height_of, units_in
 
 _USUAL_HUB_M = 100
-_COMPONENT = re.compile(r"(\d+m_)?u_component_of_wind|u(\d*)m?(_m_s(_1)?)?")
-_HUNDREDTHS = re.compile(r"(?i)(?<![a-z])(p|pence|c|ct|cents?|øre|öre|ore|¢) ?(/|_|per) ?_?kwh")
-
-
-class AbsentError(GridstakeError):
-    """The table has no column for the quantity."""
+_COMPONENT = re.compile(r"(\d+m_)?u_component_of_wind|u(?:as?)?_?(\d*)m?(_m_s(_1)?)?|eastward_wind\w*")
+_TARIFF = re.compile(
+    r"(?<![a-z0-9])(t[1-4]|(tariff|tarif|rate)_?[1-4]|ht|nt|hp|hc|off_peak|peak|day|night)(?![a-z0-9])"
+)
+_DOUBTFUL = "gusts?|forecast|reactive|residual|std|stdev|max|maximum|clear_?sky|congestion"
+_PER_ENERGY = re.compile(r"(?i)(/|per.?|[£$€]|eur.?|gbp.?|usd.?) ?[mk]wh")
 
 
 def value_columns(sheet: Sheet, ledger: Ledger, taken: Sequence[int | None], *, wide: bool) -> list[int]:
-    """One column; or two, which are the eastward and northward parts of the wind."""
+    """One column; or the eastward and northward parts of the wind; or a meter's register for each tariff."""
     source, quantity = ledger.source, ledger.quantity
     if source.column:
-        return [_named(sheet, ledger, sheet.require(source.column))]
-    free = [i for i, name in enumerate(sheet.header) if name and i not in taken and i not in sheet.dated_columns()]
+        if (named := sheet.find(source.column)) is None:
+            message = f"there is no column '{source.column}'. {suggestion(source.column, filter(None, sheet.header))}"
+            raise OtherSeriesError(str(sheet.error(sheet.body, message)))
+        return [_named(sheet, ledger, named)]
+    taken = [*taken, *sheet.dated_columns()]
+    free = [i for i, name in enumerate(sheet.header) if name and i not in taken]
     if wide and source.station:
         free = [i for i in free if i in sheet.matching(plain(source.station))]
         if not free:
@@ -39,31 +43,49 @@ def value_columns(sheet: Sheet, ledger: Ledger, taken: Sequence[int | None], *, 
         ]
         warn(f"{ledger.label}: the speed was worked out from its two parts, {listing(sheet.names[i] for i in chosen)}.")
         return chosen
+    if not likely and quantity is GHI:
+        likely = [
+            i for i in sheet.matching(IN_PLANE) if i in free and i not in sheet.matching("direct|diffuse|beam|clear")
+        ]
+        likely = [i for i in likely if any(i in sheet.matching(words) for words in (*GHI.words, "poa|gti"))]
     # A column with no telling word is taken only where none has one: beside `Max demand` it may be anything.
     near_misses = [i for i in free if any(i in sheet.matching(words) for words in quantity.words)]
     if not likely and not near_misses and quantity not in BESIDE_GHI:
         likely = [i for i in allowed if not sheet.is_text(i)]
+        if len(likely) > 1:
+            try:
+                return [_preferred(sheet, ledger, likely)]
+            except GridstakeError as error:
+                raise OtherSeriesError(str(error)) from error
     if not likely:
         names = listing(f"'{sheet.header[i]}'" for i in near_misses or free) or "only times"
-        message = (
-            f"no column holds {quantity.noun}; it has {names}. Give another file. Set `column` if one of these is it."
-        )
-        raise AbsentError(str(sheet.error(sheet.body, message)))
+        cure = " Set `column` if one of these is it." if free else ""
+        message = f"no column holds {quantity.noun}; it has {names}. Give another file.{cure}"
+        raise OtherSeriesError(str(sheet.error(sheet.body, message)))
     if len(likely) == 1:
         others = [sheet.names[i] for i in near_misses if i not in likely and i in sheet.matching("forecast|reactive")]
         if others:
             warn(f"{ledger.label}: '{sheet.names[likely[0]]}' was read, and not {listing(map(repr, others))}.")
         return likely
+    if quantity is DEMAND and _differ_by_tariff(sheet, likely):
+        warn(f"{ledger.label}: {listing(repr(sheet.names[i]) for i in likely)} are tariffs, and were added up.")
+        return likely
     return [_preferred(sheet, ledger, likely)]
+
+
+def _differ_by_tariff(sheet: Sheet, columns: list[int]) -> bool:
+    names = [plain(sheet.header[i]) for i in columns]
+    alike = len({_TARIFF.sub("", name) for name in names}) == 1 and len(set(names)) == len(names)
+    return alike and len(names) <= 4 and set(columns) <= set(sheet.matching("[km]?wh"))
 
 
 def _ruled_out(sheet: Sheet, ledger: Ledger, column: int) -> bool:
     quantity, heading = ledger.quantity, sheet.header[column]
     if column in sheet.matching(quantity.never):
         return True
-    has_unit = bool(units_in(heading, _spellings(ledger)))
+    has_unit = bool(units_in(heading, spellings(quantity.units)))
     if quantity is PRICE:  # `Energy (MWh)` has the unit's word too.
-        has_unit &= bool(re.search(r"(?i)(/|per.?|[£$€]|eur.?|gbp.?|usd.?) ?[mk]wh", heading))
+        has_unit &= bool(_PER_ENERGY.search(heading))
         if not has_unit and column in sheet.matching("[mk]wh") and column not in sheet.matching("price"):
             return True
     return bool(quantity.foreign) and column in sheet.matching(quantity.foreign) and not has_unit
@@ -78,17 +100,30 @@ def _named(sheet: Sheet, ledger: Ledger, column: int) -> int:
     elif (
         quantity is WIND
         and column in sheet.matching("[kmg]wh?|deg|degrees")
-        and not units_in(heading, _spellings(ledger))
+        and not units_in(heading, spellings(quantity.units))
     ):
         raise sheet.error(
             sheet.body,
             f"'{heading}' is not a wind speed. Check `column`; a plant's power goes under a site's `output`.",
         )
-    elif quantity is not VALUE and column in sheet.matching("gusts?|forecast|reactive|std|stdev|max|maximum"):
+    elif (other := _is_another_quantity(sheet, ledger, column)) and not getattr(ledger.source, "unit", None):
+        raise sheet.error(sheet.body, f"'{heading}' is not {quantity.noun}. Check `column`.")
+    elif other or (quantity.name != VALUE.name and column in sheet.matching(_DOUBTFUL)):
         warn(
             f"{ledger.label}: '{heading}' was read as {quantity.noun}, though its name says otherwise. Check `column`."
         )
     return column
+
+
+def _is_another_quantity(sheet: Sheet, ledger: Ledger, column: int) -> bool:
+    """Whether the heading plainly gives a price for a power, a power for a price, or a part of the light for all."""
+    quantity, is_price = ledger.quantity, bool(_PER_ENERGY.search(sheet.header[column]))
+    if quantity is PRICE:
+        return not is_price and column in sheet.matching("[kmg]wh?") and column not in sheet.matching(PRICE.words[-1])
+    if quantity is GHI:
+        part = column in sheet.matching("dni|dhi|bni|direct|diffuse|beam")
+        return part and column not in sheet.matching("global|total|ghi|and|plus")
+    return is_price and quantity.name != VALUE.name and column in sheet.matching(PRICE.words[-1])
 
 
 def _preferred(sheet: Sheet, ledger: Ledger, likely: list[int]) -> int:
@@ -122,37 +157,12 @@ def _components(sheet: Sheet, free: list[int]) -> dict[int, list[int]]:
     """Each eastward column, such as `u100`, with its northward one."""
     names, pairs = {plain(sheet.names[i]): i for i in free}, {}
     for name, column in names.items():
-        if (found := _COMPONENT.fullmatch(name)) and (other := names.get(name.replace("u", "v", 1))) is not None:
+        if (found := _COMPONENT.fullmatch(name)) and (other := names.get(_northward(name))) is not None:
             if found[2] and height_of(sheet.header[column]) is None:
                 sheet.describe(column, f"at {found[2]} m")
             pairs[column] = [column, other]
     return pairs
 
 
-def _spellings(ledger: Ledger) -> dict[str, str]:
-    return {name: unit.spelling for name, unit in ledger.quantity.units.items()}
-
-
-def column_unit(sheet: Sheet, ledger: Ledger, column: int) -> tuple[str, Unit]:
-    """The study's unit; or the heading's, or the one stated above the table."""
-    quantity, heading = ledger.quantity, sheet.header[column]
-    named = units_in(heading.replace("%", " percent "), _spellings(ledger))
-    given = getattr(ledger.source, "unit", None) if quantity not in BESIDE_GHI else None
-    given = given if given in quantity.units else None
-    if quantity is PRICE and given and len(named) == 1 and named != [given]:
-        raise sheet.error(
-            sheet.body, f"{ledger.label} has `unit: {given}`, but '{heading}' says otherwise. Correct it."
-        )
-    name = given or (named[0] if len(named) == 1 else None) or preamble_unit(sheet, _spellings(ledger))
-    if name is None and (name := quantity.usual_unit) == "MW":
-        warn(
-            f"{ledger.label}: '{heading}' does not say its unit, and was read as MW. Set `unit` to confirm or correct "
-            "that."
-        )
-    if name is None:
-        raise sheet.error(
-            sheet.body, f"'{heading}' does not say its unit. Set `unit` to one of {listing(quantity.units)}."
-        )
-    multiple = 0.01 if quantity is PRICE and _HUNDREDTHS.search(heading) else multiple_of(heading)
-    unit = quantity.units[name]
-    return name if multiple == 1 else f"{multiple:g} {name}", unit._replace(factor=unit.factor * multiple)
+def _northward(eastward: str) -> str:
+    return eastward.replace("eastward", "northward") if "eastward" in eastward else eastward.replace("u", "v", 1)

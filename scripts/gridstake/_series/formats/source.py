@@ -1,5 +1,6 @@
 """Reads one quantity from a source's files, whatever their formats, and passes over the notes that came with them."""
 
+import contextlib
 import itertools
 import json
 import re
@@ -7,23 +8,32 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import polars as pl
+
 from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._series.formats import FORMATS, table
-from gridstake._series.ledger import CompanionError, Facts, Ledger, Reading
+from gridstake._series.formats import FORMATS
+from gridstake._series.ledger import CompanionError, Facts, Ledger, OtherSeriesError, Reading
 from gridstake._series.quantities import VALUE, WIND, Quantity
 from gridstake._series.sources import Series
 from gridstake._series.study import STANDARD_HEIGHT_M
+from gridstake._series.text import memo
 from gridstake._series.text.files import Text, is_document, texts
-from gridstake._series.text.json_tables import records_as_csv
 from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.times import LIKE_A_TIME, parse_times
+from gridstake._series.text.typed import records_as_csv
 
-_NOTES = re.compile(r"(?i)(meta_?data|notes?|info|about|sensors?|config\w*|legend|citation|manifest|datapackage)[^/]*$")
+_NOTES = re.compile(
+    r"(?i)(meta_?dat[aeo]|m[eé]tadonn|notes?|info|about|sensors?|config\w*|legend|citation|manifest|datapackage|"
+    r"codebook|disclaimer|beschreibung)[^/]*$"
+)
 _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
 
 
 def read_source(source: Series, label: str, quantity: Quantity, clock: str = "UTC") -> Reading:
     """Hourly means of `quantity`, over the hours of the zone `clock`. `label` names the source in messages."""
-    ledger, facts, passed, paths = Ledger(source, label, quantity, clock), [], {}, source.paths()
+    ledger, facts, paths = Ledger(source, label, quantity, clock), [], source.paths()
+    passed: dict[str, GridstakeError] = {}
+    days_of_others: dict[str, pl.Series] = {}
     for path in paths:
         if len(paths) > 1 and is_document(path.name):
             passed[str(path)] = GridstakeError(f"{path}: is named as a document, not a table. Check `files`.")
@@ -36,14 +46,35 @@ def read_source(source: Series, label: str, quantity: Quantity, clock: str = "UT
             except GridstakeError as error:
                 # Only what is plainly no series is passed over. A damaged year of data must stop the run.
                 if not (isinstance(error, CompanionError) or _NOTES.search(text.name) or (sheet and sheet.is_note())):
-                    raise
+                    if (
+                        not (sheet and isinstance(error, OtherSeriesError))
+                        or (days := _first_days(sheet, source)) is None
+                    ):
+                        raise
+                    days_of_others[text.name] = days
                 passed[text.name] = error
     if passed and not facts:
-        raise next(iter(passed.values()))
+        raise next(
+            (error for error in passed.values() if isinstance(error, OtherSeriesError)), next(iter(passed.values()))
+        )
+    reading = ledger.close()
+    facts = [each for table, each in enumerate(facts) if table not in ledger.passed_over]
+    for name, days in days_of_others.items():
+        if 2 * days.is_in(reading.hours["time"].dt.date().implode()).sum() <= days.len():
+            raise passed[name]
     if passed:
         warn(f"{label}: passed over {listing(passed, most=6)}, in which there is no series of {quantity.noun}.")
-    reading = ledger.close()
     return replace(reading, facts=_with_height(facts, ledger) if quantity is WIND else _together(facts))
+
+
+def _first_days(sheet: Sheet, source: Series) -> pl.Series | None:
+    """The dates of a table's first rows, if they can be made out."""
+    for column in sheet.dated_columns() or sheet.matching("date|time|timestamp")[:1]:
+        with contextlib.suppress(GridstakeError):
+            cells = pl.DataFrame({"line": 0, "time": pl.Series(sheet.sample(column, 400), dtype=pl.String)})
+            cells = cells.filter(pl.col("time").str.contains(LIKE_A_TIME))
+            return parse_times(sheet, cells, source.date_order)["time"].dt.date()
+    return None
 
 
 def read_series(
@@ -51,15 +82,10 @@ def read_series(
 ) -> Reading:
     """Means of anything over the hours of the zone `clock`, in the file's own unit.
 
-    `kept` are the source's sheets, where they have been read already.
+    Within `parsed_once()`, series of the same files share their parsing. No use is made of `kept`.
     """
     quantity = VALUE._replace(limits=(max(at_least, VALUE.limits[0]), VALUE.limits[1]))
-    if not kept:
-        return read_source(source, label, quantity, clock)
-    ledger = Ledger(source, label, quantity, clock)
-    for sheet in kept:
-        table.read(sheet, ledger)
-    return ledger.close()
+    return read_source(source, label, quantity, clock)
 
 
 def _as_table(text: Text) -> Text:
@@ -68,8 +94,15 @@ def _as_table(text: Text) -> Text:
     blocks: Iterator[bytes] = itertools.chain([first], text.blocks)
     if not _JSON.match(first):
         return text._replace(blocks=blocks)
+    key = (text.origin, "as CSV")
+    table = memo.recall(key) or _from_json(text._replace(blocks=blocks))
+    memo.hold(key, table, len(table))
+    return text._replace(blocks=iter([table]), typed=True, origin=key)
+
+
+def _from_json(text: Text) -> bytes:
     try:
-        reply = json.loads(b"".join(blocks))
+        reply = json.loads(b"".join(text.blocks))
         readers = [each.from_json for each in FORMATS if hasattr(each, "from_json")] if isinstance(reply, dict) else []
         found = next(filter(None, (read(reply) for read in (*readers, records_as_csv))), None)
     except json.JSONDecodeError as error:
@@ -86,7 +119,7 @@ def _as_table(text: Text) -> Text:
         raise CompanionError(
             f"{text.name}: this JSON holds no hourly series that gridstake knows. Save the series as CSV."
         )
-    return Text(text.name, iter([found.encode()]), typed=True)
+    return found.encode()
 
 
 def _together(facts: Sequence[Facts]) -> Facts:

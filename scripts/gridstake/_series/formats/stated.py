@@ -20,12 +20,18 @@ class Stated(NamedTuple):
     """For a table whose stamps have none."""
     step_minutes: int | None = None
     """The length of a settlement period, or of a row that has no stamp."""
+    hour_ends: bool = False
+    """The hour runs from 1 to 24, and the minute counts within the hour that it ends."""
+    shift_minutes: float = 0
+    """How long after its stamp a value was measured."""
+    whole_year: bool = False
+    """Rows with no stamps make one year, so their number gives their step."""
     keys: Mapping[str, object] = {}
     """Values for the study's keys, where it sets none."""
     columns: Mapping[str, Sequence[int]] = {}
     """By quantity, the column to read unless the study names one. Several are added together."""
     only_where: int | None = None
-    """A column that is 0 in the rows that have no value."""
+    """A column that is 0 or false in the rows that have no value."""
     missing: Sequence[float] = ()
     """Marks for no value, in place of the usual guesses."""
     standard_height_m: float | None = None

@@ -5,6 +5,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache
 
 from gridstake._series.text.blocks import PADDING, after_lines
 
@@ -13,6 +14,8 @@ DATE = re.compile(
 )
 """A spreadsheet puts a lone time of day at the end of 1899, which is no date."""
 _HEAD_LINES = 400
+_SPLIT_GROWTH = 14
+"""How many times more memory a line takes as Python's strings, one a cell."""
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
 _UNIT = re.compile(
     r"[(\[].*[)\]]|kn|kts?|knots|m/s|met(re|er)s/second|km/h|mph|[kmg]wh?|utc|ts|rn|deg.*|°.*|%|-", re.IGNORECASE
@@ -23,6 +26,38 @@ _BROKEN_ROW = re.compile(
 )
 
 Row = Sequence[str]
+
+
+class Opening:
+    """The first lines of a table. Its sheets share it, so each line is split and searched once."""
+
+    def __init__(self, block: bytes, *, typed: bool) -> None:
+        found = opening_lines(block)
+        self.lines = lines = [line or "" for line in found]
+        self.run_on = {index for index, line in enumerate(found) if line is None}
+        self.separator = "," if typed else find_separator(lines)
+        lowered = "\n".join(lines).lower()
+
+        @cache
+        def cells(index: int, separator: str) -> Row:
+            return tuple(split(lines[index], separator))
+
+        @cache
+        def search(pattern: str, count: int | None) -> int | None:
+            text = lowered if count is None else "\n".join(lines[:count]).lower()
+            found = re.search(pattern, text, re.MULTILINE)
+            return None if found is None else text.count("\n", 0, found.start() + len(found[0].rstrip()))
+
+        @cache
+        def above_data(separator: str) -> list[int] | None:
+            """The lines that are not empty, up to the first run of data; or None, if there is no such run."""
+            rows = {index: row for index in range(len(lines)) if any(row := cells(index, separator))}
+            first = first_data_row(list(rows.values()))
+            return None if first is None else list(rows)[:first]
+
+        self.cells, self.search, self.above_data = cells, search, above_data
+        self.is_whole = len(lines) > block.count(b"\n")
+        self.size = _SPLIT_GROWTH * len(lowered)
 
 
 def opening_lines(block: bytes) -> list[str | None]:
@@ -58,6 +93,9 @@ def find_separator(lines: list[str]) -> str:
         counts = Counter(mark in line for line in sample[len(sample) // 3 :])
         if counts[True] > counts[False]:
             return mark
+    words = [word for line in sample[-3:] for word in line.split() if not DATE.search(word)]
+    if all(map(DATE.search, sample[-3:])) and not any(map(_NUMBER.fullmatch, words)):
+        return ","  # One column of times, which have spaces in them.
     widths = [len(line.split()) for line in sample]
     return " " if max(widths[-3:]) > 2 or min(widths) > 1 else ","
 

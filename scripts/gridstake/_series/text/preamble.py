@@ -1,10 +1,12 @@
 """What the lines above a table's header say of its unit, height, clock and stamps."""
 
+import itertools
 import re
 from collections.abc import Mapping
 
 from gridstake._series.sources import known_zone
-from gridstake._series.text.sheet import Sheet
+from gridstake._series.text.glossary import in_english
+from gridstake._series.text.sheet import Sheet, plain
 from gridstake._series.text.units import METRES_IN_A_FOOT, units_in
 
 _IS = r"[\s\"]*[:=,;\t][\s\":=,;]*"
@@ -31,12 +33,28 @@ def preamble_height(sheet: Sheet) -> float | None:
     return heights.pop() if len(heights) == 1 and 0 < max(heights) <= 500 else None
 
 
-def preamble_unit(sheet: Sheet, spellings: Mapping[str, str]) -> str | None:
-    lines = re.findall(
+def preamble_units(sheet: Sheet, column: int, spellings: Mapping[str, str]) -> list[str]:
+    """The phrases that give a column's unit, if they agree: its line in a legend, a stated unit, or a title's."""
+    rows, name = sheet.preamble_rows(), re.escape(sheet.names[column].lower())
+    legend = re.findall(rf"^[\W\d]*{name}\b(?! \w+\.)[^\n]*[(\[]([^()\n]+)[)\]]\W*$", sheet.preamble, re.MULTILINE)
+    stated = re.findall(
         r"^.*\b(?:units?\b|(?:speeds?|values|loads?|prices?) (?:are )?in\b)(.*)$", sheet.preamble, re.MULTILINE
     )
-    named = {unit for line in lines for unit in units_in(line, spellings)}
-    return named.pop() if len(named) == 1 else None
+    for row, below in itertools.pairwise([*rows, []]):
+        parts = [part for cell in row for part in re.split("[:=]", cell, maxsplit=1)]
+        stated += [after for label, after in itertools.pairwise(parts) if _names_the_unit(label)]
+        stated += [under for label, under in zip(row, below, strict=False) if _names_the_unit(label)]
+    titles = [row[0] for row in rows if not any(row[1:]) and not re.search(r"[:=]|\d ?[kmg]?w", row[0].lower())]
+    titled = [phrase for title in titles for phrase in re.findall(r"(?i)(?:\b[ie]n |[(\[])([^()\[\]]+)", title)]
+    for phrases in (legend if name else [], stated, titled):
+        named = [phrase for phrase in phrases if units_in(phrase, spellings)]
+        if named:
+            return named if len({unit for phrase in named for unit in units_in(phrase, spellings)}) == 1 else []
+    return []
+
+
+def _names_the_unit(label: str) -> bool:
+    return in_english(plain(label)) in ("unit", "units", "unit_of_measure", "unit_of_measurement")
 
 
 def preamble_clock(sheet: Sheet) -> str | int | None:

@@ -1,5 +1,6 @@
 """The one way that tables are read: find the separator and the header, then take columns as text."""
 
+import csv
 import io
 import itertools
 import re
@@ -12,9 +13,11 @@ import polars as pl
 
 from gridstake._core.errors import GridstakeError, listing, suggestion
 from gridstake._series.sources import Source
+from gridstake._series.text import memo
 from gridstake._series.text.blocks import RowParser
 from gridstake._series.text.files import Text, texts
-from gridstake._series.text.layout import DATE, find_separator, first_data_row, header_rows, opening_lines, split
+from gridstake._series.text.glossary import in_english
+from gridstake._series.text.layout import DATE, Opening, Row, header_rows
 
 MAX_ROWS = 20_000_000
 _WEB_PAGE = re.compile(rb"\s*<(!doctype|html|head|body|\?xml|!--|script|meta)", re.IGNORECASE)
@@ -40,7 +43,6 @@ class Sheet:
     def __init__(self, text: Text, source: Source) -> None:
         self.name = text.name
         self.source = source
-        self._kept: pl.DataFrame | None = None
         self._typed = text.typed
         first = next(text.blocks, b"")
         self._blocks = itertools.chain([first], text.blocks)
@@ -48,11 +50,11 @@ class Sheet:
             raise self.error(1, "this is a web page, not data; a login page, perhaps. Log in and download it again.")
         if not first or first.isspace():
             raise self.error(1, "the file is empty. Download or save it again, or leave it out of `files`.")
-        lines = opening_lines(first)
-        self._lines = [line or "" for line in lines]
-        self._run_on = {index for index, line in enumerate(lines) if line is None}
-        self._lowered = "\n".join(self._lines).lower()
-        self.separator = "," if text.typed else find_separator(self._lines)
+        self._origin = text.origin if memo.is_remembering() else None
+        self._opening: Opening = memo.recall((self._origin, "opening")) or Opening(first, typed=text.typed)
+        if self._origin:
+            memo.hold((self._origin, "opening"), self._opening, self._opening.size)
+        self._lines, self.separator = self._opening.lines, self._opening.separator
         self.names: list[str] = []
         """The headings as written."""
         self._selected: Mapping[str, int] = {}
@@ -67,7 +69,7 @@ class Sheet:
 
     def cells(self, index: int) -> list[str]:
         """The cells of one of the first lines, counting from 0."""
-        return split(self._lines[index], self.separator)
+        return list(self._opening.cells(index, self.separator))
 
     def opening_rows(self) -> Iterator[list[str]]:
         """The first rows that are not empty, from under the header if that is known."""
@@ -113,22 +115,50 @@ class Sheet:
         """The lines above the header, in lower case."""
         return "\n".join(self._lines[: self._top]).lower()
 
+    def preamble_rows(self) -> list[list[str]]:
+        return [row for line in range(self._top) if any(row := self.cells(line))]
+
+    def first_rows(self) -> Iterator[tuple[int, Row]]:
+        """The opening lines that are not empty, each with its number, whatever the header."""
+        rows = (self._opening.cells(line, self.separator) for line in range(len(self._lines)))
+        return ((line, row) for line, row in enumerate(rows) if any(row))
+
+    def turned(self, header: int, *headings: Row) -> "Sheet":
+        """The table from line `header` down, with its columns as rows. `headings` take the place of that line."""
+        if not self._opening.is_whole:
+            raise self.error(
+                header + 1, "this table runs across the page, and is too long to turn. Give it in columns."
+            )
+        rows = [*(headings or [self.cells(header)]), *(row for line, row in self.first_rows() if line > header)]
+        width = max(place for place, cell in enumerate(rows[0]) if cell) + 1
+        for line, row in self.first_rows():
+            if line > header and (len(row) < width or any(row[width:])) and sum(map(bool, row)) > 2:
+                raise self.error(line + 1, f"{len(row)} cells under {width} headings. Is the file cut short?")
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter="," if self._typed else ";", lineterminator="\n")
+        down = [*itertools.islice(itertools.zip_longest(*rows, fillvalue=""), width)]
+        writer.writerows([*(self.cells(line) for line in range(header)), *down])
+        found = Sheet(Text(f"{self.name} (turned)", iter([text.getvalue().encode()]), self._typed), self.source)
+        found.separator = "," if self._typed else ";"
+        found.use_header(header)
+        return found
+
     def is_note(self) -> bool:
         """Whether this is a short text or table with next to no dates in it, such as comes beside data."""
         dated = sum(bool(re.search(r"\d:\d\d|\d{8}", line) or DATE.search(line)) for line in self._lines)
         counted = sum(line.lstrip(' "-')[:1].isdigit() for line in self._lines)
+        if any(len(re.findall(r"\d[,;\t]", line)) > 22 for line in self._lines):
+            return False  # A day's hours along a row.
         return len(self._lines) < 100 and dated < 3 and counted < 24 and self.search(r"\b(time|date|badc)", 1) is None
 
     def search(self, pattern: str, lines: int | None = None) -> int | None:
         """The first of the opening lines, or of the first `lines` of them, that matches in lower case."""
-        text = self._lowered if lines is None else "\n".join(self._lines[:lines]).lower()
-        found = re.search(pattern, text, re.MULTILINE)
-        return None if found is None else text.count("\n", 0, found.start() + len(found[0].rstrip()))
+        return self._opening.search(pattern, lines)
 
     def use_header(self, index: int) -> None:
         self.names = self.cells(index)
         self.header, self._top = list(self.names), index
-        self.body = next(line for line in itertools.count(index + 1) if line not in self._run_on)
+        self.body = next(line for line in itertools.count(index + 1) if line not in self._opening.run_on)
 
     def use_header_matching(self, pattern: str, after: int = -1) -> int:
         """Take the first line that matches for the header, and let it show the separator. Returns its number."""
@@ -150,11 +180,14 @@ class Sheet:
         if column is not None and column < len(self.header):
             self.header[column] = f"{self.header[column]} {words}".strip()
 
+    def sample(self, column: int, rows: int = 200) -> list[str]:
+        """The column's cells in the first `rows`, without the empty ones."""
+        first = (row for line, row in self.first_rows() if line >= self.body)
+        return [cell for row in itertools.islice(first, rows) for cell in row[column : column + 1] if cell]
+
     def is_text(self, column: int) -> bool:
         """Whether the column's first cells are all words."""
-        cells = [
-            cell for row in itertools.islice(self.opening_rows(), 200) for cell in row[column : column + 1] if cell
-        ]
+        cells = self.sample(column)
         return bool(cells) and not any(
             re.match(r"[-+\u2212£$€¥.,'=\" ]*\d|(?i:nan?|n/a|null)$", cell) for cell in cells
         )
@@ -166,13 +199,12 @@ class Sheet:
 
     def find_header(self) -> None:
         """Take the last row of words above the first run of data, with its row of units if it has one."""
-        rows = {i: row for i in range(len(self._lines)) if any(row := self.cells(i))}
-        if not (first := first_data_row(list(rows.values()))):
-            problem = "there is no header" if first == 0 else "there is no table of numbers here"
+        if not (above := self._opening.above_data(self.separator)):
+            problem = "there is no table of numbers here" if above is None else "there is no header"
             raise self.error(1, f"{problem}. Give a table whose first row names its columns.")
-        self.use_header(list(rows)[first - 1])
-        stack = header_rows(list(rows.values())[:first])
-        self._top = list(rows)[first - len(stack)]
+        self.use_header(above[-1])
+        stack = header_rows([self.cells(line) for line in above])
+        self._top = above[-len(stack)]
         self.names = [stack[0][0].lstrip("# "), *stack[0][1:]]
         columns = itertools.zip_longest(self.names, *stack[1:], fillvalue="")
         self.header = [" ".join(filter(None, parts)) for parts in columns]
@@ -198,9 +230,11 @@ class Sheet:
         return [*map(self.require, names), *([] if (minute := self.find("minute")) is None else [minute])]
 
     def matching(self, pattern: str) -> list[int]:
-        """The columns whose plain name holds `pattern` as whole words. `HourUTC` counts as one word, and as two."""
-        words = re.compile(rf"(^|_)({pattern})(_|$)", re.MULTILINE)
-        return [i for i, name in enumerate(_worded(tuple(self.header))) if words.search(name)]
+        """The columns whose plain name holds `pattern` as whole words. `HourUTC` counts as one word, and as two.
+
+        A word of another language counts as its English too.
+        """
+        return list(_matching(tuple(self.header), pattern))
 
     def narrowed(self, columns: Sequence[int], *patterns: str) -> list[int]:
         """Those of `columns` that match the first pattern to match any; failing that, all of them."""
@@ -209,7 +243,7 @@ class Sheet:
 
     def dated_columns(self) -> list[int]:
         """The columns that hold a date in the first row."""
-        return [i for i, cell in enumerate(next(self.opening_rows(), [])) if DATE.search(cell)]
+        return list(_dated(tuple(next(self.opening_rows(), [])[: len(self.header) or None])))
 
     def choose(self, candidates: Sequence[int], what: str, key: str) -> int:
         """The only candidate; or a refusal that names the key that settles it."""
@@ -250,19 +284,36 @@ class Sheet:
     def scan(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """As `select`, a block at a time."""
         self._selected = columns
-        if self._kept is None:
-            return self._parse(columns)
-        cells = self._kept.select("line", **{name: str(index) for name, index in columns.items()})
-        return iter([cells.filter(pl.any_horizontal(pl.col(*columns).is_not_null()))])
+        return self._shared(columns) if self._origin else self._parse(columns)
 
     def keep(self) -> Self:
-        """Read every column now, so that any number of selections can follow."""
+        """Find the header, for a caller that looks at the columns before it reads any."""
         self.find_header()
-        self._kept = self.gather(self._parse({str(index): index for index in range(len(self.header))}))
         return self
 
     def _parse(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         return RowParser(self.separator, len(self.header), columns, self.error).scan(self._blocks, self.body)
+
+    def _shared(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
+        """The first series parses its own columns. A second shows that more may follow, and parses all that fit."""
+        key, room = (self._origin, self.separator, len(self.header), self.body), memo.MOST_BYTES // 2
+        held: list[pl.DataFrame] | None = memo.recall(key)
+        wanted = list(dict.fromkeys(columns.values()))
+        if held and all(str(index) in held[0].columns for index in wanted):
+            yield from (_picked(part, columns) for part in held)
+            return
+        if held:
+            fit = room * held[0].width // max(memo.size_of(*held), 1) // 2
+            following = [*range(max(wanted), len(self.header)), *range(max(wanted))]
+            wanted = list(dict.fromkeys([*wanted, *following[:fit]]))
+            memo.hold(key, held := None, 0)
+        parts: list[pl.DataFrame] = []
+        size = 0
+        for part in self._parse({str(index): index for index in wanted}):
+            size += memo.size_of(part)
+            parts = [*parts, part] if size <= room else []
+            yield _picked(part, columns)
+        memo.hold(key, parts, memo.size_of(*parts))
 
     def refuse_another_header(self, notes: pl.DataFrame) -> None:
         """Among selected rows that are not data, a header must be the first one again, as joined files may differ."""
@@ -286,6 +337,14 @@ def sheets(source: Source) -> Iterator[Sheet]:
             yield Sheet(text, source)
 
 
+def _picked(part: pl.DataFrame, columns: Mapping[str, int]) -> pl.DataFrame:
+    """Some of the columns of `part`, which are named by their places, without the rows that they leave empty."""
+    cells = pl.DataFrame([part["line"], *(part[str(index)].alias(name) for name, index in columns.items())])
+    if all(cells[name].has_nulls() for name in columns):
+        return cells.filter(pl.any_horizontal(pl.col(*columns).is_not_null()))
+    return cells
+
+
 def shows_decimal(mark: str) -> str:
     """A pattern for numbers in which `mark` can only be the decimal mark."""
     this, other = re.escape(mark), re.escape("," if mark == "." else ".")
@@ -298,5 +357,16 @@ def _plain_header(header: tuple[str, ...]) -> list[str]:
 
 
 @lru_cache(maxsize=16)
+def _dated(row: tuple[str, ...]) -> list[int]:
+    return [i for i, cell in enumerate(row) if DATE.search(cell)]
+
+
+@lru_cache(maxsize=256)
+def _matching(header: tuple[str, ...], pattern: str) -> list[int]:
+    words = re.compile(rf"(^|_)({pattern})(_|$)", re.MULTILINE)
+    return [i for i, name in enumerate(_worded(header)) if words.search(name)]
+
+
+@lru_cache(maxsize=16)
 def _worded(header: tuple[str, ...]) -> list[str]:
-    return [f"{plain(name)}\n{plain(_WORD_STARTS.sub(' ', name))}" for name in header]
+    return [f"{plain(name)}\n{in_english(plain(_WORD_STARTS.sub(' ', name)))}" for name in header]

@@ -7,9 +7,12 @@ from typing import cast
 import polars as pl
 
 from gridstake._series.study import FIRST_YEAR, LAST_YEAR
+from gridstake._series.text.glossary import MONTHS
+from gridstake._series.text.memo import remembered
 from gridstake._series.text.sheet import Sheet
 from gridstake._series.text.zones import utc_of
 
+_FOREIGN_MONTHS = "|".join(MONTHS.values())
 _MONTHS = dict(zip("jan feb mar apr may jun jul aug sep oct nov dec".split(), range(1, 13), strict=True))  # noqa: SIM905
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
 _ZONES = {
@@ -25,8 +28,14 @@ _ZONES = {
         "aest": 600,
         "aedt": 660,
     },
+    **{"mez": 60, "mesz": 120, "acst": 570, "acdt": 630, "awst": 480, "nzst": 720, "nzdt": 780, "cst": -360},
 }
-LIKE_A_TIME = rf"^(?:\d+(?:[^ \d]| +\d|$)|(?i-u:{_WEEKDAY}(?:\d+ +)?(?:{'|'.join(_MONTHS)}))\D*\d)"
+ZONE = rf"(?:{'|'.join(_ZONES)})|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?"
+"""A zone's short name or its offset, in lower case."""
+LIKE_A_TIME = (
+    rf"^(?:\d+(?:[^ \d]| +\d|$)|(?i-u:{_WEEKDAY}(?:\d+ +)?(?:{'|'.join(_MONTHS)}))\D*\d"
+    rf"|\d+ +(?i:{_FOREIGN_MONTHS})\.? +\d)"
+)
 """Tells a time, even a faulty one, from a note."""
 _STAMP = (
     rf"^{_WEEKDAY}"
@@ -42,12 +51,13 @@ _RESPELLINGS = {
     r" ?:+(z?)$": "$1",
     r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d+[-/. ]\w+[-/. ]\d+)$": "$2 $1",
     r"^(\d\d?)([a-z]{3})(\d{2,4})": "$1 $2 $3",
-    r"(\d:\d\d(?::\d\d)?(?: \(\w+\))?) (?:-|\u2013|to) (?:\S+ )?\d\d?:\d\d(?::\d\d)?(?: \([cew]es?t\))?": "$1",
+    r"(\d:\d\d[^ /]*(?: [ap]m)?(?: \(?\w+\)?)?) (?:-|\u2013|to) .*\d:\d\d.*|(\d:\d\d[^ /]*)/.*\d:\d\d.*": "$1$2",
 }
 """In turn: spaces; 202001312300 and the colons that it leaves; the time first; 31JAN2020; the end of an interval."""
 _USUAL = {
     r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d": "%Y-%m-%d %H:%M:%S",
     r"\d{4}-\d\d-\d\d \d\d:\d\d": "%Y-%m-%d %H:%M",
+    r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.0+)?": "%Y-%m-%dT%H:%M:%S%.f",
     r"\d{4}-\d\d-\d\d": "%Y-%m-%d",
     r"\d\d-[A-Za-z]{3}-\d{4}": "%d-%b-%Y",
 }
@@ -59,6 +69,11 @@ _MOST_OFFSETS = 3
 
 def parse_times(sheet: Sheet, cells: pl.DataFrame, order: str | None) -> pl.DataFrame:
     """The `time` column of `cells` as a clock `time`, and its `offset` from UTC in minutes where it gives one."""
+    return _parse_times(sheet, cells["line", "time"], order)
+
+
+@remembered
+def _parse_times(sheet: Sheet, cells: pl.DataFrame, order: str | None) -> pl.DataFrame:
     text = cells["time"]
     first = (text[0] if text.len() else None) or ""
     for shape, layout in _USUAL.items():
@@ -79,9 +94,14 @@ def _parse(sheet: Sheet, spellings: pl.DataFrame, order: str | None) -> pl.DataF
     text = spaced = pl.col("text").str.to_lowercase()
     for pattern, replacement in _RESPELLINGS.items():
         spaced = spaced.str.replace_all(pattern, replacement)
+    if spellings.select(text.str.contains(rf"\b({_FOREIGN_MONTHS})\b").any()).item():
+        for english, others in MONTHS.items():
+            spaced = spaced.str.replace(rf"\b({others})\b", english)
     parts = spellings.with_columns(parts=spaced.str.extract_groups(_STAMP)).unnest("parts")
     if parts["offset_h"].drop_nulls().n_unique() > _MOST_OFFSETS:
         parts = parts.with_columns(offset_h=None)  # 09:00-10:00 is an interval, and not ten hours west.
+    if not (parts["zone"] == "cdt").any():
+        parts = parts.with_columns(pl.col("zone").replace("cst", None))  # Alone, it may as well be China's.
     a, b, c = (pl.col(name).cast(pl.Int64, strict=False) for name in "abc")
     year_first = pl.col("a").str.contains(r"^\d{4}$")
     if order == "year_first":

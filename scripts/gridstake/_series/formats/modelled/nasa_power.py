@@ -11,9 +11,9 @@ from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.quantities import Sky
-from gridstake._series.text.json_tables import csv_of
 from gridstake._series.text.preamble import preamble_number
 from gridstake._series.text.sheet import Sheet, with_words
+from gridstake._series.text.typed import csv_of
 
 _HEADER = with_words("year", "dy|doy")
 _CREDIT = (

@@ -4,16 +4,19 @@ The reply's one offset from UTC holds for every row, even across a clock change.
 Radiation is the mean of the hour before its stamp, unless its name ends in `_instant`.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
+from gridstake._core.errors import warn
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
-from gridstake._series.quantities import Sky
-from gridstake._series.text.json_tables import csv_of
+from gridstake._series.quantities import SUNLIGHT, WIND, Sky
 from gridstake._series.text.sheet import Sheet, with_words
+from gridstake._series.text.typed import csv_of
 
 _PLACE = with_words("latitude", "longitude", "utc_offset_seconds")
+_HALF_CELL_DEGREES = 0.13
 _CREDIT = (
     "Weather data by Open-Meteo.com (https://open-meteo.com), under CC BY 4.0. Its ERA5 is the Copernicus Climate "
     "Change Service's (doi:10.24381/cds.adbb2d47). Open-Meteo's free service is for non-commercial use only."
@@ -36,7 +39,8 @@ def from_json(reply: dict[str, Any]) -> str | None:
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
     place = sheet.fields(sheet.search(_PLACE) or 0)
     sheet.use_header_matching(with_words("time"), after=(sheet.search(_PLACE) or 0) + 1)
-    radiation = ledger.quantity.name in ("solar", "dhi", "dni")
+    _doubt_cell(sheet, ledger, place)
+    radiation = ledger.quantity.name in SUNLIGHT
     means = set(sheet.matching("radiation|irradiance")) - set(sheet.matching("instant"))
     chosen = sheet.find(ledger.source.column) if ledger.source.column else None
     stated = Stated(
@@ -50,3 +54,15 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
         credit=_CREDIT,
     )
     return read_stated(sheet, ledger, stated)
+
+
+def _doubt_cell(sheet: Sheet, ledger: Ledger, place: Mapping[str, str]) -> None:
+    """Unless told otherwise, the service answers for a cell on land, whose wind is far below that of the sea."""
+    asked = getattr(ledger.source, "download", None)
+    if ledger.quantity is WIND and asked and asked.latitude is not None:
+        north, east = (sheet.number(place, axis) for axis in ("latitude", "longitude"))
+        if max(abs(north - asked.latitude), abs((east - asked.longitude + 180) % 360 - 180)) > _HALF_CELL_DEGREES:
+            warn(
+                f"{ledger.label}: its files are for {north:g}, {east:g}, which is not the nearest cell to the site. "
+                "Delete them, and download them again."
+            )

@@ -1,6 +1,7 @@
 """PVGIS's hourly series and typical years, from the Joint Research Centre's user manual and API page.
 
-Stamps are UTC, and a row stands for the hour that holds it. Irradiance is in the plane that was asked for.
+Stamps are UTC, and a row stands for the hour that holds it. Irradiance is in the plane that was asked for. In a typical
+year, it is for the instant of the stamp plus the file's time offset.
 """
 
 from typing import Any
@@ -8,10 +9,10 @@ from typing import Any
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
-from gridstake._series.quantities import Sky
-from gridstake._series.text.json_tables import csv_of
+from gridstake._series.quantities import SUNLIGHT, Sky
 from gridstake._series.text.preamble import preamble_number
 from gridstake._series.text.sheet import Sheet, with_words
+from gridstake._series.text.typed import csv_of
 
 _HEADER = with_words("time", "t2m", "ws10m")
 
@@ -28,6 +29,7 @@ def from_json(reply: dict[str, Any]) -> str | None:
     facts = {
         "Latitude (decimal degrees)": given["location"]["latitude"],
         "Longitude (decimal degrees)": given["location"]["longitude"],
+        "Irradiance Time Offset (h)": given["location"].get("irradiance_time_offset"),
         "Slope": slope,
         "Nominal power (kWp)": given.get("pv_module", {}).get("peak_power"),
     }
@@ -45,11 +47,13 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
     sheet.describe(power, "power (W)")
     sheet.describe(sheet.find("ws10m"), "(m/s)")
     latitude, longitude = (preamble_number(sheet, rf"{name} \(decimal degrees\)") for name in ("latitude", "longitude"))
+    offset_h = preamble_number(sheet, r"irradiance time offset \(h\)") if ledger.quantity.name in SUNLIGHT else None
     stated = Stated(
         "PVGIS",
         [sheet.require("time", "time_utc")],
         0,
         stamps="instant",
+        shift_minutes=60 * (offset_h or 0),
         columns={"solar": sun},
         missing=[-9999],
         rated_mw=kilowatts and kilowatts / 1e3,

@@ -26,5 +26,7 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
     return read_stated(
         sheet,
         ledger,
-        Stated("SAM srw", [], year=year if 1900 < year < 2100 else None, step_minutes=step, modelled=True),
+        Stated(
+            "SAM srw", [], year=year if 1900 < year < 2100 else None, step_minutes=step, whole_year=True, modelled=True
+        ),
     )

@@ -25,4 +25,6 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
         sheet.describe(column, "(m/s)")
     times = [] if sheet.find("year") is None else sheet.clock_parts("year", "month", "day", "hour")
     clock = None if hours is None else round(60 * hours)
-    return read_stated(sheet, ledger, Stated("NREL WIND Toolkit", times, clock, stamps="instant", modelled=True))
+    return read_stated(
+        sheet, ledger, Stated("NREL WIND Toolkit", times, clock, stamps="instant", whole_year=True, modelled=True)
+    )

@@ -23,10 +23,23 @@ _NAMES = {
     "version": ("version_num",),
     "hours": ("ob_hour_count",),
     "unit": ("wind_speed_unit_id",),
+    "id": ("id",),
+    "id_type": ("id_type",),
+    "domain": ("met_domain_name",),
 }
-_WEATHER_TABLE = {"time": 0, "version": 4, "station": 5, "unit": 7, "value": 10, "flag": 46}
+_WEATHER_TABLE = {
+    "time": 0,
+    "id": 1,
+    "id_type": 2,
+    "domain": 3,
+    "version": 4,
+    "station": 5,
+    "unit": 7,
+    "value": 10,
+    "flag": 46,
+}
 _ARCHIVE = {
-    24: {"time": 0, "hours": 3, "version": 5, "station": 6, "value": 9, "flag": 14},
+    24: {"time": 0, "id_type": 1, "id": 2, "hours": 3, "domain": 4, "version": 5, "station": 6, "value": 9, "flag": 14},
     102: _WEATHER_TABLE,
     104: _WEATHER_TABLE,
 }
@@ -92,6 +105,7 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
             to_utc(sheet, times, "UTC", None),
             numbers(sheet, cells, "value") * KNOTS[unit or "kn"],
             *(numbers(sheet, cells, name, whole=True) for name in ("flag", "version", "hours", "unit")),
+            *cells["id", "id_type", "domain"],
         ]
     )
     if unit is None and rows["unit"].is_between(0, 1).any():
@@ -117,6 +131,9 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
         ends=ledger.source.stamps != "start",
         cause=cause,
         rank=rank,
+        report=pl.struct(
+            pl.col("id").str.strip_chars_start("0"), "id_type", "domain", pl.col("hours").fill_null(1)
+        ).hash(),
         edition=int(edition[1]) if edition else None,
     )
     return Facts.of_station("MIDAS", sheet.names[columns["value"] or 0], unit or "kn", ledger.source.stamps, _CREDIT)

@@ -1,0 +1,1 @@
+"""Electricity meters whose files follow a published layout."""
