@@ -84,7 +84,7 @@ def doubt_load(label: str, hours: pl.DataFrame, shaped: Callable[[pl.DataFrame],
 def check_sunlight(label: str, reading: Reading, latitude: float | None) -> None:
     """Hold the brightest hours against the sun's height at noon, as the place or the length of the days gives it."""
     hours, facts = reading.hours, reading.facts
-    highest, impossible = hours["value"].to_numpy().max(), reading.rows["dropped_impossible"].sum()
+    highest, impossible = float(hours["value"].to_numpy().max()), reading.rows["dropped_impossible"].sum()
     cannot = f"{label}: '{facts.column}' cannot be irradiance in {facts.unit}, as"
     cure = "Set `unit` to the file's own; a plant's output goes under `output`."
     if (highest < 5 and hours.height > 48) or impossible > reading.rows["rows_used"].sum() / 10:
