@@ -18,6 +18,7 @@ def environment(wildcards):
 rule all:
     input:
         SCHEDULE.markers,
+        SCHEDULE.figures,
 
 
 include: "rules/stages.smk"

@@ -55,6 +55,7 @@ def test_pbs(commands, script, status):
     assert pbs_status("12.server") == status
 
 
+@pytest.mark.workflow
 def test_the_pbs_recipe_of_the_docs_runs_a_study(tmp_path, monkeypatch):
     """As PBS does, the stand-in starts each job in another folder."""
     pytest.importorskip("snakemake_executor_plugin_cluster_generic", reason="needs the `cluster` extra")
@@ -65,7 +66,9 @@ def test_the_pbs_recipe_of_the_docs_runs_a_study(tmp_path, monkeypatch):
     for command in ("qsub", "qstat"):
         (tmp_path / command).chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
-    (tmp_path / "my.yaml").write_text("sites: {a: {wind: {files: example}}}\nsampling: {samplers: historic}")
+    (tmp_path / "my.yaml").write_text(
+        "sites: {a: {wind: {files: example}}}\nsampling: {samplers: historic}\nimages: false"
+    )
     recipe = re.search(
         r"gridstake (run my.yaml --profile cluster.*?)```", (ROOT / "docs/clusters.md").read_text(), re.S
     )

@@ -43,6 +43,12 @@ def test_each_starter_is_a_study_of_its_game_that_an_editor_accepts(tmp_path, ch
     checker.validate(as_an_editor_reads(folder / "study.yaml"))
 
 
+def test_a_schema_that_is_there_already_is_kept_and_named(tmp_path):
+    (tmp_path / "study.schema.json").write_text("mine")
+    assert "is now study.schema.json.1.old" in new_study(tmp_path, None, None, "open_meteo", None)
+    assert (tmp_path / "study.schema.json.1.old").read_text() == "mine"
+
+
 @pytest.mark.parametrize("kind", ["line", "connection", "entry", "storage"])
 def test_a_study_at_coordinates_downloads_every_site(tmp_path, kind):
     new_study(tmp_path, kind, "-34.8,138.6", "nasa_power", None)

@@ -2,37 +2,29 @@ import pytest
 
 from gridstake._core import fingerprint as module
 
+STAGE = (
+    "from gridstake.a import key\nfrom gridstake.pack import (\n b,\n)\ndef late():\n    from gridstake.c import x\n"
+)
 FILES = {
-    "step.py": "import gridstake.a\nfrom gridstake.pack import (\n b,\n)\ndef late():\n    from gridstake.c import x\n",
-    "a.py": '"""Words."""\nkey = Field(1, description="Words")  # Words\nColumn("x", "number", "MW", "Words")\n',
+    "a.py": "from gridstake.deep import y\nkey = 1\n",
+    "deep.py": "y = 1\n",
     "pack/__init__.py": "value = 1\n",
-    "pack/b.py": 'value = 1\nQUERY = SQL / "q.sql"\n',
-    "pack/sql/q.sql": "-- Words\nSELECT 1, '--a';\n",
+    "pack/b.py": 'value = 1\nSQL = Path(__file__).with_name("sql")\n',
+    "pack/sql/q.sql": "SELECT 1;\n",
     "c.py": "x = 1\n",
     "unused.py": "value = 1\n",
 }
 
 
-@pytest.mark.parametrize(
-    ("name", "old", "new", "counts"),
-    [
-        ("a.py", "Words", "Other words", False),
-        ("pack/sql/q.sql", "Words", "Other words", False),
-        ("pack/b.py", "value = 1", "value=(\n1)", False),
-        ("unused.py", "1", "2", False),
-        ("pack/__init__.py", "1", "2", False),
-        ("a.py", "Field(1", "Field(2", True),
-        ("a.py", '"number"', '"text"', True),
-        ("pack/b.py", "1", "1.0", True),
-        ("pack/sql/q.sql", "--a", "--b", True),
-        ("c.py", "1", "2", True),
-    ],
-)
-def test_only_what_a_step_does_counts(tmp_path, monkeypatch, name, old, new, counts):
-    monkeypatch.setattr(module, "PACKAGE", tmp_path)
-    for file, text in FILES.items():
-        (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / file).write_text(text)
-    before = module.fingerprint(tmp_path / "step.py")
-    (tmp_path / name).write_text(FILES[name].replace(old, new))
-    assert (module.fingerprint(tmp_path / "step.py") != before) == counts
+@pytest.mark.parametrize("name", FILES)
+def test_only_the_files_that_some_code_uses_count(tmp_path, monkeypatch, name):
+    def fingerprint(folder, files):
+        for file, text in files.items():
+            (folder / file).parent.mkdir(parents=True, exist_ok=True)
+            (folder / file).write_text(text)
+        monkeypatch.setattr(module, "PACKAGE", folder)
+        return module.fingerprint(STAGE)
+
+    edited = FILES | {name: FILES[name].replace("1", "2")}
+    changed = fingerprint(tmp_path / "before", FILES) != fingerprint(tmp_path / "after", edited)
+    assert changed == (name not in ("unused.py", "pack/__init__.py"))

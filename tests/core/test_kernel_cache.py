@@ -7,20 +7,22 @@ import sys
 from llvmlite import binding
 
 from gridstake._core import fingerprint as fingerprint_module
-from gridstake._core import kernel as kernel_module
+from gridstake._core.compute import kernel as kernel_module
 
 
 def test_each_processor_and_each_version_of_a_callee_has_its_own_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(fingerprint_module, "PACKAGE", tmp_path)
-    caller, callee = tmp_path / "_caller.py", tmp_path / "_callee.py"
-    caller.write_text("from gridstake._callee import one\n")
-    callee.write_text("one = 1\n")
-    folders = [kernel_module._cache_folder(caller), kernel_module._cache_folder(caller)]
-    callee.write_text("one = 2\n")
-    folders.append(kernel_module._cache_folder(caller))
+
+    def folder(install, callee):
+        (home := tmp_path / install).mkdir()
+        (home / "_caller.py").write_text("from gridstake._callee import one\n")
+        (home / "_callee.py").write_text(callee)
+        monkeypatch.setattr(fingerprint_module, "PACKAGE", home)
+        return kernel_module._cache_folder(home / "_caller.py")
+
+    folders = [folder("a", "one = 1"), folder("b", "one = 1"), folder("c", "one = 2")]
     monkeypatch.setattr(binding, "get_host_cpu_name", lambda: "another")
-    folders.append(kernel_module._cache_folder(caller))
+    folders.append(folder("d", "one = 2"))
     assert folders[0] == folders[1]
     assert len(set(folders)) == 3
 

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from gridstake import GridstakeError, open_results
-from gridstake._core import parquet as _parquet
+from gridstake._core.store import parquet as _parquet
 from gridstake._core.store.csv import csv_text
 from gridstake._core.store.parquet import Notes, read_notes, write, writer
 from gridstake._core.table import Column, Table

@@ -15,6 +15,7 @@ def small_study(folder, **line):
     wind.head(8760).select("time", load_mw=80 + 2 * pl.col("time").dt.hour()).write_csv(folder / "demand.csv")
     return {
         "name": "small",
+        "images": False,
         "wind": {
             site: {"files": "wind data.csv", "column": f"{site}_kn", "timezone": "UTC"}
             for site in ("leader", "follower")
@@ -55,6 +56,10 @@ def every_game(folder):
             "entry": {"investors": firms, "line_mw": [0, 50], "fee": [0.1]},
         }
     )
+
+
+def changed(study, key, **keys):
+    return study | {key: study.get(key, {}) | keys}
 
 
 def tables(results):

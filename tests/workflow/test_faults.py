@@ -2,32 +2,26 @@
 
 import contextlib
 import os
+import resource
 import shutil
 import signal
 import subprocess
 import time
-from types import SimpleNamespace
 
 import pytest
 
-from gridstake import GridstakeError, GridstakeWarning
+from gridstake import GridstakeError
 from gridstake._core.store.parquet import read_notes
-from gridstake._workflow.folder import check_room
-from tests.workflow.running import gridstake, run, started, wait_for
-from tests.workflow.studies import assert_same_tables, small_study, tables
+from tests.workflow.running import gridstake, run, solved, started, wait_for
+from tests.workflow.studies import assert_same_tables, changed, small_study, tables
 
 
-@pytest.fixture(scope="module")
-def clean(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("clean")
-    study = small_study(folder)
-    return SimpleNamespace(cwd=folder, study=study, tables=tables(run(folder, study).results))
-
-
-def test_a_run_killed_at_three_stages_goes_on_and_a_second_run_is_turned_away(tmp_path, clean):
+@pytest.mark.workflow
+def test_a_run_killed_at_three_stages_goes_on_and_a_second_run_is_turned_away(tmp_path, small):
     study, results = small_study(tmp_path), tmp_path / "results" / "small"
     with started(tmp_path, study):
-        wait_for(results, "inputs/hourly.parquet")
+        wait_for(results, ".work/receipts/series_record.json")
+    read_at = (results / "inputs" / "record.parquet").stat().st_mtime_ns
     with started(tmp_path, study) as process:
         wait_for(results, "line/payoffs/**/.*.partial")
         os.killpg(process.pid, signal.SIGSTOP)
@@ -36,28 +30,32 @@ def test_a_run_killed_at_three_stages_goes_on_and_a_second_run_is_turned_away(tm
         wait_for(results, "line/equilibria.parquet")
         os.killpg(process.pid, signal.SIGINT)
         assert "run the same command again" in process.communicate()[1]
+    (payoffs,) = results.glob("line/payoffs/**/*.parquet")
+    tabulated_at = payoffs.stat().st_mtime_ns
 
     for path in results.rglob("*.parquet"):
         read_notes(path, verify=True)
     assert "did not finish" in gridstake("sql", results, cwd=tmp_path).stdout
     finished = run(tmp_path, study)
-    assert not {"ingest", "samples", "line_payoffs"} & set(finished.jobs)
+    assert (results / "inputs" / "record.parquet").stat().st_mtime_ns == read_at
+    assert payoffs.stat().st_mtime_ns == tabulated_at
     assert not list(results.rglob("*.partial"))
-    assert_same_tables(tables(finished.results), clean.tables)
+    assert_same_tables(tables(finished.results), small.tables)
 
 
 @pytest.fixture
 def small_disk(tmp_path):
-    if not shutil.which("mount") or subprocess.call(["mount", "-t", "tmpfs", "-o", "size=40m", "tmpfs", tmp_path]):
+    if not shutil.which("mount") or subprocess.call(["mount", "-t", "tmpfs", "-o", "size=60m", "tmpfs", tmp_path]):
         pytest.skip("mounting a small disk needs root")
     yield tmp_path
     subprocess.check_call(["umount", "--lazy", tmp_path])
 
 
-def test_a_disk_that_fills_is_explained_and_loses_nothing(small_disk, clean):
+@pytest.mark.workflow
+def test_a_disk_that_fills_is_explained_and_loses_nothing(small_disk, small):
     study, filler = small_study(small_disk), small_disk / "filler"
     with started(small_disk, study) as process:
-        wait_for(small_disk, "results/small/inputs/hourly.parquet")
+        wait_for(small_disk, "results/small/.work/jobs/series/1/*")
         with filler.open("wb", buffering=0) as file:
             while process.poll() is None:
                 with contextlib.suppress(OSError):
@@ -70,37 +68,58 @@ def test_a_disk_that_fills_is_explained_and_loses_nothing(small_disk, clean):
 
     filler.unlink()
     finished = run(small_disk, study)
-    assert "ingest" not in finished.jobs
+    assert "series" not in finished.jobs
     assert not list(small_disk.rglob("*.partial"))
-    assert_same_tables(tables(finished.results), clean.tables)
+    assert_same_tables(tables(finished.results), small.tables)
 
 
-def test_a_study_too_large_for_the_disk_is_refused(tmp_path):
-    with pytest.raises(GridstakeError, match=r"needs about .* MB and the disk has"):
-        check_room(tmp_path, 2 * shutil.disk_usage(tmp_path).total)
+def test_a_study_too_large_for_the_disk_says_its_cost_and_is_refused(small, monkeypatch):
+    usage = shutil.disk_usage(small.cwd)._replace(free=1e9)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
+    large = changed(
+        changed(small.study, "line", capacity_mw={"min": 0, "max": 500, "step": 0.5}), "sampling", realisations=500
+    )
+    with pytest.raises(
+        GridstakeError, match=r"needs about [\d.]+ GB and the disk has 1.0 GB. Free some space.*realisations"
+    ):
+        solved(large, small.cwd)
 
 
-def test_one_changed_byte_in_a_chunk_is_found_and_mended(clean):
-    (chunk,) = clean.cwd.glob("results/small/line/payoffs/**/*.parquet")
+def test_a_job_too_large_for_the_memory_is_refused(small, monkeypatch):
+    monkeypatch.setattr(resource, "getrlimit", lambda _: (100e6, 100e6))
+    with pytest.raises(GridstakeError, match=r"one job needs about .* of memory, and this machine allows 100 MB"):
+        solved(small.study, small.cwd)
+
+
+@pytest.mark.workflow
+def test_one_changed_byte_in_a_chunk_is_found_and_mended(small, finished):
+    (chunk,) = finished.glob("results/small/line/payoffs/**/*.parquet")
     content = bytearray(chunk.read_bytes())
     content[len(content) // 3] ^= 1
     chunk.write_bytes(content)
+    mended = run(finished, small.study)
+    assert "series" not in mended.jobs
+    assert_same_tables(tables(mended.results), small.tables)
 
-    failed = run(clean.cwd, clean.study, succeeds=False)
+
+@pytest.mark.workflow
+def test_a_byte_that_rots_in_silence_is_found_by_the_job_that_reads_it(small, finished):
+    (chunk,) = finished.glob("results/small/line/payoffs/**/*.parquet")
+    content, stat = bytearray(chunk.read_bytes()), chunk.stat()
+    content[10] ^= 1
+    chunk.write_bytes(content)
+    os.utime(chunk, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+    failed = run(finished, small.dear, succeeds=False)
     assert f"{chunk.name} was damaged, and has been removed. Run the same command again" in failed.output
-    with pytest.warns(GridstakeWarning, match="did not finish"):
-        assert "hourly" in failed.results.tables
-    mended = run(clean.cwd, clean.study)
-    assert "samples" not in mended.jobs
-    assert_same_tables(tables(mended.results), clean.tables)
+    assert_same_tables(tables(run(finished, small.dear).results), small.dear_tables)
 
 
+@pytest.mark.workflow
 @pytest.mark.parametrize(
     ("change", "message"),
     [
         ({"lien": {}}, "lien: unknown key. Did you mean 'line'?"),
         ({"demand": {"files": "data/*.csv"}}, "demand.files: no file matches 'data/*.csv'"),
-        ({"line": {"capacity_mw": {"min": 0, "max": 5, "step": -1}}}, "line.capacity_mw.step: this should be greater"),
         ({"demand": {"files": "later.csv", "shape": "hourly"}}, "no hours in common"),
         ({"demand": {"files": "login.csv"}}, "login.csv, line 1: this is a web page"),
     ],

@@ -5,18 +5,17 @@ import subprocess
 
 import pytest
 
-from tests.workflow.running import run, started, wait_for
+from tests.workflow.running import run, solved
 from tests.workflow.studies import assert_same_tables, every_game, small_study, tables
 
-pytestmark = pytest.mark.skipif(
-    "GRIDSTAKE_TEST_SLURM" not in os.environ, reason="needs the Slurm that .ci/slurm starts"
-)
+pytestmark = [
+    pytest.mark.workflow,
+    pytest.mark.skipif("GRIDSTAKE_TEST_SLURM" not in os.environ, reason="needs the Slurm that .ci/slurm starts"),
+]
 
 # The test cluster has no accounting database, and short jobs.
 SLURM = ["--slurm-status-command", "squeue", "--slurm-no-account", "--slurm-init-seconds-before-status-checks", "1"]
 
-
-KILLED_AFTER = ["risk/*.parquet", ".work/entry/**/*.parquet", "access/*.parquet", "leasing/*.parquet"]
 
 # Python runs this as it starts. The first job to get here brings its own time limit forward, and outstays it.
 OVERRUN = """
@@ -32,25 +31,26 @@ if job := os.environ.get("SLURM_JOB_ID"):
 """
 
 
+def with_variants(folder):
+    return small_study(folder) | {
+        "variants": {"tall": {"turbine": {"hub_height_m": 140}}, "dear": {"line": {"line_cost": 3e8}}}
+    }
+
+
 @pytest.mark.parametrize(
-    ("profile", "options", "study"), [("slurm", SLURM, every_game), ("profiles/cluster", [], small_study)]
+    ("profile", "options", "study"), [("slurm", SLURM, with_variants), ("profiles/cluster", [], every_game)]
 )
-def test_a_cluster_retries_a_job_that_it_killed_and_makes_the_tables_of_a_local_run(
+def test_a_cluster_retries_a_job_that_it_killed_and_makes_the_tables_of_solve(
     tmp_path, monkeypatch, profile, options, study
 ):
-    here, there = tmp_path / "local", tmp_path / "cluster"
-    # The local run is killed and resumed as it goes, so the one comparison tests that as well.
-    given = study(here)
-    for made in KILLED_AFTER * (study is every_game):
-        with started(here, given):
-            wait_for(here / "results" / "small", made)
-    local = run(here, given)
+    there = tmp_path / "cluster"
+    expected = tables(solved(study(there), there))
     (tmp_path / "sitecustomize.py").write_text(OVERRUN)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     remote = run(there, study(there), "--profile", profile, "--seconds-between-status-checks", "1", *options)
-    assert_same_tables(tables(remote.results), tables(local.results))
+    assert_same_tables(tables(remote.results), expected)
 
     queue = subprocess.check_output(["squeue", "--states=all", "--noheader", "--format=%Z %T"], text=True)
     states = [line.split()[-1] for line in queue.splitlines() if line.startswith(str(there))]
     assert states.count("TIMEOUT") == 1
-    assert 5 <= len(states) < len(remote.jobs) - 2, "small jobs are grouped"
+    assert states.count("COMPLETED") == len(remote.jobs) - 1, "all but `all` ran there"

@@ -3,7 +3,7 @@ import pytest
 from gridstake import GridstakeError
 from gridstake._core.sections import Range, cases, values
 from gridstake._core.study_file import assignments
-from gridstake._workflow.study import Study, check_files, load_study
+from gridstake._workflow.study import Study, load_study, load_versions
 from tests.workflow.running import ROOT
 
 INPUTS = "wind:\n  leader: {files: example}\n  follower: {files: example}\ndemand: {files: example}\n"
@@ -29,7 +29,7 @@ def test_kintyre_says_how_to_get_its_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = ROOT / "config" / "kintyre.yaml"
     with pytest.raises(GridstakeError, match=r"wind.leader.files: no file matches.*gridstake download"):
-        check_files(load_study(path), path)
+        load_versions(path).with_files_checked()
 
 
 @pytest.mark.parametrize("heading", ["line: {}", "line:"])
@@ -84,6 +84,7 @@ def test_a_name_is_one_folder_within_results(load, name):
         pytest.param("seed: " + "[" * 50_000 + "]" * 50_000, r"line 5: .*nested more than 20 deep", id="brackets"),
         ("seed: &loop [*loop]", r"nested more than 20 deep"),
         ("seed: !!int x", r"does not fit its !! tag"),
+        pytest.param(f"line: {{capacity_mw: {[*range(10_004)]}}}", r"10,004 entries; the limit is 10,001", id="long"),
         ("line: {capacity_mw: []}", r"list is empty"),
         ("line: {scenarios: []}", r"list is empty"),
         ("line: {scenarios: [{name: a}, {name: a}]}", r"'a' is given twice"),
@@ -181,5 +182,11 @@ def test_sites_are_sampled_by_blocks_unless_the_study_says_otherwise(load):
     ids=["user", "long"],
 )
 def test_a_path_that_cannot_be_followed(load, tmp_path, files, message):
+    load(f"sites: {{a: {{wind: {{files: {files}}}}}}}")
     with pytest.raises(GridstakeError, match=message):
-        check_files(load(f"sites: {{a: {{wind: {{files: {files}}}}}}}"), tmp_path / "mine.yaml")
+        load_versions(tmp_path / "mine.yaml").with_files_checked()
+
+
+def test_a_flood_of_values_is_refused_before_any_is_built(load):
+    with pytest.raises(GridstakeError, match=r"mine.yaml, line 5: .*more than 1,000,000 values"):
+        load(INPUTS + "line: {capacity_mw: [" + "1," * 2_000_000 + "1]}")

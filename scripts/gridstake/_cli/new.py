@@ -1,5 +1,6 @@
 """`gridstake new`: writes a study to start from."""
 
+import itertools
 import json
 import re
 from datetime import UTC, datetime, timedelta
@@ -34,14 +35,24 @@ def new_study(folder: Path, kind: str | None, at: str | None, service: str, nged
             return str(offering("nged").write_study(nged, folder))
         text = _starter(kind).replace("NAME", json.dumps(folder.resolve().name, ensure_ascii=False), 1)
         text = _at_coordinates(text, at, service) if at else text
-        write_bytes(folder / _SCHEMA, study_schema().encode())
+        replaced = _write_schema(folder / _SCHEMA)
         write_bytes(path, f"# yaml-language-server: $schema=./{_SCHEMA}\n{text}".encode())
     except OSError as error:
         raise GridstakeError(f"{error.filename}: {error.strerror}. Choose another folder.") from error
     if at:
         commands = "  gridstake download study.yaml\n  gridstake run study.yaml"
-        return f"Wrote {path}. From that folder:\n{commands}\n{_TERMS[service]}"
-    return f"Wrote {path}. Edit it, then from that folder: gridstake run study.yaml"
+        return f"Wrote {path}.{replaced} From that folder:\n{commands}\n{_TERMS[service]}"
+    return f"Wrote {path}.{replaced} Edit it, then from that folder: gridstake run study.yaml"
+
+
+def _write_schema(path: Path) -> str:
+    """Another file of that name is kept beside it. Returns what to tell the user of that."""
+    schema, said = study_schema().encode(), ""
+    if path.exists() and path.read_bytes() != schema:
+        names = (path.with_name(f"{path.name}.{number}.old") for number in itertools.count(1))
+        said = f" The {path.name} that was there is now {path.rename(next(n for n in names if not n.exists())).name}."
+    write_bytes(path, schema)
+    return said
 
 
 def _starter(kind: str | None) -> str:

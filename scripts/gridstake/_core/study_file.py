@@ -15,6 +15,8 @@ _Keys = Sequence[str | int]
 MAX_NESTING = 20
 _MAX_BYTES = 10_000_000
 _MAX_VALUES = 1_000_000
+_QUICK_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+"""Twenty times as fast where PyYAML has libyaml, but its messages are less clear."""
 _NUMBER = re.compile(
     r"[-+]?((\d[\d_]*\.?[\d_]*|\.\d[\d_]*)([eE][-+]?\d+)?|0x[\da-fA-F]+|\.(inf|Inf|INF|nan|NaN|NAN))$", re.ASCII
 )
@@ -79,7 +81,10 @@ def read_yaml(path: Path) -> dict[str, Any]:
 def parse_yaml(content: bytes | str, name: str) -> Any:
     """`name` is what messages call the text."""
     try:
-        _refuse_deep_nesting(name, content)
+        try:
+            _refuse_excess(name, yaml.parse(content, _QUICK_LOADER))
+        except yaml.YAMLError:
+            _refuse_excess(name, yaml.parse(content, yaml.SafeLoader))
         loader = _Loader(content)
         node = loader.get_single_node()
         _check_nodes(name, node)
@@ -124,12 +129,24 @@ def _too_deep(name: str, mark: Any) -> GridstakeError:
     )
 
 
-def _refuse_deep_nesting(name: str, content: bytes | str) -> None:
-    """Before any tree is built, as building one recurses."""
-    depth = 0
-    for event in yaml.parse(content, yaml.SafeLoader):
-        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
-        if depth > MAX_NESTING:
+def _too_many(name: str, mark: Any) -> GridstakeError:
+    return GridstakeError(
+        f"{name}, line {mark.line + 1}: the study holds more than {_MAX_VALUES:,} values. Write a long list as "
+        "{min: ..., max: ..., step: ...}, and put data in files of their own."
+    )
+
+
+def _refuse_excess(name: str, events: Iterable[yaml.Event]) -> None:
+    """Before any tree is built, as building one recurses and is slow."""
+    events_a_value, values = [1], 0.0
+    for event in events:
+        if isinstance(event, yaml.NodeEvent) and (values := values + 1 / events_a_value[-1]) > _MAX_VALUES + 1:
+            raise _too_many(name, event.start_mark)
+        if isinstance(event, yaml.CollectionStartEvent):
+            events_a_value.append(2 if isinstance(event, yaml.MappingStartEvent) else 1)
+        elif isinstance(event, yaml.CollectionEndEvent):
+            events_a_value.pop()
+        if len(events_a_value) > MAX_NESTING + 1:
             raise _too_deep(name, event.start_mark)
 
 
@@ -143,7 +160,7 @@ def _check_nodes(name: str, root: yaml.Node | None) -> None:
         if depth > MAX_NESTING:
             raise _too_deep(name, node.start_mark)
         if (count := count + len(node.value)) > _MAX_VALUES:
-            raise GridstakeError(f"{name}: holds more than {_MAX_VALUES:,} values. Put data in files of their own.")
+            raise _too_many(name, node.start_mark)
         if isinstance(node, yaml.SequenceNode):
             pending += [(item, depth + 1) for item in node.value]
             continue
@@ -167,6 +184,11 @@ def explain(refusal: ValidationError) -> tuple[_Keys, str]:
         return key[1:].split(".") if key.startswith("/finance.") else [*keys, key], error["msg"]
     if error["type"] == "value_error":
         return keys, str(error["ctx"]["error"])
+    if error["type"] == "too_long":
+        return (
+            keys,
+            f"this has {len(error['input']):,} entries; the limit is {error['ctx']['max_length']:,}. Give fewer.",
+        )
     problem = _PLAINER.get(error["type"]) or error["msg"].replace("Input should", "this should")
     found = "" if error["type"] == "missing" else f"; found {error['input']!r:.60}"
     return keys, f"{problem}{found}."

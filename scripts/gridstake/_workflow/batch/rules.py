@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from snakemake.io import ancient
+from snakemake.io import report as in_report
 
 from gridstake._core.errors import GridstakeError
 from gridstake._core.stage import Task
@@ -73,6 +74,12 @@ class Schedule:
     @property
     def markers(self) -> list[str]:
         return list(map(self.marker, self.names))
+
+    @property
+    def figures(self) -> list[str]:
+        """For Snakemake's own `--report`, which is of a finished run."""
+        found = () if self.backlog.stale else sorted(self.root.glob("figures/*/*.svg"))
+        return [in_report(str(path), category=path.parent.name) for path in found]
 
     @property
     def results(self) -> str:
