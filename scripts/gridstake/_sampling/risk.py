@@ -65,7 +65,8 @@ def usual_spread(time: pl.Series, output: Floats) -> float:
 def better_year(output: Floats, spread: float) -> Floats:
     """A site's output with `spread` more energy. As with more wind, calm hours and those at the peak gain nothing.
 
-    Scaling every hour would take plant past its rating, and so overstate what is curtailed.
+    Scaling every hour would take plant past its rating, and so overstate what is curtailed. `spread` is the site's
+    `usual_spread` for the weather, or `risk.energy` for a lasting bias, whose effect goes to `band` as `plus`.
     """
     room = output * (1 - output / max(output.max(), 1e-300))
     return output + room * min(1, spread * output.mean() / max(room.mean(), 1e-300))

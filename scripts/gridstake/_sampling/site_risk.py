@@ -8,17 +8,20 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import listing, warn
 from gridstake._core.table import Table
+from gridstake._sampling.bands import quantile
 from gridstake._sampling.risk import outlook, usual_spread, whole_years
 from gridstake._sampling.tables import BACKTEST, SITE_RISK, SITE_YEARS
 from gridstake._series.record import Record
 
+_SHARES = (0.1, 0.5, 0.9, 0.01)
 _DESIGNS = ((1, 1), (2, 1), (3, 1), (3, 3), (5, 1), (5, 5), (5, 10), (10, 1), (10, 5), (10, 10))
 """The years that a backtest fits on, and the years after them that it tests on."""
 
 
 def site_risk(
-    record: Record, sites: Sequence[str], horizons: Sequence[float], persistence: float
+    record: Record, sites: Sequence[str], horizons: Sequence[float], persistence: float, energy: float = 0
 ) -> Iterator[tuple[Table, pl.DataFrame]]:
+    """`energy` is the lasting bias of `risk.energy`. A backtest cannot show one, so it judges the weather alone."""
     bands, years, tests, short = [], [], [], []
     for site in sites:
         hours = record.series(site)
@@ -31,9 +34,8 @@ def site_risk(
         years += [(site, year, len(its), mean) for (year, its), mean in zip(places.items(), yearly, strict=True)]
         for horizon in horizons:
             ahead = outlook(yearly, horizon, persistence=persistence, usual_sd=spread * yearly.mean())
-            bands.append(
-                (site, float(horizon), len(yearly), yearly.mean(), *ahead.quantile([0.1, 0.5, 0.9]).clip(0, 1))
-            )
+            ends = [quantile(ahead, share, plus=energy * yearly.mean()).item() for share in _SHARES]
+            bands.append((site, float(horizon), len(yearly), yearly.mean(), *np.clip(ends, 0, 1)))
         for design in _DESIGNS:
             if held := backtest(dict(zip(places, yearly, strict=True)), *design, persistence, spread):
                 tests.append((site, *design, len(held), sum(held) / len(held), sum(held)))

@@ -80,12 +80,14 @@ def diagnostics(tables: "Tables", pair: Pair, counted: Sequence[tuple[Draw, int]
 
 
 @stage(*made.RISK_TABLES)
-def risk(tables: "Tables", sites: Sequence[str], horizons: Sequence[float], persistence: float) -> Products:
+def risk(
+    tables: "Tables", sites: Sequence[str], horizons: Sequence[float], persistence: float, energy: float
+) -> Products:
     """Give each site's capacity factor a range for the years to come, and test that on the record."""
     from gridstake._sampling.site_risk import site_risk
     from gridstake._series.record import Record
 
-    return site_risk(Record.of(tables), sites, horizons, persistence)
+    return site_risk(Record.of(tables), sites, horizons, persistence, energy)
 
 
 @stage(made.CHAIN_MEANS)

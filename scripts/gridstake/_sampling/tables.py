@@ -83,7 +83,7 @@ _SITE = Column("site", "text", "", "The site's name.")
 SITE_RISK = Table(
     "risk_sites",
     "risk/sites.parquet",
-    "Each site's capacity factor over the years to come, before curtailment.",
+    "Each site's net capacity factor over the years to come, before curtailment, with weather and `risk.energy`.",
     (
         _SITE,
         Column("years", "number", "years", "The horizon."),
@@ -92,6 +92,7 @@ SITE_RISK = Table(
         Column("p10", "number", "fraction", "The low end: a one in ten chance of less. Lenders call this P90."),
         Column("p50", "number", "fraction", "The median."),
         Column("p90", "number", "fraction", "The high end: a one in ten chance of more."),
+        Column("p01", "number", "fraction", "A one in a hundred chance of less. Lenders call this P99."),
     ),
 )
 SITE_YEARS = Table(

@@ -79,7 +79,8 @@ def by_chapter(study: Study) -> dict[str, list[Task]]:
         if study.draws_pair and study.pair:
             found["sampling"] = sampling.sample(record, study.pair, study.sampling, study.seed, windy=bool(pair))
         if study.risk and study.all_sites:
-            found["risk"] = [sampling.risk(record, list(study.all_sites), study.horizons, study.risk.persistence)]
+            sites, risk = list(study.all_sites), study.risk
+            found["risk"] = [sampling.risk(record, sites, study.horizons, risk.persistence, risk.energy or 0)]
         if study.convergence:
             found["convergence"] = sampling.converge(winds, study.convergence, study.sampling, study.seed)
     return found | {name: GAMES[name].solve(section, study, record) for name, section in study.games.items()}
