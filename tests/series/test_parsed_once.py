@@ -12,7 +12,7 @@ from gridstake import GridstakeError
 from gridstake._series.formats.source import read_series
 from gridstake._series.sources import Series
 from gridstake._series.text import blocks, files, memo, times
-from gridstake._series.text.files import parsed_once
+from gridstake._series.text.memo import parsed_once
 from tests.series.samples import save
 
 NAMES = [f"bus {number}" for number in range(8)]

@@ -8,7 +8,7 @@ import polars as pl
 from gridstake._series.ledger import Facts, Reading
 from gridstake._series.read import read_feed
 from gridstake._series.study import Feed
-from gridstake._series.text.files import parsed_once
+from gridstake._series.text.memo import parsed_once
 
 
 def ingest(feeds: Sequence[Feed], examples: Path | None) -> Iterator[tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]]:

@@ -77,12 +77,10 @@ def _first_days(sheet: Sheet, source: Series) -> pl.Series | None:
     return None
 
 
-def read_series(
-    source: Series, label: str, clock: str, *, at_least: float = VALUE.limits[0], kept: Sequence[Sheet] = ()
-) -> Reading:
+def read_series(source: Series, label: str, clock: str, *, at_least: float = VALUE.limits[0]) -> Reading:
     """Means of anything over the hours of the zone `clock`, in the file's own unit.
 
-    Within `parsed_once()`, series of the same files share their parsing. No use is made of `kept`.
+    Within `parsed_once()`, series of the same files share their parsing.
     """
     quantity = VALUE._replace(limits=(max(at_least, VALUE.limits[0]), VALUE.limits[1]))
     return read_source(source, label, quantity, clock)

@@ -19,7 +19,6 @@ from typing import IO, NamedTuple, cast
 from gridstake._core.errors import GridstakeError, GridstakeWarning, listing, warn
 from gridstake._series.sources import MAX_FILES, Series, Source, too_many_files
 from gridstake._series.text import memo, netcdf, typed
-from gridstake._series.text.memo import parsed_once as parsed_once
 
 MAX_BYTES = 16 << 30
 MAX_WORKBOOK_BYTES = 1 << 30

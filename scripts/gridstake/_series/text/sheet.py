@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import Self, TypeVar
+from typing import TypeVar
 
 import polars as pl
 
@@ -285,11 +285,6 @@ class Sheet:
         """As `select`, a block at a time."""
         self._selected = columns
         return self._shared(columns) if self._origin else self._parse(columns)
-
-    def keep(self) -> Self:
-        """Find the header, for a caller that looks at the columns before it reads any."""
-        self.find_header()
-        return self
 
     def _parse(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         return RowParser(self.separator, len(self.header), columns, self.error).scan(self._blocks, self.body)

@@ -15,7 +15,7 @@ from gridstake._games.leasing.study import Inputs, Profile
 from gridstake._series.example.solar import example_pv
 from gridstake._series.formats.source import read_series
 from gridstake._series.local import by_calendar, clock_zone, doubt_part_years, local_clock, pv_output, span
-from gridstake._series.text.sheet import Sheet, sheets
+from gridstake._series.text.memo import parsed_once
 
 _MAX_YEARS = 5
 _MAX_PV = 1.3
@@ -38,12 +38,12 @@ class Profiles:
     """kW, by user and hour."""
 
 
+@parsed_once()
 def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
     zone = "UTC" if inputs.loads.synthetic else clock_zone(inputs.timezone or inputs.loads.timezone, "leasing.timezone")
     players = users.head(-1) if inputs.residents else users
     named = dict(players.unique("load", keep="first", maintain_order=True)["load", "place"].rows())
-    kept = [sheet.keep() for sheet in sheets(inputs.loads)]
-    series = {name: _read_load(inputs.loads, kept, zone, name, place) for name, place in named.items()}
+    series = {name: _read_load(inputs.loads, zone, name, place) for name, place in named.items()}
     hours = _period(pl.concat(rows["time"] for rows in series.values())).with_columns(clock=local_clock(zone))
     shapes = {
         name: _line_up(hours, rows, f"leasing.loads ({name})", inputs.max_gap_hours) for name, rows in series.items()
@@ -116,7 +116,7 @@ def _in_units(rows: pl.DataFrame, source: Profile, zone: str, label: str) -> pl.
     return kept
 
 
-def _read_load(source: Profile, kept: list[Sheet], zone: str, name: str, place: str) -> pl.DataFrame:
+def _read_load(source: Profile, zone: str, name: str, place: str) -> pl.DataFrame:
     label = "leasing.loads"
     if source.synthetic:
         shapes = example_loads()
@@ -129,7 +129,7 @@ def _read_load(source: Profile, kept: list[Sheet], zone: str, name: str, place: 
             f"{label}: each user's `load` names its {key}. Remove `{key}`, or for a long table set `station_column`."
         )
     try:
-        reading = read_series(source.model_copy(update={key: name}), label, zone, kept=kept)
+        reading = read_series(source.model_copy(update={key: name}), label, zone)
         return _in_units(reading.hours, source, zone, label)
     except GridstakeError as error:
         raise GridstakeError(f"{error} (Reading the load of the user at {place}.)") from error

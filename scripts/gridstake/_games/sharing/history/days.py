@@ -15,6 +15,7 @@ from gridstake._games.sharing.history.tariffs import Tariffs
 from gridstake._series.formats.source import read_series
 from gridstake._series.local import by_calendar, clock_zone, doubt_part_years, local_clock, pv_output, span
 from gridstake._series.record import OUTPUT, Record
+from gridstake._series.text.memo import parsed_once
 
 _MISSED_SUN = 0.05
 _SPIKE = 1.5
@@ -71,6 +72,7 @@ def read_days(
     return Days(days, pl.concat(loads or [days.select("day", "hour", bus=pl.lit(""), load_kw=0.0).clear()]))
 
 
+@parsed_once()
 def _lined_up(history: History, peak_kw: Mapping[str, float], record: Record | None) -> pl.DataFrame:
     """`clock`, and each series or null. Examples, and a site's chosen year, are laid on the dates of the others."""
     files = history.files()

@@ -7,7 +7,7 @@ import polars as pl
 from gridstake._core.errors import GridstakeError, listing, warn
 from gridstake._games.sharing.history.study import MAX_BUS_LOADS, BusLoads
 from gridstake._series.formats.source import read_series
-from gridstake._series.text.sheet import Sheet, sheets
+from gridstake._series.text.sheet import sheets
 
 LABEL = "sharing.series.bus_loads"
 _MOST_VALUES = 10_000_000
@@ -21,8 +21,7 @@ def read_bus_loads(
 
     `peak_kw` has every bus with load, and `others_follow` says that there is a series for the rest.
     """
-    kept = [sheet.keep() for sheet in sheets(source)]
-    named = source.buses or _named_after_buses(source, kept, peak_kw)
+    named = source.buses or _named_after_buses(source, peak_kw)
     if unknown := [bus for bus in named if bus not in peak_kw]:
         raise GridstakeError(
             f"{LABEL}.buses: the feeder has no load at bus {listing(unknown)}. Correct the name, or give the bus its "
@@ -43,9 +42,7 @@ def read_bus_loads(
     for bus, name in named.items():
         if name not in read:
             try:
-                read[name] = read_series(
-                    series.model_copy(update={key: name}), LABEL, zone, at_least=0, kept=kept
-                ).hours
+                read[name] = read_series(series.model_copy(update={key: name}), LABEL, zone, at_least=0).hours
             except GridstakeError as error:
                 raise GridstakeError(f"{error} (Reading the load of bus {bus}.)") from error
         if read[name].height * len(peak_kw) > _MOST_VALUES:
@@ -56,13 +53,16 @@ def read_bus_loads(
         yield bus, read[name]
 
 
-def _named_after_buses(source: BusLoads, kept: list[Sheet], peak_kw: Mapping[str, float]) -> dict[str, str]:
+def _named_after_buses(source: BusLoads, peak_kw: Mapping[str, float]) -> dict[str, str]:
     """A column is headed `5`, `5.0` or `bus 5`. In a long table, every bus is a station."""
+    tables = list(sheets(source))
+    for sheet in tables:
+        sheet.find_header()
     found = {
         bus: name
         for bus in peak_kw
         for name in (f"bus {bus}", f"{bus}.0", bus)
-        if source.station_column or any(sheet.find(name) is not None for sheet in kept)
+        if source.station_column or any(sheet.find(name) is not None for sheet in tables)
     }
     if not found:
         raise GridstakeError(
