@@ -28,5 +28,5 @@ def read_curve(source: Source, column: str | None) -> tuple[float, ...]:
             raise sheet.error(line, "this is not the year after the row before. Give a row for every year, in order.")
         found.append(tuple(rows["price"]))
     if len(found) != 1 or not found[0]:
-        raise GridstakeError(f"{source.files[0]}: a price curve is one table, with a row for each year. Check `files`.")
+        raise GridstakeError(f"{source.shown}: a price curve is one table, with a row for each year. Check `files`.")
     return found[0]

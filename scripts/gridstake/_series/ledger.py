@@ -19,7 +19,7 @@ from gridstake._series.quantities import SUNLIGHT, WIND, Quantity, Sky
 from gridstake._series.sources import Series
 from gridstake._series.tables import CAUSES
 from gridstake._series.text.memo import remembered
-from gridstake._series.text.sheet import MAX_ROWS, Sheet
+from gridstake._series.text.sheet import MAX_ROWS, Place, Sheet
 from gridstake._series.text.times import LIKE_A_TIME
 from gridstake._series.timing.registers import Amount, Registers
 
@@ -99,7 +99,7 @@ class Ledger:
     passed_over: set[int] = field(default_factory=set)
     """The tables, counted as they were added, that `close` left out."""
     _parts: list[pl.LazyFrame] = field(default_factory=list)
-    _names: list[str] = field(default_factory=list)
+    _places: list[Place] = field(default_factory=list)
     _editions: list[int | None] = field(default_factory=list)
     _metered: dict[int, tuple[str, Amount]] = field(default_factory=dict)
     _guessed: list[int] = field(default_factory=list)
@@ -219,16 +219,16 @@ class Ledger:
                 *(name for name in ("minutes", "total", "total_at") if name in present),
                 *([] if report is None else [report.alias("report")]),
                 ends=pl.lit(ends),
-                file=pl.lit(len(self._names), pl.Int32),
+                file=pl.lit(len(self._places), pl.Int32),
                 cause=pl.lit(None, _CAUSE) if cause is None else cause,
                 rank=(pl.lit(0) if rank is None else rank).cast(pl.Int32),
             )
         )
         if amount:
-            self._metered[len(self._names)] = sheet.name, amount
+            self._metered[len(self._places)] = sheet.name, amount
         if guessed:
-            self._guessed.append(len(self._names))
-        self._names.append(sheet.name)
+            self._guessed.append(len(self._places))
+        self._places.append(sheet.place)
         self._editions.append(edition)
 
     def close(self) -> Reading:
@@ -264,13 +264,13 @@ class Ledger:
 
     def _without_companions(self, rows: pl.DataFrame) -> pl.DataFrame:
         """A table with no telling heading, for the same days as one that has one, holds something else."""
-        if len(self._guessed) in (0, len(self._names)):
+        if len(self._guessed) in (0, len(self._places)):
             return rows
         guessed, day = pl.col("file").is_in(self._guessed), pl.col("time").dt.date()
         shares = rows.with_columns(covered=day.is_in(day.filter(~guessed).implode())).filter(guessed)
         others = shares.group_by("file").agg(pl.mean("covered")).filter(pl.col("covered") > 0.5)["file"].sort()
         if others.len():
-            names = listing((self._names[file] for file in others), most=6)
+            names = listing((self._places[file].name for file in others), most=6)
             warn(f"{self.label}: passed over {names}, in which no column is named as {self.quantity.noun}.")
             self.passed_over = set(others)
         return rows.filter(~pl.col("file").is_in(others.implode()))
@@ -326,7 +326,7 @@ class Ledger:
         return tally(counts)
 
     def _place(self, rows: pl.DataFrame) -> str:
-        return f"{self._names[rows['file'][0]]}, line {rows['line'][0]:,}"
+        return self._places[rows["file"][0]].at(rows["line"][0])
 
     def _why_empty(self, rows: pl.DataFrame | None) -> str:
         if self.source.station and self._stations and _station_id(self.source.station) not in self._stations:
@@ -336,9 +336,8 @@ class Ledger:
             )
         causes = [] if rows is None else rows["cause"].value_counts(sort=True).rows()
         dropped = listing(f"{count:,} rows {CAUSES[cause]}" for cause, count in causes) or "no rows of data"
-        return (
-            f"{listing(self._names or self.source.files, most=3)} gave {dropped}. Check `files`, `column` and `unit`."
-        )
+        names = listing((place.name for place in self._places), most=3) or self.source.shown
+        return f"{names} gave {dropped}. Check `files`, `column` and `unit`."
 
     def _check_span(self, rows: pl.DataFrame) -> None:
         time = pl.col("time")

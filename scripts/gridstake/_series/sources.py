@@ -10,16 +10,19 @@ from datetime import datetime
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
+from urllib.parse import unquote
 
 import yaml
 from pydantic import AfterValidator, BaseModel, Field, field_validator, model_validator
 
-from gridstake._core.errors import GridstakeError, suggestion
+from gridstake._core.errors import GridstakeError, listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, mistake
 
 EXAMPLE = "example"
 MAX_FILES = 10_000
 """A file a day for 27 years."""
+FROM_MEMORY = ".from-memory"
+"""Ends the name of a file that holds a program's table. The rest of the name is the study's key, quoted as in a URL."""
 
 
 _zones = cache(zoneinfo.available_timezones)
@@ -70,6 +73,11 @@ class Source(Section):
     def synthetic(self) -> bool:
         return self.files == (EXAMPLE,)
 
+    @property
+    def shown(self) -> str:
+        """What messages call its files."""
+        return listing(map(shown, self.files), most=3)
+
     def paths(self) -> list[Path]:
         """Every file named, once, in a fixed order. Example data has none."""
         found: dict[Path, Path] = {}
@@ -90,6 +98,11 @@ class Source(Section):
         if any(str(expanded(pattern)).startswith("~") for pattern in self.files):
             return "This machine has no user of the name after the ~. For your own home folder, start with ~/."
         return f"Check the path; a relative one starts at {Path.cwd()}."
+
+
+def shown(path: str | Path) -> str:
+    """What messages call a file."""
+    return unquote(Path(path).stem) if Path(path).suffix == FROM_MEMORY else str(path)
 
 
 def too_many_files(name: str, count: int) -> GridstakeError:

@@ -34,7 +34,7 @@ def read_curve(source: CurveFile) -> Points:
     found = (_sheet(text, source) for path in source.paths() for text in texts(path, source))
     curves = {sheet.name: _points(sheet, source) for sheet in found}
     if len(curves) != 1:
-        raise GridstakeError(f"{source.files[0]}: holds {len(curves)} tables, and a curve is one. Check `files`.")
+        raise GridstakeError(f"{source.shown}: holds {len(curves)} tables, and a curve is one. Check `files`.")
     name, points = curves.popitem()
     try:
         points = check_points(points)

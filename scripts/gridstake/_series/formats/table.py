@@ -178,7 +178,7 @@ def _add(sheet: Sheet, ledger: Ledger, found: Timed, unit: Measure, *, one_stati
         at = pl.col("time") + pl.duration(minutes=pl.col("minutes").fill_null(0)) if stated and not ends else "time"
         rows = rows.with_columns(total="value", total_at=at)
     if unit.energy:
-        rows = _as_power(ledger, rows, ends=ends)
+        rows = _as_power(sheet, ledger, rows, ends=ends)
     elif unit.energy is None and (step or HOUR) < HOUR:
         warn(
             f"{ledger.label}: rows under an hour apart were read as power, and averaged. Set `unit` to kW to confirm "
@@ -187,7 +187,7 @@ def _add(sheet: Sheet, ledger: Ledger, found: Timed, unit: Measure, *, one_stati
     ledger.add(sheet, rows, ends=ends, cause=because(not_hourly=pl.col("stray")), amount=unit.amount, guessed=guessed)
 
 
-def _as_power(ledger: Ledger, rows: pl.DataFrame, *, ends: bool) -> pl.DataFrame:
+def _as_power(sheet: Sheet, ledger: Ledger, rows: pl.DataFrame, *, ends: bool) -> pl.DataFrame:
     """Divide each row's energy by its own length."""
     stated = rows["minutes"] if "minutes" in rows.columns else None
     if stated is None or stated.has_nulls():
@@ -200,8 +200,8 @@ def _as_power(ledger: Ledger, rows: pl.DataFrame, *, ends: bool) -> pl.DataFrame
             )
     if (long := rows.filter(pl.col("minutes") > 60)).height:
         warn(
-            f"{ledger.label}: {counted(long.height, 'row')} from line {long['line'][0]:,} on each span over "
-            "an hour, and count as missing."
+            f"{ledger.label}: rows that span over an hour count as missing. There are {long.height:,}, the first at "
+            f"{sheet.place.at(long['line'][0])}."
         )
     return rows.with_columns(
         pl.col("value") / (pl.col("minutes") / 60), stray=pl.col("stray") | (pl.col("minutes") > 60)

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import IO, NamedTuple, cast
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning, listing, warn
-from gridstake._series.sources import MAX_FILES, Series, Source, too_many_files
+from gridstake._series.sources import MAX_FILES, Series, Source, shown, too_many_files
 from gridstake._series.text import memo, netcdf, typed
 
 MAX_BYTES = 16 << 30
@@ -47,6 +47,8 @@ class Text(NamedTuple):
     blocks: Iterator[bytes]
     typed: bool = False
     """It came from a format with real numbers, so its decimal mark is a point."""
+    columnar: bool = False
+    """Its format names its columns, and has rows but no lines."""
     origin: Hashable = None
     """Tells it from every other text, so that what is parsed from it can be held."""
 
@@ -59,7 +61,7 @@ def texts(path: Path, source: Source) -> Iterator[Text]:
     """Each table in a file. Read one to its end, or give it up, before asking for the next."""
     try:
         status = path.stat()
-        _check_size(str(path), status.st_size, status.st_size)
+        _check_size(shown(path), status.st_size, status.st_size)
         origin = (str(path.absolute()), str(path), status.st_mtime_ns, status.st_size, *_unpacking_keys(source))
         memo.turn_to(source.files)
         found = _held(path, source, origin) if memo.is_remembering() else None
@@ -77,7 +79,7 @@ def _unpacking_keys(source: Source) -> Iterator[object]:
 
 def _streamed(path: Path, source: Source) -> Iterator[Text]:
     with path.open("rb") as stream:
-        yield from _unpack(str(path), stream, path.stat().st_size, source, _MAX_NESTING)
+        yield from _unpack(shown(path), stream, path.stat().st_size, source, _MAX_NESTING)
 
 
 def _held(path: Path, source: Source, origin: Hashable) -> list[Text] | None:
@@ -139,7 +141,7 @@ def _unpack(name: str, stream: IO[bytes], packed: int, source: Source, depth: in
     elif start.startswith(b"\xd0\xcf\x11\xe0"):
         yield _worksheet(name, stream, source)
     elif start.startswith(b"PAR1"):
-        yield Text(name, typed.parquet(name, stream, MAX_BYTES), typed=True)
+        yield Text(name, typed.parquet(name, stream, MAX_BYTES), typed=True, columnar=True)
     elif start.startswith(_NETCDF):
         yield Text(name, _netcdf(name, stream, source), typed=True)
     elif start.startswith(b"GRIB") and b"\0" in start:
@@ -229,7 +231,7 @@ def _utf8(name: str, stream: IO[bytes], start: bytes, packed: int, source: Sourc
             if stated:
                 raise GridstakeError(f"{name}: not {stated} text. Set `encoding`, or save it as UTF-8.") from error
             # One warning serves for a folder or zip of such files.
-            which = name if name in source.files else f"Some text of {listing(source.files, most=3)}"
+            which = name if name in source.files else f"Some text of {source.shown}"
             warn(f"{which} is not UTF-8 and was read as Windows-1252. Set `encoding` to confirm or correct that.")
             decoder = codecs.getincrementaldecoder("cp1252")(errors="replace")
             text = decoder.decode(block)

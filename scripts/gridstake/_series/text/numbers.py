@@ -99,7 +99,7 @@ def read_table(
                 f"{sheet.name}: no use is made of {listing(unused)}. The optional columns are {listing(optional, 20)}."
             )
         if cells.height and any(str(cell).lower() in _TOTALS for cell in cells.row(-1)):
-            warn(f"{sheet.name}, line {cells['line'][-1]:,}: this row is a total, and is left out.")
+            warn(f"{sheet.place.at(cells['line'][-1])}: this row is a total, and is left out.")
             cells = cells.head(-1)
         cells = cells.with_columns(pl.lit(None, pl.String).alias(name) for name in found if found[name] is None)
         cells = cells.with_columns(numbers(sheet, cells, name) for name in numeric)
@@ -107,7 +107,7 @@ def read_table(
             bad = cells[name].is_infinite().fill_null(False) if name in numeric else False
             if (lines := cells["line"].filter((cells[name].is_null() & (name not in optional)) | bad)).len():
                 raise sheet.error(lines[0], f"'{name}' has no usable value. Fill it in, or remove the row.")
-        parts.append(cells.select(*found, place=pl.lit(f"{sheet.name}, line ") + pl.col("line").cast(pl.String)))
+        parts.append(cells.select(*found, place=pl.Series(map(sheet.place.at, cells["line"]), dtype=pl.String)))
     if not parts:
-        raise GridstakeError(f"{source.files[0]}: holds no table. Check `files`.")
+        raise GridstakeError(f"{source.shown}: holds no table. Check `files`.")
     return pl.concat(parts)

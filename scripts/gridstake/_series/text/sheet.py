@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import polars as pl
 
@@ -37,13 +37,26 @@ def with_words(*words: str) -> str:
     return "^" + "".join(rf"(?=.*(?<![a-z0-9])(?:{word.replace('_', '[_ ]?')})(?![a-z0-9]))" for word in words) + ".+"
 
 
+class Place(NamedTuple):
+    """How messages point into a table."""
+
+    name: str
+    columnar: bool = False
+    """Its rows count from 0, as in pandas and polars."""
+
+    def at(self, line: int) -> str:
+        if not self.columnar:
+            return f"{self.name}, line {line:,}"
+        return self.name if line < 2 else f"{self.name}, row {line - 2:,}"
+
+
 class Sheet:
     """One table, of which only the first lines have been read. `select` reads the rest, once."""
 
     def __init__(self, text: Text, source: Source) -> None:
         self.name = text.name
         self.source = source
-        self._typed = text.typed
+        self._typed, self.place = text.typed, Place(text.name, text.columnar)
         first = next(text.blocks, b"")
         self._blocks = itertools.chain([first], text.blocks)
         if _WEB_PAGE.match(first):
@@ -65,7 +78,7 @@ class Sheet:
         """How many lines come before the first row."""
 
     def error(self, line: int, message: str) -> GridstakeError:
-        return GridstakeError(f"{self.name}, line {line:,}: {message}")
+        return GridstakeError(f"{self.place.at(line)}: {message}")
 
     def cells(self, index: int) -> list[str]:
         """The cells of one of the first lines, counting from 0."""
@@ -199,7 +212,8 @@ class Sheet:
 
     def find_header(self) -> None:
         """Take the last row of words above the first run of data, with its row of units if it has one."""
-        if not (above := self._opening.above_data(self.separator)):
+        above = self._opening.above_data(self.separator)
+        if not (above := above or ([0] if self.place.columnar else above)):
             problem = "there is no table of numbers here" if above is None else "there is no header"
             raise self.error(1, f"{problem}. Give a table whose first row names its columns.")
         self.use_header(above[-1])

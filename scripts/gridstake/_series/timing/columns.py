@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from gridstake._core.errors import listing
 from gridstake._series.sources import Series, known_zone
 from gridstake._series.text.sheet import Sheet
 from gridstake._series.timing.across import Across, hours_across
@@ -141,6 +142,12 @@ def _stamp_parts(sheet: Sheet) -> list[int]:
     if None not in parts[:3] and len(periods) == 1:
         return [index for index in (*parts[:3], *periods) if index is not None]
     found = sheet.narrowed(stamps or dated, _TIME) or sheet.matching(_TIME)
+    if not found:
+        raise sheet.error(
+            sheet.body,
+            f"cannot tell which column is the time. Set `time_column`; it has {listing(filter(None, sheet.header))}. "
+            "If the rows are hours with no times, set `start`.",
+        )
     return [sheet.choose(_preferred(sheet, found), "the time", "time_column")]
 
 

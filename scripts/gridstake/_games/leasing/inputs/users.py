@@ -36,7 +36,7 @@ def read_users(inputs: Inputs) -> pl.DataFrame:
     else:
         users = read_table(source, text=("user", "load"), numeric=(*_NEEDED, *_OPTIONAL), optional=("load", *_OPTIONAL))
     if not 1 <= users.height <= MAX_USERS:
-        raise GridstakeError(f"{source.files[0]}: holds {users.height:,} users. Give from 1 to {MAX_USERS:,}.")
+        raise GridstakeError(f"{source.shown}: holds {users.height:,} users. Give from 1 to {MAX_USERS:,}.")
     for name, wrong, problem in _FAULTS:
         if (bad := users.filter(wrong)).height:
             raise GridstakeError(f"{bad['place'][0]}: {name} '{bad[name][0]}' {problem}.")

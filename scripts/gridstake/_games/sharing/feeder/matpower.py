@@ -17,7 +17,7 @@ def read_matpower(source: Source) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Buses and branches, as `radial` takes them."""
     found = [(text.name, b"".join(text.blocks)) for path in source.paths() for text in texts(path, source)]
     if len(found) != 1:
-        raise GridstakeError(f"sharing.feeder.matpower: '{source.files[0]}' holds {len(found)} files. Name one case.")
+        raise GridstakeError(f"sharing.feeder.matpower: '{source.shown}' holds {len(found)} files. Name one case.")
     name, text = found[0][0], found[0][1].decode().replace("\r\n", "\n")
     if "mpc.bus" not in text:
         raise GridstakeError(f"{name}: there is no mpc.bus here. Give a MATPOWER case in format 2, as a .m file.")
