@@ -12,9 +12,9 @@ import altair as alt
 import polars as pl
 
 from gridstake._core.store.csv import csv_text
+from gridstake._report.cells import cells, holds_words
 
-_ROWS_SHOWN = 100
-_ROWS_IN_CSV = 2_000
+_MOST_ROWS = 2_000
 
 
 class Slider(NamedTuple):
@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
     rows: Sequence[tuple[str, Sequence[str]]]
     """A name, and a cell for each of the panel's columns."""
     bands: Sequence[Sequence[float]]
-    """The low end, middle and high end of each row's bar."""
+    """The low end, middle and high end of each row's bar. A row with none has no bar."""
 
 
 @dataclass
@@ -77,32 +77,17 @@ class Chapter:
         self.blocks.append({"kind": "panel", **parts})
 
     def table(self, name: str, title: str, shown: pl.DataFrame, full: pl.DataFrame | None = None) -> None:
-        """Show a table whose headings are for people, and offer `full`, or else the same, as CSV."""
-        full = shown if full is None else full
+        """Show a table whose headings are for people. Its CSV has the same rows and columns. `full` is not used."""
+        kept = shown.head(_MOST_ROWS)
         self.blocks.append(
             {
                 "kind": "table",
                 "name": name,
                 "title": title,
-                "columns": shown.columns,
-                "rows": list(zip(*map(_cells, shown.head(_ROWS_SHOWN)), strict=True)),
-                "more_rows": max(0, shown.height - _ROWS_SHOWN),
-                "csv": csv_text(full) if full.height <= _ROWS_IN_CSV else None,
+                "columns": kept.columns,
+                "words": list(map(holds_words, kept)),
+                "rows": list(zip(*map(cells, kept), strict=True)),
+                "more_rows": shown.height - kept.height,
+                "csv": csv_text(kept),
             }
         )
-
-
-def _cells(column: pl.Series) -> list[str]:
-    """Whole numbers may be years, so they get commas only in a column that some of them need."""
-    commas = column.dtype.is_integer() and (column.abs() >= 10_000).any()
-    return [f"{value:,}" if commas and value is not None else _cell(value) for value in column]
-
-
-def _cell(value: object) -> str:
-    if value is None:
-        return "\N{EN DASH}"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0:.4g}"
-    return str(value)

@@ -1,6 +1,5 @@
 """Binds the answers and the chapters into one page that needs no network, and into a summary for the terminal."""
 
-import re
 import textwrap
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +9,9 @@ from typing import Any
 import jinja2
 import polars as pl
 import yaml
-from markupsafe import Markup, escape
 
 from gridstake._report.answers import Figure
+from gridstake._report.markup import cell, large, prose
 
 _TEMPLATES = Path(__file__).with_name("templates")
 
@@ -51,16 +50,16 @@ class Report:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        environment.filters["keys"] = _with_keys
+        environment.filters |= {"prose": prose, "cell": cell, "large": large}
         environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
         return environment.get_template("page.html").render(
             chapters=self.chapters,
             leading=self.leading,
-            run=self.run,
+            run={"variant": ""} | self.run,
             study=yaml.safe_dump(self.run["study"], sort_keys=False, allow_unicode=True, default_flow_style=None),
             style=(_TEMPLATES / "page.css").read_text(encoding="utf-8"),
             vega=libraries.replace("</script", r"<\/script"),
-            script=(_TEMPLATES / "page.js").read_text(encoding="utf-8"),
+            script="".join((_TEMPLATES / name).read_text(encoding="utf-8") for name in ("fit.js", "page.js")),
         )
 
     def summary(self) -> str:
@@ -82,10 +81,3 @@ def _wrapped(text: str) -> str:
     return textwrap.fill(
         text, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False, break_long_words=False
     )
-
-
-def _with_keys(text: str) -> Markup:
-    """Escape `text`, and set what it has between backticks as code."""
-    html = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text)))
-    # A line that broke after a minus would show a loss as a profit.
-    return Markup(re.sub(r"(?<!\S)-[^\s\w<&-]*\d[\w,.]*", r'<span class="sum">\g<0></span>', html))

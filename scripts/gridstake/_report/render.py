@@ -7,6 +7,7 @@ import altair as alt
 
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import THEME
+from gridstake._report.tooltips import word_tooltips
 
 SYNTHETIC = "Synthetic example data"
 
@@ -30,4 +31,5 @@ def _with_spec(block: dict[str, Any], synthetic: bool) -> dict[str, Any]:
     # Vega-Lite checks the chart as it compiles it, far faster than Altair's schema does.
     with alt.data_transformers.enable("default", max_rows=None):
         spec = finished(block, synthetic=synthetic).to_dict(validate=False)
+    word_tooltips(spec)
     return {key: value for key, value in block.items() if key != "chart"} | {"spec": spec}

@@ -16,6 +16,7 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = (
     "#F0E442",
 )
 INK, GREY = "#222222", "#999999"
+_LABEL, _RULE = "#3d4852", "#aab2ba"
 PALETTE = [BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY, YELLOW]
 WIDE, HALF, THIRD, HEIGHT = 760, 350, 215, 220
 """Sizes in pixels, of plots that stand alone, in twos and in threes."""
@@ -23,18 +24,37 @@ THEME: dict[str, Any] = {
     "font": "Liberation Sans, Arial, sans-serif",
     "background": "white",
     "view": {"stroke": None},
-    "axis": {"gridColor": "#e8e8e8", "labelFontSize": 11, "titleFontSize": 12, "titleFontWeight": "normal"},
+    "axis": {
+        "gridColor": "#e9ecef",
+        "domainColor": _RULE,
+        "tickColor": _RULE,
+        "labelColor": _LABEL,
+        "titleColor": _LABEL,
+        "labelFontSize": 12,
+        "labelLimit": 0,
+        "labelSeparation": 6,
+        "titleFontSize": 12,
+        "titleFontWeight": "normal",
+        "titlePadding": 6,
+    },
+    "axisY": {"labelSeparation": 0},
+    "axisYQuantitative": {"domain": False, "ticks": False, "labelPadding": 6},
     "legend": {
         "orient": "bottom",
+        "layout": {"bottom": {"direction": "vertical", "margin": 4, "offset": 10}},
         "labelFontSize": 12,
-        "labelLimit": 320,
+        "labelLimit": 0,
+        "symbolLimit": 0,
         "symbolOpacity": 1,
+        "titleFontSize": 12,
         "titleFontWeight": "normal",
+        "titleLimit": 0,
     },
-    "header": {"labelFontSize": 12},
+    "header": {"labelFontSize": 12, "labelPadding": 4},
     "title": {"anchor": "start", "fontSize": 12, "subtitleColor": "#A34700", "subtitleFontSize": 12},
     "range": {"category": PALETTE, "heatmap": {"scheme": "cividis"}, "ramp": {"scheme": "cividis"}},
     "mark": {"color": BLUE},
+    "aria": False,  # It would describe every point by its columns' raw names, and triple the size of an image.
 }
 
 
