@@ -33,6 +33,16 @@ def discharge(held: Any, wanted_mw: Any, power_mw: Any) -> tuple[Any, Any]:
 
 
 @kernel
+def catch(
+    held: float, cut_mw: float, room_mw: float, power_mw: float, full: float, round_trip: float
+) -> tuple[float, float]:
+    """A battery that ignores prices takes what is cut, or else gives what it can. Its MW out, and what it holds."""
+    if cut_mw > 0:
+        return 0.0, charge(held, cut_mw, power_mw, full, round_trip)[1]
+    return discharge(held, room_mw, power_mw)
+
+
+@kernel
 def leak(held: Any, below_floor: Any, self_discharge: Any) -> tuple[Any, Any]:
     """What it loses by standing, and what it then holds. The rate applies to all its charge, but stops at the floor."""
     lost = least((held + below_floor) * self_discharge, held)

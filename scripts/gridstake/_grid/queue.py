@@ -1,15 +1,16 @@
 """Generators and their constraints as arrays, and what an access rule does to them over some hours."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from gridstake._core.arrays import Integers
+from gridstake._core.arrays import Floats, Integers
 from gridstake._grid.hours import Hours
-from gridstake._grid.relief import RULES, Fleet, Limits, Totals, Turns, walk
+from gridstake._grid.relief import RULES, TRADES, Batteries, Fleet, Limits, Totals, Turns, walk
 from gridstake._grid.rules import DUST
-from gridstake._grid.study import Battery, Constrained, Constraint, Plant, PlantBattery
+from gridstake._grid.study import Battery, Constrained, Constraint, Plant
+from gridstake._grid.trading import Openings, operate
 
 
 class Queue(NamedTuple):
@@ -18,24 +19,29 @@ class Queue(NamedTuple):
 
     @classmethod
     def of(cls, plants: Sequence[Plant], sites: Sequence[int], limits: Limits) -> Self:
-        """`sites` has each plant's row of `Hours.output`."""
-        batteries = np.array([_battery(plant.battery) for plant in plants]).T.copy()
-        capacity_mw = np.array([plant.capacity_mw for plant in plants], dtype=float)
-        return cls(Fleet(np.array(sites), capacity_mw, *batteries), limits)
+        """`sites` has each plant's row of `Hours.output`, and then that of each `beside`, in their order."""
+        besides = iter(sites[len(plants) :])
+        rows = [
+            _row(plant, site, next(besides) if plant.beside else site)
+            for plant, site in zip(plants, sites, strict=False)
+        ]
+        return cls(Fleet(*map(np.array, zip(*rows, strict=True))), limits)
 
     def only(self, built: np.ndarray) -> Self:
         """The queue without the generators that are not `built`. They keep their places, with nothing to give."""
-        fleet = self.fleet
-        gone = {
-            "capacity_mw": np.where(built, fleet.capacity_mw, 0),
-            "battery_mw": np.where(built, fleet.battery_mw, 0),
-        }
-        return self._replace(fleet=fleet._replace(**gone))
+        sizes = ("capacity_mw", "beside_mw", "rated_mw", "battery_mw")
+        gone = {name: np.where(built, getattr(self.fleet, name), 0) for name in sizes}
+        return self._replace(fleet=self.fleet._replace(**gone))
 
-    def redesigned(self, index: int, capacity_mw: float, battery: PlantBattery | None, place: int) -> Self:
-        """The queue with one generator rebuilt, and moved to `place`, counting from 1."""
-        columns: list[Any] = [column.copy() for column in self.fleet]
-        for column, value in zip(columns[1:], (capacity_mw, *_battery(battery)), strict=True):
+    def unconstrained(self) -> Self:
+        """The queue as if every connection were firm, and the network had no limits."""
+        return self._replace(limits=Limits(self.limits.effect[:, :0], *(each[:0] for each in self.limits[1:])))
+
+    def redesigned(self, index: int, plant: Plant, place: int) -> Self:
+        """The queue with one generator rebuilt as `plant` on the same sites, and moved to `place`, counting from 1."""
+        columns = [column.copy() for column in self.fleet]
+        row = _row(plant, self.fleet.site[index], self.fleet.beside_site[index])
+        for column, value in zip(columns, row, strict=True):
             column[index] = value
         order = np.insert(np.delete(np.arange(len(self.fleet.site)), index), place - 1, index)
         limits = self.limits._replace(effect=self.limits.effect[order], relief=self.limits.relief.take(order, axis=1))
@@ -43,20 +49,46 @@ class Queue(NamedTuple):
 
     def run(self, rule: str, hours: Hours, drawn: Integers) -> Totals:
         """Totals over the `drawn` hours, in their order."""
+        batteries = self._batteries(rule, hours, drawn, before=len(self.fleet.site))
+        return self._walk(rule, hours, drawn, batteries)
+
+    def watch(self, rule: str, hours: Hours, drawn: Integers, generator: int) -> tuple[Totals, Openings]:
+        """Totals without the batteries from `generator` on, and what is open to any battery that it might have."""
+        openings = Openings.empty(len(drawn))
+        batteries = self._batteries(rule, hours, drawn, before=generator)._replace(watched=generator, openings=openings)
+        return self._walk(rule, hours, drawn, batteries), openings
+
+    def _batteries(self, rule: str, hours: Hours, drawn: Integers, before: int) -> Batteries:
+        """Those `before` a generator. Each that trades plans after those ahead of it, so takes a pass of its own."""
+        fleet = self.fleet
+        owners = np.flatnonzero((fleet.battery_mw * fleet.full_mwh)[:before])
+        traders = owners[fleet.trades[owners] > 0]
+        planned_mw: Floats = np.empty((len(traders), len(drawn)))
+        for row, owner in enumerate(traders):
+            openings = Openings.empty(len(drawn))
+            self._walk(rule, hours, drawn, Batteries(owners[owners < owner], planned_mw, int(owner), openings))
+            sizes = (each[owner] for each in (fleet.battery_mw, fleet.full_mwh, fleet.initial_mwh, fleet.round_trip))
+            planned_mw[row] = operate(Battery(*sizes), TRADES[fleet.trades[owner]], openings)
+        return Batteries(owners, planned_mw, -1, Openings.empty(0))
+
+    def _walk(self, rule: str, hours: Hours, drawn: Integers, batteries: Batteries) -> Totals:
         fleet, limits = self.fleet, self.limits
-        totals = Totals.zero(*limits.effect.shape)
-        dust = DUST * fleet.capacity_mw.sum()
+        totals, dust = Totals.zero(*limits.effect.shape), DUST * (fleet.capacity_mw + fleet.beside_mw).sum()
         series = (hours.output, hours.flow_mw, hours.weight, hours.month, hours.slot)
-        turns, batteries = Turns.first(fleet.capacity_mw, dust), np.flatnonzero(fleet.battery_mw * fleet.full_mwh)
+        turns = Turns.first(fleet.rated_mw, dust)
         walk(RULES.index(rule), fleet, limits, turns, batteries, dust, *series, drawn.astype(np.int64), totals)
         # Rounding can leave a total loss a hair above the output.
         np.minimum(totals.curtailed_mwh, totals.generated_mwh, out=totals.curtailed_mwh)
         return totals
 
 
-def _battery(keys: PlantBattery | None) -> tuple[float, ...]:
-    """Its columns of `Fleet`."""
-    return (keys.sized(keys.mwh, keys.mw) if keys else Battery())[:4]
+def _row(plant: Plant, site: int, beside_site: int) -> tuple[float, ...]:
+    """Its value in each column of `Fleet`."""
+    keys, both_mw = plant.battery, plant.capacity_mw + plant.beside_mw
+    sizes = plant.beside_mw, plant.export_mw or np.inf, plant.export_mw or both_mw
+    battery = (keys.sized(keys.mwh, keys.mw) if keys else Battery())[:4]
+    trades = TRADES.index(keys.trades if keys else None)
+    return site, float(plant.capacity_mw), beside_site, *map(float, (*sizes, *battery)), trades
 
 
 def limits_of(

@@ -8,11 +8,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.compute.kernel import kernel
-from gridstake._grid.battery import charge, discharge
+from gridstake._core.compute.kernel import inner, kernel
+from gridstake._grid.battery import catch
 from gridstake._grid.rules import fractional_round_robin, lifo, pro_rata, rota
+from gridstake._grid.study import Trades
+from gridstake._grid.trading import Openings
 
 RULES = ("lifo", "pro_rata", "rota", "frr")
+TRADES: tuple[Trades | None, ...] = (None, "daily", "perfect")
 _LIFO, _PRO_RATA, _ROTA, _FRR = range(4)
 _MOST_ROUNDS = 10_000
 """Two constraints can pass a shrinking overload back and forth for ever. What is left counts as unrelieved."""
@@ -25,11 +28,31 @@ class Fleet(NamedTuple):
 
     site: Integers
     capacity_mw: Floats
+    beside_site: Integers
+    beside_mw: Floats
+    export_mw: Floats
+    """Output above this is cut. It is infinite where none is stated."""
+    rated_mw: Floats
+    """The connection's size: `export_mw`, or else both plants' MW."""
     battery_mw: Floats
     full_mwh: Floats
     """What its battery would deliver from full."""
     initial_mwh: Floats
     round_trip: Floats
+    trades: Integers
+    """The place in `TRADES` of how its battery is run."""
+
+
+class Batteries(NamedTuple):
+    """Those that one pass over the hours runs."""
+
+    owners: Integers
+    """Their generators, in order of connection."""
+    planned_mw: Floats
+    """For each of them that trades, what it adds to its generator's delivery in each hour."""
+    watched: int
+    """A later generator, whose `openings` the pass fills in; or -1."""
+    openings: Openings
 
 
 class Limits(NamedTuple):
@@ -57,21 +80,25 @@ class Turns(NamedTuple):
     rated_mw: Floats
 
     @classmethod
-    def first(cls, capacity_mw: Floats, dust: float) -> Self:
+    def first(cls, rated_mw: Floats, dust: float) -> Self:
         """It is the first generator's turn, and quotas are full."""
-        running, quota, rated_mw = (capacity_mw.reshape(-1, 1).copy() for _ in range(3))
-        return cls(running, np.zeros(1), np.full(1, dust), np.zeros(1), quota, rated_mw)
+        running, quota, renewal = (rated_mw.reshape(-1, 1).copy() for _ in range(3))
+        return cls(running, np.zeros(1), np.full(1, dust), np.zeros(1), quota, renewal)
 
 
 class Totals(NamedTuple):
-    """The first seven are by generator, and the last three by constraint."""
+    """The first nine are by generator, and the last three by constraint."""
 
     generated_mwh: Floats
     curtailed_mwh: Floats
+    over_export_mwh: Floats
+    """The part of `curtailed_mwh` that is above the generator's own `export_mw`."""
+    discharged_mwh: Floats
     recovered_mwh: Floats
+    """What its battery gives out, less the delivery that it holds back."""
     curtailed_earning_mwh: Floats
     """Each hour's energy times the weight of its price."""
-    recovered_earning_mwh: Floats
+    battery_earning_mwh: Floats
     events: Floats
     lost_access_hours: Floats
     by_slot: Floats
@@ -84,7 +111,7 @@ class Totals(NamedTuple):
 
     @classmethod
     def zero(cls, generators: int, constraints: int) -> Self:
-        shapes = [(generators,)] * 7 + [(12 * 24, generators), (constraints, generators)] + [(constraints,)] * 3
+        shapes = [(generators,)] * 9 + [(12 * 24, generators), (constraints, generators)] + [(constraints,)] * 3
         return cls._make(map(np.zeros, shapes))
 
 
@@ -94,7 +121,7 @@ def walk(
     fleet: Fleet,
     limits: Limits,
     turns: Turns,
-    batteries: Integers,
+    batteries: Batteries,
     dust: float,
     output: Floats,
     flow_mw: Floats,
@@ -104,25 +131,28 @@ def walk(
     drawn: Integers,
     totals: Totals,
 ) -> None:
-    """Add each of the `drawn` hours to `totals`.
-
-    `batteries` lists the generators that have one. An overload of no more than `dust` counts as none.
-    """
+    """Add each of the `drawn` hours to `totals`. An overload of no more than `dust` counts as none."""
     generators, constraints = limits.effect.shape
-    site, capacity_mw, effect, own_flow = fleet.site, fleet.capacity_mw, limits.effect, limits.own_flow
+    effect, own_flow = limits.effect, limits.own_flow
     constraint, sign, limit_mw, relief = limits.constraint, limits.sign, limits.limit_mw, limits.relief
     offered, running, cuts = np.empty(generators), np.empty(generators), np.empty(generators)
     flow, last_bound = np.empty(constraints), np.full(constraints, -1)
-    held = fleet.initial_mwh.copy()
+    held, reserved = fleet.initial_mwh.copy(), np.zeros(len(constraint))
 
     for step, hour in enumerate(drawn):
-        now = month[hour]
+        now, over_export = month[hour], False
         for each in range(constraints):
             flow[each] = flow_mw[own_flow[each], hour] if own_flow[each] >= 0 else 0.0
         for generator in range(generators):
-            mw = capacity_mw[generator] * output[site[generator], hour]
-            offered[generator] = running[generator] = mw
+            mw = fleet.capacity_mw[generator] * output[fleet.site[generator], hour]
+            if fleet.beside_mw[generator] > 0:
+                mw += fleet.beside_mw[generator] * output[fleet.beside_site[generator], hour]
+            offered[generator] = mw
             totals.generated_mwh[generator] += mw
+            if mw > fleet.export_mw[generator]:
+                totals.over_export_mwh[generator] += mw - fleet.export_mw[generator]
+                mw, over_export = fleet.export_mw[generator], True
+            running[generator] = mw
             for each in range(constraints):
                 flow[each] += effect[generator, each] * mw
 
@@ -156,19 +186,40 @@ def walk(
 
         if overloaded:
             _count_overloads(limits, now, flow, dust, totals)
-            _count_cuts(capacity_mw, offered, running, dust, weight[hour], slot[hour], totals)
-        for owner in batteries:
-            power_mw, cut = fleet.battery_mw[owner], offered[owner] - running[owner]
-            if cut > dust:
-                full, round_trip = fleet.full_mwh[owner], fleet.round_trip[owner]
-                _, held[owner] = charge(held[owner], cut, power_mw, full, round_trip)
-            elif held[owner] > 0:
-                room = _room(limits, now, flow, owner, capacity_mw[owner] - running[owner])
-                given, held[owner] = discharge(held[owner], room, power_mw)
-                totals.recovered_mwh[owner] += given
-                totals.recovered_earning_mwh[owner] += given * weight[hour]
+        if overloaded or over_export:
+            _count_cuts(fleet.rated_mw, offered, running, dust, weight[hour], slot[hour], totals)
+
+        trader, holding_back = 0, False
+        for owner in batteries.owners:
+            cut = offered[owner] - running[owner] if offered[owner] - running[owner] > dust else 0.0
+            if fleet.trades[owner]:
+                added, trader = batteries.planned_mw[trader, step], trader + 1
+            else:
+                room = fleet.rated_mw[owner] - running[owner]
+                room = _room(limits, now, flow, reserved, owner, 1.0, room) if held[owner] > 0 and cut == 0 else 0.0
+                power_mw, full, round_trip = fleet.battery_mw[owner], fleet.full_mwh[owner], fleet.round_trip[owner]
+                added, held[owner] = catch(held[owner], cut, room, power_mw, full, round_trip)
+            totals.recovered_mwh[owner] += added
+            totals.battery_earning_mwh[owner] += added * weight[hour]
+            if added > 0:
+                totals.discharged_mwh[owner] += added
                 for each in range(constraints):
-                    flow[each] += effect[owner, each] * given
+                    flow[each] += effect[owner, each] * added
+            elif added < 0:
+                # The room that this frees goes to no one, but any that it takes the other way is gone.
+                holding_back = True
+                for direction, index in enumerate(constraint):
+                    reserved[direction] += max(sign[direction] * effect[owner, index] * added, 0.0)
+        if batteries.watched >= 0:
+            owner = batteries.watched
+            found, cut = batteries.openings, offered[owner] - running[owner]
+            room = fleet.rated_mw[owner] - running[owner]
+            found.delivered_mw[step], found.weight[step] = running[owner], weight[hour]
+            found.cut_mw[step] = cut if cut > dust else 0.0
+            found.room_mw[step] = 0.0 if cut > dust else _room(limits, now, flow, reserved, owner, 1.0, room)
+            found.spare_mw[step] = _room(limits, now, flow, reserved, owner, -1.0, running[owner])
+        if holding_back:
+            reserved[:] = 0
 
 
 @kernel
@@ -189,7 +240,7 @@ def _in_turn(
         cuts[generator] -= left[generator, 0]
 
 
-@kernel
+@inner
 def _count_overloads(limits: Limits, month: int, flow: Floats, dust: float, totals: Totals) -> None:
     for direction, index in enumerate(limits.constraint):
         overload = limits.sign[direction] * flow[index] - limits.limit_mw[direction, month]
@@ -198,9 +249,9 @@ def _count_overloads(limits: Limits, month: int, flow: Floats, dust: float, tota
             totals.worst_overload_mw[index] = max(totals.worst_overload_mw[index], overload)
 
 
-@kernel
+@inner
 def _count_cuts(
-    capacity_mw: Floats, offered: Floats, running: Floats, dust: float, weight: float, slot: int, totals: Totals
+    rated_mw: Floats, offered: Floats, running: Floats, dust: float, weight: float, slot: int, totals: Totals
 ) -> None:
     for generator in range(len(offered)):
         cut = offered[generator] - running[generator]
@@ -209,15 +260,18 @@ def _count_cuts(
         totals.by_slot[slot, generator] += cut
         if cut > dust:
             totals.events[generator] += 1
-            totals.lost_access_hours[generator] += 1 - running[generator] / capacity_mw[generator]
+            totals.lost_access_hours[generator] += 1 - running[generator] / rated_mw[generator]
 
 
-@kernel
-def _room(limits: Limits, month: int, flow: Floats, generator: int, room_mw: float) -> float:
-    """As much of `room_mw` as a generator can add within every limit that it adds flow to."""
+@inner
+def _room(
+    limits: Limits, month: int, flow: Floats, reserved: Floats, generator: int, way: float, most_mw: float
+) -> float:
+    """As much of `most_mw` as a generator can add within every limit; or can take away, if `way` is -1."""
     for direction, index in enumerate(limits.constraint):
         sign = limits.sign[direction]
-        effect = sign * limits.effect[generator, index]
+        effect = way * sign * limits.effect[generator, index]
         if effect > 0:
-            room_mw = min(room_mw, (limits.limit_mw[direction, month] - sign * flow[index]) / effect)
-    return max(room_mw, 0.0)
+            left_mw = limits.limit_mw[direction, month] - sign * flow[index] - reserved[direction]
+            most_mw = min(most_mw, left_mw / effect)
+    return max(most_mw, 0.0)

@@ -7,7 +7,7 @@ from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake, mistake_in
-from gridstake._core.slips import FACTOR, PLANT
+from gridstake._core.slips import FACTOR, PLANT, Kind
 from gridstake._series.sources import TimeZone
 from gridstake._series.study import Flow
 
@@ -18,6 +18,8 @@ _MONTHS = range(1, 13)
 _LEAST_ROUND_TRIP = 1e-6
 """Below this, what an hour adds to a battery is lost in the rounding of what it holds."""
 
+STORE = Kind("{} MWh", "Give it in MWh, not kWh", most=200, against="limit")
+Trades = Literal["daily", "perfect"]
 _Megawatts = Annotated[float, Field(ge=-_MOST_MW, le=_MOST_MW)]
 Limit = Annotated[
     Annotated[_Megawatts, Tag("<number>")] | Annotated[dict[str, _Megawatts], Tag("<seasons>")],
@@ -79,10 +81,32 @@ class BatteryKeys(Section):
 
 
 class PlantBattery(BatteryKeys):
-    """A battery behind a generator's meter. It charges only from what is cut."""
+    """A battery behind a generator's meter. It never charges from the grid."""
 
-    mwh: float = Field(ge=0, le=1e7, description="Its size.")
-    mw: float = Field(ge=0, le=_MOST_MW, description="Its power limit either way, on the grid's side.")
+    mwh: Annotated[float, STORE] = Field(ge=0, le=1e7, description="Its size.")
+    mw: Annotated[float, PLANT] = Field(
+        ge=0, le=_MOST_MW, description="Its power limit either way, on the grid's side."
+    )
+    trades: Trades | None = Field(
+        None,
+        description=(
+            "It may also hold back its plant's delivery for a dearer hour: planning `daily`, 48 hours ahead; or with "
+            "`perfect` knowledge of every hour. Unset: it only stores what is cut."
+        ),
+    )
+
+    def resized(self, mwh: float) -> Self:
+        """A battery of `mwh` that lasts as many hours as this one, or two if this one has no size."""
+        if mwh == self.mwh:
+            return self
+        return self.model_copy(update={"mwh": mwh, "mw": mwh * self.mw / self.mwh if self.mwh else mwh / 2})
+
+
+class Beside(Section):
+    """A second plant on a generator's connection."""
+
+    site: str = Field(description="Where it stands: one of the study's `sites`.")
+    capacity_mw: Annotated[float, PLANT] = Field(ge=0, le=_MOST_MW, description="Its rated capacity.")
 
 
 class Plant(Section):
@@ -93,6 +117,17 @@ class Plant(Section):
     site: str | None = Field(None, description="Where it stands: one of the study's `sites`, of any kind.")
     firm: bool = Field(False, description="It is never curtailed.")
     battery: PlantBattery | None = Field(None, description="A battery that stores what is cut, and gives it out later.")
+    beside: Beside | None = Field(None, description="A second plant on the same connection, such as solar by wind.")
+    export_mw: Annotated[float | None, PLANT] = Field(
+        None,
+        gt=0,
+        le=_MOST_MW,
+        description="The connection's own size. Output above it is cut. Unset: both plants' MW.",
+    )
+
+    @property
+    def beside_mw(self) -> float:
+        return self.beside.capacity_mw if self.beside else 0.0
 
 
 class Constraint(Section):

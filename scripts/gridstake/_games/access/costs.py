@@ -1,7 +1,5 @@
 """What the game's stages cost, and how its realisations are shared out among jobs."""
 
-import math
-
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.cost import RECORD_YEARS, Cost, even_ranges
 from gridstake._core.sections import values
@@ -10,17 +8,33 @@ from gridstake._sampling.study import Sampling
 
 _RECORD_HOURS = RECORD_YEARS * HOURS_A_YEAR
 _SECONDS_PER_HOUR, _SECONDS_PER_GENERATOR_HOUR, _SECONDS_PER_EFFECT_HOUR = 5e-8, 2e-8, 1e-9
+_SECONDS_PER_BATTERY_HOUR = {None: 2e-8, "perfect": 7e-8, "daily": 1.1e-7}
 _SECONDS_PER_WEATHER, _SECONDS_PER_ROW = 2e-3, 2e-6
 _MB_PER_VALUE, _MB_PER_ROW, _MB_PER_WEATHER, _DISK_MB_PER_ROW = 8e-6, 3e-4, 0.08, 3e-5
 _JOB_SECONDS, _JOB_ROWS = 60, 1_000_000
 _TIMING_ROWS, _MONTH_HOUR_ROWS = 12 + 24, 12 * 24
 _CURE = "Use fewer sampling.realisations, rules or designs"
+_YEARS_CURE = "Use fewer designs or rules, or give fewer generators a chance of being `built`"
+_YEARS_JOB_SECONDS, _DISK_MB_PER_YEAR_ROW = 15, 1e-4
 
 
-def _run_seconds(access: Access, hours: int) -> float:
-    """For every rule."""
+def _pass_seconds(access: Access, hours: int) -> float:
+    """One pass over the network, and one more for each battery that trades."""
     each = _SECONDS_PER_GENERATOR_HOUR + _SECONDS_PER_EFFECT_HOUR * len(access.constraints)
-    return len(access.rules) * hours * (_SECONDS_PER_HOUR + len(access.generators) * each)
+    traders = sum(1 for generator in access.generators if generator.battery and generator.battery.trades)
+    return (1 + traders) * hours * (_SECONDS_PER_HOUR + len(access.generators) * each)
+
+
+def _plant_seconds(access: Access, hours: int) -> float:
+    """For one of `Access.plants`, with all its batteries."""
+    trades = access.own.battery.trades if access.own.battery else None
+    return (
+        _pass_seconds(access, hours) + len(access.sweeps()["battery_mwh"]) * hours * _SECONDS_PER_BATTERY_HOUR[trades]
+    )
+
+
+def _queues(access: Access) -> int:
+    return min(2 ** sum(chance < 1 for chance in access.chances()), MOST_QUEUES + 1)
 
 
 def _record_mb(access: Access) -> float:
@@ -35,8 +49,11 @@ def chunks(access: Access, sampling: Sampling, sampler: str) -> dict[range, Cost
         hours = _RECORD_HOURS if dated else access.weibull.years * HOURS_A_YEAR
         correlations = len(values(access.weibull.correlation))
         held_mb = 8 * (generators + len(access.flows) + 4) * hours * _MB_PER_VALUE
-    designs = math.prod(map(len, access.designs().values())) if access.candidate else 0
-    seconds = correlations * _SECONDS_PER_WEATHER + (correlations + designs) * _run_seconds(access, hours)
+    designs, each_rule = 0, correlations * _pass_seconds(access, hours)
+    if access.candidate:
+        designs = len(access.designs())
+        each_rule += len(access.plants()) * _plant_seconds(access, hours)
+    seconds = correlations * _SECONDS_PER_WEATHER + len(access.rules) * each_rule
     rows = generators * (_TIMING_ROWS + correlations + len(access.constraints)) + designs + _MONTH_HOUR_ROWS
     rows *= len(access.rules)
     each_mb = rows * _MB_PER_ROW + correlations * _MB_PER_WEATHER
@@ -46,10 +63,24 @@ def chunks(access: Access, sampling: Sampling, sampler: str) -> dict[range, Cost
     }
 
 
-def risk_cost(access: Access) -> Cost:
-    """Each way of building the queue goes through the record twice."""
-    ways = 1 + min(2 ** sum(0 < chance < 1 for chance in access.chances()), MOST_QUEUES)
-    return Cost(2 * ways * _run_seconds(access, _RECORD_HOURS), 200 + _record_mb(access), cure=_CURE)
+def year_chunks(access: Access) -> dict[range, Cost]:
+    """By places in `Access.plants`. Each goes through the record whole, year by year, and again in better weather."""
+    cases, plants = 1 + len(access.rules) * _queues(access), len(access.plants())
+    seconds = cases * _plant_seconds(access, 3 * _RECORD_HOURS)
+    disk_mb = _year_rows(access) / plants * _DISK_MB_PER_YEAR_ROW
+    return {
+        part: Cost(len(part) * seconds, 200 + _record_mb(access), len(part) * disk_mb, cure=_YEARS_CURE)
+        for part in even_ranges(plants, _YEARS_JOB_SECONDS / seconds)
+    }
+
+
+def _year_rows(access: Access) -> int:
+    return len(access.designs()) * (1 + len(access.rules) * _queues(access)) * (1 + 2 * RECORD_YEARS)
+
+
+def decision_cost(access: Access) -> Cost:
+    rows = _year_rows(access)
+    return Cost(1 + rows * _SECONDS_PER_ROW, 300 + rows * _MB_PER_ROW, cure=_YEARS_CURE)
 
 
 def summary_cost(drawn: Cost) -> Cost:

@@ -10,12 +10,15 @@ TOTALS = (
     *ENERGY,
     tables.RECOVERED,
     Column("curtailed_earning_mwh", "number", "MWh a year", "Output cut, with each hour weighed by its price."),
-    Column("recovered_earning_mwh", "number", "MWh a year", "The same for what its battery gives out."),
+    tables.BATTERY_EARNING,
+    Column("discharged_mwh", "number", "MWh a year", "What its battery gives out."),
     tables.EVENTS,
     tables.LOST_ACCESS,
 )
 _LOST = ENERGY[1]
-_POSITION = Column("position", "integer", "", "The constraint's place in the order of relief, from 1.")
+_POSITION = Column(
+    "position", "integer", "", "The constraint's place in the order of relief, from 1; or 0 for `export_mw`."
+)
 
 
 def _drawn(name: str, meaning: str, *columns: Column, keys: tuple[Column, ...] = CASE) -> Table:
@@ -29,10 +32,7 @@ WINDS = _drawn("winds", "The wind that each generator met", PLACE, *tables.WIND,
 CONSTRAINTS = _drawn("constraints", "How often each constraint binds", _POSITION, *tables.STRESS)
 CAUSES = _drawn("causes", "Each generator's loss for each constraint", PLACE, _POSITION, _LOST)
 MONTH_HOUR = _drawn("month_hour", "The loss by month and hour", *tables.MONTH_AND_HOUR, _LOST)
-DESIGNS = _drawn("designs", "The candidate's energy in each design", *tables.DESIGN, *TOTALS)
+DESIGNS = _drawn("designs", "The candidate's energy in each design", *tables.DESIGN, *tables.DESIGN_ENERGY)
 
 HOURS = Table("used_hours", f"{WORK}/access/hours.parquet", "The hours of the record that the game uses.", (TIME,))
-RISK = Table("drawn_risk", f"{WORK}/access/risk.parquet", "`access_risk` at a price level of 1.", tables.RISK.columns)
-
-
 DRAWN = (LOSSES, TIMING, WINDS, CONSTRAINTS, CAUSES, MONTH_HOUR, DESIGNS)

@@ -9,6 +9,9 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import SEASONS, slot
 from gridstake._core.errors import GridstakeError, counted, listing, warn
+from gridstake._core.store.tables import Tables
+from gridstake._finance.study import Finance
+from gridstake._finance.terms import Terms
 from gridstake._games.access.study import DEMAND_SERIES, Access
 from gridstake._grid.hours import Hours, doubt_months
 from gridstake._series.doubts import doubt_seasons
@@ -88,7 +91,7 @@ def shear(series: pl.DataFrame, turbine: Turbine) -> dict[str, float]:
 def recorded_hours(
     record: Record, access: Access, time: pl.Series, *, priced: bool, shears: Mapping[str, float]
 ) -> tuple[Hours, list[int]]:
-    """The arrays, with wind for the sites in `shears`; and each generator's site among them."""
+    """The arrays, with wind for the sites in `shears`; and the row of each of `access.series`."""
     sites = {name: row for row, name in enumerate(dict.fromkeys(access.series))}
     output = np.empty((len(sites), len(time)))
     for name, row in sites.items():
@@ -96,6 +99,13 @@ def recorded_hours(
     winds = [record.values(time, name, WIND_KN) * shears[name] if name in shears else None for name in sites]
     hours = Hours.of(time, access.timezone, _flows(record, access, time))._replace(output=output, wind_ms=winds)
     return hours._replace(weight=record.weights(time)) if priced else hours, [sites[name] for name in access.series]
+
+
+def price_level(tables: Tables, access: Access, finance: Finance | None) -> float:
+    """The section's price of a MWh: as stated, or the level equal of a price curve, or the mean of the price series."""
+    if finance and finance.price_curve:
+        return Terms.of(access.terms_of(finance), None).level
+    return access.price_per_mwh or Record.of(tables).price_level()
 
 
 def wind_pair(record: Record, access: Access, time: pl.Series) -> pl.DataFrame:
@@ -141,7 +151,7 @@ def _profile(time: pl.Series, demand: pl.DataFrame) -> tuple[pl.Series, Floats]:
 
 def own_winds(record: Record, access: Access, time: pl.Series, shears: Mapping[str, float]) -> Iterator[pl.DataFrame]:
     """The rows of `access_hourly`, a generator at a time."""
-    for generator, name in zip(access.generators, access.series, strict=True):
+    for generator, name in zip(access.generators, access.series, strict=False):
         if generator.wind:
             hub_ms = record.values(time, name, WIND_KN) * shears[name]
             rows = record.at(time, name).rename({"value": "output"})
@@ -156,6 +166,6 @@ def limits(record: Record, access: Access, time: pl.Series) -> pl.DataFrame:
 
 def own_quality(quality: pl.DataFrame, access: Access) -> pl.DataFrame:
     """The rows of `access_quality`, from those of every series."""
-    pairs = zip(access.generators, access.series, strict=True)
+    pairs = zip(access.generators, access.series, strict=False)
     sources = {f"wind of {each.name}": name for each, name in pairs if each.wind} | {"demand": DEMAND_SERIES}
     return pl.concat(quality.filter(source=name).with_columns(source=pl.lit(label)) for label, name in sources.items())

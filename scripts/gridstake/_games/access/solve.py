@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from gridstake._core.cost import Cost, label
 from gridstake._core.stage import Products, Task, stage
+from gridstake._finance.study import Finance
 from gridstake._games.access import costs, drawn
 from gridstake._games.access import tables as made
 from gridstake._games.access.study import Access
@@ -39,8 +40,23 @@ def solve(access: Access, basis: Basis, record: Task | None) -> list[Task]:
             for numbers, cost in costs.chunks(access, sampling, method).items()
         ]
     sampled = access.weibull or access.record_samplers(basis) != ["historic"]
-    summed = summary([*read, *tasks], access.without("currency"), sampling.realisations if sampled else None)
-    return [*tasks, summed.sized(costs.summary_cost(Cost.total(task.cost for task in tasks)))]
+    priced = access.without("currency", "flow_error")
+    summed = summary([*read, *tasks], priced, basis.finance, sampling.realisations if sampled else None)
+    tasks.append(summed.sized(costs.summary_cost(Cost.total(task.cost for task in tasks))))
+    if record and access.on_record and access.candidate:
+        tasks += _decision(access, basis, [record, tasks[0]])
+    return tasks
+
+
+def _decision(access: Access, basis: Basis, read: list[Task]) -> list[Task]:
+    energy, uses = access.without_money().without("weibull"), access.uses(basis)
+    assert uses
+    parts = [
+        years(read, energy, uses, basis.seed, plants).sized(cost, label(plants))
+        for plants, cost in costs.year_chunks(access).items()
+    ]
+    decided = decision([*read, *parts], access.without("currency", "flow_error"), basis.finance, basis.risk or Risk())
+    return [*parts, decided.sized(costs.decision_cost(access))]
 
 
 def _on_record(access: Access, basis: Basis, record: Task) -> list[Task]:
@@ -58,9 +74,6 @@ def _on_record(access: Access, basis: Basis, record: Task) -> list[Task]:
         for sampler in access.record_samplers(basis)
         for numbers, cost in costs.chunks(access, basis.sampling, sampler).items()
     ]
-    if access.candidate:
-        unsure = (basis.risk or Risk()).without("capex")
-        tasks.append(risk([record, used], energy, uses, unsure, basis.seed).sized(costs.risk_cost(access)))
     return [used, *tasks]
 
 
@@ -116,26 +129,36 @@ def on_weibull(
     return compare(weathers, access, list(range(len(curves))), seed).items()
 
 
-@stage(drawn.RISK)
-def risk(tables: "Tables", access: Access, uses: Uses, unsure: Risk, seed: int) -> Products:
-    """Run the candidate through each whole year of the record, and give its losses a band for the years to come."""
-    from gridstake._games.access.model.risk import candidate_risk
+@stage(made.YEARS)
+def years(tables: "Tables", access: Access, uses: Uses, seed: int, plants: range) -> Products:
+    """Run some of the candidate's designs through the record, for each way in which the queue may be built."""
+    from gridstake._games.access.model.designs import design_years
     from gridstake._games.access.record import recorded_hours
     from gridstake._series.record import Record
 
     time = tables.read(drawn.HOURS)["time"]
     hourly, sites = recorded_hours(Record.of(tables), access, time, priced=PRICE in uses.others, shears={})
-    yield drawn.RISK, candidate_risk(time, hourly, access, sites, unsure, seed)
+    some = access.plants()[plants.start : plants.stop]
+    return ((made.YEARS, rows) for rows in design_years(time, hourly, access, sites, some, seed))
 
 
-@stage(*made.COMPARISON, *made.CONNECTION, made.CANDIDATE, made.RISK)
-def summary(tables: "Tables", access: Access, realisations: int | None) -> Products:
+@stage(*made.DECISION)
+def decision(tables: "Tables", access: Access, finance: Finance | None, risk: Risk) -> Products:
+    """Give the candidate's losses a band for the years to come and, if it has costs, value each design."""
+    from gridstake._games.access.decision.assess import assess
+    from gridstake._games.access.record import price_level
+
+    return assess(tables.read(made.YEARS), access, finance, price_level(tables, access, finance), risk)
+
+
+@stage(*made.COMPARISON, *made.CONNECTION, made.CANDIDATE)
+def summary(tables: "Tables", access: Access, finance: Finance | None, realisations: int | None) -> Products:
     """Price each generator's loss, measure fairness, and summarise both over the realisations."""
+    from gridstake._games.access.record import price_level
     from gridstake._games.access.summary import summarise
     from gridstake._sampling.diagnostics import warn_if_few
-    from gridstake._series.record import Record
 
     if realisations:
         warn_if_few(realisations)
-    with tables.database(*filter(tables.has, (*drawn.DRAWN, drawn.RISK))) as database:
-        yield from summarise(database, access, access.price_per_mwh or Record.of(tables).price_level())
+    with tables.database(*filter(tables.has, drawn.DRAWN)) as database:
+        yield from summarise(database, access, price_level(tables, access, finance))

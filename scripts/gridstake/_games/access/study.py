@@ -1,5 +1,6 @@
 """The `access` section. With `weibull: {}` and nothing else, it is the published comparison."""
 
+import itertools
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
@@ -7,8 +8,8 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake, mistake_in
-from gridstake._finance.study import Financed, currency_key
-from gridstake._games.access.parts import Candidate, Generator, Weibull
+from gridstake._finance.study import MOST_YEARS, Financed, Fraction, OwnFinance, currency_key
+from gridstake._games.access.parts import Candidate, CandidateCosts, Design, Generator, Weibull, refuse_costs
 from gridstake._games.game import GameSection
 from gridstake._grid.study import Constrained, Constraint
 from gridstake._series.study import PRICE, Demand, Feed, Uses, Wind
@@ -48,12 +49,30 @@ class Access(Financed, Constrained, GameSection):
     caveat: str | None = Field(
         None, max_length=2000, description="A warning about the inputs, which the report and every table then carry."
     )
+    flow_error: float | None = Field(
+        None,
+        gt=1,
+        le=1000,
+        description="Where flows are only approximate: by how many times such flows have misjudged a loss. The "
+        "report's headline then says so.",
+    )
     weibull: Weibull | None = Field(
         None, description="Runs the comparison on the paper's synthetic wind, as well as on any record."
     )
     max_gap_hours: int = _shared(Wind, "max_gap_hours")
     resolution_kn: float = _shared(Wind, "resolution_kn")
     currency: str = currency_key()
+    horizon_years: float = Field(
+        25, ge=1, le=MOST_YEARS, description="The candidate's life. Unset: `finance`'s, or 25."
+    )
+    discount_rate: Fraction = Field(
+        0.06, description="The real rate, as a fraction a year. Unset: `finance`'s, or 0.06."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_costs(cls, given: Any) -> Any:
+        return refuse_costs(given)
 
     @model_validator(mode="before")
     @classmethod
@@ -105,24 +124,38 @@ class Access(Financed, Constrained, GameSection):
 
     @model_validator(mode="after")
     def _check_candidate(self) -> Self:
-        if self.candidate and (name := self.candidate.generator) not in self.names:
+        if not self.candidate:
+            return self
+        if (name := self.candidate.generator) not in self.names:
             problem = f"there is no generator named '{name}'. {suggestion(name, self.names)}"
             raise mistake_in(("candidate",), "generator", problem)
-        if self.candidate and (place := max(self.candidate.tried("place"), default=0)) > len(self.generators):
+        if (place := max(self.candidate.listed("place"), default=0)) > len(self.generators):
             problem = f"{place:g} is past the end of the queue. Give places from 1 to {len(self.generators)}."
             raise mistake_in(("candidate",), "place", problem)
+        if any(self.candidate.listed("beside_mw")) and not self.own.beside:
+            problem = f"'{name}' has no second plant to resize. Give it `beside: {{site: NAME, capacity_mw: 0}}`."
+            raise mistake_in(("candidate",), "beside_mw", problem)
+        return self
+
+    @model_validator(mode="after")
+    def _check_costs(self) -> Self:
+        if not self.costs:
+            return self
+        if not self.on_record:
+            problem = "a design is valued on real hours, not Weibull wind. Give each generator a `site` or `wind`."
+            raise mistake_in(("candidate",), "costs", problem)
+        for size, key, example in (
+            ("beside_mw", "beside", "capex_per_kw"),
+            ("battery_mwh", "battery", "capex_per_kwh"),
+        ):
+            if any(self.sweeps()[size]) and not getattr(self.costs, key):
+                problem = f"some designs have a `{key}`, which would come free. Add `{key}: {{{example}: ...}}`."
+                raise mistake_in(("candidate",), "costs", problem)
         return self
 
     def within(self, basis: Basis) -> Self:
         for index, generator in enumerate(self.generators):
-            if generator.site is None:
-                continue
-            if (site := basis.all_sites.get(generator.site)) is None:
-                cure = suggestion(generator.site, basis.all_sites) if basis.all_sites else "Add it under `sites`."
-                problem = f"no section defines a site named '{generator.site}'. {cure}"
-                raise mistake_in(("generators", index), "site", problem)
-            if self.weibull and not site.wind:
-                raise mistake("weibull", f"this draws wind, and '{generator.name}' is not at a wind site. Remove it.")
+            self._check_generator(generator, ("generators", index), basis)
         for name in (feed.name for feed in self.feeds(basis) if feed.name in basis.all_sites):
             raise ValueError(f"the record keeps the name '{name}' for a series of this section. Rename that site.")
 
@@ -133,11 +166,33 @@ class Access(Financed, Constrained, GameSection):
                     "rules", f"`{others[0]}` needs a single constraint with every effect 1. Use `lifo` or `pro_rata`."
                 )
             settled["rules"] = _NETWORK_RULES
-        return self.under(basis.finance, has_series=basis.price is not None).model_copy(update=settled)
+        section = self.under(basis.finance, has_series=basis.price is not None).model_copy(update=settled)
+        if self.costs:
+            section.check_terms(basis.finance, section.players())
+            if section.terms_of(basis.finance, self.costs).price_curve and self.own.price_per_mwh is not None:
+                problem = "`finance.price_curve` sets the candidate's price level too. Remove one."
+                raise mistake_in(("generators", self.names.index(self.own.name)), "price_per_mwh", problem)
+        return section
+
+    def _check_generator(self, generator: Generator, place: tuple[str, int], basis: Basis) -> None:
+        for keys, plant in ((place, generator), ((*place, "beside"), generator.beside)):
+            if plant and plant.site is not None and plant.site not in basis.all_sites:
+                cure = suggestion(plant.site, basis.all_sites) if basis.all_sites else "Add it under `sites`."
+                raise mistake_in(keys, "site", f"no section defines a site named '{plant.site}'. {cure}")
+        if self.weibull and generator.site is not None and not basis.all_sites[generator.site].wind:
+            raise mistake("weibull", f"this draws wind, and '{generator.name}' is not at a wind site. Remove it.")
+        if self.weibull and generator.beside:
+            raise mistake(
+                "weibull", f"this draws one wind for each generator, and '{generator.name}' is two. Remove it."
+            )
+        if generator.battery and generator.battery.trades and not (basis.price and self.on_record):
+            cure = "Give each generator a `site`" if basis.price else "Add `price: {files: ...}` to the study"
+            problem = f"a battery can only trade on hourly prices. {cure}, or remove `trades`."
+            raise mistake_in((*place, "battery"), "trades", problem)
 
     def feeds(self, basis: Basis) -> list[Feed]:
         found: dict[str, Feed] = {}
-        for index, (generator, name) in enumerate(zip(self.generators, self.series, strict=True)):
+        for index, (generator, name) in enumerate(zip(self.generators, self.series, strict=False)):
             if generator.wind and name not in found:
                 found[name] = Feed(
                     name=name,
@@ -154,7 +209,7 @@ class Access(Financed, Constrained, GameSection):
 
     def uses(self, basis: Basis) -> Uses | None:
         """Flows are left out: `short_flows` settles what happens where one lacks hours."""
-        others = (*[DEMAND_SERIES] * bool(self.demand), *[PRICE] * bool(basis.price))
+        others = tuple(name for name, keys in ((DEMAND_SERIES, self.demand), (PRICE, basis.price)) if keys)
         return Uses(sites=tuple(dict.fromkeys(self.series)), others=others) if self.on_record else None
 
     @property
@@ -163,13 +218,13 @@ class Access(Financed, Constrained, GameSection):
 
     @property
     def series(self) -> list[str]:
-        """The name in the record of each generator's output. Generators with the same files share a series."""
+        """The name in the record of each generator's output, and then of each `beside`. The same files share one."""
         named: dict[object, str] = {}
         series = []
         for index, generator in enumerate(self.generators):
             files = generator.wind, index % 2 if generator.wind and generator.wind.synthetic else None
             series.append(generator.site or named.setdefault(files, f"access: wind of {generator.name}"))
-        return series
+        return series + [each.beside.site for each in self.generators if each.beside]
 
     @property
     def all_constraints(self) -> tuple[Constraint, ...]:
@@ -195,12 +250,38 @@ class Access(Financed, Constrained, GameSection):
     @property
     def is_connection(self) -> bool:
         """The section goes beyond the paper's queue, in which everyone is built, can be cut and meets one limit."""
-        special = any(generator.firm or generator.built < 1 or generator.battery for generator in self.generators)
+        special = any(g.firm or g.built < 1 or g.battery or g.beside or g.export_mw for g in self.generators)
         return bool(self.constraints or self.candidate or special)
 
     @property
     def candidate_index(self) -> int | None:
         return self.names.index(self.candidate.generator) if self.candidate else None
+
+    @property
+    def own(self) -> Generator:
+        """The candidate, as the queue lists it."""
+        assert self.candidate_index is not None
+        return self.generators[self.candidate_index]
+
+    @property
+    def costs(self) -> CandidateCosts | None:
+        return self.candidate.costs if self.candidate else None
+
+    @property
+    def life_years(self) -> float | None:
+        return self.horizon_years if self.costs else None
+
+    def players(self) -> dict[str, OwnFinance | None]:
+        return {"candidate.costs": self.costs} if self.costs else {}
+
+    def risks(self) -> tuple[str, ...]:
+        if not (self.candidate and self.on_record):
+            return ()
+        return ("energy", "price", "capex") if self.costs else ("energy", "price")
+
+    def doubts(self, basis: Basis) -> Iterator[str]:
+        if not self.costs and basis.finance and basis.finance.model_fields_set - {"currency", "price_curve"}:
+            yield "access: without `candidate.costs` nothing is valued, so lost revenue is before tax and `finance`."
 
     def record_samplers(self, basis: Basis) -> list[str]:
         """The study's samplers that can serve. If that leaves none, blocks takes their place."""
@@ -225,24 +306,35 @@ class Access(Financed, Constrained, GameSection):
     def without_money(self) -> Self:
         """Without the keys that change no one's energy."""
         generators = tuple(generator.without("price_per_mwh") for generator in self.generators)
-        return self.without("price_per_mwh", "currency", "caveat").model_copy(update={"generators": generators})
+        energy = self.without("price_per_mwh", "currency", "horizon_years", "discount_rate", "caveat", "flow_error")
+        candidate = self.candidate and self.candidate.without("costs")
+        return energy.model_copy(update={"generators": generators, "candidate": candidate})
 
     def chances(self) -> list[float]:
         """The chance that each generator is built."""
         candidate = self.candidate_index
         return [1 if index == candidate else each.built for index, each in enumerate(self.generators)]
 
-    def designs(self) -> dict[str, list[float]]:
-        """The candidate's values to try for each key, rising, with its own among them."""
+    def sweeps(self) -> dict[str, list[float]]:
+        """The candidate's values for each field of `Design`, rising, with its own among them."""
         assert self.candidate
-        return {key: sorted({own, *self.candidate.tried(key)}) for key, own in self.offer().items()}
+        return {key: sorted({own, *self.candidate.listed(key)}) for key, own in self.offer()._asdict().items()}
 
-    def offer(self) -> dict[str, float]:
+    def designs(self) -> list[Design]:
+        return list(map(Design._make, itertools.product(*self.sweeps().values())))
+
+    def plants(self) -> list[list[Design]]:
+        """The designs, in sets that differ only in their battery. That changes no cut, so they share a pass."""
+        found: dict[Design, list[Design]] = {}
+        for design in self.designs():
+            found.setdefault(design._replace(battery_mwh=0), []).append(design)
+        return list(found.values())
+
+    def offer(self) -> Design:
         """The candidate's own design."""
-        assert self.candidate_index is not None
-        own = self.generators[self.candidate_index]
-        battery_mwh = own.battery.mwh if own.battery else 0.0
-        return {"capacity_mw": own.capacity_mw, "battery_mwh": battery_mwh, "place": self.candidate_index + 1}
+        own = self.own
+        place = self.names.index(own.name) + 1
+        return Design(own.capacity_mw, own.beside_mw, own.battery.mwh if own.battery else 0.0, place)
 
     def prices(self, level: float) -> list[float]:
         """What each generator is paid for a MWh on average, given the section's `level`."""

@@ -10,7 +10,7 @@ from gridstake._core.errors import listing, warn
 from gridstake._core.store.database import Database
 from gridstake._core.table import Table
 from gridstake._games.access.study import Access
-from gridstake._games.access.tables import CANDIDATE, COMPARISON, CONNECTION, CONSTRAINTS, OUTCOMES, RISK
+from gridstake._games.access.tables import CANDIDATE, COMPARISON, CONNECTION, CONSTRAINTS, OUTCOMES, OVER_EXPORT
 
 _SQL = Path(__file__).with_name("sql")
 
@@ -21,13 +21,20 @@ def summarise(database: Database, access: Access, price_level: float) -> Iterato
         warn(access.caveat)
     prices, index = access.prices(price_level), access.candidate_index
     capacities = [generator.capacity_mw for generator in access.generators]
-    generators = pl.DataFrame({"generator": access.names, "capacity_mw": capacities, "price_per_mwh": prices})
-    database.load("generators", generators.with_row_index("place", 1))
-    names = pl.DataFrame({"constraint": [constraint.name for constraint in access.all_constraints]})
-    database.load("constraints", names.with_row_index("position", 1))
+    batteries = (generator.battery for generator in access.generators)
+    generators = {
+        "generator": access.names,
+        "capacity_mw": capacities,
+        "plant_mw": (plant_mw := [generator.capacity_mw + generator.beside_mw for generator in access.generators]),
+        "full_mwh": [each.sized(each.mwh, each.mw).full_mwh if each else 0.0 for each in batteries],
+        "price_per_mwh": prices,
+    }
+    database.load("generators", pl.DataFrame(generators, strict=False).with_row_index("place", 1))
+    names = pl.DataFrame({"constraint": [OVER_EXPORT, *(constraint.name for constraint in access.all_constraints)]})
+    database.load("constraints", names.with_row_index("position"))
     wanted = [*COMPARISON, *CONNECTION] if access.is_connection else [*COMPARISON]
     if access.candidate:
-        wanted += [CANDIDATE, RISK] if access.on_record else [CANDIDATE]
+        wanted.append(CANDIDATE)
     for table in wanted:
         rows = database.query(
             _SQL / f"{table.name.removeprefix('access_')}.sql",
@@ -39,7 +46,7 @@ def summarise(database: Database, access: Access, price_level: float) -> Iterato
             key = "constraints" if access.constraints else "demand.peak_mw" if access.demand else "limit_mw"
             warn(
                 "access: no one is ever curtailed, so the rules cannot differ. The generators have "
-                f"{sum(capacities):g} MW; check `{key}`."
+                f"{sum(plant_mw):g} MW; check `{key}`."
             )
         if table is CONSTRAINTS and (over := rows.filter(pl.col("unrelieved_hours") > 0)).height:
             overloaded = listing(f"'{name}'" for name in over["constraint"].unique(maintain_order=True))

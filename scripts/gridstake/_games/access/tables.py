@@ -7,6 +7,8 @@ from gridstake._sampling.tables import REALISATION
 from gridstake._series.tables import QUALITY as SITE_QUALITY
 from gridstake._series.tables import TIME
 
+OVER_EXPORT = "export_mw"
+"""The cause of a cut that is for a generator's own connection."""
 WEATHER = (
     Column("sampler", "text", "", "The sampler of the record; or `mixture` or `copula` on Weibull wind."),
     Column("correlation", "number", "", "The correlation aimed at; null on the record.", nullable=True),
@@ -17,15 +19,20 @@ _NAME = Column("generator", "text", "", "The generator's name.")
 _GENERATOR = (PLACE, _NAME, Column("capacity_mw", "number", "MW", "Its rated capacity."))
 ENERGY = (
     Column("generated_mwh", "number", "MWh a year", "Output before curtailment."),
-    Column("curtailed_mwh", "number", "MWh a year", "Output cut, before any battery."),
+    Column(
+        "curtailed_mwh", "number", "MWh a year", "Output cut, for the network or for `export_mw`, before any battery."
+    ),
 )
 EVENTS = Column("events", "number", "hours a year", "Hours in which the generator is curtailed.")
-RECOVERED = Column("recovered_mwh", "number", "MWh a year", "What its battery gives out.")
+RECOVERED = Column("recovered_mwh", "number", "MWh a year", "What its battery gives out, less delivery held back.")
+BATTERY_EARNING = Column(
+    "battery_earning_mwh", "number", "MWh a year", "What its battery adds, with each hour weighted by its price."
+)
 LOST_ACCESS = Column(
     "lost_access_hours",
     "number",
     "hours a year",
-    "Over the hours in which it is cut, the sum of (capacity - delivery) / capacity.",
+    "Over the hours in which it is cut, the sum of 1 - delivery / the connection's MW.",
 )
 BUILT = Column("built", "flag", "", "It is built in this realisation. If not, all its figures are 0.")
 CONSTRAINT = Column("constraint", "text", "", "The constraint's name; `limit` or `demand` where there is no list.")
@@ -37,14 +44,18 @@ STRESS = (
 MONTH_AND_HOUR = (Column("month", "integer", "", "1 to 12."), Column("hour", "integer", "UTC", "0 to 23."))
 DESIGN = (
     Column("capacity_mw", "number", "MW", "The candidate's capacity."),
+    Column("beside_mw", "number", "MW", "That of the plant beside it."),
     Column("battery_mwh", "number", "MWh", "The size of its battery."),
     Column("battery_mw", "number", "MW", "That battery's power."),
     PLACE,
 )
+_CYCLES = Column("battery_cycles", "number", "a year", "What its battery gives out, over what it gives from full.")
 _LOSS = (
     Column("curtailed_share", "number", "fraction", "Output lost over output; 0 where there is none."),
     Column("lost_revenue", "number", "money a year", "Output cut, at each hour's price, less what a battery earns."),
-    Column("uncurtailed_capacity_factor", "number", "fraction", "Mean output over capacity, before curtailment."),
+    Column(
+        "uncurtailed_capacity_factor", "number", "fraction", "Mean output over both plants' MW, before curtailment."
+    ),
     Column("capacity_factor", "number", "fraction", "The same after it, with what a battery gives out."),
 )
 WIND = (
@@ -79,6 +90,8 @@ OUTCOMES = Table(
         Column("recovered_revenue", "number", "money a year", "What that earns."),
         BUILT,
         LOST_ACCESS,
+        BATTERY_EARNING,
+        _CYCLES,
     ),
 )
 BANDS = Table(
@@ -162,7 +175,7 @@ CAUSES = Table(
     "access_causes",
     "access/causes.parquet",
     "What each generator loses for each constraint: the mean over the realisations in which it is built. A pair with "
-    "no loss has no row.",
+    "no loss has no row. Output above the generator's own `export_mw` has that as its constraint.",
     (*CASE, PLACE, _NAME, CONSTRAINT, ENERGY[1]),
 )
 MONTH_HOUR = Table(
@@ -175,7 +188,7 @@ MONTH_HOUR = Table(
 CANDIDATE = Table(
     "access_candidate",
     "access/candidate.parquet",
-    "The candidate's outcome in each design, over the realisations.",
+    "The candidate's outcome in each design, over the realisations. The report's figures are in `access_designs`.",
     (
         *CASE,
         *DESIGN,
@@ -204,12 +217,69 @@ RISK = Table(
             "`curtailed_mwh`, `curtailed_share`, `delivered_mwh`, `lost_revenue` or `lost_access_hours`.",
         ),
         Column("record_years", "integer", "years", "The whole years of record that it rests on."),
-        Column("mean", "number", "the quantity's", "The mean of those years."),
+        Column("mean", "number", "the quantity's", "The mean of those years; with `costs`, of the whole record."),
         Column("p10", "number", "the quantity's", "There is one chance in ten of less."),
         Column("p50", "number", "the quantity's", "The median."),
         Column("p90", "number", "the quantity's", "There is one chance in ten of more."),
     ),
 )
+_CONNECTION = Column("connection", "text", "", "`offered`; or `firm`, with nothing cut for the network.")
+_DELIVERED = Column("delivered_mwh", "number", "MWh a year", "Output less cuts, with what its battery adds.")
+_EARNING = Column("earning_mwh", "number", "MWh a year", "The same, with each hour weighted by its price.")
+DESIGN_ENERGY = (
+    *ENERGY,
+    Column("over_export_mwh", "number", "MWh a year", "The part of that which is above `export_mw`."),
+    RECOVERED,
+    _DELIVERED,
+    _EARNING,
+    Column("unpaid_mwh", "number", "MWh a year", "Delivered in hours whose price is 0 or less."),
+    Column("curtailed_earning_mwh", "number", "MWh a year", "Output cut, with each hour weighted by its price."),
+    BATTERY_EARNING,
+    _CYCLES,
+    EVENTS,
+    LOST_ACCESS,
+)
+YEARS = Table(
+    "access_years",
+    "access/years/*.parquet",
+    "The candidate's energy in each design, over the whole record and in each whole year of it, for each way in which "
+    "the queue may be built. It holds no money, and is all that `gridstake ask` reads.",
+    (
+        replace(CASE[2], meaning="The rule. Null for a firm connection, where it makes no difference.", nullable=True),
+        Column("queue", "integer", "", "Numbers the way of building the queue. In 0, everyone is built."),
+        Column("chance", "number", "fraction", "How likely that way is."),
+        Column("weather", "text", "", "`record`; `actual`, for one year; or `better`, for it with more wind and sun."),
+        Column("year", "integer", "", "The year in which it starts. Null for the whole record.", nullable=True),
+        *DESIGN,
+        *DESIGN_ENERGY,
+    ),
+)
+DESIGNS = Table(
+    "access_designs",
+    "access/designs.parquet",
+    "What the candidate can expect in each design, as offered: the mean of `access_risk`, with the queue as likely.",
+    (CASE[2], *DESIGN, *DESIGN_ENERGY, *_LOSS[:2]),
+)
+VALUE = Table(
+    "access_value",
+    "access/value.parquet",
+    "What each design is worth, on the record's sums and over the ways in which the queue may be built.",
+    (
+        CASE[2],
+        _CONNECTION,
+        *DESIGN,
+        _DELIVERED,
+        _EARNING,
+        Column("outlay", "number", "money", "What is paid at the start."),
+        Column("npv", "number", "money", "The project's NPV, after any tax."),
+        Column("irr", "number", "fraction a year", "Its nominal IRR. Null if no rate repays it.", nullable=True),
+        Column("npv_p10", "number", "money", "One chance in ten of less. Null with no whole year.", nullable=True),
+        Column("npv_p90", "number", "money", "One chance in ten of more.", nullable=True),
+        Column("chance_of_loss", "number", "fraction", "The chance of an NPV below 0.", nullable=True),
+        Column("break_even_price", "number", "money per MWh", "The level real price for an NPV of 0.", nullable=True),
+    ),
+)
 COMPARISON = (OUTCOMES, BANDS, FAIRNESS, FAIRNESS_BANDS, TIMING, WINDS)
 CONNECTION = (CONSTRAINTS, CAUSES, MONTH_HOUR)
-TABLES = (*COMPARISON, HOURLY, LIMITS, QUALITY, *CONNECTION, CANDIDATE, RISK)
+DECISION = (RISK, DESIGNS, VALUE)
+TABLES = (*COMPARISON, HOURLY, LIMITS, QUALITY, *CONNECTION, CANDIDATE, YEARS, *DECISION)

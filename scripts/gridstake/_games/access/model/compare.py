@@ -1,6 +1,5 @@
 """Runs every rule, and every design of the candidate, on the same weather. The rows hold no money."""
 
-import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -13,11 +12,11 @@ from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.sections import values
 from gridstake._core.table import Table
 from gridstake._games.access import drawn as tables
-from gridstake._games.access.model.queue import queue_of, resized
+from gridstake._games.access.model.designs import design_energies
+from gridstake._games.access.model.queue import queue_of
 from gridstake._games.access.model.weather import Weather, who_is_built
 from gridstake._games.access.study import Access
 from gridstake._grid.hours import HOURS, MONTHS, by_period, years_held
-from gridstake._grid.queue import Queue
 from gridstake._grid.relief import Totals
 
 _SCANT = 0.1
@@ -27,19 +26,19 @@ _Columns = dict[str, np.ndarray]
 
 
 def compare(weathers: Iterable[Weather], access: Access, sites: list[int], seed: int) -> dict[Table, pl.DataFrame]:
-    """The rows of each `drawn_*` table. `sites` has each generator's row of the weather's output.
+    """The rows of each `drawn_*` table. `sites` has the row of the weather's output for each of `access.series`.
 
     For Weibull wind, all but losses and winds are kept for the highest correlation alone.
     """
     whole, chances = queue_of(access, sites), access.chances()
     detailed = (None, access.weibull and values(access.weibull.correlation)[-1])
-    found = defaultdict(list)
+    found, plants = defaultdict(list), access.plants() if access.candidate else []
     for weather in weathers:
         everyone = weather.sampler == "historic"
-        built = np.ones(len(sites), dtype=bool) if everyone else who_is_built(chances, seed, weather.realisation)
+        built = np.ones(len(chances), dtype=bool) if everyone else who_is_built(chances, seed, weather.realisation)
         queue, case = whole.only(built), (weather.sampler, weather.correlation, weather.realisation)
         years = years_held(weather.hours.slot[weather.drawn])
-        found[tables.WINDS].append(((*case, ""), _winds(weather, sites)))
+        found[tables.WINDS].append(((*case, ""), _winds(weather, sites[: len(chances)])))
         for rule in access.rules:
             totals = queue.run(rule, weather.hours, weather.drawn)
             parts = {tables.LOSSES: {"place": _places(built), "built": built, **_a_year(totals, weather)}}
@@ -48,7 +47,9 @@ def compare(weathers: Iterable[Weather], access: Access, sites: list[int], seed:
                 if access.is_connection:
                     parts.update(_connection(totals, weather, years, access.candidate_index))
                 if access.candidate:
-                    parts[tables.DESIGNS] = _designs(rule, weather, queue, access)
+                    (parts[tables.DESIGNS],) = design_energies(
+                        queue, rule, access, plants, [(weather.hours, weather.drawn)]
+                    )
             for table, columns in parts.items():
                 found[table].append(((*case, rule), columns))
     return {table: _stacked(*zip(*parts, strict=True)).select(table.names) for table, parts in found.items()}
@@ -93,25 +94,15 @@ def _connection(
         {"position": _places(totals.by_cause), "worst_overload_mw": totals.worst_overload_mw} | hours,
     )
 
-    constraint, generator = totals.by_cause.nonzero()
-    lost = totals.by_cause[constraint, generator] * yearly
-    yield tables.CAUSES, {"position": constraint + 1, "place": generator + 1, "curtailed_mwh": lost}
+    by_cause = np.vstack([totals.over_export_mwh, totals.by_cause])
+    position, generator = by_cause.nonzero()
+    lost = by_cause[position, generator] * yearly
+    yield tables.CAUSES, {"position": position, "place": generator + 1, "curtailed_mwh": lost}
 
     month, hour = np.nonzero(years > _SCANT * years.max())
     lost = totals.by_slot.sum(axis=1) if candidate is None else totals.by_slot[:, candidate]
     lost = lost.reshape(MONTHS, HOURS)[month, hour] / years[month, hour]
     yield tables.MONTH_HOUR, {"month": month + 1, "hour": hour, "curtailed_mwh": lost}
-
-
-def _designs(rule: str, weather: Weather, queue: Queue, access: Access) -> _Columns:
-    index, rows = access.candidate_index, []
-    assert index is not None
-    for capacity_mw, battery_mwh, place in itertools.product(*access.designs().values()):
-        battery = resized(access.generators[index].battery, battery_mwh)
-        totals = queue.redesigned(index, capacity_mw, battery, int(place)).run(rule, weather.hours, weather.drawn)
-        design = {"capacity_mw": capacity_mw, "battery_mwh": battery_mwh, "battery_mw": battery.mw, "place": place}
-        rows.append(design | {name: each[int(place) - 1] for name, each in _a_year(totals, weather).items()})
-    return {name: np.array([row[name] for row in rows], dtype=float) for name in rows[0]}
 
 
 def _winds(weather: Weather, sites: list[int]) -> _Columns:

@@ -45,7 +45,9 @@ class Assessment:
 
     def sweep(self, key: str) -> pl.DataFrame:
         """The designs that differ from the candidate's own in `key` alone."""
-        return self.designs.filter(**{other: own for other, own in self.view.access.offer().items() if other != key})
+        return self.designs.filter(
+            **{other: own for other, own in self.view.access.offer()._asdict().items() if other != key}
+        )
 
     def worded(self, quantity: str, value: float) -> str:
         return _money(value, self.view.access.currency) if quantity == "lost_revenue" else f"{value:.1%}"
@@ -88,7 +90,7 @@ def _over(years: int) -> str:
 
 
 def _premise(it: Assessment) -> str:
-    access, battery_mwh = it.view.access, it.view.access.offer()["battery_mwh"]
+    access, battery_mwh = it.view.access, it.view.access.offer()._asdict()["battery_mwh"]
     told = [
         f"The candidate is '{it.name}', with {f'a battery of {battery_mwh:g} MWh' if battery_mwh else 'no battery'}."
     ]
@@ -102,7 +104,7 @@ def _premise(it: Assessment) -> str:
 
 
 def answer_losses(page: Chapter, it: Assessment) -> None:
-    access, rule, offer = it.view.access, it.view.rules[0], it.view.access.offer()
+    access, rule, offer = it.view.access, it.view.rules[0], it.view.access.offer()._asdict()
     share, mwh, revenue = (it.mean(each, rule) for each in ("curtailed_share", "curtailed_mwh", "lost_revenue"))
     page.premise = _premise(it)
     before = ", before its battery recovers any" if offer["battery_mwh"] else ""
@@ -122,7 +124,7 @@ def answer_losses(page: Chapter, it: Assessment) -> None:
 
 
 def answer_designs(page: Chapter, it: Assessment) -> None:
-    view, offer = it.view, it.view.access.offer()
+    view, offer = it.view, it.view.access.offer()._asdict()
     told = []
     for key, describe in (("capacity_mw", _sizes), ("battery_mwh", _batteries), ("place", _places)):
         rows = it.sweep(key).filter(rule=view.rules[0]).pivot("quantity", index=key, values="mean").sort(key)
@@ -244,7 +246,7 @@ def _percent() -> pl.Expr:
 
 def show_designs(page: Chapter, it: Assessment) -> None:
     view, currency = it.view, it.view.access.currency
-    swept = [key for key, tried in view.access.designs().items() if len(tried) > 1]
+    swept = [key for key, tried in view.access.sweeps().items() if len(tried) > 1 and key in _KEYS]
     if not swept:
         return
     page.heading("What would change it")
@@ -260,8 +262,8 @@ def show_designs(page: Chapter, it: Assessment) -> None:
             rows = rows.with_columns(series="rule", variant="sampler")
             panel = band_chart(rows, key, _KEYS[key], title, view.rules, THIRD if len(swept) > 2 else HALF)
             for layer in panel.layer if key == "place" else ():
-                layer.encoding.x["axis"] = alt.Axis(values=view.access.designs()[key], format="d", labelOverlap=True)
-            own = pl.DataFrame({key: [view.access.offer()[key]]})
+                layer.encoding.x["axis"] = alt.Axis(values=view.access.sweeps()[key], format="d", labelOverlap=True)
+            own = pl.DataFrame({key: [view.access.offer()._asdict()[key]]})
             panels.append(
                 panel
                 + alt.Chart(own).mark_rule(color=INK, strokeDash=[3, 3]).encode(alt.X(f"{key}:Q", title=_KEYS[key]))

@@ -3,7 +3,7 @@ CREATE OR REPLACE TABLE fairness AS
 WITH sums AS (
     SELECT
         sampler, correlation, access_rule, realisation,
-        sum(capacity_mw ORDER BY place) * getvariable('hours_a_year') AS rated_mwh,
+        sum(plant_mw ORDER BY place) * getvariable('hours_a_year') AS rated_mwh,
         sum(generated_mwh ORDER BY place) AS generated_mwh,
         sum(curtailed_mwh ORDER BY place) AS curtailed_mwh,
         sum(recovered_mwh ORDER BY place) AS recovered_mwh,
