@@ -53,7 +53,7 @@ def band_chart(
     base = plot(bands.select(x, "series", "variant", *STATISTICS), width).encode(
         alt.X(f"{x}:Q", title=x_title, scale=alt.Scale(zero=False, nice=False)),
         colours("series", series, first=first_colour),
-        detail="variant:N",
+        alt.Detail("variant:N"),
     )
     mean = alt.Y("mean:Q", title=y_title)
     dashes = alt.StrokeDash(
@@ -63,8 +63,8 @@ def band_chart(
         series="Of", variant="Under", **{x: x_title}, mean=y_title, min="Min", p10="P10", p90="P90", max="Max"
     )
     return alt.layer(
-        base.mark_area(opacity=0.13).encode(alt.Y("min:Q", title=y_title), y2="max:Q"),
-        base.mark_area(opacity=0.25).encode(alt.Y("p10:Q", title=y_title), y2="p90:Q"),
+        base.mark_area(opacity=0.13).encode(alt.Y("min:Q", title=y_title), alt.Y2("max:Q")),
+        base.mark_area(opacity=0.25).encode(alt.Y("p10:Q", title=y_title), alt.Y2("p90:Q")),
         base.mark_line(strokeWidth=1.8).encode(mean, dashes),
         base.mark_circle(size=90, opacity=0).encode(mean, tooltip=tooltip),
     )
