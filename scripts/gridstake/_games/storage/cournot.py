@@ -1,27 +1,16 @@
 """Where the two followers' best responses meet. Tables are by the follower's capacity, then the battery's size."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.compute.kernel import kernel
-from gridstake._games.storage.profits import Terms, Trades, follower_profit, storage_profit
+from gridstake._games.storage.profits import BATTERY, FOLLOWER, QUANTITIES, Trades
 
 OUTCOMES = ("unique", "mean", "crossing")
 UNIQUE, MEAN, CROSSING = range(3)
 
 
-class Meeting(NamedTuple):
-    outcome: int
-    """Its place in OUTCOMES."""
-    follower_mw: float
-    storage_mwh: float
-    first_row: int
-    """The first and last of the follower's capacities that the outcome was found from."""
-    last_row: int
-    last_column: int
-    """The largest of the battery's responses to those of the follower."""
+_PER_MW, _PER_MWH = map(QUANTITIES.index, ("follower_mw", "storage_mwh"))
 
 
 @kernel
@@ -30,15 +19,35 @@ def _cell(row: Floats, i: np.uint64) -> Trades:
 
 
 @kernel
-def tabulate(trades: Floats, terms: Terms, storage_mwh: Floats, first: int) -> tuple[Floats, Floats]:
-    """Both followers' profits. `trades` is by capacity, field and size, and has `storage_mwh` from `first` on."""
+def tabulate(
+    trades: Floats, rates: Floats, follower_mw: Floats, storage_mwh: Floats, first: int
+) -> tuple[Floats, Floats]:
+    """Both followers' profits, from the terms of `profit` that are not 0 for them.
+
+    `trades` is by capacity, field and size, and has `storage_mwh` from `first` on.
+    """
     follower, storage = np.empty((len(trades), len(storage_mwh))), np.empty((len(trades), len(storage_mwh)))
+    to_follower, to_battery = _cell(rates.T, np.uint64(FOLLOWER)), _cell(rates.T, np.uint64(BATTERY))
+    per_mw, per_mwh = rates[FOLLOWER, _PER_MW], rates[BATTERY, _PER_MWH]
     for row, its in enumerate(trades):
+        plant = per_mw * follower_mw[row]
         for column, size in enumerate(storage_mwh):
             # Unsigned, or the check for a negative index would stop the loop from being vectorised.
-            cell = _cell(its, np.uint64(first + column))
-            follower[row, column] = follower_profit(cell, terms)
-            storage[row, column] = storage_profit(cell, terms, size)
+            mwh = _cell(its, np.uint64(first + column))
+            follower[row, column] = (
+                to_follower.follower_generated * mwh.follower_generated
+                + to_follower.follower_served * mwh.follower_served
+                + to_follower.follower_remote * mwh.follower_remote
+                + to_follower.follower_stored * mwh.follower_stored
+                + plant
+            )
+            storage[row, column] = (
+                to_battery.leader_stored * mwh.leader_stored
+                + to_battery.follower_stored * mwh.follower_stored
+                + to_battery.storage_served * mwh.storage_served
+                + to_battery.storage_remote * mwh.storage_remote
+                + per_mwh * size
+            )
     return follower, storage
 
 
@@ -68,7 +77,10 @@ def _best_column(profit: Floats, tie: float) -> int:
 def meet(
     follower: Floats, storage: Floats, follower_mw: Floats, storage_mwh: Floats, follower_tie: float, storage_tie: float
 ) -> tuple[int, float, float, int, int, int]:
-    """The fields of a Meeting, from the two players' profits. Ties go to the smaller capacity."""
+    """The outcome's place in OUTCOMES, its MW and its MWh, from the two players' profits.
+
+    Then come the first and last rows that it was found from, and the last column of the battery's responses to them.
+    """
     rows = _best_rows(follower, follower_tie)
     low, high = rows.min(), rows.max()
     # The responses can meet only in rows that the follower's passes through, so no other row needs the battery's.
@@ -91,14 +103,14 @@ def meet(
         below, above = min(rows[column], rows[column + 1]), max(rows[column], rows[column + 1])
         for row in range(below, above):
             if min(columns[row], columns[row + 1]) <= column < max(columns[row], columns[row + 1]):
-                # The follower's segment starts at (mw, mwh). `along` is how far along it the battery's cuts it.
+                # The follower's segment starts at (mw, mwh). `part` is how far along it the battery's cuts it.
                 mw, mwh = follower_mw[rows[column]], storage_mwh[column]
                 run, rise = follower_mw[rows[column + 1]] - mw, storage_mwh[column + 1] - mwh
                 start = storage_mwh[columns[row]]
                 slope = (storage_mwh[columns[row + 1]] - start) / (follower_mw[row + 1] - follower_mw[row])
-                along = (start + slope * (mw - follower_mw[row]) - mwh) / (rise - slope * run)
-                if 0 < along < 1 and follower_mw[row] < mw + along * run < follower_mw[row + 1]:
+                part = (start + slope * (mw - follower_mw[row]) - mwh) / (rise - slope * run)
+                if 0 < part < 1 and follower_mw[row] < mw + part * run < follower_mw[row + 1]:
                     found, first, last = found + 1, min(first, below), max(last, above)
-                    total_mw += mw + along * run
-                    total_mwh += mwh + along * rise
+                    total_mw += mw + part * run
+                    total_mwh += mwh + part * rise
     return CROSSING, total_mw / found, total_mwh / found, first, last, columns.max()

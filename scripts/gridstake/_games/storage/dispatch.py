@@ -1,6 +1,6 @@
 """The rules of one hour, and every flow of energy that they give for any strategies."""
 
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.compute.kernel import kernel
 from gridstake._core.compute.vectors import add, get, least, most, packed, put, vectors
+from gridstake._games.storage.profits import Strategies, Trades
 from gridstake._games.storage.study import Storage
 from gridstake._grid.battery import charge, discharge, leak
 from gridstake._grid.study import Battery
@@ -28,15 +29,6 @@ class Physics(NamedTuple):
     def of(cls, storage: Storage) -> Self:
         keys = storage.battery
         return cls(storage.local_share, keys.sized(1, keys.mw_per_mwh)._replace(self_discharge=keys.self_discharge))
-
-
-class Strategies(NamedTuple):
-    """What all three players build. Each is a number or an array, and they broadcast against each other."""
-
-    leader_mw: Any
-    line_mw: Any
-    follower_mw: Any
-    storage_mwh: Any
 
 
 class Flows(NamedTuple):
@@ -99,15 +91,26 @@ def _dispatch(hours: SitePair, physics: Physics, strategies: Floats, block: int,
         put(sums, row, _HELD, held)
 
 
-def yearly_flows(hours: SitePair, physics: Physics, strategies: Strategies) -> Flows:
-    """MWh a year, for each strategy."""
-    columns = np.broadcast_arrays(*strategies)
-    blocks = packed(*(column.ravel() for column in columns))
+def simulate(hours: SitePair, physics: Physics, strategies: Strategies) -> tuple[Flows, Trades]:
+    """MWh a year for any strategies, on the grid or between its points."""
+    built = Strategies(*np.broadcast_arrays(*strategies))
+    blocks, hours = packed(*(column.ravel() for column in built)), writable(hours)
     sums = vectors(len(blocks), _HELD + 1)
     for block in range(len(blocks)):
         _dispatch(hours, physics, blocks, block, sums, False)
     sums *= HOURS_A_YEAR / len(hours.demand_mw)
-    return Flows(*(sums[:, field].ravel()[: columns[0].size].reshape(columns[0].shape) for field in range(_HELD)))
+    shape = built.leader_mw.shape
+    flows = Flows(*(sums[:, field].ravel()[: built.leader_mw.size].reshape(shape) for field in range(_HELD)))
+    generated = {
+        "leader_generated": hours.leader.mean() * HOURS_A_YEAR * built.leader_mw,
+        "follower_generated": hours.follower.mean() * HOURS_A_YEAR * built.follower_mw,
+    }
+    return flows, Trades.of(flows._asdict() | generated)
+
+
+def writable(hours: SitePair) -> SitePair:
+    """Arrow's arrays are read-only, which would have numba compile every kernel a second time."""
+    return SitePair(*(np.require(series, np.float64, "CW") for series in hours))
 
 
 def hourly_flows(hours: SitePair, storage: Storage, strategy: Strategies) -> tuple[Flows, Floats]:

@@ -9,9 +9,10 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.store.database import Database
-from gridstake._games.storage.dispatch import Strategies, hourly_flows
+from gridstake._games.storage.dispatch import hourly_flows
 from gridstake._games.storage.model import Model
-from gridstake._games.storage.profits import Trades, follower_profit, storage_profit
+from gridstake._games.storage.profits import BATTERY, FOLLOWER, Strategies, Trades, profit
+from gridstake._games.storage.sizes import trades_by_size
 from gridstake._games.storage.study import Storage
 
 
@@ -44,21 +45,23 @@ def _regrets(game: Model, chosen: pl.DataFrame) -> dict[str, pl.Series]:
     """What each follower could gain by moving alone. Its whole grid is simulated afresh, as a check on the search."""
 
     @cache
-    def alternatives(strategy: Strategies, moved: str) -> tuple[Trades, Floats]:
-        """The strategy itself, and then every move of one player."""
-        grid = game.capacity_mw if moved == "follower_mw" else game.storage_mwh
-        tried = np.append(getattr(strategy, moved), grid)
-        return game.simulate(strategy._replace(**{moved: tried}))[1], tried
+    def follower_moves(strategy: Strategies) -> tuple[Trades, Strategies]:
+        """The strategy itself, and then every move."""
+        moves = strategy._replace(follower_mw=np.append(strategy.follower_mw, game.capacity_mw))
+        return game.simulate(moves)[1], moves
+
+    @cache
+    def battery_moves(strategy: Strategies) -> tuple[Trades, Strategies]:
+        moves = strategy._replace(storage_mwh=np.append(strategy.storage_mwh, game.storage_mwh))
+        return trades_by_size(game.hours, game.physics, moves), moves
 
     follower, storage = np.zeros(chosen.height), np.zeros(chosen.height)
     for row, (case_id, *built) in enumerate(chosen.select("case_id", *Strategies._fields).rows()):
-        strategy, terms = Strategies(*built), game.cases.terms(case_id)
-        profit = follower_profit(alternatives(strategy, "follower_mw")[0], terms)
-        follower[row] = profit.max() - profit[0]
+        profits = profit(game.cases.rates[case_id, FOLLOWER], *follower_moves(Strategies(*built)))
+        follower[row] = profits.max() - profits[0]
         if game.cases.with_storage[case_id]:
-            trades, sizes = alternatives(strategy, "storage_mwh")
-            profit = storage_profit(trades, terms, sizes)
-            storage[row] = profit.max() - profit[0]
+            profits = profit(game.cases.rates[case_id, BATTERY], *battery_moves(Strategies(*built)))
+            storage[row] = profits.max() - profits[0]
     # The search sums in another order, so a regret that equals the tolerance there can be slightly above it here.
     stable = (follower <= 1.001 * game.follower_tie) & (storage <= 1.001 * game.storage_tie)
     return {"follower_regret": pl.Series(follower), "storage_regret": pl.Series(storage), "stable": pl.Series(stable)}

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from gridstake._games.storage.cournot import OUTCOMES
+from gridstake._games.storage.followers import Outcomes
 from gridstake._games.storage.model import Model
-from gridstake._games.storage.plane import Outcomes
 from gridstake._games.storage.search import exhaustive, responses
 
 _ROWS_AT_ONCE = 200_000

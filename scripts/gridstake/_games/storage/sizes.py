@@ -9,11 +9,14 @@ and only that half of the rules is run. Three more shortcuts are taken, all exac
 - What a battery took in equals what it gave out, lost or still holds, so it needs no sum of its own.
 """
 
+import numpy as np
+
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.compute.kernel import kernel
 from gridstake._core.compute.vectors import WIDTH, add, all_equal, get, most, packed, put
 from gridstake._games.storage.dispatch import TINY, Physics
+from gridstake._games.storage.profits import Strategies, Trades
 from gridstake._grid.battery import charge, discharge, leak
 from gridstake._sampling.pair import SitePair
 
@@ -30,6 +33,14 @@ def batteries(physics: Physics, storage_mwh: Floats) -> Floats:
         physics.battery.below_floor_mwh,
     )
     return packed(*(storage_mwh * limit for limit in limits), spare=6)
+
+
+def trades_by_size(hours: SitePair, physics: Physics, built: Strategies) -> Trades:
+    """`built` has one pair of plants and one line, and any number of batteries."""
+    # A view with gaps, as the walk passes, so that one compiled kernel serves both.
+    trades = np.zeros((len(Trades._fields), len(built.storage_mwh) + 1))[:, 1:]
+    simulate_sizes(hours, physics, *built[:3], batteries(physics, built.storage_mwh), trades)
+    return Trades(*trades)
 
 
 @kernel

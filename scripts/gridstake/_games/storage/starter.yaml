@@ -20,6 +20,13 @@ sampling:
   samplers: [blocks]              # real years, drawn at random; historic is the whole record in order
   realisations: 20
   years: 1
+  evenly: true                    # no year is drawn again until all have been
+
+finance:                          # players choose by their NPV after tax
+  life_years: 25
+  discount_rate: 0.06             # real
+  inflation: 0.02
+  tax: {rate: 0.25}
 
 storage:
   leader_site: hill               # the leader builds a plant here, and the line
@@ -35,15 +42,18 @@ storage:
     discharge_efficiency: 0.93
   local_share: 0.2                # demand beside the plants, as a share of the demand at the far end
   price_per_mwh: 75               # the same in every hour: the battery stores surplus, and does not trade on prices
-  line_cost_per_mw: 75000         # a year
+  costs:
+    leader: {capex_per_kw: 1300, opex_per_kw_year: 40}
+    line: {capex_per_kw: 800, opex_per_kw_year: 10}
+    follower: {capex_per_kw: 450, opex_per_kw_year: 10}
+    # In place of `storage_cost` below:
+    # battery: {capex_per_kwh: 150, opex_per_kwh_year: 3, finance: {life_years: 15}}
   scenarios:                      # each value is a number, a list or a range
     - &base
       name: base
-      leader_cost: 0.40           # levelised cost per MWh generated, as a share of the price
-      follower_cost: 0.40
       fee: 0.20                   # per MWh that the line carries, as a share of the price
       surplus_price: 0.10         # what the battery pays for output that would be curtailed, likewise
       storage_cost: 10000         # a year, per MWh of battery: annualised capex, and opex
     - <<: *base                   # the base case again, with the battery's cost swept
       name: storage_cost
-      storage_cost: {min: 5000, max: 25000, step: 5000}
+      storage_cost: {min: 2500, max: 15000, step: 2500}

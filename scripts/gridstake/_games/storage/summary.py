@@ -7,7 +7,6 @@ import polars as pl
 from gridstake._core.errors import listing, warn
 from gridstake._core.sections import values
 from gridstake._core.store.database import Database
-from gridstake._games.storage.slips import slips
 from gridstake._games.storage.study import Storage
 
 
@@ -16,14 +15,16 @@ def bands(database: Database) -> pl.DataFrame:
     return database.query(Path(__file__).with_name("sql") / "bands.sql")
 
 
+def base_means(bands: pl.DataFrame, storage: Storage, sampler: str) -> dict[str, float]:
+    return dict(bands.filter(**storage.base_case(), sampler=sampler, with_storage=True)["quantity", "mean"].rows())
+
+
 def voice_doubts(equilibria: pl.DataFrame, storage: Storage) -> None:
     def doubt(doubtful: pl.Expr, what: str, cure: str) -> None:
         if (rows := equilibria.filter(doubtful)).height:
             names = listing(repr(name) for name in rows["scenario"].unique(maintain_order=True))
             warn(f"storage: {rows.height:,} of {equilibria.height:,} equilibria, in {names}, {what}. {cure}.")
 
-    for slip in slips(storage):
-        warn(slip)
     if set(equilibria["sampler"]) == {"gibbs"}:
         warn(
             "storage: the only sampler is gibbs, whose wind swings far faster than real wind, so it overstates what "

@@ -1,6 +1,7 @@
 """The storage game's results."""
 
 from gridstake._core.table import WORK, Column, Table, spread
+from gridstake._games.storage.study import PLAYERS
 from gridstake._sampling.tables import REALISATION, SAMPLER
 
 _MONEY = "money a year"
@@ -22,7 +23,14 @@ _OUTCOME = (
     Column("line_mw", "number", "MW", "The line's rating."),
     Column("follower_mw", "number", "MW", "The follower's plant capacity."),
     Column("storage_mwh", "number", "MWh", "The battery's size."),
-    Column("leader_profit", "number", _MONEY, "The leader's profit, after paying for the line.", dense=True),
+    Column(
+        "leader_profit",
+        "number",
+        _MONEY,
+        "The leader's profit, after paying for the line. With `costs` or `finance`, each profit is the level real sum "
+        "that has the player's NPV after tax.",
+        dense=True,
+    ),
     Column("follower_profit", "number", _MONEY, "The follower's profit.", dense=True),
     Column("storage_profit", "number", _MONEY, "The storage investor's profit.", dense=True),
     Column(
@@ -87,6 +95,10 @@ EQUILIBRIA = Table(
         Column(
             "other_share", "number", "fraction", "The share of all local and remote demand that other sources serve."
         ),
+        *(
+            Column(f"{who}_npv", "number", "money", f"With `costs` or `finance`: the {player}'s NPV.", optional=True)
+            for player, who in PLAYERS.items()
+        ),
     ),
 )
 BANDS = Table(
@@ -109,7 +121,22 @@ DISPATCH = Table(
         Column("held_mwh", "number", "MWh", "What the battery holds at the end of the hour, its floor included."),
     ),
 )
-TABLES = (OUTCOMES, EQUILIBRIA, BANDS, DISPATCH)
+RISK = Table(
+    "storage_risk",
+    "storage/risk.parquet",
+    "With `costs`, `finance` or `risk`: how each NPV of the base case may turn out, at its mean capacities.",
+    (
+        Column("player", "text", "", "`leader`, `follower` or `battery`."),
+        Column("source", "text", "", "`weather`; `energy`, `price` or `capex`, as `risk` states them; or `all`."),
+        Column("mean", "number", "money", "The mean NPV over the realisations, on which the range is centred."),
+        Column("p10", "number", "money", "There is one chance in ten of less."),
+        Column("p50", "number", "money", "The median."),
+        Column("p90", "number", "money", "There is one chance in ten of more."),
+        Column("chance_of_loss", "number", "fraction", "The chance of a negative NPV."),
+        Column("poor_year_share", "number", "fraction", "Its sales in a year that nine in ten beat, over their mean."),
+    ),
+)
+TABLES = (OUTCOMES, EQUILIBRIA, BANDS, DISPATCH, RISK)
 
 CHOICES = Table(
     "storage_choices",

@@ -1,60 +1,139 @@
 """The storage game's findings in plain words."""
 
+from collections.abc import Iterator
+
 import polars as pl
 
 from gridstake._core.errors import counted, listing
 from gridstake._core.sections import values
+from gridstake._core.store.tables import Tables
+from gridstake._finance.accounts import Investment
+from gridstake._games.storage.profits import Trades
 from gridstake._games.storage.report.view import VALUES, StorageView
-from gridstake._report.chapter import Chapter
+from gridstake._games.storage.study import PLAYERS, Storage
+from gridstake._report.answers import FRACTION, Answers
 from gridstake._report.words import figure
 from gridstake._series.record import Record
+from gridstake._study.basis import Basis
+
+_QUANTITIES = {
+    "leader_mw": ("Leader's plant", "MW"),
+    "follower_mw": ("Follower's plant", "MW"),
+    "storage_mwh": ("Battery", "MWh"),
+    "line_mw": ("Line", "MW"),
+    "curtailed_share": ("Output curtailed", FRACTION),
+}
+_HEADLINES = ("leader_mw", "follower_mw", "storage_mwh")
 
 
-def answer(page: Chapter, view: StorageView) -> None:
-    page.answer("What is built", f"{_built(view)} {view.described_case}")
-    if values(view.storage.storage_mwh) != [0]:
-        page.answer("What storage changes", " ".join(_changes(view, sampler) for sampler in view.samplers))
+def answers(tables: Tables, storage: Storage, basis: Basis) -> Answers:
+    view = StorageView(tables, storage, basis)
+    found = Answers("The storage game", _decision(view), view.described_case, list(_left_out(view)))
+    _add_figures(found, view)
+    if values(storage.storage_mwh) != [0]:
+        found.finding("What storage changes", " ".join(_changes(view, sampler) for sampler in view.samplers))
         if "gibbs" in view.samplers:
-            page.answer("The sampler", _samplers(view))
+            found.finding("The sampler", _samplers(view))
         if limits := [*_limit(view, "storage_cost"), *_limit(view, "surplus_price")]:
-            page.answer("When a battery pays", " ".join(limits))
-    if view.basis.price:
-        page.answer("One price", _price(view))
-    page.answer("How sure", _certainty(view))
-    page.answer("Not varied", _not_varied(view))
+            found.finding("When a battery pays", " ".join(limits))
+    found.finding("How sure", " ".join(_certainty(view)))
+    found.finding("Not varied", _not_varied(view))
+    found.investments += _investments(view)
+    return found
 
 
-def _built(view: StorageView) -> str:
+def _decision(view: StorageView) -> str:
     sampler = view.samplers[0]
-    mean, count = view.base(sampler), view.basis.sampling.count(sampler)
-    built = (view.batteries(sampler) > 0).sum()
-    battery = f"the battery is {figure(mean['storage_mwh'])} MWh" if built else "no battery is built"
-    players = {"leader": "leader", "follower": "follower"} | ({"storage": "battery"} if built else {})
-    profits = listing(f"{view.money(mean[f'{key}_profit'])} for the {name}" for key, name in players.items())
-    told = (
-        f"In the base case the leader builds {view.plant('leader', mean['leader_mw'])} and "
-        f"{figure(mean['line_mw'])} MW of line, the follower builds {view.plant('follower', mean['follower_mw'])}, "
-        f"and {battery}. A year's profit is {profits}"
+    mean, sizes = view.base(sampler), view.batteries(sampler)
+    built, allowed = int((sizes > 0).sum()), values(view.storage.storage_mwh)
+    if not any(mean[name] for name in (*_HEADLINES, "line_mw")):
+        return "Nothing is built: no plant, line or battery on the study's grids pays at these prices and costs."
+    line = f"{figure(mean['line_mw'])} MW of line" if mean["line_mw"] else "no line"
+    plants = (
+        f"leader builds {view.plant('leader', mean['leader_mw'])} and {line}, and the follower builds "
+        f"{view.plant('follower', mean['follower_mw'])}"
     )
-    if count == 1:
-        return f"{told} ({sampler})."
-    some = f", of which {built:,} {'builds' if built == 1 else 'build'} a battery" if 0 < built < count else ""
-    return f"{told} (means of {counted(count, f'{sampler} realisation')}{some})."
+    if allowed == [0]:
+        return f"With no battery allowed, the {plants}."
+    battery = f"A battery of {figure(mean['storage_mwh'])} MWh"
+    if not built:
+        battery = "No battery pays from surplus output alone"
+    elif built < sizes.len():
+        battery = f"A battery pays in only {built:,} of {counted(sizes.len(), 'realisation')}"
+    elif mean["storage_profit"] < 0:
+        battery += " is imposed, and loses money" if allowed[0] else " is built, and loses money"
+    else:
+        battery += " pays under Gibbs, which flatters it" if sampler == "gibbs" else " pays"
+    return f"{battery}: {'on average ' if sizes.len() > 1 else ''}the {plants}."
+
+
+def _add_figures(found: Answers, view: StorageView) -> None:
+    sampler = view.samplers[0]
+    for name, (label, unit) in _QUANTITIES.items():
+        found.figure(name, label, view.base(sampler)[name], unit, view.range(name), headline=name in _HEADLINES)
+    for player, who in PLAYERS.items():
+        name, unit = f"{who}_{view.measure}", "" if view.appraised else "a year"
+        label = f"{player.capitalize()}'s {'NPV' if view.appraised else 'profit'}"
+        mean, currency = view.base(sampler)[name], view.storage.currency
+        found.figure(name, label, mean, unit, view.money_range(player), currency=currency, headline=True)
+
+
+def _investments(view: StorageView) -> Iterator[Investment]:
+    """The mean of the realisations' projects, whose NPV is the mean of theirs."""
+    money, (trades, built) = view.terms, Trades.and_built(view.base(view.samplers[0]))
+    projects = money.projects(view.case, trades, built)
+    plants = money.projects(view.case, trades, built._replace(line_mw=0))
+    sizes = built.leader_mw + built.line_mw, built.follower_mw, built.storage_mwh
+    for place, player in enumerate(PLAYERS):
+        if sizes[place]:
+            poor_year = _poor_year(view, player, trades)
+            poor = poor_year and money.projects(view.case, poor_year, built)[place]
+            yield Investment(player, money.terms[place], projects[place], view.storage.currency, poor, plants[place])
+
+
+def _poor_year(view: StorageView, player: str, trades: Trades) -> Trades | None:
+    risk = view.risks.get(player)
+    return Trades(*(risk["poor_year_share"] * mwh for mwh in trades)) if risk else None
+
+
+def _left_out(view: StorageView) -> Iterator[str]:
+    storage = view.storage
+    yield "The battery earns only by storing surplus output, and not from price swings or grid services."
+    per_mwh = [f"the {role}" for role in ("leader", "follower") if view.case[f"{role}_cost"]]
+    if per_mwh and any(view.money_range(player)[0] is not None for player in PLAYERS):
+        yield (
+            f"The ranges of money are too narrow: costs for {listing(per_mwh)} are per MWh generated, so a calm year "
+            "looks cheap. Set `storage.costs` to give capex instead."
+        )
+    if view.appraised and not any(terms.discount_rate for terms in view.terms.terms):
+        yield "Money is not discounted: set `finance.discount_rate`."
+    if view.basis.price:
+        yield (
+            f"Every hour has one price, and not that of the study's price series, whose mean is "
+            f"{view.money(Record.of(view.tables).price_level())}. Plants that sell in cheap hours would earn less."
+        )
+    if any(terms.ageing for terms in view.terms.terms):
+        yield "Ageing scales what is delivered, and so does not ease curtailment."
+    leader, *others = view.terms.terms
+    if any(terms.life_years < leader.life_years for terms in others):
+        yield "A plant or battery whose life is shorter than the leader's is not replaced, and pays no fee after it."
+    if view.terms.terms[-1].contract_years and values(storage.storage_mwh) != [0]:
+        yield "The battery is paid the contract's price too. `contract: null` in `costs.battery.finance` stops that."
 
 
 def _changes(view: StorageView, sampler: str) -> str:
     built, without = view.base(sampler), view.base(sampler, with_storage=False)
-    if built == without:
+    if not built["storage_mwh"]:
         return f"Under {sampler}, nothing changes: no battery is built."
 
     def gain(player: str) -> str:
-        change = built[f"{player}_profit"] - without[f"{player}_profit"]
+        change = built[f"{player}_{view.measure}"] - without[f"{player}_{view.measure}"]
         return f"the {player} {'gains' if change >= 0 else 'loses'} {view.money(abs(change))}"
 
     return (
         f"Under {sampler}, curtailment goes from {without['curtailed_share']:.1%} of the output to "
         f"{built['curtailed_share']:.1%}, and demand served by other sources from {without['other_share']:.1%} to "
-        f"{built['other_share']:.1%}; {gain('leader')} a year and {gain('follower')}."
+        f"{built['other_share']:.1%}; {gain('leader')} {'of NPV' if view.appraised else 'a year'} and {gain('follower')}."
     )
 
 
@@ -87,44 +166,38 @@ def _limit(view: StorageView, key: str) -> list[str]:
             continue
         last = view.money(max(paying)) if key == "storage_cost" else f"{max(paying):g}"
         told.append(f"up to {'at least ' * (max(paying) == bands[key].max())}{last} under {sampler}")
-    what = "its cost per MWh a year" if key == "storage_cost" else "the surplus price"
+    extra = ", beyond `costs.battery`," if getattr(view.storage.costs, "battery", None) else ""
+    what = f"its cost per MWh a year{extra}" if key == "storage_cost" else "the surplus price"
     return [f"As {what} rises, the battery makes a profit in the median realisation {listing(told)}."]
-
-
-def _price(view: StorageView) -> str:
-    mean = Record.of(view.tables).price_level()
-    return (
-        f"This game keeps one price, {view.money(view.storage.price_per_mwh)} per MWh in every hour "
-        f"(storage.price_per_mwh). It does not use the study's price series, whose mean is {view.money(mean)}. So "
-        "profits leave out both what a battery gains from price swings and what plants lose by selling in cheap hours."
-    )
 
 
 def _not_varied(view: StorageView) -> str:
     fixed = [f"the {title.lower()}" for key, title in VALUES.items() if view.bands[key].n_unique() == 1]
     held = listing(["the price", "the line's cost", *fixed, "the battery's efficiency and power per MWh"])
-    return (
-        f"Every case has the same values for {held}. The battery earns only by storing surplus output: arbitrage, "
-        "grid services and ageing are left out."
-    )
+    return f"Every case has the same values for {held}."
 
 
-def _certainty(view: StorageView) -> str:
+def _certainty(view: StorageView) -> Iterator[str]:
     sampler, equilibria = view.samplers[0], view.equilibria
-    told = f"Under {sampler} there is only one realisation, so no spread is shown."
-    if view.basis.sampling.count(sampler) > 1:
-        low, high = view.base(sampler, "p10"), view.base(sampler, "p90")
-        sizes = " to ".join(dict.fromkeys(figure(end["storage_mwh"]) for end in (low, high)))
-        profits = " to ".join(dict.fromkeys(view.money(end["leader_profit"]) for end in (low, high)))
-        told = (
-            f"From P10 to P90 the battery is {sizes} MWh and the leader makes {profits} a year. In each realisation "
-            "the players choose as if they knew its weather."
+    if (count := view.basis.sampling.count(sampler)) > 1:
+        yield (
+            f"Figures are means of {counted(count, f'{sampler} realisation')}, in each of which the players choose as "
+            "if they knew its weather. Ranges run from P10 to P90 over those."
+        )
+    else:
+        yield f"Under {sampler} there is only one realisation, so capacities have no range."
+    if view.risks:
+        stated = [f"`risk.{key}`" for key in view.storage.risks() if getattr(view.basis.risk, key, None)]
+        yield (
+            "The ranges of money are instead for the project's whole life, with the mean capacities held. They allow "
+            f"for {listing(['the weather', *stated])}."
         )
     unstable = equilibria.filter(~pl.col("stable"))
     if unstable.is_empty():
-        return f"{told} In none of the {equilibria.height:,} equilibria could a follower gain by moving alone."
+        yield f"In none of the {equilibria.height:,} equilibria could a follower gain by moving alone."
+        return
     regret = unstable.select(pl.max_horizontal("follower_regret", "storage_regret").max()).item()
-    return (
-        f"{told} In {unstable.height:,} of {equilibria.height:,} equilibria a follower could gain by moving alone, by "
-        f"at most {view.money(regret)} a year."
+    yield (
+        f"In {unstable.height:,} of {equilibria.height:,} equilibria a follower could gain by moving alone, by at most "
+        f"{view.money(regret)} a year."
     )

@@ -1,14 +1,15 @@
 """The report's chapter on the storage game: the evidence behind its answers."""
 
+import altair as alt
 import polars as pl
 
 from gridstake._core.store.tables import Tables
-from gridstake._games.storage.report.answers import answer
 from gridstake._games.storage.report.sweeps import add_sweeps
 from gridstake._games.storage.report.view import VALUES, StorageView
 from gridstake._games.storage.report.week import week
-from gridstake._games.storage.study import Storage
+from gridstake._games.storage.study import PLAYERS, Storage
 from gridstake._report.chapter import Chapter
+from gridstake._report.style import INK, colours, plot, tips
 from gridstake._study.basis import Basis
 
 _SEARCHES = {
@@ -20,7 +21,6 @@ _SEARCHES = {
 
 def chapter(tables: Tables, storage: Storage, basis: Basis) -> Chapter:
     view, page = StorageView(tables, storage, basis), Chapter("The storage game")
-    answer(page, view)
     _add_base_case(page, view)
     add_sweeps(page, view)
     _add_checks(page, view)
@@ -30,7 +30,7 @@ def chapter(tables: Tables, storage: Storage, basis: Basis) -> Chapter:
         "their sizes at the same time, each as its best response to the other. The leader foresees this, and chooses "
         "for its own greatest profit. Each hour, surplus output charges the battery and a shortfall discharges it; "
         f"local demand is served first, and every use is shared in proportion to supply. {_SEARCHES[storage.search]} "
-        "P10 is the value that a tenth of the realisations fall below. The model is that of Andoni, Robu, Couraud, "
+        "With `costs` or `finance`, a profit is the level sum a year that has the player's NPV after tax. The model is that of Andoni, Robu, Couraud, "
         "Früh, Norbu and Flynn (2021)."
     )
     return page
@@ -38,7 +38,15 @@ def chapter(tables: Tables, storage: Storage, basis: Basis) -> Chapter:
 
 def _add_base_case(page: Chapter, view: StorageView) -> None:
     page.heading("The base case")
-    page.text(f"{view.described_case} The table gives means over the realisations.")
+    page.chart(
+        "players",
+        "What each player makes, with storage and without",
+        _players(view),
+        f"Means under {view.samplers[0]}. In each case the players choose their own best capacities. Where the lines "
+        "on the bars show, they run from P10 to P90.",
+        opens=True,
+    )
+    page.text("The table gives means over the realisations.")
     quantities = {
         "leader_mw": ("Leader's plant (MW)", 1),
         "line_mw": ("Line (MW)", 1),
@@ -47,6 +55,11 @@ def _add_base_case(page: Chapter, view: StorageView) -> None:
         "leader_profit": (f"Leader's profit ({view.millions})", 1e6),
         "follower_profit": (f"Follower's profit ({view.millions})", 1e6),
         "storage_profit": (f"Battery's profit ({view.millions})", 1e6),
+        **{
+            f"{who}_npv": (f"{player.capitalize()}'s NPV ({view.storage.currency}m)", 1e6)
+            for player, who in PLAYERS.items()
+            if view.appraised
+        },
         "curtailed_share": ("Output curtailed (%)", 0.01),
         "other_share": ("Demand served by others (%)", 0.01),
         "other_local_mwh": ("Local demand served by others (GWh a year)", 1e3),
@@ -66,6 +79,24 @@ def _add_base_case(page: Chapter, view: StorageView) -> None:
         "The black line is the need: local demand, and remote demand up to the line's rating. The week shown is the "
         "first realisation's median week by the energy that the battery discharges, or with no battery by curtailment.",
     )
+
+
+def _players(view: StorageView) -> alt.LayerChart | alt.FacetChart:
+    title = f"NPV ({view.storage.currency}m)" if view.appraised else f"Profit ({view.millions})"
+    cases, rows = {"With storage": True, "Without": False}, []
+    for player, who in PLAYERS.items():
+        for case, with_storage in cases.items():
+            mean = view.base(view.samplers[0], with_storage=with_storage)[f"{who}_{view.measure}"]
+            ends = view.money_range(player) if with_storage else (None, None)
+            rows.append((player.capitalize(), case, mean, *ends))
+    schema = {"player": pl.String, "case": pl.String} | dict.fromkeys(("mean", "p10", "p90"), pl.Float64)
+    shown = pl.DataFrame(rows, schema, orient="row").with_columns(pl.col(pl.Float64) / 1e6)
+    bars = plot(shown, height=180).encode(alt.Y("player:N", title=None, sort=None), alt.YOffset("case:N", sort=None))
+    return bars.mark_bar().encode(
+        alt.X("mean:Q", title=title),
+        colours("case", list(cases)),
+        tooltip=tips(player="Player", case="Case", mean=title),
+    ) + bars.mark_rule(color=INK, strokeWidth=2).encode(alt.X("p10:Q", title=title), x2="p90:Q")
 
 
 def _add_checks(page: Chapter, view: StorageView) -> None:

@@ -6,11 +6,12 @@ from typing import Any
 
 import polars as pl
 
+from gridstake._core.errors import listing
 from gridstake._core.store.tables import Tables
-from gridstake._games.storage.study import Storage, StorageScenario
-from gridstake._games.storage.tables import BANDS, EQUILIBRIA
-from gridstake._report.words import amount, figure
-from gridstake._sampling.study import best_first
+from gridstake._games.storage.profits import Money
+from gridstake._games.storage.study import PLAYERS, Costs, Storage, StorageScenario
+from gridstake._games.storage.tables import BANDS, EQUILIBRIA, RISK
+from gridstake._report.words import amount, figure, percent
 from gridstake._study.basis import Basis
 
 VALUES = {
@@ -30,25 +31,54 @@ class StorageView:
 
     @property
     def samplers(self) -> list[str]:
-        return best_first(self.basis.sampling.samplers, order_matters=True)
+        return self.storage.samplers(self.basis)
 
     @cached_property
     def case(self) -> dict[str, Any]:
         return self.storage.base_case()
 
+    @cached_property
+    def terms(self) -> Money:
+        return Money(self.storage, self.basis.finance)
+
+    @property
+    def appraised(self) -> bool:
+        return self.storage.appraised(self.basis)
+
+    @property
+    def measure(self) -> str:
+        """What the headline sums of money are: the end of their columns' names."""
+        return "npv" if self.appraised else "profit"
+
     @property
     def described_case(self) -> str:
-        case = self.case
-        return (
-            f"The price is {self.money(self.storage.price_per_mwh)} per MWh. As shares of it, generation costs the "
-            f"leader {case['leader_cost']:g} and the follower {case['follower_cost']:g}, the fee is {case['fee']:g}, "
-            f"and the battery pays {case['surplus_price']:g} for surplus output. Each year, the line costs "
-            f"{self.money(self.storage.line_cost_per_mw)} per MW and the battery {self.money(case['storage_cost'])} "
-            "per MWh."
+        case, storage, leader = self.case, self.storage, self.terms.terms[0]
+        level = "averages" if len(set(leader.levels)) > 1 else "is"
+        told = (
+            f"The price {level} {self.money(leader.level)} per MWh. The fee is {percent(case['fee'])} of it, and the "
+            f"battery pays {percent(case['surplus_price'])} of it for surplus output."
         )
+        yearly = {
+            "the leader's plant": case["leader_cost"] and f"{percent(case['leader_cost'])} of the price per MWh",
+            "the line": storage.line_cost_per_mw and f"{self.money(storage.line_cost_per_mw)} per MW a year",
+            "the follower's plant": case["follower_cost"] and f"{percent(case['follower_cost'])} of the price per MWh",
+            "the battery": case["storage_cost"] and f"{self.money(case['storage_cost'])} per MWh a year",
+        }
+        costs = []
+        for (what, running), (part, own) in zip(yearly.items(), storage.costs or Costs.model_construct(), strict=True):
+            unit = "kWh" if part == "battery" else "kW"
+            capex = own and f"{self.money(getattr(own, f'capex_per_{unit.lower()}'))} per {unit}"
+            if capex or running:
+                costs.append(f"{' plus '.join(filter(None, (capex, running)))} for {what}")
+        told += f" Costs are {listing(costs)}." if costs else ""
+        if self.appraised:
+            told += f" The leader's NPV is over {leader.life_years:g} years at {percent(leader.discount_rate)} real."
+        return told
 
     def plant(self, role: str, mw: float) -> str:
         """`120 MW of wind at 'hill'`. A site that is given by its output could be any kind of plant."""
+        if not mw:
+            return "no plant"
         name = getattr(self.storage, f"{role}_site")
         kind = self.basis.all_sites[name].kind
         words = [f"{figure(mw)} MW", "" if kind == "output" else f"of {kind}", "" if name == role else f"at '{name}'"]
@@ -66,6 +96,25 @@ class StorageView:
         """One statistic of every quantity in the base case."""
         bands = self.bands.filter(**self.case, sampler=sampler, with_storage=with_storage)
         return dict(bands["quantity", statistic].rows())
+
+    def range(self, quantity: str) -> tuple[float | None, float | None]:
+        """P10 and P90 in the base case, over the first sampler's realisations."""
+        if self.basis.sampling.count(self.samplers[0]) == 1:
+            return None, None
+        return self.base(self.samplers[0], "p10")[quantity], self.base(self.samplers[0], "p90")[quantity]
+
+    @cached_property
+    def risks(self) -> dict[str, dict[str, Any]]:
+        """By player, with all sources together."""
+        rows = self.tables.read(RISK).filter(source="all").to_dicts() if self.tables.has(RISK) else []
+        return {row["player"]: row for row in rows}
+
+    def money_range(self, player: str) -> tuple[float | None, float | None]:
+        """Of its `measure`. One year's weather says little of a life's, so an NPV has no range over realisations."""
+        if risk := self.risks.get(player):
+            years = 1 if self.appraised else self.terms.present_years[list(PLAYERS).index(player)]
+            return risk["p10"] / years, risk["p90"] / years
+        return (None, None) if self.appraised else self.range(f"{PLAYERS[player]}_profit")
 
     def batteries(self, sampler: str) -> pl.Series:
         """The base case's MWh in each realisation."""
