@@ -1,7 +1,7 @@
 """The storage game's two searches, beside the direct loop, on the published grid, cases and Gibbs year.
 
 The exhaustive search is timed on a slice and scaled. GRIDSTAKE_FULL=1 also runs both searches whole,
-through the workflow on two cores, which takes a quarter of an hour.
+through the workflow on two cores, which takes a quarter of an hour; GRIDSTAKE_FULL=years runs 100 Gibbs years.
 """
 
 import os
@@ -10,14 +10,17 @@ import time
 import numba
 import numpy as np
 
-from gridstake._games.storage.dispatch import Strategies
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.outcomes import outcomes
+from gridstake._games.storage.profits import Strategies
 from gridstake._games.storage.study import Storage
 from tests.benchmarks.measuring import Measurement, job_costs, seconds
 from tests.games.storage.solving import CHOICES, FIVES, a_year, searched, solved
 from tests.records import example_record
 from tests.workflow.running import EXAMPLE_INPUTS, run
+
+_YEARS_TIMED = 3
+_GIBBS = {"samplers": ["gibbs"], "realisations": 1, "samples": 10_950, "demand": "by_calendar"}
 
 
 @numba.njit(fastmath=True, error_model="numpy")
@@ -80,10 +83,22 @@ def measure(scratch, grid=None):
     yield Measurement("responses, one core", quick, "s")
     yield Measurement("responses, against exhaustive", whole / quick, "times", at_least=10)
 
+    years = [a_year(example_record(), "gibbs", number) for number in range(_YEARS_TIMED)]
+    each = seconds(lambda: [solved(Storage(**grid, search="responses"), year) for year in years]) / _YEARS_TIMED
+    yield Measurement("responses, 100 Gibbs years on two cores, scaled", 100 * each / 120, "minutes", at_most=10)
+
     coarse = (solved(Storage(**grid or FIVES, search=search), hours) for search in ("exhaustive", "responses"))
     yield from _agreement("on grids of 5", *coarse)
     if os.environ.get("GRIDSTAKE_FULL") == "1":
         yield from _whole_studies(scratch, grid)
+    if os.environ.get("GRIDSTAKE_FULL") == "years":
+        study = {
+            **EXAMPLE_INPUTS,
+            "sampling": _GIBBS | {"realisations": 100},
+            "storage": grid | {"search": "responses"},
+        }
+        taken = seconds(lambda: run(scratch, study, "--cores", 2))
+        yield Measurement("responses, 100 Gibbs years, the whole workflow", taken / 60, "minutes", at_most=10)
 
 
 def _agreement(where, exhaustive, responses):
@@ -94,10 +109,9 @@ def _agreement(where, exhaustive, responses):
 
 
 def _whole_studies(scratch, grid):
-    sampling = {"samplers": ["gibbs"], "realisations": 1, "samples": 10_950, "demand": "by_calendar"}
     found, searching = [], []
     for search in ("exhaustive", "responses"):
-        study = {"name": search, **EXAMPLE_INPUTS, "sampling": sampling, "storage": grid | {"search": search}}
+        study = {"name": search, **EXAMPLE_INPUTS, "sampling": _GIBBS, "storage": grid | {"search": search}}
         started = time.perf_counter()
         outcome = run(scratch, study, "--cores", 2)
         yield Measurement(f"{search}, the whole workflow on two cores", (time.perf_counter() - started) / 60, "minutes")

@@ -1,4 +1,4 @@
-"""Solves the storage game as the workflow does, without the workflow."""
+"""Solves the storage game in one given realisation."""
 
 import polars as pl
 
@@ -20,12 +20,12 @@ def a_year(record, sampler, realisation=0):
     return as_pair(next(realisations(record, sampling, sampler, 1, [realisation])))
 
 
-def searched(storage, hours):
-    game = Model(storage, hours)
+def searched(storage, hours, finance=None):
+    game = Model(storage, hours, finance)
     return pl.concat(outcomes(game, storage.search, range(len(game.capacity_mw)))).with_columns(realisation=0)
 
 
-def solved(storage, hours, found=None):
+def solved(storage, hours, found=None, finance=None):
     with Database(threads=1) as database:
-        database.load("outcomes", (searched(storage, hours) if found is None else found).to_arrow())
-        return equilibria(database, Model(storage, hours), 0)
+        database.load("outcomes", (searched(storage, hours, finance) if found is None else found).to_arrow())
+        return equilibria(database, Model(storage, hours, finance), 0)

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridstake._games.storage.dispatch import Strategies, hourly_flows
+from gridstake._games.storage.dispatch import hourly_flows
 from gridstake._games.storage.model import Model
-from gridstake._games.storage.profits import Trades, follower_profit, leader_profit, storage_profit
-from gridstake._games.storage.sizes import batteries, simulate_sizes
+from gridstake._games.storage.profits import Strategies, profit
+from gridstake._games.storage.sizes import trades_by_size
 from gridstake._games.storage.study import Storage
 from gridstake._sampling.pair import SitePair
 from tests.games.storage import plain
@@ -39,20 +39,18 @@ strategies = st.builds(Strategies, amounts(400), amounts(175), amounts(400), amo
 
 
 def sized(game, leader_mw, line_mw, follower_mw, sizes):
-    trades = np.zeros((len(Trades._fields), len(sizes)))
-    simulate_sizes(game.hours, game.physics, leader_mw, line_mw, follower_mw, batteries(game.physics, sizes), trades)
-    return Trades(*trades)
+    return trades_by_size(game.hours, game.physics, Strategies(leader_mw, line_mw, follower_mw, sizes))
 
 
 def test_both_kernels_give_the_check_profits_to_the_penny(data):
     game = Model(Storage(scenarios=BASE), as_pair(real_record(data)))
-    terms = game.cases.terms(0)
-    for trades in (
-        game.simulate(Strategies(140.0, 125.0, 120.0, 100.0))[1],
-        sized(game, 140.0, 125.0, 120.0, np.array([100.0])),
-    ):
-        profits = leader_profit(trades, terms, 125), follower_profit(trades, terms), storage_profit(trades, terms, 100)
-        assert [round(profit.item(), 2) for profit in profits] == [11_541_354.79, 10_170_679.42, -765_241.21]
+    built = Strategies(140.0, 125.0, 120.0, 100.0)
+    for trades in (game.simulate(built)[1], sized(game, *built[:3], np.array([100.0]))):
+        assert profit(game.cases.rates[0], trades, built).round(2).tolist() == [
+            11_541_354.79,
+            10_170_679.42,
+            -765_241.21,
+        ]
 
 
 def test_three_hours_worked_by_hand():

@@ -1,15 +1,16 @@
 import numpy as np
 import polars as pl
 import pytest
-from gridstake._games.storage.jobs import chunks
 from polars.testing import assert_frame_equal
 
 from gridstake._core.errors import GridstakeWarning
+from gridstake._games.storage.costs import Costs
 from gridstake._games.storage.cournot import OUTCOMES, meet
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.outcomes import outcomes
 from gridstake._games.storage.study import Storage
 from gridstake._games.storage.summary import voice_doubts
+from gridstake._sampling.study import Sampling
 from tests.games.storage import plain
 from tests.games.storage.solving import CHOICES, a_year, searched, solved
 from tests.records import example_record
@@ -146,7 +147,7 @@ def test_responses_finds_the_exhaustive_equilibria_of_all_181_cases(sampler):
 @pytest.mark.parametrize("a_job", [1, 200, 1_000, None])
 def test_chunks_cover_everything_once_and_change_nothing(a_job):
     storage, hours = Storage(**SMALL, strategies_per_job=a_job), plain.weather(1)
-    pieces = chunks(storage, 3).values()
+    pieces = Costs(storage, Sampling(realisations=3)).chunks("gibbs")
     covered = sorted((number, row) for numbers, rows in pieces for number in numbers for row in rows)
     assert covered == list(np.ndindex(3, len(CAPACITIES)))
     parts = [outcomes(Model(storage, hours), "exhaustive", rows) for numbers, rows in pieces if 0 in numbers]
@@ -167,7 +168,6 @@ def test_the_regret_exposes_a_follower_that_is_not_at_its_best():
     ("changes", "sampler", "doubt"),
     [
         ({}, "gibbs", "the only sampler is gibbs"),
-        ({"battery": {"self_discharge": 0.03}}, "blocks", "a rate for a month"),
         ({"storage_mwh": [0, 5]}, "blocks", "largest value in storage.storage_mwh"),
         ({"capacity_mw": [0, 20]}, "blocks", "largest value in storage.capacity_mw"),
         ({"line_mw": [0, 50]}, "blocks", "largest value in storage.line_mw"),

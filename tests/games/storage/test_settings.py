@@ -1,17 +1,18 @@
-from datetime import datetime
+import re
 
-import polars as pl
 import pytest
-from gridstake._games.storage.jobs import Size, chunks, notices, realisation_hours, record_hours
 from pydantic import ValidationError
 
+from gridstake._core.cost import Cost
 from gridstake._core.errors import GridstakeError
 from gridstake._core.sections import cases, values
 from gridstake._core.study_file import read_yaml
+from gridstake._games.storage.costs import Costs
 from gridstake._games.storage.study import Storage
-from gridstake._sampling.study import Pair, Sampling
-from gridstake._study.basis import Basis
-from gridstake._workflow.study import load_study
+from gridstake._sampling.study import Sampling
+from gridstake._workflow.backlog import Backlog
+from gridstake._workflow.plan import Plan
+from gridstake._workflow.study import load_study, versions_of
 from tests.workflow.running import EXAMPLE_INPUTS, ROOT, write_study
 
 
@@ -51,6 +52,8 @@ def test_the_base_case_is_the_first_unswept_scenario_or_the_middle_of_a_lone_swe
         ({"battery": {"mw_per_mwh": 0}}, "greater than 0"),
         ({"local_share": -0.1}, "greater than or equal to 0"),
         ({"line_mw": [-5, 100]}, "is negative"),
+        ({"costs": {}}, "this names nothing"),
+        ({"discount_rate": 6}, "For 6%, write 0.06"),
         ({"search": "fast"}, "'exhaustive' or 'responses'"),
         ({key: {"min": 0, "max": 500, "step": 0.1} for key in ("capacity_mw", "storage_mwh")}, "Use larger steps"),
     ],
@@ -66,50 +69,84 @@ def test_a_refusal_names_the_key_and_the_cure(tmp_path):
         load_study(path, read_yaml(path))
 
 
-def said_before(storage, **sampling):
-    return notices(storage, Basis(name="study", sampling=sampling))
+def backlog(folder, storage, sampling=None, **sections):
+    sampling = sampling or {"realisations": 1, "years": 1}
+    study = {"name": "study", **EXAMPLE_INPUTS, "sampling": sampling, "storage": storage, **sections}
+    return Backlog(Plan(versions_of(study, ""), folder, reported=False))
 
 
-def test_a_huge_search_is_announced_and_still_makes_tens_of_jobs():
-    (notice,) = said_before(Storage())
+def test_a_huge_search_is_announced_and_still_makes_tens_of_jobs(tmp_path):
+    (notice,) = backlog(tmp_path, {}, {"realisations": 170}).notices()
+    assert re.match(r"storage: this will take about \d+ days", notice)
     assert "search: responses" in notice
     assert "years: 1" in notice
-    assert len(chunks(Storage(), 170)) < 100
-    assert not said_before(Storage(), realisations=1, years=1)
+    assert len(Costs(Storage(), Sampling()).chunks("gibbs")) < 100
+    assert not list(backlog(tmp_path, {"search": "responses"}).notices())
+
+
+def test_a_search_that_cannot_fit_is_refused_before_it_starts(tmp_path):
+    grids = {"capacity_mw": {"min": 0, "max": 1000, "step": 0.1}, "line_mw": {"min": 0, "max": 1000, "step": 0.1}}
+    with pytest.raises(GridstakeError, match=r"needs about .* GB.*larger steps"):
+        backlog(tmp_path, grids).check_room(here=True)
+    with pytest.raises(GridstakeError, match="The limit is 20,000 jobs"):
+        backlog(tmp_path, {"strategies_per_job": 1}, {"realisations": 100})
 
 
 def test_the_cost_counts_each_samplers_own_hours():
-    a_year = Size.of(Storage()).seconds(501, 8760)
-    (blocks,) = said_before(Storage(), samplers="blocks", realisations=20, samples=100)
-    assert f"20 realisations may take up to {20 * a_year / 3600:.0f} core-hours" in blocks
-    assert "years: 1" not in blocks
-    (historic,) = said_before(Storage(), samplers="historic", years=1)
-    assert f"up to {a_year / 60:.0f} core-minutes for each year of the record" in historic
-
-
-def test_jobs_are_sized_by_the_record_as_it_is_when_they_start(tmp_path):
-    path, uses = tmp_path / "record.parquet", Pair().uses()
-    assert record_hours(path, uses) == 0
-    for years in (1, 85):
-        time = pl.datetime_range(datetime(2025 - years, 1, 1), datetime(2025, 1, 1), "1h", closed="left", eager=True)
-        hours = pl.DataFrame({"time": time, "quantity": "output", "value": 0.5, "filled": False})
-        pl.concat(hours.with_columns(series=pl.lit(name)) for name in uses.names).write_parquet(path)
-        assert realisation_hours(Sampling(), "historic", record_hours(path, uses)) == len(time)
-    path.write_text("damaged")
-    assert record_hours(path, uses) == 0
+    costs = Costs(Storage(), Sampling(realisations=20, samples=100))
+    blocks, historic = (Cost.total(costs.chunks(sampler).values()).seconds for sampler in ("blocks", "historic"))
+    assert 20 < historic / (blocks / 20) < 30
 
 
 @pytest.mark.parametrize(
     ("given", "said"),
     [
-        ({"scenarios": [{"name": "mine", "fee": [10, 30]}]}, "'mine': fee is read as 30 times the price"),
-        ({"scenarios": [{"name": "mine", "storage_cost": [0.3, 1.6]}]}, "storage_cost is read as 1.6 a year"),
-        ({"scenarios": [{"name": "mine", "storage_cost": 200}]}, "nor per kWh"),
-        ({"line_cost_per_mw": 230e6}, "not of the whole line"),
-        ({"local_share": 20}, "20 times the remote"),
-        ({"battery": {"self_discharge": 0.03}}, "52% of the charge in a day"),
+        ({"scenarios": [{"name": "mine", "fee": [10, 30]}]}, "scenarios[0].fee: this is read as 3,000%"),
+        ({"scenarios": [{"name": "mine", "storage_cost": [0.3, 1.6]}]}, "storage_cost: this is read as 1.6 per MWh"),
+        ({"scenarios": [{"name": "mine", "storage_cost": 200}]}, "storage_cost: this is read as 200 per MWh"),
+        ({"line_cost_per_mw": 230e6}, "Give the cost of one MW for one year"),
+        ({"local_share": 20}, "local_share: this is read as 2,000%"),
+        ({"price_per_mwh": 0.074}, "price_per_mwh: this is read as 0.074 per MWh"),
+        ({"battery": {"self_discharge": 0.03}}, "Divide a rate for a month by 730"),
+        ({"battery": {"mw_per_mwh": 50}}, "mw_per_mwh: this is read as 50 MW for each MWh"),
+        ({"costs": {"battery": {"capex_per_kwh": 200_000}}}, "Give it per kWh"),
+        ({"costs": {"line": {"capex_per_kw": 230e6}}}, "Give it per kW"),
+        ({"costs": {"battery": {"capex_per_kwh": 200, "finance": {"life_years": 30}}}}, "outlasts the leader's 20"),
+        (
+            {"costs": {"leader": {"capex_per_kw": 1200}}, "scenarios": [{"name": "a", "leader_cost": 0.3}]},
+            "`leader_cost` of 0.3 is paid on top of `costs.leader`",
+        ),
+        ({"currency": "¥"}, "as by default in pounds"),
     ],
 )
-def test_a_likely_slip_of_units_is_told_before_the_search(given, said):
-    (notice,) = said_before(Storage(**given), realisations=1, years=1)
+def test_a_likely_slip_is_told_before_the_search(tmp_path, given, said):
+    (notice,) = backlog(tmp_path, {"search": "responses"} | given).notices()
     assert said in notice
+
+
+@pytest.mark.parametrize(
+    ("storage", "finance", "message"),
+    [
+        ({"price_per_mwh": 70}, {"price_curve": [80]}, r"storage.price_per_mwh: `finance.price_curve` sets the"),
+        ({"price_per_mwh": None}, {}, "does not take the mean of a `price` series"),
+        (
+            {"costs": {"battery": {"capex_per_kwh": 1, "finance": {"life_years": 10}}}},
+            {"debt": {"dscr": 1.4, "rate": 0.05, "years": 15}},
+            "storage.costs.battery.finance.debt.years: 15 years is longer than the project's life of 10",
+        ),
+    ],
+)
+def test_terms_that_do_not_fit_are_refused(tmp_path, storage, finance, message):
+    with pytest.raises(GridstakeError, match=message):
+        backlog(tmp_path, storage, finance=finance)
+
+
+def test_debt_and_the_currency_rerun_no_search_but_tax_does(tmp_path):
+    def searches(own, **finance):
+        storage = {"costs": {"leader": {"capex_per_kw": 1200, "finance": own}}}
+        tasks = backlog(tmp_path, storage, finance=finance).plan.tasks
+        return {task.key for task in tasks if task.stage.family == "storage"}
+
+    debt = {"dscr": 1.4, "rate": 0.05, "years": 15}
+    assert searches({}) == searches({"debt": debt}, debt=debt, currency="€")
+    assert not searches({}) & searches({}, tax={"rate": 0.25})

@@ -4,7 +4,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from gridstake._games.storage.study import Storage
-from gridstake._sampling.pair import PairDraw, SitePair
+from gridstake._sampling.pair import SitePair, pair_realisations
+from gridstake._sampling.study import Draw
 from gridstake._study.basis import Basis
 from tests.games.storage import plain
 from tests.games.storage.solving import solved
@@ -15,8 +16,7 @@ CHEAP = [{"name": "cheap", "storage_cost": 4_000}]
 
 
 def drawn(record, basis, storage, sampler):
-    draw = PairDraw(pair=storage.pair(basis), sampling=basis.sampling, sampler=sampler, seed=1)
-    return SitePair.of(next(draw.of(record, [0])))
+    return SitePair.of(next(pair_realisations(record, storage.pair(basis), Draw(basis.sampling, sampler, 1), [0])))
 
 
 def on_gb(data, storage, sampler):

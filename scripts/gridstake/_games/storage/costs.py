@@ -8,10 +8,13 @@ from gridstake._sampling.study import Sampling
 _STRATEGIES_A_JOB, _MOST_JOBS = 20_000_000, 48
 _OVERHEAD_SIZES = 60
 """The work that a row's battery sizes share takes as long as this many of them."""
-_SECONDS_PER_STRATEGY_HOUR = 3.5e-10
-"""For the slowest kind of record, in which surplus and shortfall alternate at random. Real weather takes a third."""
+_SECONDS_PER_STRATEGY_HOUR = 2e-10
+"""Under Gibbs, in which surplus and shortfall alternate at random. Real weather takes less."""
+_SIZES_WALKED, _ROWS_WALKED, _FEWEST_ROWS_WALKED = 1 / 3, 0.03, 15
+"""What `responses` simulates: these shares of the battery's sizes and of the pairs of capacities."""
+_LEADER_CAPACITIES_VISITED = 40
 _SELF_DISCHARGE_SLOWS = 1.8
-_SECONDS_PER_OUTCOME, _SECONDS_PER_PLANE_CELL, _SECONDS_PER_WALK, _SECONDS_PER_MOVE_HOUR = 1e-5, 1e-9, 1e-4, 3e-9
+_SECONDS_PER_OUTCOME, _SECONDS_PER_PLANE_CELL, _SECONDS_PER_WALK, _SECONDS_PER_MOVE_HOUR = 1e-5, 1e-9, 3e-5, 1e-9
 _MB_PER_PLANE_CELL, _MB_PER_GUESS, _MB_PER_MOVE, _MB_PER_EQUILIBRIUM = 1e-4, 4e-5, 2e-4, 4e-3
 _MB_PER_HOUR, _MB_PER_DISPATCHED_HOUR, _DISK_MB_PER_OUTCOME = 3e-4, 2e-3, 24e-6
 
@@ -27,7 +30,7 @@ class Costs:
 
     def _strategies(self, rows: int) -> float:
         """How many are simulated for `rows` in one realisation."""
-        share = 1 if self.exhaustive else min(1, max(0.03, 15 / self.capacities))
+        share = 1 if self.exhaustive else min(1, max(_ROWS_WALKED, _FEWEST_ROWS_WALKED / self.capacities))
         return share * rows * self.lines * self.capacities * self.sizes
 
     def _hours_mb(self, sampler: str) -> float:
@@ -36,14 +39,15 @@ class Costs:
 
     def _search(self, sampler: str, realisations: int, rows: int) -> Cost:
         """To simulate the strategies, and then to find the followers' outcome in each case."""
-        strategy_hours = self._strategies(rows) * (1 + _OVERHEAD_SIZES / self.sizes) * self.sampling.hours(sampler)
+        sizes = (1 if self.exhaustive else _SIZES_WALKED) + _OVERHEAD_SIZES / self.sizes
+        strategy_hours = self._strategies(rows) * sizes * self.sampling.hours(sampler)
         if self.storage.battery.self_discharge:
             strategy_hours *= _SELF_DISCHARGE_SLOWS
         outcomes, plane = float(rows * self.lines * self.cases), self.capacities * self.sizes
         if self.exhaustive:
             settling = outcomes * (_SECONDS_PER_OUTCOME + plane * _SECONDS_PER_PLANE_CELL)
         else:
-            outcomes *= min(1, max(0.2, 40 / self.capacities))
+            outcomes *= min(1, _LEADER_CAPACITIES_VISITED / self.capacities)
             settling = outcomes * _SECONDS_PER_WALK
         guesses = self.capacities * self.cases * (1 + self.lines)
         return Cost(

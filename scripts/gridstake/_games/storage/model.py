@@ -9,6 +9,7 @@ from gridstake._core.arrays import Floats, Integers
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.sections import cases, values
 from gridstake._core.store.tables import Tables
+from gridstake._core.ties import TIE
 from gridstake._finance.study import Finance
 from gridstake._games.storage.dispatch import Flows, Physics, simulate, writable
 from gridstake._games.storage.profits import QUANTITIES, Money, Strategies, Trades
@@ -17,8 +18,6 @@ from gridstake._sampling.pair import SitePair, pair_realisations
 from gridstake._sampling.study import Draw
 from gridstake._series.record import Record
 
-_TIE = 1e-9
-"""Two profits tie if they differ by less than this share of the value of the most that the player could supply."""
 _MOST_MW_PER_MWH = 10
 """The battery's tolerance counts no more power than this. A huge `mw_per_mwh` would otherwise make all sizes tie."""
 
@@ -61,7 +60,7 @@ class Model:
             min(self.physics.battery.power_mw, _MOST_MW_PER_MWH) * self.storage_mwh[-1],
         )
         prices = self.cases.rates[0, :, [QUANTITIES.index(f"{who}_served") for who in PLAYERS.values()]].diagonal()
-        self.leader_tie, self.follower_tie, self.storage_tie = (_TIE * HOURS_A_YEAR * prices * most_mw).tolist()
+        self.leader_tie, self.follower_tie, self.storage_tie = (TIE * HOURS_A_YEAR * prices * most_mw).tolist()
 
     def simulate(self, strategies: Strategies) -> tuple[Flows, Trades]:
         return simulate(self.hours, self.physics, strategies)

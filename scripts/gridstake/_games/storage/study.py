@@ -32,6 +32,7 @@ _REPLACED = {"leader": "leader_cost", "follower": "follower_cost", "battery": "s
 """The key of a scenario whose default a player's `costs` take the place of."""
 _MAX_PLANE = 10_000_000
 """Pairs of the followers' choices. Their energies are held in memory together, which this keeps near 1 GB."""
+_POWER = Kind("{} MW for each MWh", "For a two-hour battery, write 0.5", most=12)
 _HOURLY_LEAK = Kind("{share} of the charge lost each hour", "Divide a rate for a month by 730", most=0.009)
 
 
@@ -65,7 +66,9 @@ _PUBLISHED = (
 
 class Battery(BatteryKeys):
     floor: float = Field(0.2, ge=0, le=1, description="The least that it holds, as a fraction of its size.")
-    mw_per_mwh: float = Field(0.5, gt=0, description="Its power limit either way, at the grid side, per MWh of size.")
+    mw_per_mwh: Annotated[float, _POWER] = Field(
+        0.5, gt=0, description="Its power limit either way, at the grid side, per MWh of size."
+    )
     self_discharge: Annotated[float, _HOURLY_LEAK] = Field(
         0, ge=0, lt=1, description="The fraction of its charge that it loses each hour, down to the floor."
     )

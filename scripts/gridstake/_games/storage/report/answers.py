@@ -126,6 +126,8 @@ def _changes(view: StorageView, sampler: str) -> str:
     if not built["storage_mwh"]:
         return f"Under {sampler}, nothing changes: no battery is built."
 
+    unit = "of NPV" if view.appraised else "a year"
+
     def gain(player: str) -> str:
         change = built[f"{player}_{view.measure}"] - without[f"{player}_{view.measure}"]
         return f"the {player} {'gains' if change >= 0 else 'loses'} {view.money(abs(change))}"
@@ -133,7 +135,7 @@ def _changes(view: StorageView, sampler: str) -> str:
     return (
         f"Under {sampler}, curtailment goes from {without['curtailed_share']:.1%} of the output to "
         f"{built['curtailed_share']:.1%}, and demand served by other sources from {without['other_share']:.1%} to "
-        f"{built['other_share']:.1%}; {gain('leader')} {'of NPV' if view.appraised else 'a year'} and {gain('follower')}."
+        f"{built['other_share']:.1%}; {gain('leader')} {unit} and {gain('follower')}."
     )
 
 

@@ -30,8 +30,8 @@ def chapter(tables: Tables, storage: Storage, basis: Basis) -> Chapter:
         "their sizes at the same time, each as its best response to the other. The leader foresees this, and chooses "
         "for its own greatest profit. Each hour, surplus output charges the battery and a shortfall discharges it; "
         f"local demand is served first, and every use is shared in proportion to supply. {_SEARCHES[storage.search]} "
-        "With `costs` or `finance`, a profit is the level sum a year that has the player's NPV after tax. The model is that of Andoni, Robu, Couraud, "
-        "Früh, Norbu and Flynn (2021)."
+        "With `costs` or `finance`, a profit is the level sum a year that has the player's NPV after tax. The "
+        "model is that of Andoni, Robu, Couraud, Früh, Norbu and Flynn (2021)."
     )
     return page
 
