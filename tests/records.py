@@ -13,7 +13,7 @@ from gridstake._series.example.weather import example_demand, example_wind
 from gridstake._series.output.wind import hub_knots, output
 from gridstake._series.read import read_feed
 from gridstake._series.record import Record
-from gridstake._series.study import Demand, Turbine
+from gridstake._series.study import Demand, Turbine, with_companions
 from gridstake._study.basis import Basis
 
 MACHRIHANISH = "machrihanish-ballypatrick-1969.csv"
@@ -23,7 +23,9 @@ PRESTWICK = "prestwick-renfrew-1957-1966.csv"
 def record_of(feeds, uses=()):
     """The record of some feeds that name files, made as the workflow makes it."""
     feeds = list(feeds)
-    return Record(pl.concat(assemble(feeds, {feed.name: read_feed(feed) for feed in feeds}, uses).rows))
+    return Record(
+        pl.concat(assemble(feeds, {feed.name: read_feed(feed) for feed in with_companions(feeds)}, uses).rows)
+    )
 
 
 def gb_sections(data, **demand):

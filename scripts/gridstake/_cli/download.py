@@ -6,7 +6,7 @@ from gridstake._core.errors import GridstakeError, listing, warn
 from gridstake._series.download import midas, nasa_power, neso, open_meteo
 from gridstake._series.download.years import UNAVAILABLE, UNFINISHED, UNPUBLISHED, Year, destination, years
 from gridstake._series.sources import sources
-from gridstake._series.study import Demand, Solar, WindSite
+from gridstake._series.study import Demand, Solar, WindSeries
 from gridstake._workflow.study import Study
 
 _BY_COORDINATES = {"open_meteo": open_meteo.download, "nasa_power": nasa_power.download}
@@ -16,7 +16,7 @@ def download_study(study: Study) -> None:
     wanted = {
         ".".join(map(str, keys)): source
         for keys, source in sources(study)
-        if isinstance(source, WindSite | Solar | Demand) and source.download
+        if isinstance(source, WindSeries | Solar | Demand) and source.download
     }
     if not wanted:
         raise GridstakeError(
@@ -49,11 +49,11 @@ def download_study(study: Study) -> None:
         )
 
 
-def _download(source: WindSite | Solar | Demand, years_in_all: int) -> Iterator[Year]:
+def _download(source: WindSeries | Solar | Demand, years_in_all: int) -> Iterator[Year]:
     if isinstance(source, Demand):
         return neso.download(source)
     assert source.download
     if source.download.service in _BY_COORDINATES:
         return _BY_COORDINATES[source.download.service](source, years_in_all)
-    assert isinstance(source, WindSite)
+    assert isinstance(source, WindSeries)
     return midas.download(source)

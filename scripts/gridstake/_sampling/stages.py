@@ -9,8 +9,7 @@ from gridstake._core.cost import Cost, even_ranges, label
 from gridstake._core.stage import Products, Task, stage
 from gridstake._sampling import tables as made
 from gridstake._sampling.study import Convergence, Draw, Pair, Sampling
-from gridstake._series.study import Feed
-from gridstake._series.tables import FITS, HOURLY, POWER_CURVES, SERIES
+from gridstake._series.tables import ALL_CURVES, FITS, HOURLY, POWER_CURVES
 
 if TYPE_CHECKING:
     from gridstake._core.store.tables import Tables
@@ -49,12 +48,12 @@ def converge(hourly: Task, study: Convergence, sampling: Sampling, seed: int) ->
 
 
 @stage(HOURLY, POWER_CURVES, FITS)
-def winds(tables: "Tables", sites: Sequence[Feed], pair: Pair | None) -> Products:
+def winds(tables: "Tables", sites: Sequence[str], pair: Pair | None) -> Products:
     """Describe the wind sites."""
     from gridstake._sampling.wind_tables import wind_tables
     from gridstake._series.record import Record
 
-    return wind_tables(Record.of(tables), sites, tables.read(SERIES), pair)
+    return wind_tables(Record.of(tables), sites, tables.read(ALL_CURVES), pair) if sites else ()
 
 
 @stage(made.SAMPLES)

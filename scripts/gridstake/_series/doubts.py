@@ -82,8 +82,9 @@ def check_overlap(times: Mapping[str, pl.Series], common: pl.Series, profiles: S
     )
     # Demand is to blame only if its hours are not those of the first series, which is a site.
     unlike = [label for label, time in dated.items() if not time.equals(next(iter(dated.values())))]
+    shapeable = [name for name in ("demand", "price") if any(name in label for label in unlike)]
     cure = "Give files for the same years" + (
-        ", or set `shape: profile` for the demand." if any("demand" in label for label in unlike) else "."
+        f", or set `shape: profile` for the {listing(shapeable)}." if shapeable else "."
     )
     shortest, longest = min(map(len, dated.values())), max(map(len, dated.values()))
     if shared.is_empty():

@@ -1,5 +1,7 @@
 """Rounding, filling short gaps, and counting what was observed, filled and missing."""
 
+from collections.abc import Iterable
+
 import polars as pl
 
 
@@ -12,6 +14,15 @@ def every_hour(hours: pl.DataFrame) -> pl.DataFrame:
     """Every hour from the first to the last: its `value`, null if missing, and whether it is `filled`."""
     every = pl.datetime_range(hours["time"][0], hours["time"][-1], "1h", eager=True).to_frame("time")
     return every.join(hours, on="time", how="left", maintain_order="left").select("time", "value", filled=False)
+
+
+def all_hours(times: Iterable[pl.Series]) -> pl.Series:
+    """The hours that any of them has, in order."""
+    every, *others = times
+    for time in others:
+        if not time.equals(every):
+            every = pl.concat([every, time]).sort().unique(maintain_order=True)
+    return every
 
 
 def fill_gaps(hours: pl.DataFrame, max_gap_hours: int, resolution: float | None = None) -> pl.DataFrame:

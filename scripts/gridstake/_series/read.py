@@ -13,11 +13,11 @@ from gridstake._series.formats.source import read_source
 from gridstake._series.implausible import check_sunlight, doubt_gusty_hours, doubt_zeros
 from gridstake._series.ledger import Facts, OtherSeriesError, Reading, tally
 from gridstake._series.output.solar import solar_output
-from gridstake._series.study import Demand, Feed, MarketPrice, Output, Solar, WindSite
+from gridstake._series.prices import check_years
+from gridstake._series.study import Demand, Feed, MarketPrice, Output, Solar, WindSeries
 
 _OUTPUT_RANGE = (-0.05, 1.1)
 """Shares of the rating that a meter can truly show: standby draw, and a short overload."""
-_MOST_STRAY_HOURS = 24
 
 
 def read_feed(feed: Feed) -> Reading:
@@ -38,16 +38,11 @@ def read_feed(feed: Feed) -> Reading:
     return replace(reading, hours=reading.hours.with_columns(pl.col("value") * feed.flow.scale))
 
 
-def read_wind(site: WindSite, label: str) -> Reading:
+def read_wind(site: WindSeries, label: str) -> Reading:
     """Hourly knots at the anemometer, neither rounded nor filled."""
     reading = read_source(site, label, quantities.WIND)
     doubt_site(label, reading.hours)
     doubt_gusty_hours(label, reading.hours)
-    if reading.facts.modelled and not site.mean_speed_ms:
-        warn(
-            f"{label}: this wind is a model's, for a grid cell, and not a mast's. A site's mean speed can differ from "
-            "it by 10% or more, and its energy by twice that. If you know the mean at the hub, set `mean_speed_ms`."
-        )
     return reading
 
 
@@ -128,14 +123,7 @@ def per_mw(hours: pl.DataFrame, rated_mw: float | None, label: str) -> pl.DataFr
 def check_prices(reading: Reading, price: MarketPrice, label: str) -> None:
     """Refuse prices per MWh that cannot give each hour a weight, or that are out a thousandfold."""
     hours = reading.hours
-    yearly = hours.group_by(year=pl.col("time").dt.year()).agg(pl.mean("value"), pl.len()).sort("year")
-    # A year of local time has a few hours in the UTC year beside it, which are no year of their own.
-    yearly = yearly.filter(pl.col("len") > _MOST_STRAY_HOURS) if hours.height > 4 * _MOST_STRAY_HOURS else yearly
-    for year, mean, count in yearly.filter(pl.col("value") <= 0).rows():
-        raise GridstakeError(
-            f"{label}: the mean price of {year} is {mean:.4g} over its {counted(count, 'hour')}. Hours are weighed "
-            "against their year's mean, which must be positive. Remove that year from the files, or check `column`."
-        )
+    check_years(label, hours)
     mean = hours["value"].to_numpy().mean()
     if not price.confirm_unit and (mean > 5000 if "kwh" in (reading.facts.unit or "") else mean < 1):
         raise GridstakeError(

@@ -4,15 +4,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Self
 
-import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.store.tables import Tables
+from gridstake._series.prices import weights
 from gridstake._series.study import PRICE, Uses
 from gridstake._series.tables import RECORD
 
 OUTPUT, WIND_KN, DEMAND_MW, PRICE_PER_MWH, FLOW_MW = "output", "wind_kn", "demand_mw", "price_per_mwh", "flow_mw"
+WEIGHT = "weight"
+"""Only a price profile stores its weights. Those of hourly prices follow from them."""
 
 
 class Record:
@@ -27,7 +29,11 @@ class Record:
 
     def series(self, name: str, quantity: str | None = None) -> pl.DataFrame:
         """`time`, `value` and `filled`, in order. Without `quantity`, a site gives its output."""
-        wanted = pl.col("quantity") == quantity if quantity else pl.col("quantity") != WIND_KN
+        wanted = (
+            pl.col("quantity") == quantity
+            if quantity
+            else (pl.col("quantity") != WIND_KN) & (pl.col("quantity") != WEIGHT)
+        )
         return self._rows.filter(wanted, series=name).select("time", "value", "filled").collect(engine="in-memory")
 
     def common_hours(self, uses: Uses) -> pl.Series:
@@ -46,12 +52,11 @@ class Record:
         return values.clip(0) if is_demand else values
 
     def weights(self, time: pl.Series) -> Floats:
-        """What a MWh earns in each hour, over the mean price of its calendar year. A negative price earns nothing."""
-        prices = self.series(PRICE)
-        price, year = prices["value"].to_numpy(), prices["time"].dt.year().to_numpy()
-        _, index, hours = np.unique(year, return_inverse=True, return_counts=True)
-        weight = np.maximum(price, 0) / (np.bincount(index, price) / hours)[index]
-        return weight[prices["time"].search_sorted(time).to_numpy()]
+        """What a MWh earns in each hour, over the mean price of its year."""
+        if (found := self.series(PRICE, WEIGHT)).is_empty():
+            prices = self.series(PRICE)
+            found = prices.with_columns(value=weights(prices))
+        return found["value"].to_numpy()[found["time"].search_sorted(time).to_numpy()]
 
     def price_level(self, stated: float | None = None) -> float:
         """A game's `price_per_mwh`, or else the mean of the price series."""

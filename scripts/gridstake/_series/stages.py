@@ -8,8 +8,19 @@ from gridstake._core.cost import Cost
 from gridstake._core.errors import GridstakeError
 from gridstake._core.stage import Products, Task, stage
 from gridstake._series.sources import Source
-from gridstake._series.study import CurveFile, Feed, Uses
-from gridstake._series.tables import ALL_QUALITY, QUALITY, READ_FACTS, READ_HOURS, READ_ROWS, RECORD, SERIES
+from gridstake._series.study import CurveFile, Feed, Uses, with_companions
+from gridstake._series.tables import (
+    ALL_CURVES,
+    ALL_QUALITY,
+    CALIBRATION,
+    QUALITY,
+    READ_FACTS,
+    READ_HOURS,
+    READ_ROWS,
+    RECORD,
+    SERIES,
+    YIELD,
+)
 
 if TYPE_CHECKING:
     from gridstake._core.store.tables import Tables
@@ -23,10 +34,11 @@ _MEMORY_PER_SERIES_MB, _DISK_PER_SERIES_MB, _SECONDS_PER_SERIES = 20, 3, 0.2
 
 def solve(feeds: Sequence[Feed], shared: Sequence[str], uses: Sequence[Uses]) -> list[Task]:
     """The last task makes the record. `shared` names the feeds that belong to no game."""
-    parts = sorted({feed.example for feed in feeds if feed.source.synthetic})
+    every = with_companions(feeds)
+    parts = sorted({feed.example for feed in every if feed.source.synthetic})
     made_up = [example([], parts)] if parts else []
     by_files: dict[tuple[str, ...], list[Feed]] = {}
-    for feed in feeds:
+    for feed in every:
         by_files.setdefault(feed.source.files, []).append(feed)
     readings = []
     for files, its in by_files.items():
@@ -36,8 +48,8 @@ def solve(feeds: Sequence[Feed], shared: Sequence[str], uses: Sequence[Uses]) ->
         task = read(made_up if sources[0].synthetic else [], [feed.as_read() for feed in its])
         readings.append(task.reading(*sources).sized(reading_cost(*sources), part))
     cost = Cost(
-        seconds=_SECONDS_PER_SERIES * len(feeds),
-        memory_mb=250 + _MEMORY_PER_SERIES_MB * len(feeds),
+        seconds=_SECONDS_PER_SERIES * len(every),
+        memory_mb=250 + _MEMORY_PER_SERIES_MB * len(every),
         disk_mb=_DISK_PER_SERIES_MB * len(feeds),
     )
     assembled = record(readings, [feed.as_stored() for feed in feeds], shared, uses)
@@ -83,9 +95,11 @@ def read(tables: "Tables", feeds: Sequence[Feed]) -> Products:
         yield from zip((READ_HOURS, READ_ROWS, READ_FACTS), parts, strict=True)
 
 
-@stage(RECORD, SERIES, ALL_QUALITY, QUALITY)
+@stage(RECORD, SERIES, ALL_QUALITY, QUALITY, YIELD, CALIBRATION, ALL_CURVES)
 def record(tables: "Tables", feeds: Sequence[Feed], shared: Sequence[str], uses: Sequence[Uses]) -> Products:
-    """Fill gaps, turn wind into output, shape demand, and check that each game's series overlap."""
+    """Fill gaps, take each site to its net output, shape profiles, and check that each game's series overlap."""
+    import polars as pl
+
     from gridstake._series.assemble import assemble
     from gridstake._series.ingest import readings
 
@@ -93,5 +107,14 @@ def record(tables: "Tables", feeds: Sequence[Feed], shared: Sequence[str], uses:
     yield from ((RECORD, rows) for rows in found.rows)
     yield SERIES, found.series
     yield ALL_QUALITY, found.quality
-    if shared:
-        yield QUALITY, found.quality.filter(found.quality["source"].is_in(shared))
+    if listed := [each.name for each in with_companions(feed for feed in feeds if feed.name in shared)]:
+        yield QUALITY, found.quality.filter(pl.col("source").is_in(listed))
+    for table, rows in (
+        (YIELD, [(site, *step) for site, farm in found.farms.items() for step in farm.steps]),
+        (CALIBRATION, [(site, *each) for site, farm in found.farms.items() for each in farm.calibrations]),
+    ):
+        if rows:
+            yield table, pl.DataFrame(rows, table.names, orient="row", infer_schema_length=None)
+    for site, farm in found.farms.items():
+        if farm.curve is not None:
+            yield ALL_CURVES, farm.curve.with_columns(site=pl.lit(site))

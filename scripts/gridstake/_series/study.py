@@ -1,5 +1,6 @@
 """The `sites`, `wind`, `demand`, `price` and `turbine` sections."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -7,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 
 from gridstake._core.errors import listing
 from gridstake._core.sections import OneOrMore, Section, mistake
+from gridstake._core.slips import Kind
 from gridstake._series.sources import Series, Source
 
 SpeedUnit = Literal["kn", "m/s", "km/h", "mph"]
@@ -15,6 +17,8 @@ FIRST_YEAR, LAST_YEAR = 1850, 2150
 STANDARD_HEIGHT_M = 10.0
 DEMAND, PRICE = "demand", "price"
 """The names of these two series in the record."""
+GROSS, LONG_TERM, METERED, WAKES, NET = "gross", "long_term", "metered", "wakes", "net"
+"""Steps of a site's yield."""
 _WIND_GAP_HOURS = 5
 
 
@@ -147,7 +151,7 @@ class Downloadable(Series):
         return super()._how_to_get_files()
 
 
-class WindSite(Downloadable):
+class WindSeries(Downloadable):
     """Wind measured at one place."""
 
     unit: SpeedUnit | None = Field(None, description="The unit of speed. It overrides the file's.")
@@ -156,10 +160,6 @@ class WindSite(Downloadable):
     )
     latitude: float | None = Field(None, ge=-90, le=90, description="Degrees north, to pick a point of a NetCDF grid.")
     longitude: float | None = Field(None, ge=-180, le=180, description="Degrees east, likewise.")
-    mean_speed_ms: float | None = Field(
-        None, gt=0, le=20, description="The site's known long-term mean at the hub. Every speed is scaled to give it."
-    )
-    curve: Curve | None = Field(None, description="This site's power curve, in place of `turbine.curve`.")
     download: WindDownload | None = Field(None, description="What `gridstake download` fetches.")
 
     @model_validator(mode="after")
@@ -170,6 +170,61 @@ class WindSite(Downloadable):
         elif self.download and not (self.station or "").isdigit():
             raise mistake("download", "this needs the station's MIDAS id. Add `station: 908`, for example.")
         return self
+
+
+class Output(Series):
+    """What a plant gave, metered or modelled."""
+
+    rated_mw: float | None = Field(
+        None, gt=0, description="The plant's capacity. Unset: the values are shares of it, from 0 to 1."
+    )
+    unit: PowerUnit | None = Field(
+        None, description="With `rated_mw`: the unit of power, or of the energy in each row. It overrides the file's."
+    )
+
+
+def _not_a_percentage(given: Any) -> Any:
+    try:
+        number = float(str(given).strip().removesuffix("%"))
+    except ValueError:
+        return given
+    if "%" in str(given) or 1 <= number <= 100:
+        raise ValueError(f"{given} looks like a percentage. Give a fraction: {number / 100:g} for {number:g}%.")
+    return given
+
+
+_SMALL_SHARE = Kind("{share}", "Give a fraction, such as 0.005 for 0.5%", most=0.3)
+Fraction = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_not_a_percentage)]
+
+
+def _check_losses(losses: dict[str, float]) -> dict[str, float]:
+    for name in losses:
+        if name in (GROSS, LONG_TERM, "mean_speed_ms", METERED, "farm_spread", NET):
+            raise mistake(name, "the yield has a step of this name, which is no loss. Rename it, or move it to `wind`.")
+        if not name.strip() or len(name) > 40:
+            raise mistake(name, "a loss's name needs from 1 to 40 characters. Rename it.")
+    return losses
+
+
+Losses = Annotated[dict[str, Fraction], Field(max_length=30), AfterValidator(_check_losses), _SMALL_SHARE]
+
+
+class WindSite(WindSeries):
+    """Wind measured at one place, and what is known of the farm there."""
+
+    long_term: WindSeries | None = Field(
+        None, description="A long record nearby, at any height. Matched to this wind, it becomes the site's record."
+    )
+    mean_speed_ms: float | None = Field(
+        None, gt=0, le=20, description="The site's known long-term mean at the hub. Every speed is scaled to give it."
+    )
+    curve: Curve | None = Field(None, description="This site's power curve, in place of `turbine.curve`.")
+    farm_spread: Annotated[Fraction, _SMALL_SHARE] = Field(
+        0, description="How much the wind differs between turbines in one hour: a standard deviation, as a share."
+    )
+    metered: Output | None = Field(
+        None, description="The output of a farm here. Matched to the wind, it replaces the curve and `farm_spread`."
+    )
 
 
 class Demand(Downloadable):
@@ -213,17 +268,6 @@ class Turbine(Section):
         return self
 
 
-class Output(Series):
-    """What a plant gave, metered or modelled."""
-
-    rated_mw: float | None = Field(
-        None, gt=0, description="The plant's capacity. Unset: the values are shares of it, from 0 to 1."
-    )
-    unit: PowerUnit | None = Field(
-        None, description="With `rated_mw`: the unit of power, or of the energy in each row. It overrides the file's."
-    )
-
-
 class Solar(Downloadable):
     """Irradiance at one place, and the panels that would stand there. Output is per MW of panels."""
 
@@ -236,7 +280,14 @@ class Solar(Downloadable):
     azimuth: float | None = Field(
         None, ge=0, le=360, description="The way that they face, in degrees east of north. Unset: the equator."
     )
-    losses: float = Field(0.14, ge=0, lt=1, description="The share lost to dirt, shade, wiring, age and outages.")
+    tracking: Literal["fixed", "single_axis"] = Field(
+        "fixed", description="`single_axis` turns the panels about a level axis along `azimuth`, with backtracking."
+    )
+    max_rotation: float = Field(60, gt=0, le=90, description="How far tracking panels turn from flat, in degrees.")
+    ground_cover: Fraction = Field(
+        0.35, gt=0, description="The width of a tracking row over the distance between rows. It sets the backtracking."
+    )
+    losses: Fraction = Field(0.14, description="The share lost to dirt, shade, wiring, age and outages.")
     temperature_coefficient: float = Field(
         -0.0037, ge=-0.02, le=0, description="The change in power for each degree that a cell is above 25 °C."
     )
@@ -255,6 +306,9 @@ class MarketPrice(Series):
 
     unit: Literal["per_mwh", "per_kwh"] | None = Field(
         None, description="What the prices are for. It is needed where the file does not say."
+    )
+    shape: Literal["hourly", "profile"] = Field(
+        "hourly", description="The real series joined on time, or the mean of each month and hour, for any year."
     )
     confirm_unit: bool = Field(
         False, description="Accepts a mean below 1 per MWh, or above 5 per kWh, which is otherwise taken for a slip."
@@ -277,7 +331,10 @@ class Site(Section):
     max_gap_hours: int | None = Field(
         None, ge=0, le=168, description="The longest gap that is interpolated. Unset: 5 for wind, and otherwise 0."
     )
-    resolution_kn: float = Field(1, ge=0.01, le=10, description="Wind speeds are rounded to this.")
+    resolution_kn: float = Field(1, ge=0.01, le=10, description="Wind speeds are rounded to this as they are read.")
+    losses: Losses = Field(
+        {}, description="Shares of energy lost, under any names. `wakes` slow the wind; the others multiply output."
+    )
 
     _KINDS: ClassVar[tuple[str, ...]] = ("wind", "solar", "output")
 
@@ -285,6 +342,8 @@ class Site(Section):
     def _check_kind(self) -> Self:
         if sum(getattr(self, kind) is not None for kind in self._KINDS) != 1:
             raise ValueError(f"give exactly one of {listing(f'`{kind}`' for kind in self._KINDS)}.")
+        if WAKES in self.losses and not self.wind:
+            raise mistake("losses", "`wakes` slow the wind, and only a `wind` site has one. Rename or remove it.")
         return self
 
     @property
@@ -296,6 +355,16 @@ class Site(Section):
         return getattr(self, self.kind)
 
     @property
+    def is_gross(self) -> bool:
+        """It is a wind site, and nothing says what its farm loses."""
+        return bool(self.wind and not (self.losses or self.wind.metered))
+
+    @property
+    def states_yield(self) -> bool:
+        """It uses a key that takes its yield from gross towards net."""
+        return bool(self.losses or (self.wind and (self.wind.long_term or self.wind.farm_spread or self.wind.metered)))
+
+    @property
     def longest_gap(self) -> int:
         return (_WIND_GAP_HOURS if self.wind else 0) if self.max_gap_hours is None else self.max_gap_hours
 
@@ -305,10 +374,13 @@ class Wind(Section):
     follower: WindSite = Field(description="Wind where the local generators build.")
     max_gap_hours: int = Field(_WIND_GAP_HOURS, ge=0, le=168, description="The longest gap that is interpolated.")
     resolution_kn: float = Field(1, ge=0.01, le=10, description="Speeds are rounded to this.")
+    losses: Losses = Field({}, description="As a site's `losses`, for both.")
 
     def sites(self) -> dict[str, Site]:
         return {
-            name: Site(wind=wind, max_gap_hours=self.max_gap_hours, resolution_kn=self.resolution_kn)
+            name: Site(
+                wind=wind, max_gap_hours=self.max_gap_hours, resolution_kn=self.resolution_kn, losses=self.losses
+            )
             for name, wind in (("leader", self.leader), ("follower", self.follower))
         }
 
@@ -342,22 +414,48 @@ class Feed(Site):
         """The folder of example files that it reads, if it asks for them."""
         return self.example_wind if self.wind else self.kind
 
+    def companions(self) -> dict[str, "Feed"]:
+        """The series that a wind site is matched with, by their key. They are read, but stay out of the record."""
+        found: dict[str, dict[str, Any]] = {}
+        if self.wind and self.wind.long_term:
+            found[LONG_TERM] = {
+                "wind": WindSite.model_construct(**dict(self.wind.long_term)),
+                "max_gap_hours": self.max_gap_hours,
+                "resolution_kn": self.resolution_kn,
+                "example_wind": "follower" if self.example_wind == "leader" else "leader",
+            }
+        if self.wind and self.wind.metered:
+            found[METERED] = {"output": self.wind.metered}
+        return {key: Feed(name=f"{self.name}.{key}", label=f"{self.label}.{key}", **its) for key, its in found.items()}
+
     def as_stored(self) -> Self:
         """Without `download`, which plays no part once the files are there."""
-        source = self.source
-        return self.model_copy(update={self.kind: source.without("download")}) if hasattr(source, "download") else self
+        source = self.source.without("download") if hasattr(self.source, "download") else self.source
+        if self.wind and self.wind.long_term:
+            source = source.model_copy(update={LONG_TERM: self.wind.long_term.without("download")})
+        return self.model_copy(update={self.kind: source})
 
     def as_read(self) -> Self:
         """Without the keys that play no part until the files have been read."""
-        later = {"wind": ("curve",), "demand": ("shape", "peak_mw")}.get(self.kind, ())
-        source = self.as_stored().source.without(*later)
-        return self.without("turbine", "max_gap_hours", "resolution_kn").model_copy(update={self.kind: source})
+        later = {
+            "wind": tuple(key for key in WindSite.model_fields if key not in WindSeries.model_fields),
+            "demand": ("shape", "peak_mw"),
+            "price": ("shape",),
+        }
+        source = self.as_stored().source.without(*later.get(self.kind, ()))
+        blanked = self.without("turbine", "max_gap_hours", "resolution_kn", "losses")
+        return blanked.model_copy(update={self.kind: source})
 
     def from_example(self, examples: Path) -> Self:
         keys: dict[str, object] = {"files": (str(examples / self.example),)}
         keys |= {"latitude": 55.0, "longitude": 0.0} if self.solar else {}
         source = self.source.model_copy(update=keys)
         return self.model_copy(update={self.kind: source})
+
+
+def with_companions(feeds: Iterable[Feed]) -> list[Feed]:
+    """Every series that has to be read."""
+    return [each for feed in feeds for each in (feed, *feed.companions().values())]
 
 
 class Uses(Section):

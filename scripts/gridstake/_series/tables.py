@@ -64,8 +64,9 @@ RECORD = Table(
             "quantity",
             "text",
             "",
-            "`output` (per MW, for every site), `wind_kn`, `demand_mw` (shaped and scaled), `price_per_mwh` or "
-            "`flow_mw`.",
+            "`output` (per MW, for every site), `wind_kn`, `demand_mw` (shaped and scaled), `price_per_mwh`, "
+            "`flow_mw`, or the `weight` of a price profile. Output is net, and wind is after `long_term` and "
+            "`mean_speed_ms`.",
         ),
         Column("value", "number", "the quantity's", "Its mean over the hour."),
         Column("filled", "flag", "", "The value is interpolated."),
@@ -77,7 +78,12 @@ SERIES = Table(
     "How each series of the record was read.",
     (
         _SERIES,
-        Column("kind", "text", "", "`wind`, `solar`, `output`, `demand`, `price` or `flow`."),
+        Column(
+            "kind",
+            "text",
+            "",
+            "`wind`, `solar`, `output`, `demand`, `price`, `flow`, or a site's `long_term` or `metered`.",
+        ),
         *_FACTS,
         Column("first", "time", "UTC", "The first hour in the files."),
         Column("last", "time", "UTC", "The last."),
@@ -128,16 +134,58 @@ FITS = Table(
 POWER_CURVES = Table(
     "power_curves",
     "inputs/power_curves.parquet",
-    "Each site's output at every speed that the record's rounding allows, up to its highest.",
+    "Each site's net output at every speed that its record can have, up to its highest.",
     (
         _SITE,
         Column("wind_kn", "number", "kn", "Wind at the anemometer."),
         Column("hub_wind_ms", "number", "m/s", "Wind at the hub."),
-        Column("output", "number", "fraction", "Output over rated power."),
+        Column("output", "number", "fraction", "Over rated power; the mean of a meter's maps, if it has several."),
     ),
 )
-TABLES = (RECORD, SERIES, HOURLY, QUALITY, FITS, POWER_CURVES)
+YIELD = Table(
+    "yield",
+    "inputs/yield.parquet",
+    "Each site's capacity factor after each step from gross to net, in order.",
+    (
+        _SITE,
+        Column("step", "text", "", "`gross`; each key or loss that the site uses, by its name; and `net`."),
+        Column(
+            "capacity_factor", "number", "fraction", "Mean output per MW over the site's record, before curtailment."
+        ),
+        Column("peak_share", "number", "fraction", "The share of energy above 70% of the rating."),
+    ),
+)
+CALIBRATION = Table(
+    "calibration",
+    "inputs/calibration.parquet",
+    "How each `long_term` and `metered` match did when fitted on part of its overlap and judged on the rest.",
+    (
+        _SITE,
+        Column("method", "text", "", "`long_term` or `metered`."),
+        Column("overlap_hours", "integer", "h", "Hours in which both series were observed."),
+        Column("correlation", "number", "", "Between the two, over those hours."),
+        Column("energy_error", "number", "fraction", "In the held-out hours; above 0 is too much.", nullable=True),
+        Column("peak_error", "number", "fraction", "The same for the share above 70% of the rating.", nullable=True),
+        Column(
+            "energy_error_before",
+            "number",
+            "fraction",
+            "Without the match: from the site's own fitted hours for `long_term`, or one turbine for `metered`.",
+            nullable=True,
+        ),
+        Column("peak_error_before", "number", "fraction", "Likewise.", nullable=True),
+        Column("held_out_hours", "integer", "h", "The hours that it was judged on."),
+        Column("split", "text", "", "`none`, or what has maps of its own: `time of day`, `season` or both."),
+    ),
+)
+TABLES = (RECORD, SERIES, HOURLY, QUALITY, FITS, POWER_CURVES, YIELD, CALIBRATION)
 
+ALL_CURVES = Table(
+    "all_curves",
+    f"{WORK}/inputs/curves.parquet",
+    "As `power_curves`, over each site's own hours.",
+    POWER_CURVES.columns,
+)
 ALL_QUALITY = Table(
     "all_quality", f"{WORK}/inputs/quality.parquet", "As `quality`, with the series that games add.", QUALITY.columns
 )

@@ -10,7 +10,7 @@ from gridstake._core.errors import suggestion
 from gridstake._core.sections import Section, mistake
 from gridstake._finance.study import Finance
 from gridstake._sampling.study import Convergence, Draw, Pair, Risk, Sampling
-from gridstake._series.study import DEMAND, PRICE, Demand, Feed, MarketPrice, Site, Turbine, Wind
+from gridstake._series.study import DEMAND, LONG_TERM, METERED, PRICE, Demand, Feed, MarketPrice, Site, Turbine, Wind
 
 MAX_SITES = 500
 EXAMPLE_WINDS = ("leader", "follower")
@@ -52,6 +52,9 @@ class Basis(Section):
         for name in sites or ():
             if name in (DEMAND, PRICE):
                 raise mistake(name, f"the record keeps this name for the study's {name}. Rename the site.")
+            site, _, key = name.rpartition(".")
+            if sites and site in sites and key in (LONG_TERM, METERED) and getattr(sites[site].wind, key, None):
+                raise mistake(name, f"the tables keep this name for the `{key}` of {site}. Rename the site.")
             if not name.strip() or len(name) > 100:
                 raise mistake(name, "a site's name needs from 1 to 100 characters. Rename it.")
         return sites

@@ -74,7 +74,7 @@ def by_chapter(study: Study) -> dict[str, list[Task]]:
     if feeds := study.feeds():
         *_, record = found["inputs"] = series.solve(feeds, [feed.name for feed in shared], study.uses())
         pair = study.wind_pair and study.wind_pair.model_copy(update={"priced": False})
-        winds = sampling.winds(record, [feed.as_stored() for feed in shared if feed.wind], pair)
+        winds = sampling.winds(record, [feed.name for feed in shared if feed.wind], pair)
         found["inputs"].append(winds)
         if study.draws_pair and study.pair:
             found["sampling"] = sampling.sample(record, study.pair, study.sampling, study.seed, windy=bool(pair))

@@ -9,7 +9,7 @@ import polars as pl
 from gridstake._core.errors import GridstakeError
 from gridstake._series.download.http import PAUSE_SECONDS, RefusedError, Service
 from gridstake._series.download.years import Year, already_there, destination, keep, years
-from gridstake._series.study import WindSite
+from gridstake._series.study import WindSeries
 from gridstake._series.text.files import Text
 from gridstake._series.text.sheet import Sheet
 
@@ -17,7 +17,7 @@ _CEDA = "https://dap.ceda.ac.uk"
 _TOKEN_CURE = "Tokens last three days: make one in your free CEDA account, put it in CEDA_TOKEN, and run this again."
 
 
-def download(site: WindSite) -> Iterator[Year]:
+def download(site: WindSeries) -> Iterator[Year]:
     assert site.download
     assert site.station
     station, folder = int(site.station), destination(site)
@@ -51,7 +51,7 @@ def _is_badc(body: bytes) -> bool:
     return b"BADC-CSV" in body[:100] and b"end data" in body[-200:]
 
 
-def _locate(site: WindSite, stations: bytes | None) -> tuple[str, str]:
+def _locate(site: WindSeries, stations: bytes | None) -> tuple[str, str]:
     """The county and the short name by which CEDA files a station."""
     assert site.download
     product = f"{site.download.product}, version {site.download.version}"

@@ -15,14 +15,14 @@ from gridstake._series.download.place import (
     year_files,
 )
 from gridstake._series.download.years import UNPUBLISHED, Year, already_there
-from gridstake._series.study import Solar, WindSite
+from gridstake._series.study import Solar, WindSeries
 
 _NASA = "https://power.larc.nasa.gov"
 _FIRST_YEAR = 2001
 _QUERY = {"parameters": "WS50M,ALLSKY_SFC_SW_DWN,T2M", "community": "RE", "format": "JSON", "time-standard": "UTC"}
 
 
-def download(site: WindSite | Solar, _: int) -> Iterator[Year]:
+def download(site: WindSeries | Solar, _: int) -> Iterator[Year]:
     paths = year_files(site, "nasa-power")
     wanted = unfinished(paths, _series)
     yield from already_there(paths, wanted)

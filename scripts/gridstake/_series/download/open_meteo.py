@@ -16,7 +16,7 @@ from gridstake._series.download.place import (
     year_files,
 )
 from gridstake._series.download.years import UNPUBLISHED, Year, already_there
-from gridstake._series.study import Solar, WindSite
+from gridstake._series.study import Solar, WindSeries
 
 _FREE, _PAID = "https://archive-api.open-meteo.com", "https://customer-archive-api.open-meteo.com"
 _PLAN_CURE = (
@@ -35,7 +35,7 @@ def pause_seconds(years_in_all: int) -> float:
     return 1.1 * _CALLS_A_YEAR * (60 / _CALLS_A_MINUTE if quick else 3600 / _CALLS_AN_HOUR)
 
 
-def download(site: WindSite | Solar, years_in_all: int) -> Iterator[Year]:
+def download(site: WindSeries | Solar, years_in_all: int) -> Iterator[Year]:
     """A commercial plan's key, if there is one, is in OPEN_METEO_API_KEY."""
     paths, key = year_files(site, "open-meteo"), os.environ.get("OPEN_METEO_API_KEY", "").strip()
     wanted = unfinished(paths, _series)

@@ -8,22 +8,22 @@ from typing import Any
 
 from gridstake._core.errors import GridstakeError
 from gridstake._series.download.years import UNAVAILABLE, UNFINISHED, Year, destination, keep, years
-from gridstake._series.study import Solar, WindSite
+from gridstake._series.study import Solar, WindSeries
 
 HourlyValues = Callable[[Any], Sequence[Sequence[float | None]]]
 """Picks each variable's values out of a reply's JSON, with None for those that are missing."""
 
 
-def coordinates(site: WindSite | Solar) -> tuple[float, float]:
+def coordinates(site: WindSeries | Solar) -> tuple[float, float]:
     """Those of the download; or, for a solar site that gives none there, the site's own."""
     assert site.download
-    place = site.download if site.download.latitude is not None or isinstance(site, WindSite) else site
+    place = site.download if site.download.latitude is not None or isinstance(site, WindSeries) else site
     assert place.latitude is not None
     assert place.longitude is not None
     return place.latitude, place.longitude
 
 
-def year_files(site: WindSite | Solar, service: str) -> dict[int, Path]:
+def year_files(site: WindSeries | Solar, service: str) -> dict[int, Path]:
     """Files are named by their place. Those of another place in the same folder would be read as the same series."""
     latitude, longitude = coordinates(site)
     stem = f"{service}_{abs(latitude):.3f}{'NS'[latitude < 0]}_{abs(longitude):.3f}{'EW'[longitude < 0]}"

@@ -37,6 +37,9 @@ def mounting(solar: Solar, sky: Sky, label: str) -> Mounting:
             f"{label}: the study puts the site at {latitude:g}, {longitude:g}, but the files are for {sky.latitude:g}, "
             f"{sky.longitude:g}. West and south are negative."
         )
+    idle = ("max_rotation", "ground_cover") if solar.tracking == "fixed" else ("tilt",)
+    for key in (key for key in idle if getattr(solar, key) != Solar.model_fields[key].default):
+        warn(f"{label}: with `tracking: {solar.tracking}`, no use is made of `{key}`.")
     facing = (180 if latitude >= 0 else 0) if solar.azimuth is None else solar.azimuth
     return Mounting(latitude, longitude, solar.tilt, facing)
 
@@ -52,21 +55,23 @@ def solar_output(hours: pl.DataFrame, sky: Sky, solar: Solar, label: str) -> Flo
         )
     air = air.interpolate().fill_null(strategy="mean").fill_null(_USUAL_AIR_C)
     if sky.measure == "poa":
-        warn(f"{label}: the irradiance is already in the panels' plane, so no use is made of `tilt` and `azimuth`.")
+        unused = "`tilt` and `azimuth`" if solar.tracking == "fixed" else "`tracking`"
+        warn(f"{label}: the irradiance is already in the panels' plane, so no use is made of {unused}.")
         falling = absorbed = hours["value"].clip(0).to_numpy()
     else:
-        falling, absorbed = _in_plane(hours, sky, mounting(solar, sky, label), label)
+        falling, absorbed = _in_plane(hours, sky, solar, label)
     cell = temperature.pvsyst_cell(falling, air.to_numpy())
     direct_current = pvsystem.pvwatts_dc(absorbed, cell, 1, solar.temperature_coefficient) * (1 - solar.losses)
     limit = 1 / solar.dc_ac_ratio / _INVERTER_EFFICIENCY
     return np.clip(inverter.pvwatts(direct_current, limit, _INVERTER_EFFICIENCY), 0, 1)
 
 
-def _in_plane(hours: pl.DataFrame, sky: Sky, place: Mounting, label: str) -> tuple[Floats, Floats]:
+def _in_plane(hours: pl.DataFrame, sky: Sky, solar: Solar, label: str) -> tuple[Floats, Floats]:
     """What falls on the panels, and what is left of it after their glass has reflected some."""
     import pandas as pd
     from pvlib import iam, irradiance, solarposition
 
+    place = mounting(solar, sky, label)
     middle = pd.DatetimeIndex(hours["time"].to_numpy(), tz="UTC") + pd.Timedelta(minutes=sky.centre_minutes)
     sun = solarposition.get_solarposition(middle, place.latitude, place.longitude)
     zenith, azimuth = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
@@ -79,9 +84,26 @@ def _in_plane(hours: pl.DataFrame, sky: Sky, place: Mounting, label: str) -> tup
     from_diffuse = np.where(zenith < 87, (ghi - dhi).clip(0) / np.cos(np.radians(zenith.clip(max=87))), 0)
     dni = np.where(np.isnan(dhi), split["dni"], np.where(np.isnan(dni), np.minimum(from_diffuse, beyond), dni))
     dhi = np.where(np.isnan(dhi), split["dhi"], dhi)
-    geometry = place.tilt, place.azimuth, zenith, azimuth
+    facing = (place.tilt, place.azimuth) if solar.tracking == "fixed" else _tracked(zenith, azimuth, place, solar)
+    geometry = *facing, zenith, azimuth
     plane = irradiance.get_total_irradiance(*geometry, dni, ghi, dhi, dni_extra=beyond, model="haydavies")
     return plane["poa_global"], plane["poa_direct"] * iam.physical(irradiance.aoi(*geometry)) + plane["poa_diffuse"]
+
+
+def _tracked(zenith: Floats, azimuth: Floats, place: Mounting, solar: Solar) -> tuple[Floats, Floats]:
+    """The tilt and azimuth of panels that follow the sun, and turn back to keep out of each other's shade."""
+    from pvlib import tracking
+
+    turned = tracking.singleaxis(
+        zenith,
+        azimuth,
+        axis_azimuth=place.azimuth,
+        max_angle=solar.max_rotation,
+        backtrack=True,
+        gcr=solar.ground_cover,
+    )
+    # They lie flat while the sun is down.
+    return np.nan_to_num(turned["surface_tilt"]), np.nan_to_num(turned["surface_azimuth"])
 
 
 def _doubt_noon(hour: Floats, measured: Floats, expected: Floats, label: str) -> None:
