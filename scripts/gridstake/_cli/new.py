@@ -13,7 +13,11 @@ from gridstake._workflow.schema import study_schema
 
 _SCHEMA = "study.schema.json"
 _YEARS = 20
-_EXAMPLE_SITE = re.compile(r"^( +\w+): \{(wind|solar|output): \{files: example\}\}.*$", re.MULTILINE)
+_EXAMPLE_SITE = re.compile(
+    r"^(?P<name>  \w+):(?: \{|\n +)(?P<kind>wind|solar|output): "
+    r"\{files: example(?:, (?P<keys>[^}]*))?\}\}?(?P<rest>.*)$",
+    re.MULTILINE,
+)
 _TERMS = {
     "open_meteo": "Open-Meteo is free for non-commercial use only. For commercial work, put a paid plan's key in "
     "OPEN_METEO_API_KEY, or start again with --service nasa_power.",
@@ -79,12 +83,12 @@ def _at_coordinates(starter: str, at: str, service: str) -> str:
     download = f"service: {service}, latitude: {latitude:g}, longitude: {longitude:g}"
 
     def site(found: re.Match[str]) -> str:
-        return (
-            f"{found[1]}:\n    {'wind' if found[2] == 'wind' else 'solar'}:\n      files: weather/*.json\n"
-            f"      download: {{{download}, years: {{min: {last - _YEARS + 1}, max: {last}}}}}"
-            + "\n      # mean_speed_ms: 8.0        # the long-term mean at the hub, if you know it"
-            * (found[2] == "wind")
-        )
+        lines = ["files: weather/*.json", f"download: {{{download}, years: {{min: {last - _YEARS + 1}, max: {last}}}}}"]
+        if found["keys"]:
+            lines += (found["keys"].replace(", ", "\n") + found["rest"]).splitlines()
+        if found["kind"] == "wind":
+            lines.append("# mean_speed_ms: 8.0        # the long-term mean at the hub, if you know it")
+        return "\n      ".join([f"{found['name']}:\n    {'wind' if found['kind'] == 'wind' else 'solar'}:", *lines])
 
     text = re.sub(r"(?m)^( *)((?:price|flow): \{files: example)", r"\1# \2", _EXAMPLE_SITE.sub(site, starter))
     text = re.sub(

@@ -35,7 +35,8 @@ def assemble(feeds: Sequence[Feed], readings: Mapping[str, Reading], uses: Seque
     def filled(feed: Feed, kind: str) -> pl.DataFrame:
         reading = readings[feed.name]
         _doubt_power(feed, reading.hours)
-        hours = fill_gaps(reading.hours, feed.longest_gap, feed.resolution_kn if feed.wind else None)
+        resolution = feed.resolution_kn if feed.wind or feed.long_term else None
+        hours = fill_gaps(reading.hours, feed.longest_gap, resolution)
         counts.append(quality(feed.name, reading.rows, hours))
         facts.append(_described(feed.name, kind, reading))
         return hours.drop_nulls("value")

@@ -13,7 +13,7 @@ from gridstake._series.assemble import checked
 from gridstake._series.formats.curves import read_curve
 from gridstake._series.ledger import Reading
 from gridstake._series.sources import Source
-from gridstake._series.study import CurveFile, Feed
+from gridstake._series.study import LONG_TERM, METERED, CurveFile, Feed
 from gridstake._series.text.units import KNOTS
 
 _UNITS = {"wind": "m/s", "demand": "MW", "flow": "MW", "price": "per MWh", "output": "share of the rating"}
@@ -30,6 +30,8 @@ def source_of(role: str, keys: dict[str, Any], option: str = "") -> Source:
     except ValidationError as error:
         place, problem = explain(error)
         raise GridstakeError(f"{option}{'.'.join(str(key) for key in place if key != role)}: {problem}") from error
+    for key in (key for key in (LONG_TERM, METERED) if getattr(source, key, None)):
+        raise GridstakeError(f"{option}{key}: only a study can match two series. Read each one by itself here.")
     if source.synthetic:
         raise GridstakeError("`example` is made during a run. To inspect it, name its files in results/<name>/example.")
     return source

@@ -48,7 +48,7 @@ def years(time: pl.Series) -> list[Year]:
     return by_calendar if keep else from_first
 
 
-def _own_years(time: pl.Series) -> tuple[list[Year], list[Year]]:
+def own_years(time: pl.Series) -> tuple[list[Year], list[Year]]:
     """The years that are weighed against their own mean, and the part-years beside them."""
     every = years(time)
     whole = [year for year in every if year.whole]
@@ -62,7 +62,7 @@ def _is_small(prices: Floats) -> bool:
 
 def weights(prices: pl.DataFrame) -> Floats:
     """For each `time` and `value`. A negative price earns nothing."""
-    price, (whole, parts) = prices["value"].to_numpy(), _own_years(prices["time"])
+    price, (whole, parts) = prices["value"].to_numpy(), own_years(prices["time"])
     weight = np.maximum(price, 0)
     for year in whole:
         its = price[year.hours]
@@ -81,7 +81,7 @@ def weights(prices: pl.DataFrame) -> Floats:
 def check_years(label: str, prices: pl.DataFrame) -> None:
     """Refuse a year that cannot give its hours weights, and warn of one whose mean is small beside its prices."""
     price = prices["value"].to_numpy()
-    for year in _own_years(prices["time"])[0]:
+    for year in own_years(prices["time"])[0]:
         its = price[year.hours]
         stated = f"{label}: the mean price of {year.name} is {its.mean():.4g} over its {counted(len(its), 'hour')}"
         if its.mean() <= 0:

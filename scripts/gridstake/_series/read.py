@@ -23,8 +23,8 @@ _OUTPUT_RANGE = (-0.05, 1.1)
 def read_feed(feed: Feed) -> Reading:
     """Knots for wind, output per MW for any other site, MW for demand and flow, and money per MWh for a price."""
     label = feed.label
-    if feed.wind:
-        return read_wind(feed.wind, label)
+    if wind := feed.wind or feed.long_term:
+        return read_wind(wind, label)
     if feed.solar:
         return _through_panels(read_solar(feed.solar, label), feed.solar, label)
     if feed.output:

@@ -394,11 +394,12 @@ class Feed(Site):
     demand: Demand | None = None
     price: MarketPrice | None = None
     flow: Flow | None = None
+    long_term: WindSeries | None = None
     turbine: Turbine = Turbine()
     example_wind: Literal["leader", "follower"] = "leader"
     """Which of the two example records it takes, if it asks for example wind."""
 
-    _KINDS: ClassVar[tuple[str, ...]] = (*Site._KINDS, "demand", "price", "flow")
+    _KINDS: ClassVar[tuple[str, ...]] = (*Site._KINDS, "demand", "price", "flow", LONG_TERM)
 
     @property
     def is_site(self) -> bool:
@@ -412,15 +413,15 @@ class Feed(Site):
     @property
     def example(self) -> str:
         """The folder of example files that it reads, if it asks for them."""
-        return self.example_wind if self.wind else self.kind
+        return self.example_wind if self.wind or self.long_term else self.kind
 
     def companions(self) -> dict[str, "Feed"]:
         """The series that a wind site is matched with, by their key. They are read, but stay out of the record."""
         found: dict[str, dict[str, Any]] = {}
         if self.wind and self.wind.long_term:
             found[LONG_TERM] = {
-                "wind": WindSite.model_construct(**dict(self.wind.long_term)),
-                "max_gap_hours": self.max_gap_hours,
+                LONG_TERM: self.wind.long_term,
+                "max_gap_hours": self.longest_gap,
                 "resolution_kn": self.resolution_kn,
                 "example_wind": "follower" if self.example_wind == "leader" else "leader",
             }

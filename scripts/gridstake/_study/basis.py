@@ -78,6 +78,11 @@ class Basis(Section):
         """Those of `wind` and of `sites`."""
         return (self.wind.sites() if self.wind else {}) | (self.sites or {})
 
+    @property
+    def site_risk(self) -> Risk | None:
+        """A study that works out a net yield gets its P90 without asking."""
+        return self.risk or (Risk() if any(site.states_yield for site in self.all_sites.values()) else None)
+
     def shared_feeds(self) -> Iterator[Feed]:
         """The series that the sections above name. Example wind sites take the two example records in turn."""
         turn = 0

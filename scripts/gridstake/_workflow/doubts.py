@@ -6,6 +6,7 @@ from gridstake._core.errors import listing
 from gridstake._core.slips import PRICE, slips, stated
 from gridstake._finance.study import USUAL_PRICE, Financed
 from gridstake._games.game import GameSection
+from gridstake._series.output.caveats import left_out_of_yield
 from gridstake._workflow.study import Study
 
 _POUNDS = ("GBP", "£")
@@ -25,6 +26,7 @@ def doubts(study: Study, mean_price: float | None = None) -> Iterator[str]:
             shared |= dict.fromkeys(slips(study.finance, "finance", price, priced_by))
     yield from shared
     yield from slips(study.sites, "sites", None)
+    yield from slips(study.wind, "wind", None)
     used = {key for section in study.games.values() for key in section.risks()} | {"energy"}
     for key in (key for key in ("price", "capex") if getattr(study.risk, key, None) and key not in used):
         yield f"risk.{key}: nothing in this study uses it, so no range allows for it."
@@ -60,6 +62,8 @@ def _defaults_in_pounds(name: str, section: GameSection) -> Iterator[str]:
 
 def left_out(study: Study, section: GameSection) -> Iterator[str]:
     """For a game's first screen."""
+    if uses := section.uses(study):
+        yield from left_out_of_yield([feed for feed in study.feeds() if feed.name in uses.sites])
     if isinstance(section, Financed) and not (study.finance and study.finance.tax):
         others, key = (", inflation and ageing", "finance") if study.finance is None else ("", "finance.tax")
         yield f"Figures are before tax{others}: set `{key}` to allow for that."

@@ -13,7 +13,7 @@ from gridstake._report.stages import Author
 from gridstake._sampling import stages as sampling
 from gridstake._sampling.tables import CONVERGENCE, DIAGNOSTICS, SITE_RISK
 from gridstake._series import stages as series
-from gridstake._series.tables import RECORD
+from gridstake._series.tables import RECORD, YIELD
 from gridstake._study.basis import Basis
 from gridstake._workflow import stages
 from gridstake._workflow.registry import GAMES
@@ -21,6 +21,7 @@ from gridstake._workflow.study import Study, Versions
 
 SHARED_CHAPTERS = {
     "finance": RETURNS,
+    "net_yield": YIELD,
     "risk": SITE_RISK,
     "convergence": CONVERGENCE,
     "sampling": DIAGNOSTICS,
@@ -78,8 +79,7 @@ def by_chapter(study: Study) -> dict[str, list[Task]]:
         found["inputs"].append(winds)
         if study.draws_pair and study.pair:
             found["sampling"] = sampling.sample(record, study.pair, study.sampling, study.seed, windy=bool(pair))
-        if study.risk and study.all_sites:
-            sites, risk = list(study.all_sites), study.risk
+        if (risk := study.site_risk) and (sites := list(study.all_sites)):
             found["risk"] = [sampling.risk(record, sites, study.horizons, risk.persistence, risk.energy or 0)]
         if study.convergence:
             found["convergence"] = sampling.converge(winds, study.convergence, study.sampling, study.seed)
@@ -101,6 +101,8 @@ def _tasks(study: Study, variant: str, *, reported: bool) -> Iterator[Task]:
     every = [task for tasks in parts.values() for task in tasks]
     yield from every
     record = [task for task in every if task.stage is series.record]
+    if any(feed.is_site for feed in study.feeds()):
+        parts["net_yield"] = parts.get("risk", [])
     answering = {name: author for name, author in authors(study, "answers").items() if name in parts}
     yield (concluded := stages.answers(every, study, variant, answering))
     if not reported:

@@ -109,7 +109,7 @@ class Study(_Sections):
     def horizons(self) -> list[float]:
         """The years that weather risk is given over: those that `risk` asks for, and each game's life."""
         lives = (section.life_years for section in self.games.values())
-        return sorted({*(self.risk.years if self.risk else ()), *filter(None, lives)})
+        return sorted({*(self.site_risk.years if self.site_risk else ()), *filter(None, lives)})
 
     @property
     def has_accounts(self) -> bool:

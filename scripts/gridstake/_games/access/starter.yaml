@@ -7,8 +7,11 @@ sites:
   # Replace `example` with your own files. More years give a narrower band.
   #   hill: {wind: {files: mast.csv, column: speed, unit: m/s, height_m: 60, timezone: UTC}}
   #   field: {output: {files: meter.csv, column: export_mw, rated_mw: 12, timezone: Europe/London}}
-  hill: {wind: {files: example}}
-  field: {solar: {files: example}}
+  hill:
+    wind: {files: example, farm_spread: 0.1}    # the wind differs by about 10% between turbines
+    losses: {wakes: 0.08, availability: 0.03, electrical: 0.02}    # typical: replace them with your own
+  field:
+    solar: {files: example, losses: 0.14}       # typical of dirt, wiring and outages: replace it with your own
 
 price: {files: example}           # or {files: day-ahead.csv, unit: per_mwh}; remove it for one price in all hours
 turbine: {hub_height_m: 85, curve: e82}                   # or a file of m/s and kW

@@ -8,8 +8,11 @@ sites:
   # A `solar` site takes irradiance, with the panels' place, tilt and azimuth.
   #   hill: {wind: {files: mast.csv, column: speed, unit: m/s, height_m: 80, timezone: UTC}}
   #   field: {output: {files: farm.csv, column: export_mw, rated_mw: 12, timezone: UTC}}
-  hill: {wind: {files: example}}
-  field: {solar: {files: example}}
+  hill:
+    wind: {files: example, farm_spread: 0.1}    # the wind differs by about 10% between turbines
+    losses: {wakes: 0.08, availability: 0.03, electrical: 0.02}    # typical: replace them with your own
+  field:
+    solar: {files: example, losses: 0.14}       # typical of dirt, wiring and outages: replace it with your own
 
 price: {files: example}             # hourly prices; remove this for one price in every hour
 # demand: {files: load.csv, shape: hourly, peak_mw: null}    # load on the generators' side of the line

@@ -8,8 +8,12 @@ sites:
   #   hill: {wind: {files: mast.csv, column: Spd80mN, unit: m/s, timezone: UTC}}
   #   coast: {output: {files: meter.csv, column: export_mw, rated_mw: 12}}
   #   field: {solar: {files: pvgis.csv}}
-  hill: {wind: {files: example}}
-  coast: {wind: {files: example}}
+  hill:
+    wind: {files: example, farm_spread: 0.1}    # the wind differs by about 10% between turbines
+    losses: {wakes: 0.08, availability: 0.03, electrical: 0.02}    # typical: replace them with your own
+  coast:
+    wind: {files: example, farm_spread: 0.1}
+    losses: {wakes: 0.08, availability: 0.03, electrical: 0.02}
 
 turbine: {hub_height_m: 100, curve: e82}    # or a file of m/s and kW
 demand: {flat_mw: 100}            # what the line can take; or a series: {files: load.csv, shape: hourly, peak_mw: null}

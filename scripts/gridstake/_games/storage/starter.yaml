@@ -8,7 +8,9 @@ sites:
   # Replace `example` with your own files: wind speeds, or a plant's metered or modelled output.
   #   hill: {wind: {files: data/mast.csv, column: speed, unit: m/s, height_m: 40, timezone: UTC}}
   #   field: {output: {files: data/farm.csv, column: export_mw, rated_mw: 12}}
-  hill: {wind: {files: example}}
+  hill:
+    wind: {files: example, farm_spread: 0.1}    # the wind differs by about 10% between turbines
+    losses: {wakes: 0.08, availability: 0.03, electrical: 0.02}    # typical: replace them with your own
   field: {output: {files: example}}   # the example is a solar farm
 
 demand:                           # at the far end of the line

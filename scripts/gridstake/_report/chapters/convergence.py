@@ -58,5 +58,5 @@ def chapter(tables: Tables, _: Basis) -> Chapter:
                 "Largest error (%)": 100 * pl.col("largest_error"),
             },
         )
-        page.table(varied, title, shown.sort("Variable", descending=True, maintain_order=True), rows)
+        page.table(varied, title, shown.sort("Variable", descending=True, maintain_order=True))
     return page

@@ -8,6 +8,7 @@ from gridstake._core.errors import counted, listing
 from gridstake._core.store.tables import Tables
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import BLUE, GREY, HALF, ORANGE, THIRD, colours, plot, tips
+from gridstake._series.prices import own_years
 from gridstake._series.record import Record
 from gridstake._series.study import DEMAND, PRICE
 from gridstake._series.tables import ALL_QUALITY, CAUSES, FITS, HOURLY, POWER_CURVES, SERIES
@@ -22,7 +23,7 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
     page, record = Chapter("The data"), Record.of(tables)
     series, quality = tables.read(SERIES), tables.read(ALL_QUALITY)
     drawn = series["series"].head(_MOST_DRAWN).to_list()
-    page.table("series", "How each series was read", _how_read(series), series)
+    page.table("series", "How each series was read", _how_read(series))
     for credit in series["credit"].drop_nulls().unique(maintain_order=True):
         page.text(credit)
     page.chart(
@@ -31,7 +32,7 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
         _coverage(quality.filter(pl.col("source").is_in(drawn)), drawn),
         "Hours between each series' first and last. Filled hours are short gaps that were interpolated.",
     )
-    page.table("quality", "Rows and hours, by series and year", _quality(quality), quality)
+    page.table("quality", "Rows and hours, by series and year", _quality(quality))
     if sites := series.filter(pl.col("kind").is_in(["wind", "solar", "output"]))["series"].head(_MOST_DRAWN).to_list():
         page.chart("output", "Mean output of each site", _outputs(record, sites), "Per MW built, before curtailment.")
     if study.demand:
@@ -42,7 +43,7 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
             "After shaping and scaling, as the games see it.",
         )
     if study.price:
-        _add_price(page, record.series(PRICE))
+        _add_price(page, record.series(PRICE), study.price.shape)
     if tables.has(HOURLY):
         _add_wind_pair(page, tables.read(HOURLY))
     if tables.has(POWER_CURVES):
@@ -81,18 +82,19 @@ def _outputs(record: Record, sites: list[str]) -> alt.HConcatChart | alt.ConcatC
     return panel(time.month().alias("month"), month) | panel(time.hour().alias("hour"), _HOUR)
 
 
-def _add_price(page: Chapter, prices: pl.DataFrame) -> None:
-    yearly = prices.group_by(pl.col("time").dt.year()).agg(pl.mean("value"))["value"].to_numpy()
-    negative = int((prices["value"] < 0).sum())
-    page.chart(
-        "price",
-        "Mean price",
-        _by_season(prices, "Price (per MWh)"),
-        f"The price averages {prices['value'].to_numpy().mean():,.1f} per MWh, with yearly means from "
-        f"{yearly.min():,.1f} to {yearly.max():,.1f}. It is negative in {negative:,} of "
-        f"{counted(prices.height, 'hour')}, and those hours earn nothing. Each hour is weighed against its own year's "
-        "mean, so a dear year counts no more than a cheap one.",
-    )
+def _add_price(page: Chapter, prices: pl.DataFrame, shape: str) -> None:
+    price = prices["value"].to_numpy()
+    if shape == "profile":
+        told = ". Each hour has the mean of its month and hour, whatever the weather."
+    else:
+        yearly = [price[year.hours].mean() for year in own_years(prices["time"])[0]]
+        told = (
+            f", with yearly means from {min(yearly):,.1f} to {max(yearly):,.1f}. It is negative in "
+            f"{(price < 0).sum():,} of {counted(len(price), 'hour')}, and those hours earn nothing. Each hour is "
+            "weighed against its own year's mean, so a dear year counts no more than a cheap one."
+        )
+    caption = f"The price averages {price.mean():,.1f} per MWh{told}"
+    page.chart("price", "Mean price", _by_season(prices, "Price (per MWh)"), caption)
 
 
 def _add_wind_pair(page: Chapter, hours: pl.DataFrame) -> None:
@@ -116,7 +118,8 @@ def _add_wind_sites(page: Chapter, tables: Tables, series: pl.DataFrame, study: 
         "From wind to power",
         _power_curves(curves.filter(drawn), sites),
         f"Wind is raised from {listing(f'{heights[site]:.4g} m at {site}' for site in sites)} to a hub at "
-        f"{study.turbine.hub_height_m:g} m by the logarithmic profile, then put through the power curve.",
+        f"{study.turbine.hub_height_m:g} m by the logarithmic profile, then put through the power curve. Output "
+        "is net of any losses that a site states.",
     )
     page.chart(
         "fits",
@@ -125,7 +128,7 @@ def _add_wind_sites(page: Chapter, tables: Tables, series: pl.DataFrame, study: 
         "A Weibull distribution of wind and a beta distribution of output, for each of 96 hours and seasons. "
         "They describe the record; the games use the hours themselves.",
     )
-    page.table("fits", "The fitted distributions", fits.rename(lambda name: name.replace("_", " ")), fits)
+    page.table("fits", "The fitted distributions", fits.rename(lambda name: name.replace("_", " ")))
 
 
 def _coverage(quality: pl.DataFrame, names: list[str]) -> alt.FacetChart:

@@ -13,6 +13,7 @@ from gridstake._sampling.tables import BACKTEST, SITE_RISK, SITE_YEARS
 from gridstake._study.basis import Basis
 
 _SITES_TOLD, _SITES_DRAWN = 3, 9
+_ENDS = {"p10": "Low, 1 in 10 below", "p50": "Median", "p90": "High, 1 in 10 above"}
 
 
 def answers(tables: Tables, _: Basis) -> Answers:
@@ -40,11 +41,16 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
     page, bands = Chapter("Weather risk", supporting=True), tables.read(SITE_RISK)
     if bands.is_empty():
         return page
+    risk = study.risk or Risk()
+    bias = (
+        f". A lasting bias in energy is, with a standard deviation of {100 * risk.energy:.3g}%."
+        if risk.energy
+        else ", nor are errors of measurement, shear and wakes: set `risk.energy` for those."
+    )
     page.text(
         "The record's mean is itself uncertain, and windy and calm years come in runs. So the range for the years to "
-        "come narrows with the horizon, but never to nothing. P10 is the low end of each range, which lenders call "
-        f"P90. One year's energy is taken to have a correlation of {(study.risk or Risk()).persistence:g} with the "
-        "next. Errors of measurement, wakes, outages and a changing climate are not included."
+        "come narrows with the horizon, but never to nothing. One year's energy is taken to have a correlation of "
+        f"{risk.persistence:g} with the next. A changing climate is not allowed for{bias}"
     )
     years = tables.read(SITE_YEARS)
     drawn = years["site"].unique(maintain_order=True).head(_SITES_DRAWN).to_list()
@@ -65,9 +71,9 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
         pl.col("site").alias("Site"),
         pl.col("years").alias("Over (years)"),
         pl.col("record_years").alias("Years of record"),
-        *((100 * pl.col(name)).round(1).alias(f"{name.upper()} (%)") for name in ("p10", "p50", "p90")),
+        *((100 * pl.col(name)).round(1).alias(f"{heading} (%)") for name, heading in _ENDS.items()),
     )
-    page.table("sites", "Capacity factor in the years to come", shown, bands)
+    page.table("sites", "Capacity factor in the years to come", shown)
     _add_backtest(page, tables.read(BACKTEST))
     return page
 
@@ -78,10 +84,10 @@ def _add_backtest(page: Chapter, tests: pl.DataFrame) -> None:
         return
     cases, covered = tests.select(pl.sum("cases", "cases_covered")).row(0)
     page.text(
-        f"As a test, ranges were made from some years of this record and compared with the years that followed. They "
-        f"held in {covered:,} of {counted(cases, 'case')} ({covered / cases:.0%}), against an aim of 80%. The cases "
-        "overlap, so a few unusual years can move that share a long way."
+        "As a test, weather ranges were made from some years of this record and compared with the years that "
+        f"followed. They held in {covered:,} of {counted(cases, 'case')} ({covered / cases:.0%}), against an aim of "
+        "80%. The cases overlap, so a few unusual years can move that share a long way."
     )
     pooled = tests.group_by("fit_years", "test_years", maintain_order=True).agg(pl.sum("cases", "cases_covered"))
     headings = ("Made from (years)", "Tested on (years)", "Cases", "Inside P10 to P90")
-    page.table("backtest", "The backtest", pooled.rename(dict(zip(pooled.columns, headings, strict=True))), tests)
+    page.table("backtest", "The backtest", pooled.rename(dict(zip(pooled.columns, headings, strict=True))))

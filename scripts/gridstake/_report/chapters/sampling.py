@@ -62,7 +62,7 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
         )
         .facet(column=BY_VARIABLE),
         "Real wind lasts for days, which matters wherever the order of hours does."
-        + " Gibbs forgets it within hours." * ("gibbs" in study.sampling.samplers),
+        + (" Gibbs forgets it within hours." if "gibbs" in study.sampling.samplers else ""),
     )
     summary = tables.read(DIAGNOSTICS)
     headings = [
@@ -76,5 +76,5 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
         "Effective hours each",
     ]
     shown = summary.with_columns(NAMED, pl.col("distance").round(5))
-    page.table("diagnostics", "Diagnostics", shown.rename(dict(zip(summary.columns, headings, strict=True))), summary)
+    page.table("diagnostics", "Diagnostics", shown.rename(dict(zip(summary.columns, headings, strict=True))))
     return page

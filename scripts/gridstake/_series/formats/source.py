@@ -15,7 +15,7 @@ from gridstake._series.formats import FORMATS
 from gridstake._series.ledger import CompanionError, Facts, Ledger, OtherSeriesError, Reading
 from gridstake._series.quantities import VALUE, WIND, Quantity
 from gridstake._series.sources import Series
-from gridstake._series.study import STANDARD_HEIGHT_M
+from gridstake._series.study import STANDARD_HEIGHT_M, WindSite
 from gridstake._series.text import memo
 from gridstake._series.text.files import Text, is_document, texts
 from gridstake._series.text.sheet import Sheet
@@ -146,7 +146,8 @@ def _with_height(facts: Sequence[Facts], ledger: Ledger) -> Facts:
             f"{ledger.label}: its files are for heights of {listing(sorted(heights))} m. Keep to one, or set "
             "`height_m`."
         )
-    if together.height_m is None:
+    # A long-term reference is matched to its site, whatever its height.
+    if together.height_m is None and isinstance(ledger.source, WindSite):
         why = "though the table hints at another height" if together.height_from else "as the file gives no height"
         warn(
             f"{ledger.label}: '{together.column}' was taken to be at {STANDARD_HEIGHT_M:g} m, {why}. If it is from a "

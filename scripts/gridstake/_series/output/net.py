@@ -14,6 +14,7 @@ from gridstake._core.arrays import Floats
 from gridstake._core.errors import warn
 from gridstake._series.ledger import Facts
 from gridstake._series.output.calibration import Calibration, doubt_calibration, doubt_meter, errors, peak_share
+from gridstake._series.output.caveats import doubts_of_losses
 from gridstake._series.output.matching import POOLED, Overlap, Split, best_split, output_maps, speed_map
 from gridstake._series.output.wind import farm_output, hub_knots, output, rounded_speeds, settled, wake_factor
 from gridstake._series.study import GROSS, LONG_TERM, METERED, NET, WAKES, Feed
@@ -33,6 +34,8 @@ class Farm:
 
 def farm(feed: Feed, facts: Facts, hours: pl.DataFrame, companions: Mapping[str, pl.DataFrame]) -> Farm:
     """`hours` are the site's own, and `companions` those of its `long_term` and `metered`: all rounded and filled."""
+    for doubt in doubts_of_losses(feed):
+        warn(doubt)
     if feed.wind:
         return _WindFarm(feed, facts, hours).made(companions)
     gross, found = hours["value"].to_numpy(), Farm(hours)
@@ -88,14 +91,15 @@ class _WindFarm:
         if site.long_term:
             self._extend(companions[LONG_TERM])
             self._step(LONG_TERM)
-        self._speeds = self._speeds * mean_speed_factor(feed, self._facts, self._mean(self._speeds))
+        observed = self._counts - np.bincount(
+            self._level[self._hours["filled"].to_numpy()], minlength=len(self._counts)
+        )
+        self._speeds = self._speeds * mean_speed_factor(feed, self._facts, observed @ self._speeds / observed.sum())
         if site.mean_speed_ms:
             self._step("mean_speed_ms")
         if site.metered:
             self._calibrate(companions[METERED])
             self._step(METERED)
-            if site.farm_spread:
-                warn(f"{feed.label}: `metered` shows the farm's own curve, so no use is made of `farm_spread`.")
         elif spread := site.farm_spread:
             self._curve = lambda speeds: farm_output(self._at_hub(speeds), self._turbine_curve, spread)
             self._step("farm_spread")
