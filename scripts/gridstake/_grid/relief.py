@@ -55,6 +55,20 @@ class Batteries(NamedTuple):
     openings: Openings
 
 
+class Background(NamedTuple):
+    """What a network's own load and plant put through its constraints, which come before any others.
+
+    There can be thousands of them, so their flows are worked out hour by hour and never stored.
+    """
+
+    load: int = -1
+    """The row among the flows that has load's share of its peak."""
+    site: Integers = np.empty(0, np.int64)
+    """The rows of output that its plant follows."""
+    flow_mw: Floats = np.empty((2, 0))
+    """A column for each constraint: its fixed flow, then that of peak load, then that of each site's plant in full."""
+
+
 class Limits(NamedTuple):
     effect: Floats
     """By generator and constraint."""
@@ -67,6 +81,21 @@ class Limits(NamedTuple):
     """By direction and month."""
     relief: Floats
     """By direction and generator: the MW that a cut of 1 MW relieves, or 0 if the generator cannot be cut for it."""
+    background: Background = Background()
+
+    def then(self, typed: "Limits") -> "Limits":
+        """These, and after them some `typed` limits on the same generators."""
+        later = typed._replace(constraint=typed.constraint + len(self.own_flow))
+        lists = (np.concatenate(both) for both in zip(self[1:-1], later[1:-1], strict=True))
+        return Limits._make([np.hstack([self.effect, typed.effect]), *lists, self.background])
+
+    def own_flows(self, output: Floats, flow_mw: Floats) -> Floats:
+        """By constraint and hour, what flows before any generator. The arguments are those of `Hours`."""
+        found, (load, site, shares) = np.zeros((len(self.own_flow), output.shape[1])), self.background
+        found[self.own_flow >= 0] = flow_mw[self.own_flow[self.own_flow >= 0]]
+        if shares.size:
+            found[: shares.shape[1]] += shares.T @ np.vstack([np.ones(output.shape[1]), flow_mw[load], output[site]])
+        return found
 
 
 class Turns(NamedTuple):
@@ -143,6 +172,8 @@ def walk(
         now, over_export = month[hour], False
         for each in range(constraints):
             flow[each] = flow_mw[own_flow[each], hour] if own_flow[each] >= 0 else 0.0
+        if limits.background.flow_mw.shape[1]:
+            _add_background(flow, limits.background, output, flow_mw, hour)
         for generator in range(generators):
             mw = fleet.capacity_mw[generator] * output[fleet.site[generator], hour]
             if fleet.beside_mw[generator] > 0:
@@ -220,6 +251,17 @@ def walk(
             found.spare_mw[step] = _room(limits, now, flow, reserved, owner, -1.0, running[owner])
         if holding_back:
             reserved[:] = 0
+
+
+@inner
+def _add_background(flow: Floats, background: Background, output: Floats, flow_mw: Floats, hour: int) -> None:
+    own_mw, load = background.flow_mw, flow_mw[background.load, hour]
+    for each in range(own_mw.shape[1]):
+        flow[each] += own_mw[0, each] + own_mw[1, each] * load
+    for row, site in enumerate(background.site):
+        share = output[site, hour]
+        for each in range(own_mw.shape[1]):
+            flow[each] += own_mw[2 + row, each] * share
 
 
 @kernel

@@ -115,6 +115,7 @@ class Plant(Section):
     name: str = Field(min_length=1, max_length=100, description="Names the generator in tables and charts.")
     capacity_mw: Annotated[float, PLANT] = Field(gt=0, le=_MOST_MW, description="Its rated capacity.")
     site: str | None = Field(None, description="Where it stands: one of the study's `sites`, of any kind.")
+    bus: str | None = Field(None, description="Where it connects to the study's `network`, by the file's name.")
     firm: bool = Field(False, description="It is never curtailed.")
     battery: PlantBattery | None = Field(None, description="A battery that stores what is cut, and gives it out later.")
     beside: Beside | None = Field(None, description="A second plant on the same connection, such as solar by wind.")

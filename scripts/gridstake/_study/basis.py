@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from gridstake._core.errors import suggestion
 from gridstake._core.sections import Section, mistake
 from gridstake._finance.study import Finance
+from gridstake._grid.network.study import Network
 from gridstake._sampling.study import Convergence, Draw, Pair, Risk, Sampling
 from gridstake._series.study import DEMAND, LONG_TERM, METERED, PRICE, Demand, Feed, MarketPrice, Site, Turbine, Wind
 
@@ -30,6 +31,9 @@ class Basis(Section):
     wind: Wind | None = Field(None, description="Short for two wind sites named `leader` and `follower`.")
     demand: Demand | None = Field(None, description="The demand that the sites serve.")
     price: MarketPrice | None = Field(None, description="An hourly price. Unset: every hour has the same price.")
+    network: Network | None = Field(
+        None, description="A network model, which sets constraints in `access` and `entry`."
+    )
     turbine: Turbine = Field(Turbine(), description="How wind becomes power.")
     sampling: Sampling = Field(Sampling(), description="How realisations are drawn.")
     convergence: Convergence | None = Field(None, description="Measures how Gibbs chains settle.")
@@ -65,6 +69,13 @@ class Basis(Section):
         if wind and (twice := sorted({"leader", "follower"} & set(info.data.get("sites") or ()))):
             raise mistake(twice[0], f"`sites` also has a site named {twice[0]}. Remove or rename one.")
         return wind
+
+    @field_validator("network")
+    @classmethod
+    def _check_network(cls, network: Network | None, info: ValidationInfo) -> Network | None:
+        if network and {"sites", "wind", "demand"} <= info.data.keys():
+            network.check_series(list(cls.model_construct(**info.data).all_sites), has_demand=bool(info.data["demand"]))
+        return network
 
     @field_validator("sampling")
     @classmethod

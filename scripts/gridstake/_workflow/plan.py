@@ -8,6 +8,7 @@ from pathlib import Path
 from gridstake._core.cost import Cost
 from gridstake._core.stage import Link, Task
 from gridstake._finance.tables import RETURNS
+from gridstake._grid.network import stages as network
 from gridstake._report import stages as report
 from gridstake._report.stages import Author
 from gridstake._sampling import stages as sampling
@@ -83,6 +84,8 @@ def by_chapter(study: Study) -> dict[str, list[Task]]:
             found["risk"] = [sampling.risk(record, sites, study.horizons, risk.persistence, risk.energy or 0)]
         if study.convergence:
             found["convergence"] = sampling.converge(winds, study.convergence, study.sampling, study.seed)
+    if study.network:
+        found["network"] = network.solve(study.network, record)
     return found | {name: GAMES[name].solve(section, study, record) for name, section in study.games.items()}
 
 
@@ -113,6 +116,7 @@ def _tasks(study: Study, variant: str, *, reported: bool) -> Iterator[Task]:
     for name, author in authors(study, "chapter").items():
         if name in parts:
             reads = record if name not in GAMES or study.games[name].uses(study) else []
+            reads = [*reads, *parts.get("network", ())] if name in GAMES else reads
             chapters.append(report.chapter([*reads, *parts[name]], name, author).sized(_WRITING, name))
     yield (libraries := report.libraries([]))
     yield from chapters

@@ -7,6 +7,7 @@ from types import ModuleType
 from gridstake._core.table import Table
 from gridstake._finance.tables import TABLES as FINANCE_TABLES
 from gridstake._games.game import Game
+from gridstake._grid.network.tables import TABLES as NETWORK_TABLES
 from gridstake._report.answers import TABLES as ANSWER_TABLES
 from gridstake._sampling.tables import RISK_TABLES
 from gridstake._sampling.tables import TABLES as SAMPLING_TABLES
@@ -33,6 +34,7 @@ def catalogue() -> dict[str, Sequence[Table]]:
     shared = {
         "answers": ANSWER_TABLES,
         "inputs": SERIES_TABLES,
+        "network": NETWORK_TABLES,
         "sampling": SAMPLING_TABLES,
         "risk": RISK_TABLES,
         "finance": FINANCE_TABLES,

@@ -122,6 +122,8 @@ class Study(_Sections):
     def uses(self) -> list[Uses]:
         """Each set of series that are read together."""
         found = [self.pair.uses() if self.pair else None, *(section.uses(self) for section in self.games.values())]
+        if self.network and self.network.sites:
+            found.append(self.network.added_to(Uses(sites=())))
         return list(dict.fromkeys(filter(None, found)))
 
 

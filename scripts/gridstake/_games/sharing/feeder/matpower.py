@@ -5,36 +5,28 @@ import math
 import polars as pl
 
 from gridstake._core.errors import GridstakeError, warn
-from gridstake._games.sharing.feeder.case_file import COLUMNS, Case, parse_case
 from gridstake._games.sharing.feeder.radial import refuse
+from gridstake._grid.network.formats.case_file import ISOLATED, SLACK, Case, read_case
+from gridstake._grid.network.read import whole_text
 from gridstake._series.sources import Source
-from gridstake._series.text.files import texts
-
-_SLACK, _ISOLATED = 3, 4
 
 
 def read_matpower(source: Source) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Buses and branches, as `radial` takes them."""
-    found = [(text.name, b"".join(text.blocks)) for path in source.paths() for text in texts(path, source)]
-    if len(found) != 1:
-        raise GridstakeError(f"sharing.feeder.matpower: '{source.shown}' holds {len(found)} files. Name one case.")
-    name, text = found[0][0], found[0][1].decode().replace("\r\n", "\n")
-    if "mpc.bus" not in text:
-        raise GridstakeError(f"{name}: there is no mpc.bus here. Give a MATPOWER case in format 2, as a .m file.")
-    case = parse_case(name, text)
-    base_mva = case.numbers.get("mpc.baseMVA", 0)
-    if not 0 < base_mva < math.inf:
-        raise GridstakeError(f"{name}: mpc.baseMVA is missing or not positive. Set it.")
-    buses = _frame(case, "bus", bus="BUS_I").filter(pl.col("BUS_TYPE") != _ISOLATED)
+    if len(paths := source.paths()) != 1:
+        raise GridstakeError(f"sharing.feeder.matpower: '{source.shown}' holds {len(paths)} files. Name one case.")
+    case = read_case(*whole_text(paths[0], source))
+    name, base_mva = case.name, case.base_mva
+    buses = _frame(case, "bus", bus="BUS_I").filter(pl.col("BUS_TYPE") != ISOLATED)
     branches = _frame(case, "branch", from_bus="F_BUS", to_bus="T_BUS").filter(pl.col("BR_STATUS") != 0)
     generators = _frame(case, "gen", bus="GEN_BUS").filter(pl.col("GEN_STATUS") > 0)
-    slack = buses.filter(BUS_TYPE=_SLACK)
+    slack = buses.filter(BUS_TYPE=SLACK)
     _refuse_unmodelled(buses, branches, generators, slack["bus"])
 
     charging = branches.unpivot(["from_bus", "to_bus"], index="BR_B").group_by("value").agg(pl.sum("BR_B") / 2)
     shunt_mvar = pl.col("BS") + base_mva * pl.col("bus").replace_strict(dict(charging.rows()), default=0.0)
     buses = buses.with_columns(
-        slack=pl.col("BUS_TYPE") == _SLACK,
+        slack=pl.col("BUS_TYPE") == SLACK,
         p_kw=1000 * pl.col("PD"),
         q_kvar=1000 * pl.col("QD"),
         cap_kvar=1000 * shunt_mvar,
@@ -52,15 +44,7 @@ def read_matpower(source: Source) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def _frame(case: Case, table: str, **bus_columns: str) -> pl.DataFrame:
-    if table not in case.tables:
-        raise GridstakeError(f"{case.name}: there is no mpc.{table}. The file may be cut short; check it.")
-    names = COLUMNS[table]
-    rows = pl.DataFrame(case.tables[table][:, : len(names)], names, orient="row").with_columns(
-        place=pl.Series([f"{case.name}, line {line}" for line in case.lines[table]], dtype=pl.String)
-    )
-    finite = pl.all_horizontal(pl.col(name).is_finite() for name in names if name not in ("QMAX", "QMIN"))
-    refuse(rows, ~finite, "a value in this row is not a finite number. Correct it, or the statement that scales it.")
-    return rows.with_columns(
+    return case.frame(table).with_columns(
         pl.col(column).cast(pl.String).str.strip_suffix(".0").alias(name) for name, column in bus_columns.items()
     )
 

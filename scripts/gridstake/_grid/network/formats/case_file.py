@@ -5,12 +5,14 @@ mislead. Numbers, tables and arithmetic on their columns are understood here. An
 """
 
 import ast
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import GridstakeError
@@ -20,6 +22,8 @@ COLUMNS = {
     "branch": ["F_BUS", "T_BUS", "BR_R", "BR_X", "BR_B", "RATE_A", "RATE_B", "RATE_C", "TAP", "SHIFT", "BR_STATUS"],
     "gen": ["GEN_BUS", "PG", "QG", "QMAX", "QMIN", "VG", "MBASE", "GEN_STATUS"],
 }
+SLACK, ISOLATED = 3, 4
+"""Values of BUS_TYPE."""
 _OPERATORS = {ast.Add: np.add, ast.Sub: np.subtract, ast.Mult: np.multiply, ast.Div: np.divide, ast.Pow: np.power}
 _FUNCTIONS = {"sqrt": np.sqrt, "sin": np.sin, "cos": np.cos, "tan": np.tan, "acos": np.arccos}
 _NO_EFFECT = re.compile(
@@ -40,8 +44,28 @@ class Case:
         default_factory=lambda: {name: i + 1.0 for names in COLUMNS.values() for i, name in enumerate(names)}
     )
 
+    @property
+    def base_mva(self) -> float:
+        return self.numbers.get("mpc.baseMVA", 0)
 
-def parse_case(name: str, text: str) -> Case:
+    def frame(self, table: str) -> pl.DataFrame:
+        """A table's `COLUMNS`, with each row's `place` for messages about it."""
+        if table not in self.tables:
+            raise GridstakeError(f"{self.name}: there is no mpc.{table}. The file may be cut short; check it.")
+        names, places = COLUMNS[table], [f"{self.name}, line {line}" for line in self.lines[table]]
+        values = self.tables[table][:, : len(names)]
+        finite = np.isfinite(values) | np.isin(names, ("QMAX", "QMIN"))
+        for row in np.flatnonzero(~finite.all(axis=1)):
+            raise GridstakeError(
+                f"{places[row]}: a value in this row is not a finite number. Correct it, or the statement that scales "
+                "it."
+            )
+        return pl.DataFrame(values, names, orient="row").with_columns(place=pl.Series(places, dtype=pl.String))
+
+
+def read_case(name: str, text: str) -> Case:
+    if "mpc.bus" not in text:
+        raise GridstakeError(f"{name}: there is no mpc.bus here. Give a MATPOWER case in format 2, as a .m file.")
     case = Case(name)
     for line, statement in _statements(name, text):
         try:
@@ -55,6 +79,8 @@ def parse_case(name: str, text: str) -> Case:
                 "never run, so it may hold only tables and arithmetic on their columns. Have MATPOWER's `savecase` "
                 "write it out."
             ) from error
+    if not 0 < case.base_mva < math.inf:
+        raise GridstakeError(f"{name}: mpc.baseMVA is missing or not positive. Set it.")
     return case
 
 
