@@ -1,14 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m compileall -q scripts/gridstake && $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: run test lint docs benchmark wheel
+.PHONY: run test test-workflow lint docs benchmark wheel
 
 run: .venv/.run
 	$(BIN)/gridstake run
 
 test: .venv/.test
-	$(BIN)/python -m compileall -q scripts/gridstake
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m 'not workflow' --dist loadfile
+
+test-workflow: .venv/.test
+	$(PYTEST) -m workflow --dist worksteal
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -17,7 +17,7 @@ def small_study(folder, **line):
         "name": "small",
         "images": False,
         "wind": {
-            site: {"files": "wind data.csv", "column": f"{site}_kn", "timezone": "UTC"}
+            site: {"files": "wind data.csv", "column": f"{site}_kn", "timezone": "UTC", "height_m": 10}
             for site in ("leader", "follower")
         },
         "demand": {"files": "demand.csv", "timezone": "UTC"},

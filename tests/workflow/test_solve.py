@@ -96,7 +96,7 @@ def test_any_chart_of_the_report_is_an_altair_object(small):
 
 
 def test_read_gives_what_inspect_writes(small, tmp_path):
-    file, keys = small.cwd / "wind data.csv", {"column": "leader_kn", "timezone": "UTC"}
+    file, keys = small.cwd / "wind data.csv", {"column": "leader_kn", "timezone": "UTC", "height_m": 80}
     options = [part for key, value in keys.items() for part in ("--set", f"{key}={value}")]
     assert command("inspect", file, "--as", "wind", "--csv", "out.csv", *options, cwd=tmp_path).returncode == 0
     found = gridstake.read(file, "wind", **keys)

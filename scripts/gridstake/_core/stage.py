@@ -86,7 +86,7 @@ class Stage(Generic[Settings]):
         """`inputs` make the tables that it reads."""
         _, *settings = inspect.signature(self.function).bind(None, *args, **kwargs).arguments.items()
         links = (task.link for task in ([inputs] if isinstance(inputs, Task) else inputs))
-        return Task(self, tuple(links), dict(settings))
+        return Task(self, tuple(dict.fromkeys(links)), dict(settings))
 
     @cached_property
     def code(self) -> str:

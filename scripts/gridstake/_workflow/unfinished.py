@@ -46,10 +46,13 @@ class Unfinished:
         found = (Receipt.read(folder, name) for name in self.tasks if name not in waiting)
         return {folder / path for receipt in found if receipt for path in receipt.files}
 
+    def awaited(self, folder: Path) -> set[str]:
+        """The tables that are still to be made."""
+        return {table for name in self.waiting(folder) for table in self.stale[name][1]}
+
     def outdated(self, folder: Path) -> list[str]:
         """The tables that are there, but are wholly or partly from an earlier study, or not yet whole."""
-        waiting = self.waiting(folder)
-        current, awaited = self.current_files(folder), {t for name in waiting for t in self.stale[name][1]}
+        current, awaited = self.current_files(folder), self.awaited(folder)
         there = {table.name: set(table.files(folder)) for table in all_tables()}
         return [name for name, files in there.items() if files and (name in awaited or files - current)]
 

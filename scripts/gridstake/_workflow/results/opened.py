@@ -57,8 +57,8 @@ class Results:
             raise GridstakeError(f"{folder}: holds no results. Name a study's folder, such as results/example.")
         for table in there:
             self._files.setdefault(table.name, {})[study] = table.files(folder)
-        if unfinished := Unfinished.read(folder):
-            outdated = unfinished.outdated(folder)
+        unfinished = Unfinished.read(folder)
+        if unfinished and ((outdated := unfinished.outdated(folder)) or unfinished.awaited(folder)):
             self._outdated += [name for name in outdated if name not in self._outdated]
             state = f"These tables are out of date: {listing(outdated, 30)}" if outdated else "Some tables are missing"
             warn(f"{folder}: the last run did not finish the study. {state}. Run it again.")
