@@ -1,7 +1,10 @@
 // What a reader could not read on the page as it stands: a list of complaints.
-() => {
-  const found = [], width = document.documentElement.clientWidth;
+async () => {
   const all = (selector, parent = document) => [...parent.querySelectorAll(selector)];
+  const folded = all("details:not([open])");
+  const unfold = (part) => new Promise((done) => (part.addEventListener("toggle", done), (part.open = true)));
+  await Promise.all(folded.map(unfold));
+  const found = [], width = document.documentElement.clientWidth;
   if (document.documentElement.scrollWidth > width) found.push("the page scrolls sideways");
   for (const element of all("table, svg, td, dd, p, li, h1, h4, label, .sum")) {
     const { left, right } = element.getBoundingClientRect(), where = element.closest("[id]")?.id;
@@ -31,5 +34,6 @@
       });
     });
   }
+  for (const part of folded) part.open = false;
   return [...new Set(found)];
 }

@@ -33,6 +33,7 @@ THEME: dict[str, Any] = {
         "labelFontSize": 12,
         "labelLimit": 0,
         "labelSeparation": 6,
+        "maxExtent": 2000,
         "titleFontSize": 12,
         "titleFontWeight": "normal",
         "titlePadding": 6,

@@ -107,7 +107,9 @@ class Fitting {
     const columns = Math.min(...panels.map((panel) => this.columns(panel, asked, room)));
     const each = (room - GAP * (columns - 1)) / columns;
     delete spec.hconcat, delete spec.vconcat;
-    Object.assign(spec, { concat: panels, columns, spacing: GAP, align: "each" });
+    const margins = panels.map((panel) => Math.max(AXIS, widest(this.labels(panel, "y"))));
+    const even = Math.max(...margins) - Math.min(...margins) < GAP && !panels.some((panel) => this.crowded(panel, each));
+    Object.assign(spec, { concat: panels, columns, spacing: GAP, align: even ? "each" : "none" });
     for (const panel of panels) {
       this.fit(panel, each, spare / columns);
       for (const channel of LEGENDS) {

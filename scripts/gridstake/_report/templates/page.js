@@ -15,7 +15,8 @@ function formatTooltip(fields, escaped) {
 
 // A label that would cover another moves up or down a line. If it cannot, or is on a bar, its tooltip must serve.
 function separateLabels(chart) {
-  const placed = [], shifts = chart.querySelector(".mark-rect.role-mark") ? [0] : [0, -LINE, LINE, -2 * LINE];
+  const placed = every(".mark-text:not(.role-mark) text:not([opacity='0'])", chart).map((text) => text.getBoundingClientRect());
+  const shifts = chart.querySelector(".mark-rect.role-mark") ? [0] : [0, -LINE, LINE, -2 * LINE, 2 * LINE];
   for (const label of every(".mark-text.role-mark text", chart)) {
     const { left, right, top, bottom } = label.getBoundingClientRect();
     const clear = (shift) => (box) =>
