@@ -34,6 +34,7 @@ function wrapped(text, room, weight) {
 }
 
 const wrapping = (guide, room) => `wrapped(${guide?.labelExpr ?? "datum.label"}, ${room})`;
+const sideRoom = (room) => Math.floor(Math.min(0.42 * room, 280));
 const partsOf = (spec) => spec.layer ?? spec.concat ?? spec.hconcat ?? spec.vconcat ?? (spec.spec ? [spec.spec] : []);
 const within = (spec) => [spec, ...partsOf(spec).flatMap(within)];
 const marksOf = (spec) => within(spec).flatMap((part) => (part.mark ? [part.mark] : []));
@@ -43,7 +44,7 @@ const encodings = (spec, channel) => within(spec).flatMap((part) => part.encodin
 class Fitting {
   // `spare` is how much wider than its room an earlier try came out.
   constructor(chart, room, spare = 0) {
-    const { datasets, title, ...rest } = chart;
+    const { datasets, title, ...rest } = chart; // The page shows the title.
     this.spec = structuredClone(rest);
     this.rows = new Map();
     this.margin = 0;
@@ -107,11 +108,12 @@ class Fitting {
     const columns = Math.min(...panels.map((panel) => this.columns(panel, asked, room)));
     const each = (room - GAP * (columns - 1)) / columns;
     delete spec.hconcat, delete spec.vconcat;
-    const margins = panels.map((panel) => Math.max(AXIS, widest(this.labels(panel, "y"))));
-    const even = Math.max(...margins) - Math.min(...margins) < GAP && !panels.some((panel) => this.crowded(panel, each));
-    Object.assign(spec, { concat: panels, columns, spacing: GAP, align: even ? "each" : "none" });
-    for (const panel of panels) {
-      this.fit(panel, each, spare / columns);
+    Object.assign(spec, { concat: panels, columns, spacing: GAP });
+    // Plots line up down a column, so each is indented by the longest names in it.
+    const margins = panels.map((panel) => this.marginOf(panel, each));
+    for (const [place, panel] of panels.entries()) {
+      const indent = Math.max(...margins.filter((_, other) => (other - place) % columns === 0)) - margins[place];
+      this.fit(panel, each - indent, spare / columns);
       for (const channel of LEGENDS) {
         const own = [spec.resolve?.scale?.[channel], spec.resolve?.legend?.[channel]].includes("independent");
         if (own) this.fitLegend(panel, channel, each - this.margin);
@@ -139,11 +141,10 @@ class Fitting {
 
   fitPanel(panel, room, spare) {
     const drawn = sizeOf(panel, "width") ?? 300;
-    const plot = (margin) => Math.max(60, Math.floor(Math.min(Math.max(1.25 * drawn, 560), room - margin - spare)));
     let height = sizeOf(panel, "height");
-    if (this.crowded(panel, plot(AXIS)) && this.turn(panel)) height = 0;
-    const { margin, tall } = this.fitRows(panel, room);
-    const width = plot(margin);
+    if (this.turns(panel, room)) this.turn(panel), (height = 0);
+    const [margin, tall] = [this.marginOf(panel, room), this.fitRows(panel, room)];
+    const width = Math.max(60, Math.floor(Math.min(Math.max(1.25 * drawn, 560), room - margin - spare)));
     if (height !== undefined || tall) height = Math.max(height ?? 0, tall);
     this.fitColumns(panel, width);
     this.margin = Math.max(this.margin, margin);
@@ -168,11 +169,15 @@ class Fitting {
     return names.some((name) => widest(name.split(" ")) > step || wrapped(name, step).length > 3);
   }
 
-  // Lay upright bars on their sides, where their names have room.
-  turn(panel) {
+  // Upright bars whose names would collide are laid on their sides.
+  turns(panel, room) {
     const bars = marksOf(panel).every((mark) => ["bar", "tick", "rule", "point", "circle"].includes(mark.type ?? mark));
-    const named = encodings(panel, "x").some(({ type }) => type === "nominal");
-    if (!bars || !named || this.labels(panel, "y").length || this.labels(panel, "x").length > 60) return false;
+    const named = encodings(panel, "x").some(({ type }) => type === "nominal") && this.labels(panel, "x").length <= 60;
+    const width = Math.min(Math.max(1.25 * sizeOf(panel, "width") || 0, 560), room - AXIS);
+    return bars && named && !this.labels(panel, "y").length && this.crowded(panel, width);
+  }
+
+  turn(panel) {
     for (const part of within(panel)) {
       const { x, y, x2, y2, xOffset, yOffset, ...others } = part.encoding ?? {};
       const turned = Object.entries({ x: y, y: x, x2: y2, y2: x2, xOffset: yOffset, yOffset: xOffset });
@@ -180,16 +185,23 @@ class Fitting {
       if (x?.axis) delete x.axis.labelAngle;
       if (["tick", "bar"].includes(part.mark?.type)) delete part.mark.size;
     }
-    return true;
   }
 
-  // Wrap the names down the side. Gives the room that they take, and the height that keeps them apart.
+  // The room that is taken to the left of a plot.
+  marginOf(spec, room) {
+    if (!spec.mark && !spec.layer) return Math.max(...partsOf(spec).map((part) => this.marginOf(part, room)));
+    const side = this.turns(spec, room) ? "x" : "y";
+    const found = encodings(spec, side).filter(({ field }) => field), names = this.labels(spec, side);
+    if (!names.length) return found.length && found.every(({ axis }) => axis !== null) ? AXIS : 8;
+    const lines = names.flatMap((name) => wrapped(name, sideRoom(room)));
+    return widest(lines) + (found.some(({ title }) => title !== null) ? 38 : 18);
+  }
+
+  // Wraps the names down the side, and gives the height that keeps them apart.
   fitRows(panel, room) {
     const names = this.labels(panel, "y"), found = encodings(panel, "y").filter(({ field }) => field);
-    if (!names.length || found.some(({ axis }) => axis?.labelOverlap)) {
-      return { margin: found.length && found.every(({ axis }) => axis !== null) ? AXIS : 8, tall: 0 };
-    }
-    const most = Math.floor(Math.min(0.42 * room, 280)), lines = names.map((name) => wrapped(name, most));
+    if (!names.length || found.some(({ axis }) => axis?.labelOverlap)) return 0;
+    const most = sideRoom(room), lines = names.map((name) => wrapped(name, most));
     for (const each of found) {
       const labelExpr = wrapping(each.axis, most), lift = wrapping(null, most);
       const labelOffset = { expr: `(1 - length(${lift})) * ${LINE / 2}` };
@@ -197,7 +209,7 @@ class Fitting {
     }
     const bars = this.names(encodings(panel, "yOffset")).length;
     const step = Math.max(Math.max(...lines.map((each) => each.length)) * LINE + 6, 9 * bars + 10);
-    return { margin: widest(lines.flat()) + (found.some(({ title }) => title) ? 38 : 18), tall: step * names.length };
+    return step * names.length;
   }
 
   // Names along the bottom wrap if they can. Otherwise a sequence is thinned, and other names stand on end.
