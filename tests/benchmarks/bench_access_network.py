@@ -15,8 +15,9 @@ from gridstake._core.store.parquet import Notes, writer
 from gridstake._games.access.model.compare import compare
 from gridstake._games.access.model.queue import queue_of
 from gridstake._games.access.model.weather import recorded
-from gridstake._games.access.record import recorded_hours, usable_hours
+from gridstake._games.access.record import recorded_hours
 from gridstake._games.access.study import Access
+from gridstake._grid.flows import usable_hours
 from gridstake._sampling.draw import Draw
 from gridstake._series.record import Record
 from gridstake._series.study import Uses

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._core.compute.kernel import inner, kernel
+from gridstake._core.compute.kernel import inlined, kernel
 from gridstake._grid.battery import catch
 from gridstake._grid.rules import fractional_round_robin, lifo, pro_rata, rota
 from gridstake._grid.study import Trades
@@ -162,18 +162,14 @@ def walk(
 ) -> None:
     """Add each of the `drawn` hours to `totals`. An overload of no more than `dust` counts as none."""
     generators, constraints = limits.effect.shape
-    effect, own_flow = limits.effect, limits.own_flow
-    constraint, sign, limit_mw, relief = limits.constraint, limits.sign, limits.limit_mw, limits.relief
+    effect, constraint, sign, limit_mw = limits.effect, limits.constraint, limits.sign, limits.limit_mw
     offered, running, cuts = np.empty(generators), np.empty(generators), np.empty(generators)
-    flow, last_bound = np.empty(constraints), np.full(constraints, -1)
+    flow, bound = np.empty(constraints), np.zeros(constraints)
     held, reserved = fleet.initial_mwh.copy(), np.zeros(len(constraint))
 
     for step, hour in enumerate(drawn):
         now, over_export = month[hour], False
-        for each in range(constraints):
-            flow[each] = flow_mw[own_flow[each], hour] if own_flow[each] >= 0 else 0.0
-        if limits.background.flow_mw.shape[1]:
-            _add_background(flow, limits.background, output, flow_mw, hour)
+        start_flows(flow, limits, output, flow_mw, hour)
         for generator in range(generators):
             mw = fleet.capacity_mw[generator] * output[fleet.site[generator], hour]
             if fleet.beside_mw[generator] > 0:
@@ -187,36 +183,10 @@ def walk(
             for each in range(constraints):
                 flow[each] += effect[generator, each] * mw
 
-        overloaded = False
-        for _ in range(_MOST_ROUNDS):
-            changed = False
-            for direction in range(len(constraint)):
-                index = constraint[direction]
-                overload = sign[direction] * flow[index] - limit_mw[direction, now]
-                if overload <= dust:
-                    continue
-                overloaded = True
-                totals.binding_hours[index] += last_bound[index] != step
-                last_bound[index] = step
-                if rule == _LIFO:
-                    lifo(cuts, running, relief, direction, overload, dust)
-                elif rule == _PRO_RATA:
-                    pro_rata(cuts, running, relief, direction, overload)
-                else:
-                    _in_turn(rule, cuts, running, relief, direction, overload, turns)
-                for generator in range(generators):
-                    cut = cuts[generator]
-                    if cut > 0:
-                        changed = True
-                        running[generator] -= cut
-                        totals.by_cause[index, generator] += cut
-                        for each in range(constraints):
-                            flow[each] -= effect[generator, each] * cut
-            if not changed:
-                break
-
+        overloaded = _overloaded(constraint, sign, limit_mw, now, flow, dust)
         if overloaded:
-            _count_overloads(limits, now, flow, dust, totals)
+            relieve(rule, limits, now, flow, running, cuts, turns, dust, totals.by_cause, bound)
+            _count_overloads(limits, now, flow, bound, dust, totals)
         if overloaded or over_export:
             _count_cuts(fleet.rated_mw, offered, running, dust, weight[hour], slot[hour], totals)
 
@@ -253,15 +223,71 @@ def walk(
             reserved[:] = 0
 
 
-@inner
-def _add_background(flow: Floats, background: Background, output: Floats, flow_mw: Floats, hour: int) -> None:
-    own_mw, load = background.flow_mw, flow_mw[background.load, hour]
+@inlined
+def start_flows(flow: Floats, limits: Limits, output: Floats, flow_mw: Floats, hour: int) -> None:
+    """Set `flow` to what each constraint carries before any generator."""
+    own_flow, background = limits.own_flow, limits.background
+    for each in range(len(flow)):
+        flow[each] = flow_mw[own_flow[each], hour] if own_flow[each] >= 0 else 0.0
+    own_mw = background.flow_mw
     for each in range(own_mw.shape[1]):
-        flow[each] += own_mw[0, each] + own_mw[1, each] * load
-    for row, site in enumerate(background.site):
-        share = output[site, hour]
+        flow[each] += own_mw[0, each] + own_mw[1, each] * flow_mw[background.load, hour]
+    for row in range(len(background.site)):
+        share = output[background.site[row], hour]
         for each in range(own_mw.shape[1]):
             flow[each] += own_mw[2 + row, each] * share
+
+
+@inlined
+def _overloaded(constraint: Integers, sign: Floats, limit_mw: Floats, month: int, flow: Floats, dust: float) -> bool:
+    found = False
+    for direction in range(len(constraint)):
+        found |= sign[direction] * flow[constraint[direction]] - limit_mw[direction, month] > dust
+    return found
+
+
+@inlined
+def relieve(
+    rule: int,
+    limits: Limits,
+    month: int,
+    flow: Floats,
+    running: Floats,
+    cuts: Floats,
+    turns: Turns,
+    dust: float,
+    by_cause: Floats,
+    bound: Floats,
+) -> None:
+    """The hourly rule: lower `running`, and with it each constraint's `flow`, until no overload can be relieved.
+
+    Each cut is added to `by_cause`, and `bound` is set to 1 for each constraint that is overloaded on the way.
+    """
+    effect, relief = limits.effect, limits.relief
+    for _ in range(_MOST_ROUNDS):
+        changed = False
+        for direction in range(len(limits.constraint)):
+            index = limits.constraint[direction]
+            overload = limits.sign[direction] * flow[index] - limits.limit_mw[direction, month]
+            if overload <= dust:
+                continue
+            bound[index] = 1
+            if rule == _LIFO:
+                lifo(cuts, running, relief, direction, overload, dust)
+            elif rule == _PRO_RATA:
+                pro_rata(cuts, running, relief, direction, overload)
+            else:
+                _in_turn(rule, cuts, running, relief, direction, overload, turns)
+            for generator in range(len(running)):
+                cut = cuts[generator]
+                if cut > 0:
+                    changed = True
+                    running[generator] -= cut
+                    by_cause[index, generator] += cut
+                    for each in range(len(flow)):
+                        flow[each] -= effect[generator, each] * cut
+        if not changed:
+            break
 
 
 @kernel
@@ -282,16 +308,18 @@ def _in_turn(
         cuts[generator] -= left[generator, 0]
 
 
-@inner
-def _count_overloads(limits: Limits, month: int, flow: Floats, dust: float, totals: Totals) -> None:
+@inlined
+def _count_overloads(limits: Limits, month: int, flow: Floats, bound: Floats, dust: float, totals: Totals) -> None:
     for direction, index in enumerate(limits.constraint):
+        totals.binding_hours[index] += bound[index]
+        bound[index] = 0
         overload = limits.sign[direction] * flow[index] - limits.limit_mw[direction, month]
         if overload > _UNRELIEVED * dust:
             totals.unrelieved_hours[index] += 1
             totals.worst_overload_mw[index] = max(totals.worst_overload_mw[index], overload)
 
 
-@inner
+@inlined
 def _count_cuts(
     rated_mw: Floats, offered: Floats, running: Floats, dust: float, weight: float, slot: int, totals: Totals
 ) -> None:
@@ -305,7 +333,7 @@ def _count_cuts(
             totals.lost_access_hours[generator] += 1 - running[generator] / rated_mw[generator]
 
 
-@inner
+@inlined
 def _room(
     limits: Limits, month: int, flow: Floats, reserved: Floats, generator: int, way: float, most_mw: float
 ) -> float:

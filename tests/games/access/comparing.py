@@ -6,14 +6,15 @@ from functools import cache
 import numpy as np
 import polars as pl
 from gridstake._games.access.jobs import record_samplers
+from gridstake._games.access.model.risk import candidate_risk
 
 from gridstake._core.store.database import Database
 from gridstake._games.access import drawn, record, tables
 from gridstake._games.access.model.compare import compare
 from gridstake._games.access.model.queue import queue_of
-from gridstake._games.access.model.risk import candidate_risk
 from gridstake._games.access.model.weather import chained, recorded, synthetic
 from gridstake._games.access.summary import summarise
+from gridstake._grid.flows import usable_hours
 from gridstake._grid.hours import Hours
 from gridstake._sampling.draw import Draw
 from gridstake._sampling.study import Risk
@@ -48,7 +49,7 @@ class Played:
         self.study, self.access = study, study.access
         self.made = assemble(study.feeds(), {feed.name: _read(feed) for feed in study.feeds()}, study.uses())
         self.record = Record(pl.concat(self.made.rows))
-        self.time = record.usable_hours(self.record, self.access, self.access.uses(study))
+        self.time = usable_hours(self.record, self.access, self.access.uses(study))
         self.shears = record.shear(self.made.series, study.turbine)
         self.hours, self.sites = record.recorded_hours(
             self.record, self.access, self.time, priced=bool(study.price), shears=self.shears

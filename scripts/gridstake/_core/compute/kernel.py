@@ -38,7 +38,12 @@ def kernel(function: _Function) -> _Function:
         numba.config.CACHE_DIR = usual
 
 
-def inner(function: _Function) -> _Function:
+def inner(function: _Function, *, inline: bool = False) -> _Function:
     """Compile a function that only kernels call, and that makes no array. That is quicker than a kernel."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "forceinline": inline}
     return cast(_Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """As `inner`, but copied into each caller. For a function of many arrays that is called every hour."""
+    return inner(function, inline=True)

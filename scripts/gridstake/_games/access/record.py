@@ -8,78 +8,22 @@ import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import SEASONS, slot
-from gridstake._core.errors import GridstakeError, counted, listing, warn
+from gridstake._core.errors import GridstakeError, listing, warn
 from gridstake._core.store.tables import Tables
 from gridstake._finance.study import Finance
 from gridstake._finance.terms import Terms
 from gridstake._games.access.study import DEMAND_SERIES, Access
+from gridstake._grid.flows import own_flows
 from gridstake._grid.hours import Hours, doubt_months
 from gridstake._series.doubts import doubt_seasons
 from gridstake._series.output.wind import hub_knots
 from gridstake._series.record import WIND_KN, Record, common_hours
-from gridstake._series.study import Turbine, Uses
+from gridstake._series.study import Turbine
 from gridstake._series.text.units import KNOTS
-
-_MOST_LACKING = 0.01
-"""A flow may lack this share of the sites' hours, as any meter does, before `short_flows` has to say what to do."""
-
-
-def usable_hours(record: Record, access: Access, uses: Uses) -> pl.Series:
-    """The hours that every series of `uses` has, less those that a constraint has no flow for."""
-    time = record.common_hours(uses)
-    usable, short = np.ones(len(time), dtype=bool), {}
-    for name in access.flows.values():
-        flow = record.series(name)
-        lacking = _laid_over(time, flow, access).is_null().to_numpy()
-        if lacking.any():
-            usable &= ~lacking
-            short[name] = (int(lacking.sum()), flow["time"])
-    if not short:
-        return time
-
-    name = max(short, key=lambda name: short[name][0])
-    others = f", and {counted(len(short) - 1, 'more flow')} lack some" if len(short) > 1 else ""
-    problem = (
-        f"{name} runs from {_span(short[name][1])}, and lacks {short[name][0]:,} of the {len(time):,} hours that the "
-        f"sites have from {_span(time)}{others}."
-    )
-    if not usable.any() or (access.short_flows == "refuse" and short[name][0] > _MOST_LACKING * len(time)):
-        trim = "`trim` to use only the hours that have one, or to " if usable.any() else ""
-        raise GridstakeError(
-            f"{problem} Give a flow for the same years; or set `access.short_flows` to {trim}`repeat` to reuse its "
-            "dates in other years."
-        )
-    warn(f"{problem} Only the {usable.sum():,} hours that have every flow are used.")
-    doubt_seasons("access", time.filter(usable))
-    return time.filter(usable)
-
-
-def _span(time: pl.Series) -> str:
-    return f"{time[0]:%Y-%m-%d} to {time[-1]:%Y-%m-%d}"
-
-
-def _laid_over(time: pl.Series, flow: pl.DataFrame, access: Access) -> pl.Series:
-    """A flow's value in each hour of `time`, or null. 29 February counts as the 28th where a flow is repeated."""
-    if flow["time"].equals(time):
-        return flow["value"]
-    found = time.to_frame("time").join(flow, on="time", how="left", maintain_order="left")
-    if access.short_flows != "repeat":
-        return found["value"]
-    part = pl.col("time").dt
-    day = pl.when(part.month() == 2).then(part.day().clip(upper_bound=28)).otherwise(part.day())
-    date = (part.month().cast(pl.Int32) * 32 + day) * 24 + part.hour()
-    latest = flow.group_by(date=date).agg(repeated=pl.last("value"))
-    found = found.with_columns(date=date).join(latest, on="date", how="left", maintain_order="left")
-    return found["value"].fill_null(found["repeated"])
 
 
 def _flows(record: Record, access: Access, time: pl.Series) -> Floats:
-    if access.demand:
-        return -record.values(time, DEMAND_SERIES)[None]
-    flow_mw = np.empty((len(access.flows), len(time)))
-    for row, name in zip(flow_mw, access.flows.values(), strict=True):
-        row[:] = _laid_over(time, record.series(name), access).to_numpy()
-    return flow_mw
+    return -record.values(time, DEMAND_SERIES)[None] if access.demand else own_flows(record, access, time)
 
 
 def shear(series: pl.DataFrame, turbine: Turbine) -> dict[str, float]:

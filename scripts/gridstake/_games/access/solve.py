@@ -80,7 +80,8 @@ def _on_record(access: Access, basis: Basis, record: Task) -> list[Task]:
 @stage(drawn.HOURS, made.LIMITS, made.QUALITY, made.HOURLY)
 def hours(tables: "Tables", access: Access, uses: Uses, turbine: Turbine) -> Products:
     """Find the hours that the generators and constraints all have, and write out the generators' own wind."""
-    from gridstake._games.access.record import limits, own_quality, own_winds, shear, usable_hours
+    from gridstake._games.access.record import limits, own_quality, own_winds, shear
+    from gridstake._grid.flows import usable_hours
     from gridstake._series.record import Record
 
     record = Record.of(tables)
