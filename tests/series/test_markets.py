@@ -29,6 +29,7 @@ MARKED = {
     "number": ("Time", lambda t: f"{t:%Y-%m-%d %H:%M}" + " (2)" * t.fold),
     "German zones": ("Zeit", lambda t: f"{t:%d.%m.%Y %H:%M} {'MESZ' if t.dst() else 'MEZ'}"),
     "zone column": ("Time Stamp,Time Zone", lambda t: f"{t:%m/%d/%Y %H:%M:%S,%Z}"),
+    "zones at both ends": ("Datum,von,Zeitzone von,Zeitzone bis", lambda t: f"{t:%d.%m.%Y,%H:%M,%Z},CET"),
     "offset column": ("Time,UTC offset", lambda t: f"{t:%Y-%m-%d %H:%M,%z}"),
     "flag": ("Time,Repeated Hour Flag", lambda t: f"{t:%Y-%m-%d %H:%M},{'NY'[t.fold]}"),
     "DSTFlag": ("Time,DSTFlag", lambda t: f"{t:%Y-%m-%d %H:%M},{'NY'[t.fold]}"),
@@ -61,6 +62,7 @@ NUMBERED = {
     "counted": (60, "Fecha;Hora", lambda t, n: f"{t:%d/%m/%Y};{n}"),
     "by the clock": (60, "Date;Hour Ending", lambda t, n: f"{t:%Y-%m-%d};{t.hour + 1:02}" + "X" * t.fold),
     "3A and 3B": (60, "Date;Hour", lambda t, n: f"{t:%Y-%m-%d};{t.hour + 1}{letter(t)}"),
+    "2 and 2A": (60, "Data;Godzina", lambda t, n: f"{t:%Y%m%d};{'2A' if letter(t) == 'A' else t.hour + 1}"),
     "25 in its place": (60, "Date;Hour", lambda t, n: f"{t:%Y-%m-%d};{25 if t.fold else t.hour + 1}"),
     "flagged": (60, "Date;HourEnding;DSTFlag", lambda t, n: f"{t:%m/%d/%Y};{t.hour + 1:02}:00;{'NY'[t.fold]}"),
     "with quarters": (
@@ -150,6 +152,56 @@ def test_the_whole_price_is_taken_and_not_its_parts_nor_a_withdrawn_row(look):
     pjm = "datetime_beginning_utc,datetime_beginning_ept,pnode_id,system_energy_price_rt,total_lmp_rt,row_is_current"
     rows = "{t:%m/%d/%Y %I:%M:%S %p},1/1/2021 1:00:00 AM,7,1,"
     truth.check(look(truth.rows(pjm, f"{rows}{{kw}},TRUE\n{rows}500,FALSE"), "price"), scale=1)
+
+
+def test_smards_workbook_and_a_column_named_without_its_unit(look):
+    truth = Truth(AUTUMN, 3, 15, ZONE)
+    head = "Stand: 03.11.2021 10:00\n(c) Bundesnetzagentur | SMARD.de\n\nDatum von,Datum bis,DE/LU [€/MWh],AT [€/MWh]"
+    text = truth.rows(head, "{t:%d.%m.%Y %H:%M},{end:%d.%m.%Y %H:%M},{kw},-")
+    truth.check(look(workbook(Preise=text), "price", column="DE/LU"), scale=1)
+
+
+@pytest.mark.parametrize("first", [SPRING, AUTUMN], ids=["spring", "autumn"])
+@pytest.mark.parametrize("across", [False, True], ids=["down", "across"])
+def test_numbered_hours_that_become_quarters(look, first, across):
+    truth, days = Truth(first, 4, 15, ZONE), {}
+    for number, (day, its) in enumerate(truth.days().items()):
+        days[day] = truth.kwh[its].reshape(-1, 4 if number < 2 else 1).sum(axis=1)
+    if across:
+        lines = [",".join(map(str, [day, *kwh, *[""] * (100 - len(kwh))])) for day, kwh in days.items()]
+        lines.insert(0, ",".join(["Date", *(f"kWh {n}" for n in range(1, 101))]))
+    else:
+        lines = ["Fecha,Periodo,kWh", *(f"{day},{n},{e}" for day, kwh in days.items() for n, e in enumerate(kwh, 1))]
+    found = look("\n".join(lines), "demand", timezone=ZONE)
+    truth.check(found)
+    assert "periods of 60 minutes, and not 15, were taken for 2 days" in found["said"]
+
+
+def test_a_last_day_that_stops_after_24_quarters_is_no_day_of_hours(look):
+    truth = Truth(minutes=15)
+    lines = truth.rows("Date,Period,kW", "{t:%Y-%m-%d},{n},{kw}").splitlines()
+    found = look("\n".join(lines[:-72]), "demand")
+    truth.check(found, without=truth.utc[-72:])
+    assert "2021-01-15 stops at period 24" in found["said"]
+
+
+@pytest.mark.parametrize("unit", ["c€/kWh", "snt/kWh", "Eurocent/kWh", "öre/kWh"])
+def test_hundredths_in_a_heading_or_in_the_study(look, unit):
+    truth = Truth(minutes=60)
+    text = truth.rows(f"Time,Price ({unit})", "{t:%Y-%m-%d %H:%M},{kw}")
+    for keys in ({}, {"unit": "per_kwh"}, {"unit": "cents_per_kwh"}):
+        truth.check(look(text, "price", **keys), scale=10)
+    truth.check(look(text.replace(unit, "inc. VAT"), "price", unit="cents_per_kwh"), scale=10)
+
+
+def test_markup_is_refused_for_what_it_is(look):
+    truth = Truth()
+    for head, row, message in (
+        ("<html><table>", "<tr><td>{t}</td><td>{kw}</td></tr>", "a table in HTML or XML.*save it as CSV"),
+        ("<?xml version='1.0'?>", "<Point><price.amount>{kw}</price.amount></Point>", "this is XML"),
+    ):
+        with pytest.raises(GridstakeError, match=message):
+            look(truth.rows(head, row), "price", name="prices.xls")
 
 
 def test_pence_in_a_title(look):

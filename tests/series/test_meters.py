@@ -54,6 +54,61 @@ def test_the_date_and_unit_of_a_days_row(look, before, lead, heading):
     LOAD.check(look(LOAD.day_rows(",".join([before, *headings]), lead), "demand"))
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",".join(["Date", *(f"{hour % 12 or 12} {'AP'[hour // 12]}M" for hour in range(24))]),
+        ",".join(["Date", *(f"{hour}h-{hour + 1}h" for hour in range(24))]),
+        ",".join(["# Source: a meter\nDate", *(f"[{hour:02}:00]" for hour in range(1, 25))]),
+        ",".join(["From", *HEADINGS["starts"][::2]]) + ",".join(["\nTo", *HEADINGS["ends to 24:00"][1::2]]),
+    ],
+    ids=["1 AM", "0h-1h", "under a comment", "two rows"],
+)
+def test_hours_across(look, header):
+    load = Truth(minutes=60)
+    load.check(look(load.day_rows(header), "demand", unit="kWh"))
+
+
+@pytest.mark.parametrize("headings", [HEADINGS["starts"][12:] + HEADINGS["starts"][:12], HEADINGS["starts"][::-1]])
+def test_a_row_that_is_not_one_date_in_order_is_refused(look, headings):
+    with pytest.raises(GridstakeError, match="do not run in order within one date"):
+        look(LOAD.day_rows(",".join(["Meter,Date", *headings]), "M1,{:%Y-%m-%d}"), "demand", unit="kWh")
+
+
+@pytest.mark.parametrize(
+    ("unit", "cell", "scale"),
+    [
+        ("K Wh", "{kwh}", 1e-3),
+        ("kilowatt-hours", "{kwh}", 1e-3),
+        ("kW·h", "{kwh}", 1e-3),
+        ("kWh/hh, per half hour", "{kwh}", 1e-3),
+        ("megawatts", "{kw}", 1),
+        ("MWh/h", "{kw}", 1),
+        ("'000 kW", "{kw}", 1),
+        ("kWh x 1000", "{kwh}", 1),
+    ],
+)
+def test_spellings_of_a_unit(look, unit, cell, scale):
+    LOAD.check(look(LOAD.rows(f"Time;Load ({unit})", "{t:%Y-%m-%d %H:%M};" + cell), "demand"), scale=scale)
+
+
+def test_a_stated_unit_is_not_multiplied_by_the_headings_thousand(look):
+    LOAD.check(look(LOAD.rows("Time;Load ('000 kW)", "{t:%Y-%m-%d %H:%M};{kw}"), "demand", unit="MW"), scale=1)
+
+
+def test_rows_of_import_and_export_with_the_unit_in_their_name(look):
+    def rows(t, end, kw, **_):
+        rate = "day" if 7 <= t.hour < 22 else "night"
+        sides = (("Export", kw / 2), ("Import", kw))
+        return "\n".join(f"1000,{value},Active {side} {rate} (kW),{end:%d-%m-%Y %H:%M}" for side, value in sides)
+
+    text = LOAD.rows("MPRN,Read Value,Read Type,Read Date and End Time", rows)
+    found = look(text, "demand")
+    LOAD.check(found)
+    assert "and not those of 'Active Export day (kW)'" in found["said"]
+    LOAD.check(look(text, "output", rated_mw=0.5))
+
+
 def test_flags_between_the_readings_and_rows_of_other_channels(look):
     header = ",".join(["Date,Channel,Unit", *(f"{clock},{clock} flag" for clock in HEADINGS["starts"])])
     lines = [
@@ -190,6 +245,19 @@ def test_a_dial_that_rolls_over_reads_zero_and_goes_unread(look):
     found = look(table("time,kWh", "{t},{v}", [times[i] for i in kept], totals[kept]), "demand")
     load.check(found, without=[times[i] for i in (19, 20, 99, 100, 101, 139, 140, rolled - 1)])
     assert "falls or leaps at 3 readings" in found["said"]
+
+
+def test_a_reading_that_comes_late_stays_in_its_hour(look):
+    times, totals = dial(LOAD)
+    late = [time + timedelta(seconds=20) for time in times]
+    LOAD.check(look(table("time,kWh", "{t},{v}", late, totals), "demand"))
+
+
+def test_too_few_readings_to_tell_and_a_steady_ramp_are_read_as_they_stand(look):
+    times, totals = dial(LOAD, 500)
+    assert "set `cumulative`" in look(table("time,kWh", "{t},{v}", times[:12], totals[:12]), "demand")["said"]
+    ramp = look(table("time,load", "{t},{v}", times[::2], range(100, 173)), "demand", unit="MW")
+    assert (ramp["values"], "only rise" in ramp["said"]) == (list(range(100, 173)), True)
 
 
 def test_a_register_for_each_tariff_and_a_count_that_starts_each_day(look):

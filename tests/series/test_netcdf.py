@@ -73,6 +73,35 @@ def test_wind_and_its_gaps(look, netcdf, how):
     assert found["values"] == pytest.approx(np.delete(SPEEDS, 5), abs=1e-3)
 
 
+def test_times_in_single_precision_or_nanoseconds(look, netcdf, tmp_path):
+    for kind, units, per_hour in (("f4", "days", 1 / 24), ("i8", "nanoseconds", 3600 * 10**9)):
+        netcdf(WIND, time="step", units="hours since 2000-01-01")
+        with netCDF4.Dataset(tmp_path / "made.nc", "a") as file:
+            file.createVariable("valid_time", kind, ("step",))[:] = file["step"][:].astype(int) * per_hour
+            file["valid_time"].units = f"{units} since 2000-01-01"
+        assert look((tmp_path / "made.nc").read_bytes())["times"] == TIMES
+
+
+def test_which_of_several_winds_is_read(look, netcdf):
+    assert look(netcdf(WIND | {"friction_velocity": ("m s**-1", SPEEDS / 9)}))["values"] == pytest.approx(SPEEDS)
+    both = netcdf(WIND | {"wind_speed_10m": ("m s**-1", SPEEDS / 2)})
+    assert "two parts at 100 m. Set `height_m`" in look(both)["said"]
+    assert look(both, height_m=100)["values"] == pytest.approx(SPEEDS)
+    with pytest.raises(GridstakeError, match=r"parts as u10 and u100. Set `height_m` to the height of one"):
+        look(netcdf(WIND), height_m=80)
+    with pytest.raises(GridstakeError, match=r"'v100' is one part of the wind. Give a file that has both"):
+        look(netcdf({"v100": WIND["v100"]}))
+
+
+def test_era5s_mean_flux_ends_its_hour_and_other_radiation_is_not_sunlight(look, netcdf):
+    found = look(netcdf({"avg_sdswrf": ("W m**-2", SUN), "toa_radiation": ("W m**-2", 1.4 * SUN)}), "solar")
+    assert (found["times"][1], found["values"]) == (TIMES[0], pytest.approx(SUN))
+    thermal = netcdf({"thermal_radiation": ("W m**-2", 300 + EAST)})
+    for keys, message in (({}, "no column holds irradiance"), ({"column": "thermal_radiation"}, "is not irradiance")):
+        with pytest.raises(GridstakeError, match=message):
+            look(thermal, "solar", **keys)
+
+
 def test_final_and_preliminary_runs_are_joined(look, netcdf):
     late = (np.arange(72) > 40)[:, None] == [False, True]
     parts = {

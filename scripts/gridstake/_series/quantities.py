@@ -56,8 +56,11 @@ _SUN_UNITS = {
 }
 _NOT_SKY = (
     rf"{_STATISTIC}|clear|clearsky|clrsky|tilted|inclined|plane|poa|gti|illum|etrn?|extraterrestrial|terrestrial|type"
+    r"|toa|thermal|long_wave|uv"
 )
 _ANY = (-1e15, 1e15)
+CENTS = "cents_per_kwh"
+"""Only a study names this unit. In a heading, cents are a multiple of `per_kwh`."""
 
 WIND = Quantity(
     "wind",
@@ -67,7 +70,7 @@ WIND = Quantity(
             [r"wind|speed|windspeed|ws|spd|wspd|anem|(ws|spd|speed|windspeed)\d+[a-z]*", *SPEED_SPELLINGS.values()]
         ),
     ),
-    rf"{_STATISTIC}|gst|peak|u|[uvw]\d+m?|component|eastward|northward|vertical|rotor|generator|rpm|shear|ti|turbulence|type",
+    rf"{_STATISTIC}|gst|peak|u|[uvw]\d+m?|component|eastward|northward|vertical|rotor|generator|rpm|shear|friction|ti|turbulence|type",
     rf"{_WEATHER}|{_PLACE}|{_POWER}|{_MONEY}|{_SUN}|{_ELECTRICAL}|deg|degrees|wd\d*m?|wdir|chill|pu|cf",
     {unit: Unit(SPEED_SPELLINGS[unit], size) for unit, size in KNOTS.items()},
     (0, 150),  # No station has measured an hourly mean near 150 kn.
@@ -110,14 +113,14 @@ PRICE = Quantity(
     (r"day_ahead_price|spot_price", "total_lmp", "lmp|lbmp", _MONEY),
     rf"{_STATISTIC}|volume|quantity|currency|area|period|congestion|loss|losses",
     rf"{_WEATHER}|{_PLACE.replace('index|', '').replace('day|', '')}|{_SPEED}|{_SUN}|[kmg]w|load|demand|generation",
-    {"per_mwh": Unit("mwhr?", 1), "per_kwh": Unit("kwh", 1e3)},
+    {"per_mwh": Unit("mwhr?", 1), "per_kwh": Unit("kwh", 1e3), CENTS: Unit("(?!)", 10)},
     _ANY,
 )
 GHI = Quantity(
     "solar",
     "irradiance on the horizontal",
     (
-        "ghi|global_horizontal|shortwave_radiation|allsky_sfc_sw_dwn|g_h|ssrd|swgdn|rsds",
+        "ghi|global_horizontal|shortwave_radiation|allsky_sfc_sw_dwn|g_h|ssrd|swgdn|rsds|msdwswrf|sdswrf",
         "global|irradiance|radiation|w_m2",
     ),
     rf"{_NOT_SKY}|direct|diffuse|beam|dni|dhi|dif|infrared|longwave|net|reflected",

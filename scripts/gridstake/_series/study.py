@@ -304,8 +304,8 @@ class Solar(Downloadable):
 class MarketPrice(Series):
     """What a MWh sells for in each hour."""
 
-    unit: Literal["per_mwh", "per_kwh"] | None = Field(
-        None, description="What the prices are for. It is needed where the file does not say."
+    unit: Literal["per_mwh", "per_kwh", "cents_per_kwh"] | None = Field(
+        None, description="What the prices are for, where the file does not say. Pence count as cents."
     )
     shape: Literal["hourly", "profile"] = Field(
         "hourly", description="The real series joined on time, or the mean of each month and hour, for any year."

@@ -23,7 +23,7 @@ def value_columns(sheet: Sheet, ledger: Ledger, taken: Sequence[int | None], *, 
     """One column; or the eastward and northward parts of the wind; or a meter's register for each tariff."""
     source, quantity = ledger.source, ledger.quantity
     if source.column:
-        if (named := sheet.find(source.column)) is None:
+        if (named := _called(sheet, source.column)) is None:
             message = f"there is no column '{source.column}'. {suggestion(source.column, filter(None, sheet.header))}"
             raise OtherSeriesError(str(sheet.error(sheet.body, message)))
         return [_named(sheet, ledger, named)]
@@ -37,12 +37,9 @@ def value_columns(sheet: Sheet, ledger: Ledger, taken: Sequence[int | None], *, 
             )
     allowed = [i for i in free if not _ruled_out(sheet, ledger, i)]
     likely = next(filter(None, ([i for i in sheet.matching(words) if i in allowed] for words in quantity.words)), [])
-    if not likely and quantity is WIND and (pairs := _components(sheet, free)):
-        chosen = pairs[
-            _nearest_hub(sheet, ledger, list(pairs)) or sheet.choose(list(pairs), "the one to read", "column")
-        ]
-        warn(f"{ledger.label}: the speed was worked out from its two parts, {listing(sheet.names[i] for i in chosen)}.")
-        return chosen
+    if quantity is WIND and (parts := _wind_parts(sheet, ledger, free, likely)):
+        warn(f"{ledger.label}: the speed was worked out from its two parts, {listing(sheet.names[i] for i in parts)}.")
+        return parts
     if not likely and quantity is GHI:
         likely = [
             i for i in sheet.matching(IN_PLANE) if i in free and i not in sheet.matching("direct|diffuse|beam|clear")
@@ -73,6 +70,41 @@ def value_columns(sheet: Sheet, ledger: Ledger, taken: Sequence[int | None], *, 
     return [_preferred(sheet, ledger, likely)]
 
 
+def _called(sheet: Sheet, name: str) -> int | None:
+    """The column with that heading; or the only one that has it before a unit in brackets."""
+    if (found := sheet.find(name)) is not None:
+        return found
+    short = [i for i, heading in enumerate(sheet.header) if plain(re.split(r"[(\[]", heading)[0]) == plain(name)]
+    return short[0] if len(short) == 1 else None
+
+
+def _wind_parts(sheet: Sheet, ledger: Ledger, free: list[int], speeds: list[int]) -> list[int]:
+    """The eastward and northward columns to read, unless one of `speeds` serves."""
+    pairs, wanted = _components(sheet, free), getattr(ledger.source, "height_m", None)
+    if not pairs:
+        if not speeds and (parts := [i for i in free if _is_part(sheet.names[i])]):
+            message = f"'{sheet.names[parts[0]]}' is one part of the wind. Give a file that has both parts together."
+            raise OtherSeriesError(str(sheet.error(sheet.body, message)))
+        return []
+    nearest = _nearest_hub(sheet, ledger, [*speeds, *pairs])
+    if speeds and (nearest is None or nearest in speeds):
+        return []
+    if speeds and not wanted:
+        warn(
+            f"{ledger.label}: no use is made of the wind's two parts at {height_of(sheet.header[nearest or 0]):g} m. "
+            "Set `height_m` to that to read them."
+        )
+        return []
+    if nearest is None and len(pairs) > 1:
+        names = listing(sheet.names[i] for i in pairs)
+        raise sheet.error(sheet.body, f"it has the wind's parts as {names}. Set `height_m` to the height of one.")
+    return pairs[next(iter(pairs)) if nearest is None else nearest]
+
+
+def _is_part(name: str) -> bool:
+    return len(plain(name)) > 1 and bool(_COMPONENT.fullmatch(re.sub(r"(^|_)v(?=\d|_comp)", r"\1u", plain(name))))
+
+
 def _differ_by_tariff(sheet: Sheet, columns: list[int]) -> bool:
     names = [plain(sheet.header[i]) for i in columns]
     alike = len({_TARIFF.sub("", name) for name in names}) == 1 and len(set(names)) == len(names)
@@ -94,10 +126,9 @@ def _ruled_out(sheet: Sheet, ledger: Ledger, column: int) -> bool:
 def _named(sheet: Sheet, ledger: Ledger, column: int) -> int:
     """The study's choice stands, unless it is plainly another kind of thing."""
     heading, quantity = sheet.header[column], ledger.quantity
-    if quantity is WIND and _COMPONENT.fullmatch(re.sub(r"(^|_)v(?=\d|_comp)", r"\1u", plain(sheet.names[column]))):
-        if len(plain(sheet.names[column])) > 1:
-            raise sheet.error(sheet.body, f"'{heading}' is one part of the wind, not its speed. Remove `column`.")
-    elif (
+    if quantity is WIND and _is_part(sheet.names[column]):
+        raise sheet.error(sheet.body, f"'{heading}' is one part of the wind, not its speed. Remove `column`.")
+    if (
         quantity is WIND
         and column in sheet.matching("[kmg]wh?|deg|degrees")
         and not units_in(heading, spellings(quantity.units))
@@ -106,9 +137,9 @@ def _named(sheet: Sheet, ledger: Ledger, column: int) -> int:
             sheet.body,
             f"'{heading}' is not a wind speed. Check `column`; a plant's power goes under a site's `output`.",
         )
-    elif (other := _is_another_quantity(sheet, ledger, column)) and not getattr(ledger.source, "unit", None):
+    if (other := _is_another_quantity(sheet, ledger, column)) and not getattr(ledger.source, "unit", None):
         raise sheet.error(sheet.body, f"'{heading}' is not {quantity.noun}. Check `column`.")
-    elif other or (quantity.name != VALUE.name and column in sheet.matching(_DOUBTFUL)):
+    if other or (quantity.name != VALUE.name and column in sheet.matching(_DOUBTFUL)):
         warn(
             f"{ledger.label}: '{heading}' was read as {quantity.noun}, though its name says otherwise. Check `column`."
         )
@@ -121,7 +152,7 @@ def _is_another_quantity(sheet: Sheet, ledger: Ledger, column: int) -> bool:
     if quantity is PRICE:
         return not is_price and column in sheet.matching("[kmg]wh?") and column not in sheet.matching(PRICE.words[-1])
     if quantity is GHI:
-        part = column in sheet.matching("dni|dhi|bni|direct|diffuse|beam")
+        part = column in sheet.matching("dni|dhi|bni|direct|diffuse|beam|toa|thermal|longwave|long_wave")
         return part and column not in sheet.matching("global|total|ghi|and|plus")
     return is_price and quantity.name != VALUE.name and column in sheet.matching(PRICE.words[-1])
 
@@ -132,6 +163,8 @@ def _preferred(sheet: Sheet, ledger: Ledger, likely: list[int]) -> int:
         return likely[0]
     best = sheet.narrowed(likely, "actual|measured|observed|metered")
     best = sheet.narrowed(best, "avg|mean|average")
+    if not any(sheet.matching(words) for words in ledger.quantity.words):
+        best = sheet.narrowed(best, "value|usage|volume|quantity|reading")
     if len(best) > 1 and ledger.quantity is WIND and (nearest := _nearest_hub(sheet, ledger, best)) is not None:
         best = [nearest]
     if len(best) > 1 and ledger.quantity is not WIND:

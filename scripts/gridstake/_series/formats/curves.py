@@ -27,7 +27,7 @@ _DEFINITION = re.compile(rb'(?m)\A\s*\{|^\s*"?\w+"?:\s*(#.*)?\s*(\n\s*)+(- |\w+:
 _SPEED_KEY = re.compile(r"(\w+_)?(wind_?speeds?|speeds?|ws|v|u)(_m_?s)?")
 _POWER_KEY = re.compile(r"(electrical_)?(power|pow|p|cp)(_values|_curve|_coefficient|_[km]?w)?")
 _NOT_POWER = "thrust|force|rotor|generator|rpm|tip|torque|pitch|coefficient|cp|ct"
-_NUMBER = re.compile(r"\d+([.,]\d+)?")
+_NUMBER = re.compile(r"\d+([.,]\d+)?([eE][-+]?\d+)?")
 
 
 def read_curve(source: CurveFile) -> Points:

@@ -12,6 +12,7 @@ import polars as pl
 
 from gridstake._core.errors import counted, listing, warn
 from gridstake._series.formats.columns import value_columns
+from gridstake._series.formats.directions import direction_column, one_direction
 from gridstake._series.formats.stamps import Timed, clashes, timed
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.units import Measure, measure, unit_column
@@ -99,6 +100,7 @@ def _cells(
     """A row for each value, as text, with its time as `as_date_and_clock` gives it."""
     source, across, parts = ledger.source, times.across, len(times.parts)
     wanted = {"station": station, "proof": stated.only_where, "unit": unit_column(sheet), **times.by_name()}
+    wanted["direction"] = None if source.station or (across and source.column) else direction_column(sheet)
     wanted |= dict(zip(_VALUES, columns, strict=False))
     if across:
         wanted |= {str(column): column for column in across.labels}
@@ -110,6 +112,8 @@ def _cells(
     if not parts:
         return cells
     cells = ledger.without_notes(sheet, cells)
+    if "direction" in cells.columns:
+        cells = one_direction(ledger, cells)
     if stated.year:
         year = pl.lit(str(source.typical_year or stated.year))
         cells, parts = cells.drop("t3", strict=False).with_columns(time=year, t1="time", t2="t1", t3="t2"), 4

@@ -1,5 +1,6 @@
 """The unit of a table's values: by the study, the heading, a column of units, or the lines above the table."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -8,14 +9,15 @@ import polars as pl
 
 from gridstake._core.errors import listing, warn
 from gridstake._series.ledger import Ledger, OtherSeriesError
-from gridstake._series.quantities import BESIDE_GHI, GHI, PRICE, SHARE, VALUE, Quantity, Unit
+from gridstake._series.quantities import BESIDE_GHI, CENTS, GHI, PRICE, SHARE, VALUE, Quantity, Unit
 from gridstake._series.sources import Power
 from gridstake._series.text.preamble import preamble_units
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.units import multiple_of, units_in
+from gridstake._series.text.units import MEGAWATTS, in_thousands, multiple_of, units_in
 from gridstake._series.timing.registers import Amount
 
-_HUNDREDTHS = re.compile(r"(?i)(?<![a-z])(p|pence|c|ct|cents?|rp|øre|öre|ore|¢) ?(/|_|per) ?_?kwh")
+_HUNDREDTHS = re.compile(r"(?i)(?<![a-z])(p|pence|c€?|ct|snt|(euro?|€)?.?cents?|rp|øre|öre|ore|¢) ?(/|_|per) ?_?kwh")
+_UNIT_CELL = re.compile(r"(?i)(.*[(\[])?([kmg]wh?|wh)[)\]]?")
 _POWER_OR_ENERGY = {"kW": Unit("[km]?w", 1), "kWh": Unit("[km]?wh", 1, energy=True)}
 """For a series that keeps the size of its own unit."""
 
@@ -35,7 +37,9 @@ def spellings(units: Mapping[str, Unit]) -> dict[str, str]:
 
 
 def unit_column(sheet: Sheet) -> int | None:
+    """The column that gives each row's unit: by its heading, or by cells such as `kWh` and `Import (kW)`."""
     found = [i for i in sheet.matching("^(units?|unit_of_measure(ment)?|measurement_unit)$") if sheet.is_text(i)]
+    found = found or [i for i, cell in enumerate(next(sheet.opening_rows(), [])) if _UNIT_CELL.fullmatch(cell)]
     return found[0] if len(found) == 1 else None
 
 
@@ -61,7 +65,7 @@ def measure(
     phrases = [heading] if _named(heading, units) else [*by_row] or preamble_units(sheet, column, spellings(units))
     phrase = phrases[0] if phrases else heading
     written = _named(phrase, units)
-    if given and written and written != given:
+    if given and written and written != given and (given, written) != (CENTS, "per_kwh"):
         if quantity is PRICE:
             raise sheet.error(
                 sheet.body, f"{ledger.label} has `unit: {given}`, but '{phrase}' says otherwise. Correct it."
@@ -71,10 +75,12 @@ def measure(
     if not name:
         return cells, Measure("", energy=None, amount="energy")
 
-    unit, multiple = (
-        units[name],
-        1 if own_size else _multiple(phrase, quantity) * _multiple(heading if phrase != heading else "", quantity),
-    )
+    unit, multiple = units[name], 1.0
+    if not own_size and name != CENTS:
+        multiple = math.prod(_multiple(text, quantity) for text in {phrase, heading})
+    if not given and name in MEGAWATTS and not own_size and in_thousands(phrase):
+        warn(f"{ledger.label}: '{phrase}' was read as thousands of {name}. Set `unit` to correct that.")
+        multiple *= 1000
     factor: float | pl.Series = unit.factor * multiple
     if len(set(by_row.values())) > 1:
         if given or own_size or len({units[each].energy for each in by_row.values()}) > 1:

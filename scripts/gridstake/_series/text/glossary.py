@@ -3,14 +3,18 @@
 import unicodedata
 
 _WORDS = {
-    "date": "datum fecha dato dia giorno",
+    "date": "datum fecha dato dia giorno den dzien doba",
     "time": "zeit uhrzeit zeitstempel zeitpunkt horodate horodatage tijd tijdstip tid tidspunkt tidpunkt aika czas",
-    "hour": "stunde heure hora ora uur godzina",
+    "time_zone": "zeitzone tijdzone tidszon tidssone",
+    "start_time": "alkuaika starttid starttijd startzeit intervalstarttime starttime",
+    "end_time": "loppuaika sluttid eindtijd endzeit intervalendtime endtime",
+    "hour": "stunde heure hora ora uur godzina hodina",
     "period": "periode periodo intervall intervalle intervalo viertelstunde",
     "start": "von beginn anfang debut inicio inizio desde van begin fra fran alku",
-    "end": "bis ende fin fim fine hasta eind einde til till slut slutt loppu",
-    "duration": "dauer duree duracion durata pas",
+    "end": "bis ende fin fim fine hasta eind einde tot til till slut slutt loppu",
+    "duration": "dauer resoluutio duree duracion durata pas",
     "unit": "einheit unite unidad unidade unita eenheid enhet enhed yksikko uom",
+    "value": "wert valeur valor valore waarde verdi maara menge",
     "load": "netzlast lastgang demanda carico fabbisogno",
     "residual_load": "residuallast",
     "pumped": "pumpspeicher",

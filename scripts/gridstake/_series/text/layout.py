@@ -17,8 +17,10 @@ _HEAD_LINES = 400
 _SPLIT_GROWTH = 14
 """How many times more memory a line takes as Python's strings, one a cell."""
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
+_CLOCK = re.compile(r"\d\d?:\d\d(:00)?")
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|kn|kts?|knots|m/s|met(re|er)s/second|km/h|mph|[kmg]wh?|utc|ts|rn|deg.*|°.*|%|-", re.IGNORECASE
+    r"[(\[](?!\d+:\d\d).*[)\]]|kn|kts?|knots|m/s|met(re|er)s/second|km/h|mph|[kmg]wh?|utc|ts|rn|deg.*|°.*|%|-",
+    re.IGNORECASE,
 )
 # No group is possessive: Python matched those wrongly before 3.11.5.
 _BROKEN_ROW = re.compile(
@@ -119,11 +121,18 @@ def first_data_row(rows: Sequence[Row]) -> int | None:
 def header_rows(above: Sequence[Row]) -> Sequence[Row]:
     """Of the rows above the data, the one of names, and any under it that give units or go on with the names."""
     top = len(above) - 1
+    if top and len(above[top]) == len(above[top - 1]) and all(map(_is_clock_row, above[-2:])):
+        return [[f"{a} - {b}" if _CLOCK.fullmatch(a) else a for a, b in zip(*above[-2:], strict=True)]]
     while top and (_gives_units(above[top]) or _goes_on(above[top], above[top - 1])):
         top -= 1
         if not _gives_units(above[top]):
             break
     return above[top:]
+
+
+def _is_clock_row(row: Row) -> bool:
+    """A day's intervals may have their starts in one row, and their ends in the next."""
+    return sum(bool(_CLOCK.fullmatch(cell)) for cell in row) > 22
 
 
 def _gives_units(row: Row) -> bool:

@@ -19,6 +19,8 @@ _MOST_VALUES = 200_000_000
 _AXES = {"latitude": ("lat", "xlat", "degrees_north"), "longitude": ("lon", "xlon", "xlong", "degrees_east")}
 _NEAR_DEGREES = 0.5
 """A lone point serves for a place this far from it."""
+_SECONDS = {"d": 86_400, "h": 3600, "m": 60, "s": 1}
+_ROUND_SECONDS = (1, 60, 300, 600, 1800)
 Variable = Any
 """A `netCDF4.Variable`, which unpacks its values and masks those that are missing."""
 
@@ -72,13 +74,24 @@ def _stamps(name: str, time: Variable, counts: Any) -> pl.Series:
     if np.ma.is_masked(counts):
         raise cut_short(name)
     try:
-        dates = np.ravel(netCDF4.num2date(np.ravel(counts), time.units, calendar))
+        counts, units = np.ravel(np.ma.getdata(counts)), time.units
+        if units.startswith("nanoseconds"):
+            counts, units = counts // 1000, units.replace("nano", "micro", 1)
+        dates = np.ravel(
+            netCDF4.num2date(counts.astype(float) if counts.dtype.kind == "f" else counts, units, calendar)
+        )
         # A model's calendar may lack leap days, so its dates are taken by name and not by count.
-        return pl.Series([date.isoformat() for date in dates]).str.to_datetime("%Y-%m-%dT%H:%M:%S%.f").dt.round("1s")
+        stamps = pl.Series([date.isoformat() for date in dates], dtype=pl.String).str.to_datetime(
+            "%Y-%m-%dT%H:%M:%S%.f"
+        )
     except (ValueError, OverflowError, pl.exceptions.PolarsError) as error:
         raise GridstakeError(
             f"{name}: its times, in '{time.units}' on the {calendar} calendar, are not real dates. Convert them first."
         ) from error
+    # Days since 1900 in single precision are good to a few minutes only.
+    blur = np.spacing(np.abs(counts).max(initial=0)) if counts.dtype == np.float32 else 0
+    blur *= _SECONDS.get(units[0].lower(), 1)
+    return stamps.dt.round(f"{next((step for step in _ROUND_SECONDS if step > blur), 3600)}s")
 
 
 def _point(name: str, variables: dict[str, Variable], source: Source) -> tuple[dict[str, float], dict[str, int]]:

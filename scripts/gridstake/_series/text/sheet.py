@@ -60,7 +60,7 @@ class Sheet:
         first = next(text.blocks, b"")
         self._blocks = itertools.chain([first], text.blocks)
         if _WEB_PAGE.match(first):
-            raise self.error(1, "this is a web page, not data; a login page, perhaps. Log in and download it again.")
+            raise self.error(1, _not_a_table(first))
         if not first or first.isspace():
             raise self.error(1, "the file is empty. Download or save it again, or leave it out of `files`.")
         self._origin = text.origin if memo.is_remembering() else None
@@ -222,6 +222,7 @@ class Sheet:
         self.names = [stack[0][0].lstrip("# "), *stack[0][1:]]
         columns = itertools.zip_longest(self.names, *stack[1:], fillvalue="")
         self.header = [" ".join(filter(None, parts)) for parts in columns]
+        self.names += [""] * (len(self.header) - len(self.names))
 
     def find(self, *names: str) -> int | None:
         """The column that has the first of `names` to be present, with or without the unit written under it."""
@@ -344,6 +345,16 @@ def sheets(source: Source) -> Iterator[Sheet]:
     for path in source.paths():
         for text in texts(path, source):
             yield Sheet(text, source)
+
+
+def _not_a_table(markup: bytes) -> str:
+    if len(re.findall(rb"(?i)<(tr|row)\b", markup[:200_000])) > 24:
+        return (
+            "this is a table in HTML or XML, whatever its name. Open it in a spreadsheet, and save it as CSV or xlsx."
+        )
+    if not re.search(rb"(?i)<(!doctype html|html|head|body|script|meta)\b", markup[:2000]) and len(markup) > 2000:
+        return "this is XML, which gridstake does not read. Ask its publisher for CSV."
+    return "this is a web page, not data; a login page, perhaps. Log in and download it again."
 
 
 def _picked(part: pl.DataFrame, columns: Mapping[str, int]) -> pl.DataFrame:

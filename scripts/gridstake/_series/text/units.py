@@ -15,11 +15,24 @@ SPEED_SPELLINGS = {
 MEGAWATTS = {"W": 1e-6, "Wh": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3, "kWh": 1e-3, "MWh": 1.0, "GWh": 1e3}
 """An energy is this much power when it is used in an hour."""
 METRES_IN_A_FOOT = 0.3048
+_RESPELLINGS = {
+    r"(?<![a-z])(?:(k)ilo|(m)ega|(g)iga)[ -]?watts?": r"\1\2\3W",
+    r"(?<![a-z])watts?(?![a-z])": "W",
+    r"(?<![a-z\d])(?<!\d[ _])([kmg])[ _-](wh?)(?![a-z])": r"\1\2",
+    r"(?<![a-z])([kmg]?w)[ _·*-]?(?:hours?|hrs?)(?![a-z])|(?<![a-z])([kmg]w)[ ·*.]h(?![a-z])": r"\1\2h",
+    r"(?<![a-z/])([kmg]?w)h ?(?:/|per) ?(?:h|hr|hour)(?![a-z])": r"\1",
+}
+"""In turn: kilowatts; watts; k Wh; kW-hours; and MWh/h, which is a power."""
+_THOUSANDS = re.compile(
+    r"(?i)(?<![\d.,])['\u2019]?000s?\b|[x\u00d7*] ?1[,. ]?000\b|[(\[]1[,. ]?000 ?[kmg]?wh?\b|thousand|tausend|\btsd\b"
+)
 
 
 def units_in(heading: str, patterns: Mapping[str, str]) -> list[str]:
     """The units that some text names. `patterns` has each unit's spellings."""
     heading = heading.replace("kN", "kilonewton")
+    for pattern, respelt in _RESPELLINGS.items():
+        heading = re.sub(pattern, respelt, heading, flags=re.IGNORECASE)
     words = f"{plain(heading)} {plain(re.sub(r'(?<=[a-z]{2})(?=[A-Z])', ' ', heading))}"
     return [unit for unit, pattern in patterns.items() if re.search(rf"(\b|_)({pattern})(_|\b)", words)]
 
@@ -27,6 +40,11 @@ def units_in(heading: str, patterns: Mapping[str, str]) -> list[str]:
 def multiple_of(heading: str) -> float:
     """Weather services often give tenths, as in `0.1 m/s`."""
     return 0.1 if re.search(r"(?<![\d.,])0[.,]1 ?(m|kn|kt|c\b)|1/10|tenths", heading.lower()) else 1.0
+
+
+def in_thousands(heading: str) -> bool:
+    """Whether a heading says so, as `'000 kWh` and `kWh x 1000` do."""
+    return bool(_THOUSANDS.search(heading))
 
 
 def height_of(heading: str) -> float | None:

@@ -15,10 +15,10 @@ from gridstake._series.timing.parts import MARK, MIDNIGHT
 from gridstake._series.timing.periods import period_minutes
 
 _FEWEST = 23
-_CLOCK = r"(\d\d?)[:.h](\d\d)(?::\d\d(?:\.0+)?)?(?: ?([ap])\.?m\.?)?"
+_CLOCK = r"(\d\d?)(?:[:.h](\d\d)(?::\d\d(?:\.0+)?)?|(?= ?[ap]\.?m\b))(?: ?([ap])\.?m\.?)?"
 _TO = r"\s*(?:-|\u2013|to)\s*"
 _SLOT = re.compile(
-    rf"(?P<before>\D*?)(?:(?P<clock>{_CLOCK})(?:{_TO}(?P<until>{_CLOCK}))?|(?P<hours>\d\d?){_TO}\d\d?"
+    rf"(?P<before>\D*?)(?:(?P<clock>{_CLOCK})(?:{_TO}(?P<until>{_CLOCK}))?|(?P<hours>\d\d?)h?{_TO}\d\d?h?"
     rf"|(?P<hour>\d\d?)q(?P<quarter>[1-4])|(?P<number>\d{{1,4}})(?:\.0)?)\s?(?P<mark>{MARK})?(?![a-z])(?P<after>\D*)"
 )
 _NO_READING = re.compile(r"(^|_)(flag|status|quality|type|q|[km]?varh?|[km]?vah?|reactive)(_|$)")
@@ -40,6 +40,12 @@ class Across(NamedTuple):
 def hours_across(sheet: Sheet) -> Across | None:
     """The columns that hold a day's readings, if the table has such."""
     found = _families(tuple(sheet.header))
+    if not found and sum(bool(re.fullmatch(rf"\W*{_CLOCK}\W*", name.lower())) for name in sheet.header) >= _FEWEST:
+        raise sheet.error(
+            sheet.body,
+            "the times across the columns do not run in order within one date. Give a row for each day from "
+            "midnight, or a row for each reading.",
+        )
     found = [each for each in found if not _NO_READING.search(plain(each.words))]
     found = [each for each in found if not sheet.is_text(min(each.labels))]
     if len(found) > 1:
@@ -84,7 +90,8 @@ def _day(slots: Mapping[int, re.Match[str]]) -> Across | None:
         if places[-1] in (0, 1439):
             places[-1] = 1440
         # Only the repeated hour may step back. A row that runs past midnight belongs to two dates.
-        if any(after < before - 60 for before, after in itertools.pairwise(places)) or max(places) > 1440:
+        back = [before - after for before, after in itertools.pairwise(places) if after < before]
+        if len(back) > 1 or sum(back) > 60 or max(places) > 1440:
             return None
         usual, labels = 1440, [f"{place // 60}:{place % 60:02}" for place in places]
     spare = []
@@ -106,7 +113,7 @@ def _minutes(slot: re.Match[str]) -> int:
     """Into the day, for `09:30`, `9:30 pm`, `09 - 10` or `0930`."""
     if clock := re.fullmatch(_CLOCK, slot["clock"] or ""):
         hour = int(clock[1]) % 12 + (12 if clock[3] == "p" else 0) if clock[3] else int(clock[1])
-        return 60 * hour + int(clock[2])
+        return 60 * hour + int(clock[2] or 0)
     hour, minute = (int(slot["hours"]), 0) if slot["hours"] else divmod(_number(slot) or 0, 100)
     return 60 * hour + minute
 
@@ -137,10 +144,10 @@ def upright(sheet: Sheet) -> Sheet | None:
 
 
 def _one_day(sheet: Sheet, header: int, row: Sequence[str], across: Across) -> Sheet | None:
-    if min(across.labels) != 1:
+    if min(across.labels) != 1 or any(DATE.search(cells[-1]) for line, cells in sheet.first_rows() if line > header):
         return None
     names = [below[0] for line, below in sheet.first_rows() if line > header]
-    if not names or any(DATE.search(name) or re.fullmatch(r"[\d.,]*", name) for name in names[:1]):
+    if not names or re.fullmatch(r"[\d.,]*", names[0]) or any(map(DATE.search, names[:2])):
         return None
     above = (re.sub(MIDNIGHT, "", cell) for line, cells in sheet.first_rows() if line < header for cell in cells)
     dates = set(filter(_LONE_DATE.fullmatch, above))

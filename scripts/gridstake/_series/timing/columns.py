@@ -21,6 +21,7 @@ _PARTS = (("year", "yyyy", "yr"), ("month", "mm", "mo"), ("day", "dd", "dy"), ("
 _ZONE = r"time_?zone|tz|utc_offset|^offset$"
 _REPEAT = r"repeated_hour|duplicate_hour|dst_?flag|dst_?indicator|is_?dst|^dst$|^fold$"
 _TIME_OF_DAY = re.compile(r"\d\d?[ab]?:\d\d.*|\d\d?\s*[-\u2013]\s*\d\d?", re.IGNORECASE)
+_COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d")
 _CLOCKS: dict[str, str | int | tuple[int, str]] = {
     "utc": 0,
     "cet_cest|mez_mesz": "Europe/Brussels",
@@ -76,7 +77,7 @@ def time_columns(sheet: Sheet, source: Series, stated: Sequence[int] | None = No
     if not parts:
         return TimeColumns()
     durations = sheet.matching("^(duration|resolution(_?code)?|interval_length|step)(_(min|minutes|s|seconds))?$")
-    found = (durations, sheet.matching(_ZONE), sheet.matching(_REPEAT))
+    found = (durations, sheet.narrowed(sheet.matching(_ZONE), _START), sheet.matching(_REPEAT))
     return TimeColumns(parts, None, _until(sheet, parts), *(_only(columns, parts) for columns in found))
 
 
@@ -123,6 +124,8 @@ def _stamp_parts(sheet: Sheet) -> list[int]:
     """One column; or a date with a time, a period, or an hour and its part; or year, month, day, hour and minute."""
     dated, stamps = sheet.dated_columns(), _whole_stamps(sheet)
     date = [i for i in sheet.matching(_DATE) if i not in stamps]
+    # `Data` is a date in several languages, and the values in English.
+    date = date or [i for i in sheet.matching("^data$") if not dated and all(map(_COMPACT.fullmatch, sheet.sample(i)))]
     if not stamps:
         date = _preferred(sheet, date or dated)
     other = [*date, *dated, *sheet.matching(f"zone|{_REPEAT}")]
@@ -159,7 +162,7 @@ def _preferred(sheet: Sheet, columns: list[int]) -> list[int]:
 
 def _until(sheet: Sheet, parts: Sequence[int]) -> int | None:
     """The column that gives the time of day at which each row ends, on the same clock as its start."""
-    ends = [i for i in sheet.matching(f"{_END}|to") if i not in parts]
+    ends = [i for i in sheet.matching(f"{_END}|to") if i not in parts and i not in sheet.matching("[kmg]wh?")]
     ends = [i for i in ends if i in _whole_stamps(sheet) or (i not in sheet.dated_columns() and not sheet.is_text(i))]
     in_utc = set(sheet.matching("utc|gmt"))
     alike = [i for i in ends if (i in in_utc) == bool(in_utc & set(parts))]

@@ -82,7 +82,9 @@ def without_marks(cells: pl.DataFrame, flags_summer: bool) -> pl.DataFrame:
     name = "t1" if "t1" in cells.columns else "time"
     if _has_marks(cells[name]):
         written = pl.col(name).str.extract(_MARKED, 2).str.to_lowercase().str.replace_all(r"[(\[]([^\d]+)[)\]]", "$1")
-        mark = written.replace_strict(_MARKS, default=None, return_dtype=pl.Int8)
+        # With no hour B beside it, an hour A is the extra one.
+        marks = _MARKS if cells.select((written == "b").any()).item() else _MARKS | {"a": LIKELY_SECOND}
+        mark = written.replace_strict(marks, default=None, return_dtype=pl.Int8)
         return cells.with_columns(pl.col(name).str.replace_all(_MARKED, "$1$3"), mark=mark)
     if "repeat" in cells.columns and (flagged := cells["repeat"].str.to_lowercase().is_in(_YES)).any():
         return cells.with_columns(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal
 
+import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats
@@ -48,6 +49,11 @@ class Registers:
         kind = "power" if amount != "energy" else "sun" if self.is_sunlight else "energy"
         running = how_it_runs(minutes, totals, _FEWEST_RISES[kind]) or ("dial" if self.cumulative else None)
         if running is None:
+            if kind == "energy" and len(totals) > 6 and (np.diff(totals) > 0).all():
+                warn(
+                    f"{self.label}: the few values of {name} only rise, and were read as each step's energy. If they "
+                    "are a running total, set `cumulative`."
+                )
             return None
         shape = "only rise" if running == "dial" else "rise all day and then start again"
         if amount == "energy":
@@ -57,7 +63,8 @@ class Registers:
                     "step's energy as its rise. Set `cumulative` to confirm or correct that."
                 )
             return running
-        if self.cumulative or (amount == "power" and running == "dial"):
+        is_ramp = np.allclose(np.diff(totals), totals[1] - totals[0])
+        if self.cumulative or (amount == "power" and running == "dial" and not is_ramp):
             raise GridstakeError(
                 f"{name}: the values {shape}, as a cumulative total of energy does, but the unit is one of power. "
                 "Set `unit` to the energy that they count."
@@ -80,7 +87,8 @@ class Registers:
 
 
 def _with_rates(rows: pl.DataFrame, rates: pl.DataFrame) -> pl.DataFrame:
-    """Each reading ends the interval that the one before began."""
+    """Each reading ends the interval that the one before began. Its middle places it, as readings may come late."""
     joined = rows.drop("value", "minutes", strict=False).join(rates, on="total_at", how="left", maintain_order="left")
     too_long = pl.when(pl.col("minutes") > _LONGEST_MINUTES).then(pl.lit("not_hourly", rows["cause"].dtype))
-    return joined.with_columns(time="total_at", ends=True, cause=too_long)
+    half = pl.duration(seconds=(30 * pl.col("minutes")).fill_null(0).cast(pl.Int64))
+    return joined.with_columns(time=pl.col("total_at") - half, ends=True, cause=too_long)

@@ -12,15 +12,17 @@ _HEADER = (
     r"^(?=.*(datum|date)).*\[(mwh?|\S{1,3}/mwh)\][ _]?"
     r"(originalaufl|berechnete[ _]aufl|(original|calculated)[ _]resolution)"
 )
+_WORKBOOK_HEADER = r"^\W*(datum|date|start date)\b.*\[(mwh?|\S{1,3}/mwh)\]"
 
 
 def recognises(sheet: Sheet) -> bool:
-    return sheet.search(_HEADER, 10) is not None
+    is_workbook = sheet.search(r"\bsmard\b", 12) is not None and sheet.search(_WORKBOOK_HEADER, 20) is not None
+    return is_workbook or sheet.search(_HEADER, 20) is not None
 
 
 def read(sheet: Sheet, ledger: Ledger) -> Facts:
-    sheet.use_header_matching(_HEADER)
-    german = sheet.search("datum", sheet.body) is not None
+    sheet.use_header_matching(f"{_HEADER}|{_WORKBOOK_HEADER}")
+    german = "datum" in " ".join(sheet.names).lower()
     keys = {"date_order": "day_first"} if german else {}
     stated = Stated("SMARD", None, "Europe/Berlin", stamps="start", keys=keys)
     return read_stated(sheet, ledger, stated._replace(credit="Source: Bundesnetzagentur | SMARD.de, under CC BY 4.0."))

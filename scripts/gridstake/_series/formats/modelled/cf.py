@@ -1,6 +1,7 @@
 """NetCDF under the CF conventions, as `text.netcdf` rewrites it. Times are UTC.
 
-A value with no bounds is an instant, unless it is an energy, which builds up over the step before its stamp.
+A value with no bounds is an instant, unless it is an energy or one of ERA5's mean fluxes. Those are for the step before
+their stamp.
 """
 
 from gridstake._series.formats.modelled import era5
@@ -21,7 +22,7 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
     for column, (unit, about) in enumerate(zip(sheet.cells(2), sheet.cells(3), strict=True)):
         sheet.describe(column, f"{about} ({unit})" if unit else about)
     sheet.body = 4
-    builds_up = ledger.quantity.name in SUNLIGHT and sheet.matching("[km]?j_c?m_?2|k?wh_m_?2")
+    builds_up = ledger.quantity.name in SUNLIGHT and sheet.matching(f"[km]?j_c?m_?2|k?wh_m_?2|{era5.MEAN_FLUXES}")
     stamps = "start" if sheet.names[0] == "start" else "end" if builds_up else "instant"
     sky = Sky("ghi", preamble_number(sheet, "latitude"), preamble_number(sheet, "longitude"))
     stated = Stated("NetCDF", [0], 0, stamps=stamps, sky=sky, modelled=True)

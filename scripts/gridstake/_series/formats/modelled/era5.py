@@ -11,7 +11,8 @@ from gridstake._series.quantities import SUNLIGHT, Sky
 from gridstake._series.text.sheet import Sheet, with_words
 
 _HEADER = with_words("valid_time", "[uv]100?|ssrd")
-VARIABLES = ("u10", "u100", "ssrd")
+VARIABLES = ("u10", "u100", "ssrd", "msdwswrf", "avg_sdswrf")
+MEAN_FLUXES = "msdwswrf|avg_sdswrf"
 CREDIT = "Contains modified Copernicus Climate Change Service information: ERA5 (doi:10.24381/cds.adbb2d47)."
 
 

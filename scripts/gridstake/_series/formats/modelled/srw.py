@@ -3,6 +3,8 @@
 Five header rows give the site, a note, and each column's name, unit and height. The rows are one year, with no stamps.
 """
 
+import re
+
 from gridstake._series.formats.stated import Stated
 from gridstake._series.formats.table import read_stated
 from gridstake._series.ledger import Facts, Ledger
@@ -21,7 +23,8 @@ def read(sheet: Sheet, ledger: Ledger) -> Facts:
         sheet.describe(column, f"at {height} m ({unit})" * bool(height))
     sheet.body = heights + 1
     site = next((row for line in range(names) if len(row := sheet.cells(line)) > 6 and row[5]), [])
-    year, count = (int(site[place]) if site[place:] and site[place].isdecimal() else 0 for place in (4, 9))
+    whole = [re.sub(r"[.,]0$|[.,\s](?=\d{3}$)", "", cell) for cell in site]
+    year, count = (int(whole[place]) if whole[place:] and whole[place].isdecimal() else 0 for place in (4, 9))
     step = 60 // (count // 8760) if count >= 8760 else 60
     return read_stated(
         sheet,
