@@ -9,9 +9,6 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.calendar import SEASONS, slot
 from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._core.store.tables import Tables
-from gridstake._finance.study import Finance
-from gridstake._finance.terms import Terms
 from gridstake._games.access.study import DEMAND_SERIES, Access
 from gridstake._grid.flows import own_flows
 from gridstake._grid.hours import Hours, doubt_months
@@ -43,13 +40,6 @@ def recorded_hours(
     winds = [record.values(time, name, WIND_KN) * shears[name] if name in shears else None for name in sites]
     hours = Hours.of(time, access.timezone, _flows(record, access, time))._replace(output=output, wind_ms=winds)
     return hours._replace(weight=record.weights(time)) if priced else hours, [sites[name] for name in access.series]
-
-
-def price_level(tables: Tables, access: Access, finance: Finance | None) -> float:
-    """The section's price of a MWh: as stated, or the level equal of a price curve, or the mean of the price series."""
-    if finance and finance.price_curve:
-        return Terms.of(access.terms_of(finance), None).level
-    return access.price_per_mwh or Record.of(tables).price_level()
 
 
 def wind_pair(record: Record, access: Access, time: pl.Series) -> pl.DataFrame:

@@ -147,15 +147,15 @@ def years(tables: "Tables", access: Access, uses: Uses, seed: int, plants: range
 def decision(tables: "Tables", access: Access, finance: Finance | None, risk: Risk) -> Products:
     """Give the candidate's losses a band for the years to come and, if it has costs, value each design."""
     from gridstake._games.access.decision.assess import assess
-    from gridstake._games.access.record import price_level
+    from gridstake._games.access.decision.prices import candidate_terms
 
-    return assess(tables.read(made.YEARS), access, finance, price_level(tables, access, finance), risk)
+    return assess(tables.read(made.YEARS), access, candidate_terms(tables, access, finance), risk)
 
 
 @stage(*made.COMPARISON, *made.CONNECTION, made.CANDIDATE)
 def summary(tables: "Tables", access: Access, finance: Finance | None, realisations: int | None) -> Products:
     """Price each generator's loss, measure fairness, and summarise both over the realisations."""
-    from gridstake._games.access.record import price_level
+    from gridstake._games.access.decision.prices import price_level
     from gridstake._games.access.summary import summarise
     from gridstake._sampling.diagnostics import warn_if_few
 

@@ -6,9 +6,10 @@ import polars as pl
 
 from gridstake._core.errors import warn
 from gridstake._core.table import Table
-from gridstake._finance.study import Finance
+from gridstake._finance.terms import Terms
+from gridstake._games.access.decision.choice import Choice
 from gridstake._games.access.decision.losses import expected_losses, loss_bands
-from gridstake._games.access.decision.value import OFFERED, candidate_terms, doubt_edges, value_table
+from gridstake._games.access.decision.value import value_table
 from gridstake._games.access.decision.years import Years
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import DESIGNS, RISK, VALUE
@@ -16,10 +17,10 @@ from gridstake._sampling.study import Risk
 
 
 def assess(
-    table: pl.DataFrame, access: Access, finance: Finance | None, level: float, risk: Risk
+    table: pl.DataFrame, access: Access, terms: Terms, risk: Risk
 ) -> Iterator[tuple[Table, pl.DataFrame | None]]:
-    """`table` is `access_years`, and `level` the section's price."""
-    terms, bands = candidate_terms(access, finance, level), []
+    """`table` is `access_years`."""
+    bands = []
     for rule in sorted(access.rules):
         years = Years.of(table, rule, whole_record=access.costs is not None)
         yield DESIGNS, expected_losses(years, terms.level).with_columns(access_rule=pl.lit(rule))
@@ -32,6 +33,5 @@ def assess(
     if access.costs:
         values = pl.concat(value_table(table, access, terms, risk))
         yield VALUE, values
-        offered = values.filter(access_rule=access.rules[0], connection=OFFERED, place=access.offer().place)
-        for doubt in doubt_edges(offered, access):
+        for doubt in Choice.of(values, access, access.rules[0]).doubts():
             warn(doubt)

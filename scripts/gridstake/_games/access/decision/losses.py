@@ -1,7 +1,8 @@
 """What the candidate can expect to lose in each design, and the range of that in its own."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -28,12 +29,12 @@ def expected_losses(years: Years, price: float) -> pl.DataFrame:
     return years.designs.with_columns(**{name: years.expected(each) for name, each in _outcomes(years, price).items()})
 
 
-def loss_bands(years: Years, design: Design, price: float, risk: Risk) -> Iterator[tuple[str | float, ...]]:
+def loss_bands(years: Years, design: Design, price: float, risk: Risk, quantities: Sequence[str] = _BANDED) -> Iterator[tuple[Any, ...]]:
     """The rows of `access_risk`, less their rule."""
     likely = years.only(design)
     for queue, its in {"all_built": likely.all_built(), "as_likely": likely}.items() if years.count else ():
         outcomes = _outcomes(its, price)
-        for horizon, quantity in itertools.product(sorted(risk.years), _BANDED):
+        for horizon, quantity in itertools.product(sorted(risk.years), quantities):
             most, times = (1 if quantity == "curtailed_share" else np.inf), 0.0
             if quantity == "lost_revenue":
                 times = risk.price or 0
@@ -46,7 +47,6 @@ def yearly_band(
 ) -> Band:
     """Of an outcome's mean over a `horizon` of years. `times` is the standard deviation of a factor that scales it."""
     ahead = years.outlook(outcome, horizon, risk)
-    ahead = ahead._replace(scale=np.hypot(ahead.scale, years.bias(outcome, risk)))
     # A battery that sells dearer than it charged can make the loss a gain, and only then may the band pass 0.
     least = -np.inf if outcome[: years.count + 1].min() < 0 else 0
-    return band(ahead, list(years.chances), times=times, within=(least, most))
+    return band(ahead, list(years.chances), plus=years.bias(outcome, risk), times=times, within=(least, most))

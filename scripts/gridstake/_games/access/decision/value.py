@@ -1,16 +1,15 @@
-"""What each of the candidate's designs is worth, and which one to build."""
+"""What each of the candidate's designs is worth."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import polars as pl
 
 from gridstake._finance import returns
 from gridstake._finance.accounts import Investment
-from gridstake._finance.study import Finance
 from gridstake._finance.terms import Project, Terms
 from gridstake._games.access.decision.losses import yearly_band
 from gridstake._games.access.decision.years import Years
@@ -27,13 +26,6 @@ _BANDS_AT_ONCE = 1000
 _NPV_BAND = ("npv_p10", "npv_p90", "chance_of_loss")
 
 
-def candidate_terms(access: Access, finance: Finance | None, level: float) -> Terms:
-    """`level` is the section's price, which the candidate's own or a price curve replaces."""
-    own = access.own.price_per_mwh
-    keys = access.terms_of(finance, access.costs)
-    return Terms.of(keys, level) if own is None else Terms.of(keys.without("price_curve"), own)
-
-
 @dataclass(frozen=True)
 class Appraisal:
     """The candidate's designs on one connection."""
@@ -43,8 +35,16 @@ class Appraisal:
     terms: Terms
     risk: Risk
 
+    @classmethod
+    def of(cls, table: pl.DataFrame, rule: str | None, access: Access, terms: Terms, risk: Risk) -> Self:
+        """From `access_years`, under a rule; or on a firm connection, if that is None."""
+        return cls(Years.of(table, rule, whole_record=True), access, terms, risk)
+
     def only(self, *designs: Design) -> Self:
-        return type(self)(self.years.only(*designs), self.access, self.terms, self.risk)
+        return replace(self, years=self.years.only(*designs))
+
+    def all_built(self) -> Self:
+        return replace(self, years=self.years.all_built())
 
     @cached_property
     def _projects(self) -> Project:
@@ -99,7 +99,7 @@ def value_table(table: pl.DataFrame, access: Access, terms: Terms, risk: Risk) -
     """The rows of `access_value`, from those of `access_years`."""
 
     def valued(rule: str | None) -> pl.DataFrame:
-        appraisal = Appraisal(Years.of(table, rule, whole_record=True), access, terms, risk)
+        appraisal = Appraisal.of(table, rule, access, terms, risk)
         return appraisal.values().hstack(appraisal.bands())
 
     firm = valued(None).drop("place")
@@ -108,36 +108,3 @@ def value_table(table: pl.DataFrame, access: Access, terms: Terms, risk: Risk) -
         everywhere = offered.select(Design._fields).join(firm, on=SIZES, maintain_order="left")
         for connection, rows in ((OFFERED, offered), (FIRM, everywhere.select(offered.columns))):
             yield rows.with_columns(access_rule=pl.lit(rule), connection=pl.lit(connection))
-
-
-Row = dict[str, Any]
-
-
-def design_of(row: Row) -> Design:
-    return Design._make(row[key] for key in Design._fields)
-
-
-def best_of(values: pl.DataFrame) -> Row:
-    """The design with the highest NPV. Of equals, the one that costs least."""
-    return values.sort("npv", "outlay", descending=[True, False], maintain_order=True).row(0, named=True)
-
-
-def edges(best: Row, access: Access) -> Iterator[tuple[str, str]]:
-    """Each size of the `best` design that is the `largest` or `smallest` of several, so that another may do better."""
-    for key in (key for key in SIZES if len(access.sweeps()[key]) > 1):
-        smallest, *_, largest = access.sweeps()[key]
-        if best[key] == largest:
-            yield key, "largest"
-        elif best[key] == smallest > 0:
-            yield key, "smallest"
-
-
-def doubt_edges(values: pl.DataFrame, access: Access) -> Iterator[str]:
-    """`values` are those as offered, in the candidate's own place. A small plant that loses least is no best design."""
-    best = best_of(values)
-    for key, end in edges(best, access):
-        if best["npv"] > 0 or end == "largest":
-            yield (
-                f"access.candidate.{key}: the best design has {best[key]:g}, the {end} that was tried, so a "
-                f"{end.removesuffix('st')}r one may be better. Widen the range."
-            )

@@ -4,63 +4,70 @@ import altair as alt
 import polars as pl
 
 from gridstake._games.access.report.view import AccessView, Case
-from gridstake._games.access.tables import BANDS, FAIRNESS_BANDS, TIMING, WINDS
-from gridstake._report.bands import CAPTION, STATISTICS, band_chart
+from gridstake._games.access.tables import FAIRNESS_BANDS, TIMING, WINDS
+from gridstake._report.bands import CAPTION, band_chart
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import GREY, INK, THIRD, WIDE, colours, plot, tips
 
 _WHISKERS = "Bars are means, and whiskers run from P10 to P90 over the realisations."
-_LETTERS_ACROSS = 100
+_MOST_BARS, _MOST_LINES = 30, 8
+"""Generators in a chart of each kind."""
+_BAR_PIXELS = 11
 _PERIODS = {"month": ("Month", "by month"), "hour": ("Hour of day (UTC)", "by hour of day")}
 
 
 def _by_generator(view: AccessView, rows: pl.DataFrame, title: str) -> alt.LayerChart | alt.FacetChart:
-    base = plot(
-        rows.filter(pl.col("generator").is_in(view.shown)).select("generator", "capacity_mw", "rule", *STATISTICS)
-    ).encode(
-        _queue(view),
-        alt.XOffset("rule:N", sort=view.rules),
+    base = _plot_queue(view, rows.select("generator", "capacity_mw", "rule", "mean", "p10", "p90")).encode(
+        alt.YOffset("rule:N", sort=view.rules),
         tooltip=tips(generator="Generator", capacity_mw="MW", rule="Rule", mean=title, p10="P10", p90="P90"),
     )
     return alt.layer(
-        base.mark_bar().encode(alt.Y("mean:Q", title=title), colours("rule", view.rules)),
-        base.mark_rule(color=INK).encode(alt.Y("p10:Q", title=title), y2="p90:Q"),
+        base.mark_bar().encode(alt.X("mean:Q", title=title, axis=alt.Axis(tickCount=6)), colours("rule", view.rules)),
+        base.mark_rule(color=INK).encode(alt.X("p10:Q", title=title), x2="p90:Q"),
     )
 
 
-def _queue(view: AccessView) -> alt.X:
-    fits = max(map(len, view.shown)) * len(view.shown) <= _LETTERS_ACROSS
-    return alt.X(
-        "generator:N",
-        scale=alt.Scale(domain=view.shown),
-        title="Generator, in order of connection",
-        axis=alt.Axis(labelAngle=0 if fits else -25, labelLimit=WIDE if fits else 180),
+def _row_pixels(view: AccessView) -> int:
+    return _BAR_PIXELS * (len(view.rules) + 1)
+
+
+def _plot_queue(view: AccessView, rows: pl.DataFrame) -> alt.Chart:
+    """A row for each generator, in order of connection."""
+    shown = view.shown(_MOST_BARS)
+    return plot(rows.filter(pl.col("generator").is_in(shown)), WIDE - 120, len(shown) * _row_pixels(view) + 10).encode(
+        alt.Y("generator:N", scale=alt.Scale(domain=shown), title=None)
     )
 
 
-def capacity_factors(page: Chapter, view: AccessView, case: Case, name: str) -> None:
-    bands = view.read(BANDS, case)
-    title = "Capacity factor"
-    free = bands.filter(
-        pl.col("generator").is_in(view.shown), quantity="uncurtailed_capacity_factor", rule=view.rules[0]
-    )
+def capacity_factors(page: Chapter, view: AccessView, case: Case, name: str, *, opens: bool = False) -> None:
+    bands, title = view.bands(case), "Capacity factor"
+    free = bands.filter(quantity="uncurtailed_capacity_factor", rule=view.rules[0])
     ceiling = (
-        plot(free.select("generator", "mean"))
-        .mark_tick(color=GREY, thickness=2, size=0.8 * WIDE / len(view.shown))
-        .encode(_queue(view), alt.Y("mean:Q", title=title), tooltip=tips(generator="Generator", mean="Uncurtailed"))
+        _plot_queue(view, free.select("generator", "mean"))
+        .mark_tick(color=GREY, thickness=2, size=0.8 * _row_pixels(view))
+        .encode(alt.X("mean:Q", title=title), tooltip=tips(generator="Generator", mean="Uncurtailed"))
     )
     page.chart(
         name,
         "Capacity factor by rule",
         _by_generator(view, bands.filter(quantity="capacity_factor"), title) + ceiling,
-        view.caption(case, _WHISKERS, "The grey line is the capacity factor without curtailment."),
+        view.caption(
+            case,
+            _WHISKERS,
+            "Generators are in order of connection. The grey line is the capacity factor without curtailment.",
+            view.omitted(_MOST_BARS),
+        ),
+        opens=opens,
     )
 
 
 def lost_revenue(page: Chapter, view: AccessView) -> None:
-    rows = view.read(BANDS, view.lead).filter(quantity="lost_revenue")
+    rows = view.bands(view.lead).filter(quantity="lost_revenue")
     chart = _by_generator(view, rows, f"Revenue lost ({view.access.currency} a year)")
-    page.chart("lost_revenue", "Revenue lost by rule", chart, view.caption(view.lead, _WHISKERS))
+    net = "It is net of what a battery earns." if any(each.battery for each in view.access.generators) else ""
+    page.chart(
+        "lost_revenue", "Revenue lost by rule", chart, view.caption(view.lead, _WHISKERS, net, view.omitted(_MOST_BARS))
+    )
 
 
 def fairness(page: Chapter, view: AccessView, case: Case, name: str) -> None:
@@ -92,7 +99,8 @@ def fairness(page: Chapter, view: AccessView, case: Case, name: str) -> None:
 
 
 def timing(page: Chapter, view: AccessView) -> None:
-    rows = view.read(TIMING, view.lead).filter(pl.col("generator").is_in(view.shown))
+    shown = view.shown(_MOST_LINES)
+    rows = view.read(TIMING, view.lead).filter(pl.col("generator").is_in(shown))
     flat = "Weibull wind has no days or seasons, so only demand and the lengths of the months shape this."
     for period, (x_title, words) in _PERIODS.items():
         panels = [
@@ -103,7 +111,7 @@ def timing(page: Chapter, view: AccessView) -> None:
                 "number",
                 x_title,
                 "MWh lost a year",
-                view.shown,
+                shown,
                 first_colour=len(view.rules),
             ).properties(title=rule, height=150)
             for rule in view.rules
@@ -114,7 +122,7 @@ def timing(page: Chapter, view: AccessView) -> None:
             f"by_{period}",
             f"Energy lost {words}",
             alt.concat(*panels, columns=2).resolve_scale(y="shared"),
-            view.caption(view.lead, CAPTION, "" if view.lead.correlation is None else flat),
+            view.caption(view.lead, CAPTION, "" if view.lead.correlation is None else flat, view.omitted(_MOST_LINES)),
         )
 
 
