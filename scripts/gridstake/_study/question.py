@@ -36,6 +36,12 @@ class Question:
         except ValidationError as error:
             raise GridstakeError(f"{self.results}: run.json is damaged. Run the study again.") from error
 
+    def section(self, key: str, kind: type[_Section]) -> _Section | None:
+        """One shared section, such as `risk`, with the question's changes to it."""
+        with _explained(key):
+            laid = overridden(self.study, self.changes).get(key)
+            return None if laid is None else kind.model_validate(laid)
+
     def asked(self, stored: _Money, changes: Mapping[str, Any]) -> tuple[_Money, Finance | None]:
         """`stored` with `changes` to its keys, and the study's `finance` with those of the question."""
         finance, terms = self.stored("finance", Finance), self.changes.get("finance")

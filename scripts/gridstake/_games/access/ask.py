@@ -47,7 +47,9 @@ class _Case:
 
     def choice(self, *others: Design) -> Choice:
         """Bands take the time, so only the best design, the candidate's own and any `others` get one."""
-        some = self.appraisal(self.access.rules[0]).only(*{design_of(best_of(self.values)), self.access.offer(), *others})
+        some = self.appraisal(self.access.rules[0]).only(
+            *{design_of(best_of(self.values)), self.access.offer(), *others}
+        )
         bands = some.years.designs.select(Design._fields).hstack(some.bands())
         offered = self.values.join(bands, on=Design._fields, how="left", maintain_order="left")
         return Choice(offered, self.appraisal(None).values(), self.access)
@@ -64,12 +66,16 @@ class _Case:
             choice.add_figures(found)
             if held:
                 row, label = choice.value_of(held), f"NPV of {described(held, access)}"
-                found.figure("held_npv", label, row["npv"], "", (row["npv_p10"], row["npv_p90"]), currency=access.currency)
+                found.figure(
+                    "held_npv", label, row["npv"], "", (row["npv_p10"], row["npv_p90"]), currency=access.currency
+                )
         own = self.losses(access.rules[0]).only(access.offer())
         bands = loss_bands(own, access.offer(), self.terms.level, self.risk, ["lost_revenue"])
         *_, low, _, high = [(None,) * 3, *bands][-1]
         lost = expected_losses(own, self.terms.level)["lost_revenue"].item()
-        found.figure("lost_revenue", "Revenue that your design loses", lost, "a year", (low, high), currency=access.currency)
+        found.figure(
+            "lost_revenue", "Revenue that your design loses", lost, "a year", (low, high), currency=access.currency
+        )
         found.figure("price", "Price level", self.terms.level, "per MWh", currency=access.currency)
         return found
 
@@ -105,7 +111,7 @@ def ask(question: Question) -> str:
     question.warn_of_slips(base, changed, finance, stored.terms.level)
     if not changed.costs and (question.changes.keys() & {"finance", "horizon_years", "discount_rate"}):
         warn("ask: the candidate has no costs, so nothing is valued. Add costs.capex_per_kw=... to the question.")
-    asked = _Case(years, changed, candidate_terms(tables, changed, finance), question.section("risk", Risk) or risk)
+    asked = _Case(years, changed, candidate_terms(tables, changed, finance), question.section("risk", Risk) or Risk())
     if question.csv:
         return csv_text(asked.rows())
 
@@ -124,10 +130,14 @@ def ask(question: Question) -> str:
 def _money_changes(given: dict[str, Any]) -> dict[str, Any]:
     """The changes to the section's keys. `costs` is short for `candidate.costs`."""
     if "costs" in given:
-        given = overridden({key: each for key, each in given.items() if key != "costs"}, {"candidate": {"costs": given["costs"]}})
+        given = overridden(
+            {key: each for key, each in given.items() if key != "costs"}, {"candidate": {"costs": given["costs"]}}
+        )
     candidate = given.get("candidate", {})
     others = [key for key in given if key not in _MONEY_KEYS]
-    others += [f"candidate.{key}" for key in candidate if key != "costs"] if isinstance(candidate, dict) else ["candidate"]
+    others += (
+        [f"candidate.{key}" for key in candidate if key != "costs"] if isinstance(candidate, dict) else ["candidate"]
+    )
     for key in others:
         name = key.removeprefix("candidate.")
         if name in CandidateCosts.model_fields:

@@ -15,10 +15,14 @@ from gridstake._games.access.published.model import THRESHOLD, Model
 
 _OUTPUTS, _FLOWS = "outputs.csv", "flows.csv"
 _CLOCK = {"timezone": "UTC", "stamps": "end"}
+_FLOW_ERROR = 2.6
+"""At one bus of Pyle, a loss on rebuilt flows over that on NGED's own. docs/nged.md has the source."""
+_EXAMPLE_COSTS = {"Wind": (1300, 40), "Solar": (550, 12)}
+"""Capex per kW and opex per kW a year. Other fuels pay for what they burn or store, which the study does not count."""
 _ABOUT_THE_STUDY = (
     "Each stamp ends its half-hour. Stamps seem to follow the local clock, and are read unchanged, so what the report "
     "calls UTC is local time. Half-hours are averaged into hours, which hides short peaks.",
-    "The files hold no prices. Set `price_per_mwh` to your own.",
+    "The files hold no prices or costs. Those in the study, and its `finance`, are only examples: set your own.",
 )
 
 
@@ -53,12 +57,18 @@ def _listed(sentences: list[str]) -> str:
     return "\n".join(textwrap.fill(each, 116, initial_indent="- ", subsequent_indent="  ") for each in printable)
 
 
+def _approximate(model: Model) -> bool:
+    return model.zone.branch_load is None or len(model.flows) < len(model.constraints)
+
+
 def _caveat(model: Model) -> str:
     told = "These are not NGED's own figures, and are no part of a connection offer."
     if len(model.flows) < len(model.constraints):
         told += " They are only approximate, and may be far out: the flow before the queue is unknown, and taken as 0."
     elif model.zone.branch_load is None:
         told += " They are approximate: the flow across the transmission boundary is rebuilt from substation loads."
+    if _approximate(model):
+        told += f" At one bus, rebuilt flows gave {_FLOW_ERROR:g} times the loss that NGED's own flows give."
     if model.zone.branch_load is None:
         told += " No other constraint is assessed."
     return f"{told} Supported by NGED Open Data."
@@ -81,6 +91,8 @@ def _study(model: Model, name: str, assumptions: str) -> str:
         "\n      ".join(f"{key}: {_inline(value)}" for key, value in (each | flows.get(each["name"], {})).items())
         for each in model.constraints
     ]
+    candidate = _candidate(model)
+    finance = "finance: {life_years: 25, discount_rate: 0.06, inflation: 0.02, tax: {rate: 0.25, write_off_years: 20}}"
     lines = [
         "# A study of one zone of NGED's curtailment data. Run it from this folder:  gridstake run study.yaml",
         "#",
@@ -88,12 +100,14 @@ def _study(model: Model, name: str, assumptions: str) -> str:
         textwrap.indent(assumptions, "# "),
         f"name: {_inline(name)}",
         "sampling: {samplers: [historic]}   # the files hold one year",
+        finance if "costs" in candidate else f"# {finance}",
         "",
         "sites:                             # output per MW of capacity",
         *(f"  {_inline(site)}: {_inline(keys)}" for site, keys in sites.items()),
         "",
         "access:",
         f"  caveat: {_inline(_caveat(model))}",
+        *([f"  flow_error: {_FLOW_ERROR}"] if _approximate(model) else []),
         "  rules: [lifo]",
         f"  threshold: {THRESHOLD}",
         "  price_per_mwh: 74.3",
@@ -101,7 +115,9 @@ def _study(model: Model, name: str, assumptions: str) -> str:
         "  generators:",
         *(f"    - {_inline(each)}  # {model.origins[each['name']]}" for each in model.generators),
         "  # To assess a project of your own, add its row to the connection_queue file and make the study again.",
-        f"  candidate: {_inline(_candidate(model))}",
+        "  candidate:",
+        *(f"    {key}: {_inline(value)}" for key, value in candidate.items()),
+        *([] if "costs" in candidate else ["    # No `costs`: its profile takes no account of fuel or of charging."]),
         f"  seasons: {_inline({season: list(months) for season, months in SEASONS.items()})}",
         "  constraints:",
         *(f"    - {constraint}" for constraint in constraints),
@@ -119,9 +135,19 @@ def _candidate(model: Model) -> dict[str, Any]:
 
     queue = list(enumerate(model.generators, 1))
     place, last = next((each for each in reversed(queue) if can_be_cut(each[1])), queue[-1])
-    return {
+    candidate = {
         "generator": last["name"],
         "capacity_mw": [float(f"{share * last['capacity_mw']:.3g}") for share in (0.25, 0.5, 0.75)],
         "battery_mwh": [float(f"{hours * last['capacity_mw']:.3g}") for hours in (1, 2)],
         "place": sorted({math.ceil(share * place) for share in (0.25, 0.5, 0.75)}),
     }
+    fuels = model.fuels[last["name"]]
+    if not fuels.keys() <= _EXAMPLE_COSTS.keys():
+        return candidate
+    # A kW of the site's export capacity has so many kW of each machine behind it.
+    capex, opex = (
+        round(sum(mw * _EXAMPLE_COSTS[fuel][kind] for fuel, mw in fuels.items()) / last["capacity_mw"])
+        for kind in (0, 1)
+    )
+    battery = {"capex_per_kwh": 220, "opex_per_kwh_year": 5}
+    return candidate | {"costs": {"capex_per_kw": capex, "opex_per_kw_year": opex, "fixed": 0, "battery": battery}}

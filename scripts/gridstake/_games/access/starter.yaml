@@ -1,4 +1,4 @@
-# How much would a curtailable connection lose? Run this from its folder:  gridstake run study.yaml
+# Should I accept this connection, and how big should I build? From this folder:  gridstake run study.yaml
 # As it stands it uses synthetic data. With NGED's curtailment files, start from `gridstake new DIR --nged FOLDER`.
 name: NAME                        # results go to results/<name>/
 seed: 1
@@ -16,14 +16,29 @@ sites:
 price: {files: example}           # or {files: day-ahead.csv, unit: per_mwh}; remove it for one price in all hours
 turbine: {hub_height_m: 85, curve: e82}                   # or a file of m/s and kW
 sampling: {samplers: [blocks], realisations: 40, years: 1}  # with one year of data: {samplers: [historic]}
-risk: {years: [1, 10]}            # bands for any one year, and for the mean of ten
+risk: {years: [1, 10], price: 0.1, capex: 0.08}   # horizons for the loss; standard deviations, as shares
+
+finance:                          # these figures, and the costs below, are only examples
+  life_years: 25
+  discount_rate: 0.06             # real
+  inflation: 0.02
+  ageing: 0.005
+  tax: {rate: 0.25, write_off_years: 20}
+  # contract: {strike_per_mwh: 80, years: 15}
+  # debt: {dscr: 1.5, rate: 0.06, years: 12, max_share: 0.8}
 
 access:
+  # price_per_mwh: 80             # the price level. Unset: the mean of the price series
   rules: [lifo, pro_rata]         # the report leads with the first
   generators:                     # the queue, in order of connection
     - {name: Old, site: hill, capacity_mw: 20, firm: true}       # never cut
     - {name: Park, site: field, capacity_mw: 30, built: 0.6}     # the chance that it is ever built
-    - {name: Mine, site: hill, capacity_mw: 25}                  # or add `battery: {mwh: 20, mw: 10}`
+    - name: Mine                                                 # your project, as you would ask for it
+      site: hill
+      capacity_mw: 25
+      beside: {site: field, capacity_mw: 0}                      # a second plant on the same connection
+      battery: {mwh: 20, mw: 10, trades: daily}                  # `trades` needs the `price` series
+      # export_mw: 25                                            # the connection's size. Unset: both plants' MW
 
   constraints:                    # relieved in this order: usually the lowest voltage first
     - name: Feeder
@@ -35,8 +50,15 @@ access:
       flow: {files: example, scale: -1}          # or {files: flows.csv, column: t1_mw, scale: -1}
   seasons: {winter: [12, 1, 2], summer: [3, 4, 5, 6, 7, 8, 9, 10, 11]}
 
-  candidate:                      # your project, and the other designs to try for it
+  candidate:                      # every mix of these is valued
     generator: Mine
-    capacity_mw: {min: 10, max: 40, step: 5}
+    capacity_mw: {min: 10, max: 50, step: 5}
+    beside_mw: [0, 10]
     battery_mwh: [0, 20, 40]
-    place: [2, 3]
+    # place: [2]                  # other places in the queue
+    costs:
+      capex_per_kw: 1300
+      opex_per_kw_year: 40
+      fixed: 2000000              # the connection and development
+      beside: {capex_per_kw: 550, opex_per_kw_year: 12}
+      battery: {capex_per_kwh: 220, opex_per_kwh_year: 5}

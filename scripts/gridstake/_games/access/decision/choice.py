@@ -41,9 +41,15 @@ def described(design: Design, access: Access) -> str:
 
 def on_these_flows(sentence: str, access: Access) -> str:
     """A headline, with how far off it may be where flows are approximate."""
-    if not access.flow_error:
-        return f"{sentence}."
-    return f"{sentence}; but the flows are approximate, and such flows have misjudged a loss by {access.flow_error:g} times."
+    if error := access.flow_error:
+        sentence += f"; but the flows are approximate, and such flows have misjudged a loss by {error:g} times"
+    return f"{sentence}."
+
+
+def chance_of_loss(row: Row) -> str:
+    """To the digits of the headline figure, but never as 0% or 100%."""
+    share = row["chance_of_loss"]
+    return f"{share:.1%}" if 0.01 <= share <= 0.99 else chance(share)
 
 
 @dataclass(frozen=True)
@@ -105,7 +111,7 @@ class Choice:
         design, npv = described(design_of(best), access), amount(best["npv"], access.currency)
         if self.edges(best):
             design += ", at the edge of the sizes tried,"
-        risk = "" if best["chance_of_loss"] is None else f" and a chance of loss of {chance(best['chance_of_loss'])}"
+        risk = "" if best["chance_of_loss"] is None else f" and a chance of loss of {chance_of_loss(best)}"
         if best["npv"] <= 0:
             told = f"Do not accept on these terms: no design pays, and even {design} has an NPV of {npv}"
         elif (best["chance_of_loss"] or 0) >= _CLOSE_CALL:

@@ -29,7 +29,9 @@ def expected_losses(years: Years, price: float) -> pl.DataFrame:
     return years.designs.with_columns(**{name: years.expected(each) for name, each in _outcomes(years, price).items()})
 
 
-def loss_bands(years: Years, design: Design, price: float, risk: Risk, quantities: Sequence[str] = _BANDED) -> Iterator[tuple[Any, ...]]:
+def loss_bands(
+    years: Years, design: Design, price: float, risk: Risk, quantities: Sequence[str] = _BANDED
+) -> Iterator[tuple[Any, ...]]:
     """The rows of `access_risk`, less their rule."""
     likely = years.only(design)
     for queue, its in {"all_built": likely.all_built(), "as_likely": likely}.items() if years.count else ():

@@ -27,6 +27,8 @@ class Model:
         self.flows: dict[str, Floats] = {}
         self.origins: dict[str, str] = {}
         """Where each generator is in the queue file."""
+        self.fuels: dict[str, dict[str, float]] = {}
+        """Each generator's MW of machines, by fuel."""
         self._machines = self._queue()
         self._add_generators()
         if zone.branch_load is None:
@@ -72,8 +74,9 @@ class Model:
         for (name,), machines in self._machines.group_by("name", maintain_order=True):
             capacity_mw = round(min(machines["site_mw"][0], machines["machine_mw"].sum()), 9)
             profiles = self.zone.profiles.select(PROFILES[fuel] for fuel in dict.fromkeys(machines["fuel"]))
-            by_fuel = machines.group_by("fuel", maintain_order=True).agg(pl.sum("machine_mw"))["machine_mw"]
-            self.outputs[name] = np.minimum(profiles.to_numpy() @ by_fuel.to_numpy() / capacity_mw, 1)
+            by_fuel = machines.group_by("fuel", maintain_order=True).agg(pl.sum("machine_mw"))
+            self.fuels[name] = dict(by_fuel.rows())
+            self.outputs[name] = np.minimum(profiles.to_numpy() @ by_fuel["machine_mw"].to_numpy() / capacity_mw, 1)
             self.origins[name] = f"position {machines['position'][0]:.0f}, bus {machines['bus'][0]:.0f}"
             firm = {} if machines["tanm"].any() or machines["danm"].any() else {"firm": True}
             self.generators.append({"name": name, "site": name, "capacity_mw": capacity_mw} | firm)
@@ -147,14 +150,16 @@ class Model:
             groups.setdefault((rows["gsp"][0], str(_by_season(rows, export))), []).append(rows)
         self.assumptions.append(
             f"A boundary's export limit is the lower of its MW and {_POWER_FACTOR} of its MVA. Transformers with the "
-            "same GSP Name and limits share one."
+            "same GSP Name and limits share one. Cuts for a boundary are outside a DCUSA Schedule 2D offer's "
+            "curtailment limit, and are not paid for."
         )
         for (gsp, _), members in groups.items():
             limit, transformers = _by_season(members[0], export), [rows.row(0, named=True) for rows in members]
             name = f"{gsp} boundary" + (
                 f" ({', '.join(t['circuit'] for t in transformers)})" if len(groups) > 1 else ""
             )
-            name += f" {len(self.constraints) + 1}" * any(each["name"] == name for each in self.constraints)
+            if any(each["name"] == name for each in self.constraints):
+                name += f" {len(self.constraints) + 1}"
             # Load draws power down from the transmission network, so its factors show which way a transformer points.
             down = {
                 t["branch"]: self.zone.factors.filter(branch=t["branch"])["factor"].sum() >= 0 for t in transformers

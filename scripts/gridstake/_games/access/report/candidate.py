@@ -47,7 +47,9 @@ def show_value(page: Chapter, view: AccessView) -> None:
     values = view.read(VALUE)
     firm = values.filter(connection=FIRM).select("rule", *Design._fields, firm="npv")
     rows = values.filter(connection=OFFERED).join(firm, on=["rule", *Design._fields], maintain_order="left")
-    rows = rows.sort(pl.col("rule").cast(pl.Enum(view.rules)), pl.col("place") != view.access.offer().place, -pl.col("npv"))
+    rows = rows.sort(
+        pl.col("rule").cast(pl.Enum(view.rules)), pl.col("place") != view.access.offer().place, -pl.col("npv")
+    )
     money = {"NPV": "npv", "P10": "npv_p10", "P90": "npv_p90", "NPV if firm": "firm"}
     columns = _design_columns(view) | {
         **{f"{title} ({currency}m)": (pl.col(name) / 1e6).round(2) for title, name in money.items()},
@@ -65,7 +67,9 @@ def _npv_against(choice: Choice, key: str, width: int) -> alt.LayerChart | alt.F
     rows = both.unique(["connection", key], keep="first", maintain_order=True).select(shown)
     across = alt.X(f"{key}:Q", title=_KEYS[key], scale=alt.Scale(zero=False, nice=len(sizes) == 1, padding=12))
     up, colour = alt.Y("npv:Q", title=title), colours("connection", list(_CONNECTIONS.values()))
-    tooltip = tips(connection="Connection", **{size: _KEYS[size] for size in SIZES}, npv=title, npv_p10="P10", npv_p90="P90")
+    tooltip = tips(
+        connection="Connection", **{size: _KEYS[size] for size in SIZES}, npv=title, npv_p10="P10", npv_p90="P90"
+    )
     lines = plot(rows, width, 260).encode(across, up, colour, tooltip=tooltip)
     offered = plot(rows.filter(connection=_CONNECTIONS[OFFERED]), width, 260)
     spread = offered.mark_area(opacity=0.2) if len(sizes) > 1 else offered.mark_rule(opacity=0.2, strokeWidth=24)
@@ -76,10 +80,20 @@ def _npv_against(choice: Choice, key: str, width: int) -> alt.LayerChart | alt.F
     if choice.best["npv_p10"] is not None:
         layers.insert(0, spread.encode(across, alt.Y("npv_p10:Q", title=title), y2="npv_p90:Q"))
     same = choice.asked == choice.best
-    marks = [("Yours, and the best", choice.best, -14)] if same else [("Best", choice.best, -14), ("Yours", choice.asked, 16)]
+    marks = (
+        [("Yours, and the best", choice.best, -14)]
+        if same
+        else [("Best", choice.best, -14), ("Yours", choice.asked, 16)]
+    )
     for label, row, lift in marks:
         point = plot(pl.DataFrame({key: [row[key]], "npv": [row["npv"] / 1e6]}), width, 260).encode(across, up)
-        side: Any = "center" if sizes[0] < row[key] < sizes[-1] or not sizes[1:] else "left" if row[key] == sizes[0] else "right"
+        side: Any = (
+            "center"
+            if sizes[0] < row[key] < sizes[-1] or not sizes[1:]
+            else "left"
+            if row[key] == sizes[0]
+            else "right"
+        )
         layers.append(point.mark_point(size=130, color=INK, opacity=1))
         layers.append(point.mark_text(text=label, dy=lift, align=side, color=INK, fontSize=12, fontWeight="bold"))
     return alt.layer(*layers)
@@ -90,9 +104,9 @@ def show_risk(page: Chapter, view: AccessView, risk: pl.DataFrame) -> None:
     hours = figure(view.expected(view.rules[0])["lost_access_hours"])
     page.text(
         f"Under {view.rules[0]}, your design can expect to lose {hours} hours of access a year, where an hour in which "
-        "it is partly cut counts in part. That covers every constraint, so it is not the measure in a DCUSA Schedule 2D "
-        "offer. Such an offer's limit leaves out the transmission boundary, whose cuts have no limit and no payment; "
-        "and it counts hours in which the plant had nothing to lose."
+        "it is partly cut counts in part. That covers every constraint, so it is not the measure in a DCUSA Schedule "
+        "2D offer. Such an offer's limit leaves out the transmission boundary, whose cuts have no limit and no "
+        "payment; and it counts hours in which the plant had nothing to lose."
     )
 
     rows = risk if view.queue_in_doubt else risk.filter(queue="as_likely")
@@ -145,7 +159,11 @@ def show_designs(page: Chapter, view: AccessView) -> None:
         panels = []
         for key in swept:
             rows = view.sweep(key).with_columns(pl.col("curtailed_share") * 100).select("rule", key, quantity)
-            ticks = alt.Axis(values=view.access.sweeps()[key], format="d", labelOverlap=True) if key == "place" else alt.Axis()
+            ticks = (
+                alt.Axis(values=view.access.sweeps()[key], format="d", labelOverlap=True)
+                if key == "place"
+                else alt.Axis()
+            )
             across = alt.X(f"{key}:Q", title=_KEYS[key], scale=alt.Scale(zero=False, nice=False), axis=ticks)
             lines = plot(rows, {3: THIRD, 4: THIRD - 60}.get(len(swept), HALF)).mark_line(point=True)
             lines = lines.encode(

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from gridstake._core.errors import listing
-from gridstake._games.access.decision.choice import Choice, Row, best_of, described, design_of
+from gridstake._games.access.decision.choice import Choice, Row, best_of, chance_of_loss, described, design_of
 from gridstake._games.access.decision.value import FIRM, OFFERED, Appraisal
 from gridstake._games.access.report.view import AccessView
 from gridstake._games.access.tables import VALUE, YEARS
 from gridstake._report.answers import Answers
-from gridstake._report.words import RULE_NAMES, amount, chance, percent
+from gridstake._report.words import RULE_NAMES, amount, percent
 from gridstake._sampling.study import Risk
 
 
@@ -41,13 +41,15 @@ def _terms(view: AccessView) -> str:
     if terms.contract_years:
         price = f"{amount(terms.strike, currency)} per MWh under contract for {terms.contract_years} years, or {price}"
     tax = f"after {percent(terms.tax_rate)} tax" if terms.tax_rate else "before tax"
-    return f"NPVs are {tax}, over {terms.life_years:.4g} years at {percent(terms.discount_rate)} real, selling at {price}."
+    return (
+        f"NPVs are {tax}, over {terms.life_years:.4g} years at {percent(terms.discount_rate)} real, selling at {price}."
+    )
 
 
 def _left_out(view: AccessView, choice: Choice) -> Iterator[str]:
     terms, best, asked = view.terms, design_of(choice.best), view.access.offer()
     if not view.access.own.export_mw and best.capacity_mw + best.beside_mw > asked.capacity_mw + asked.beside_mw:
-        yield "The best design needs a larger connection than yours, which may cost more or lose its place in the queue."
+        yield "The best design needs a larger connection than yours, which may cost more or lose its place."
     if terms.ageing:
         yield "Ageing scales what is delivered, and so does not ease curtailment."
     expected = view.expected(view.rules[0], best)
@@ -65,7 +67,7 @@ def _worth(view: AccessView, row: Row) -> str:
     told += amount(row["npv"], currency)
     if row["npv_p10"] is not None:
         low, high = (amount(row[end], currency) for end in ("npv_p10", "npv_p90"))
-        told += f" ({low} to {high}; chance of loss {chance(row['chance_of_loss'])})"
+        told += f" ({low} to {high}; chance of loss {chance_of_loss(row)})"
     why = "nothing is paid at the start" if row["outlay"] <= 0 else "no rate makes its cash repay the outlay"
     told += f" and no IRR, as {why}." if row["irr"] is None else f" and an IRR of {row['irr']:.1%}."
     told += f" {view.expected(view.rules[0], design)['curtailed_share']:.1%} of its output is cut"
@@ -122,6 +124,7 @@ def _otherwise(view: AccessView, appraisal: Appraisal, choice: Choice) -> Iterat
         nothing = view.terms.npv(appraisal.investment(design).project._replace(delivered_mwh=0, earning_mwh=0))
         less, more = firm - (firm - npv) / error, max(firm - (firm - npv) * error, nothing)
         yield (
-            f"If the approximate flows overstate the loss {error:g} times, it would be {amount(less, access.currency)}; "
-            f"if they understate it as much, {amount(more, access.currency)}. No range here allows for that."
+            f"If the approximate flows overstate the loss {error:g} times, it would be "
+            f"{amount(less, access.currency)}; if they understate it as much, {amount(more, access.currency)}. No "
+            "range here allows for that."
         )

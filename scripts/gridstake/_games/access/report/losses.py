@@ -15,7 +15,7 @@ def answer_losses(found: Answers, view: AccessView) -> None:
     expected, name = view.expected(rule), access.own.name
     found.premise = f"{_premise(view)} {found.premise}".strip()
     found.left_out += _left_out(view)
-    net = ", less what its battery earns" if offer.battery_mwh else ""
+    net = ", net of its battery" if offer.battery_mwh else ""
     for quantity, label, unit, currency in (
         ("curtailed_share", "Output cut in your design", FRACTION, None),
         ("lost_revenue", f"Revenue lost{net}", "a year", access.currency),
@@ -28,23 +28,28 @@ def answer_losses(found: Answers, view: AccessView) -> None:
         found.figure(quantity, label, expected[quantity], unit, (low, high), currency=currency, headline=headline)
 
     share, revenue = f"{expected['curtailed_share']:.1%}", expected["lost_revenue"]
-    money = f"{'lose' if revenue >= 0 else 'gain'} {amount(abs(revenue), access.currency)} a year"
-    battery = ", once its battery's earnings are counted" if offer.battery_mwh else ""
     if not access.costs:
-        told = f"Under {rule}, '{name}' can expect {share} of its output to be cut, and to {money}{battery}"
+        told = f"Under {rule}, '{name}' can expect {share} of its output to be cut"
+        if revenue < 0:
+            told += ", but its battery earns more than that loses"
+        else:
+            told += f", and to lose {amount(revenue, access.currency)} a year{net}"
         found.decision = on_these_flows(told, access)
     before = ", before its battery recovers any" if offer.battery_mwh else ""
     found.finding(
         "Curtailment",
-        f"Under {rule}, '{name}' ({offer.capacity_mw:g} MW, place {offer.place} of {len(access.generators)}) can expect "
-        f"{share} of its output to be cut, or {figure(expected['curtailed_mwh'])} MWh a year{before}. "
-        f"{_ranges(view, 'curtailed_share')}{_otherwise(view, 'curtailed_share')}",
+        f"Under {rule}, your design can expect {share} of its output to be cut, or {figure(expected['curtailed_mwh'])} "
+        f"MWh a year{before}. {_ranges(view, 'curtailed_share')}{_otherwise(view, 'curtailed_share')}",
     )
     prices = "hourly prices" if view.basis.price and view.lead.correlation is None else "one price for all hours"
-    told = f"At {prices} it can expect to {money}{battery}."
-    if offer.battery_mwh and "battery_cycles" in expected:
-        earns = amount(view.terms.level * expected["battery_earning_mwh"], access.currency)
-        told += f" The battery earns {earns} a year, in {figure(expected['battery_cycles'])} cycles."
+    told = f"At {prices} it can expect to lose {amount(revenue, access.currency)} a year{net}."
+    if offer.battery_mwh and access.on_record:
+        cut, earns = (view.terms.level * expected[each] for each in ("curtailed_earning_mwh", "battery_earning_mwh"))
+        told = (
+            f"At {prices} the cuts cost {amount(cut, access.currency)} a year, and the battery earns "
+            f"{amount(earns, access.currency)} in {figure(expected['battery_cycles'])} cycles. The loss net of that is "
+            f"{amount(revenue, access.currency)}."
+        )
     found.finding("Lost revenue", f"{told} {_ranges(view, 'lost_revenue')}{_otherwise(view, 'lost_revenue')}")
 
 
@@ -168,7 +173,7 @@ def _batteries(rows: pl.DataFrame, view: AccessView) -> str:
     gains = []
     for row in (row for row in others if row is others[-1] or row["battery_mwh"] == (own or others[0]["battery_mwh"])):
         earns = amount(smallest["lost_revenue"] - row["lost_revenue"], view.access.currency)
-        if battery and battery.trades and "battery_cycles" in row:
+        if battery and battery.trades:
             gain = f"earns {earns} more a year, in {figure(row['battery_cycles'])} cycles"
         else:
             gain = f"recovers {figure(row['recovered_mwh'] - smallest['recovered_mwh'])} MWh more a year, worth {earns}"
@@ -179,5 +184,7 @@ def _batteries(rows: pl.DataFrame, view: AccessView) -> str:
 
 def _places(rows: pl.DataFrame, view: AccessView) -> str:
     own = view.access.offer().place
-    others = [f"{share:.1%} at place {place}" for place, share in rows["place", "curtailed_share"].rows() if place != own]
+    others = [
+        f"{share:.1%} at place {place}" for place, share in rows["place", "curtailed_share"].rows() if place != own
+    ]
     return f"Elsewhere in the queue the cut would be {listing(others[:: 1 + (len(others) - 1) // 4])}."

@@ -24,7 +24,6 @@ from gridstake._series.study import Demand
 from gridstake._study.basis import Basis
 
 
-
 class Case(NamedTuple):
     sampler: str
     correlation: float | None = None
