@@ -3,7 +3,6 @@
 import contextlib
 import json
 import re
-import shlex
 
 import pytest
 import typer
@@ -82,7 +81,7 @@ def test_every_command_in_the_manual_exists_with_its_options():
     lines = [
         line for page in WRITTEN for block in blocks(page, "sh") for line in block.replace("\\\n", "").splitlines()
     ]
-    calls = [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("gridstake ")]
+    calls = [re.split(r'["#]', line)[0].split()[1:] for line in lines if line.startswith("gridstake ")]
     assert calls
     for name, *arguments in calls:
         known = {option for parameter in commands[name].params for option in parameter.opts}

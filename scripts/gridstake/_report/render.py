@@ -10,6 +10,8 @@ from gridstake._report.style import THEME
 from gridstake._report.tooltips import word_tooltips
 
 SYNTHETIC = "Synthetic example data"
+_LEGENDS_STACKED = {"bottom": {"direction": "vertical", "margin": 4, "offset": 10}}
+"""A setting of Vega's that Altair's schema refuses, so it is not in the theme."""
 
 
 def render(name: str, chapter: Chapter, *, synthetic: bool) -> bytes:
@@ -32,4 +34,5 @@ def _with_spec(block: dict[str, Any], synthetic: bool) -> dict[str, Any]:
     with alt.data_transformers.enable("default", max_rows=None):
         spec = finished(block, synthetic=synthetic).to_dict(validate=False)
     word_tooltips(spec)
+    spec["config"]["legend"]["layout"] = _LEGENDS_STACKED
     return {key: value for key, value in block.items() if key != "chart"} | {"spec": spec}

@@ -42,7 +42,6 @@ THEME: dict[str, Any] = {
     "axisYQuantitative": {"domain": False, "ticks": False, "labelPadding": 6},
     "legend": {
         "orient": "bottom",
-        "layout": {"bottom": {"direction": "vertical", "margin": 4, "offset": 10}},
         "labelFontSize": 12,
         "labelLimit": 0,
         "symbolLimit": 0,
