@@ -50,6 +50,8 @@ class Task:
     """The version of the study that it is for. The study itself has no name."""
     sources: tuple[Files, ...] = ()
     """The user's files that it reads."""
+    lane: str = ""
+    """Small tasks that follow each other in one lane share a job. It starts in that of its stage's family."""
 
     def reading(self, *sources: Files) -> Self:
         return replace(self, sources=sources)
@@ -86,7 +88,7 @@ class Stage(Generic[Settings]):
         """`inputs` make the tables that it reads."""
         _, *settings = inspect.signature(self.function).bind(None, *args, **kwargs).arguments.items()
         links = (task.link for task in ([inputs] if isinstance(inputs, Task) else inputs))
-        return Task(self, tuple(dict.fromkeys(links)), dict(settings))
+        return Task(self, tuple(dict.fromkeys(links)), dict(settings), lane=self.family)
 
     @cached_property
     def code(self) -> str:

@@ -41,7 +41,11 @@ class Basis(Section):
     finance: Finance | None = Field(
         None, description="Inflation, ageing, prices, tax and debt, for `line`, `access`, `entry` and `storage`."
     )
-    images: bool = Field(True, description="Write each chart to `figures/` as SVG and PNG. The report needs neither.")
+    images: bool = Field(
+        True,
+        description="Write each chart to `figures/` as SVG and PNG, which the report does not need. A variant does "
+        "only if it sets this itself.",
+    )
 
     @field_validator("name")
     @classmethod

@@ -99,33 +99,45 @@ def authors(study: Study, function: str) -> dict[str, Author]:
     return found | {name: Author.of(f"gridstake._report.chapters.{name}", function, basis) for name in SHARED_CHAPTERS}
 
 
-def _tasks(study: Study, variant: str, *, reported: bool) -> Iterator[Task]:
+def _tasks(study: Study, variant: str, *, reported: bool) -> list[Task]:
     parts = by_chapter(study)
+    found = [task for tasks in parts.values() for task in tasks]
+    # A stage that only compiles kernels makes no table, and nothing waits for it.
+    parts = {name: [task for task in tasks if task.stage.makes] for name, tasks in parts.items()}
     every = [task for tasks in parts.values() for task in tasks]
-    yield from every
-    record = [task for task in every if task.stage is series.record]
     if any(feed.is_site for feed in study.feeds()):
         parts["net_yield"] = parts.get("risk", [])
     answering = {name: author for name, author in authors(study, "answers").items() if name in parts}
-    yield (concluded := stages.answers(every, study, variant, answering))
+    found.append(concluded := replace(stages.answers(every, study, variant, answering), lane=report.page.family))
     if not reported:
-        return
+        return found
     if study.has_accounts:
         parts["finance"] = [concluded]
-    chapters = []
+    chapters, libraries = list(_chapters(study, parts)), report.libraries([])
+    for task in (libraries, *chapters):
+        _insert(task, found, not_before=parts.get("inputs", found[:1])[-1])
+    page = report.page([concluded, libraries, *chapters], [chapter.part for chapter in chapters])
+    return [*found, page, *_images(study, [task for task in found if task.stage is report.chapter])]
+
+
+def _chapters(study: Study, parts: dict[str, list[Task]]) -> Iterator[Task]:
+    record = [task for task in parts.get("inputs", ()) if task.stage is series.record]
     for name, author in authors(study, "chapter").items():
         if name in parts:
             reads = record if name not in GAMES or study.games[name].uses(study) else []
             reads = [*reads, *parts.get("network", ())] if name in GAMES else reads
-            chapters.append(report.chapter([*reads, *parts[name]], name, author).sized(_WRITING, name))
-    yield (libraries := report.libraries([]))
-    yield from chapters
-    yield report.page([concluded, libraries, *chapters], [chapter.part for chapter in chapters])
-    yield from _images(study, chapters)
+            yield report.chapter([*reads, *parts[name]], name, author).sized(_WRITING, name)
+
+
+def _insert(task: Task, tasks: list[Task], not_before: Task) -> None:
+    """Put `task` straight after the last of its inputs and in the same lane, so that it needs no job of its own."""
+    last = max(place for place, each in enumerate(tasks) if each.link in task.inputs or each is not_before)
+    tasks.insert(last + 1, replace(task, lane=tasks[last].lane))
 
 
 def _images(study: Study, chapters: list[Task]) -> list[Task]:
-    return [report.figures(each, each.part).sized(_DRAWING, each.part) for each in chapters if study.images]
+    drawn = (report.figures(each, each.part).sized(_DRAWING, each.part) for each in chapters if study.images)
+    return [replace(task, lane="figures") for task in drawn]
 
 
 def _of_variant(task: Task, variant: str) -> Task:

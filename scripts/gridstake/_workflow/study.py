@@ -155,7 +155,7 @@ class Versions(dict[str, Study]):
 def differences(one: Any, other: Any, key: str = "") -> Iterator[tuple[str, str, str]]:
     """Each key at which two resolved studies differ, with both its values."""
     if isinstance(one, dict) and isinstance(other, dict):
-        for name in (name for name in one | other if key or name not in ("name", "variants")):
+        for name in (name for name in one | other if key or name not in ("name", "variants", "images")):
             yield from differences(one.get(name), other.get(name), f"{key}.{name}".lstrip("."))
     elif isinstance(one, list) and isinstance(other, list) and len(one) == len(other) and dict in map(type, one):
         for index, pair in enumerate(zip(one, other, strict=True)):
@@ -186,7 +186,7 @@ def versions_of(given: Mapping[str, Any], origin: Path | str) -> Versions:
 
     found[""] = checked("", given)
     for variant, changes in (found[""].variants or {}).items():
-        found[variant] = checked(variant, overridden(given, changes) | {"variants": None})
+        found[variant] = checked(variant, overridden({**given, "images": False}, changes) | {"variants": None})
     return found
 
 

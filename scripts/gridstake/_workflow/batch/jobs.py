@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from gridstake._core.cost import Cost
 from gridstake._core.stage import Link, Task
+from gridstake._report.stages import page
 from gridstake._workflow.plan import Plan
 
 _JOB_SECONDS = 12
@@ -13,22 +14,25 @@ _JOB_SECONDS = 12
 class Job:
     tasks: list[Task] = field(default_factory=list)
     after: list["Job"] = field(default_factory=list)
+    behind: set["Job"] = field(default_factory=set)
+    """Every job that ends before it starts."""
     cost: Cost = field(default_factory=lambda: Cost.total([]))
 
     @property
     def rule(self) -> str:
-        """Named after its stage; or after its game or layer, if it has several."""
-        if self.tasks[0].variant and len({task.stage.family for task in self.tasks}) > 1:
+        """Named after its stage; or after its lane, if it has several."""
+        if len({task.lane for task in self.tasks}) > 1:
             return "variant"
         stages = {task.stage.name for task in self.tasks}
-        return stages.pop() if len(stages) == 1 else self.tasks[0].stage.family
+        return stages.pop() if len(stages) == 1 else self.tasks[0].lane
 
     def takes(self, task: Task, cost: Cost, after: list["Job"]) -> bool:
         """A task joins its like, unless that would hold up the job. Variants run beside each other instead."""
         first = self.tasks[0]
         if task.variant != first.variant or self.cost.seconds + cost.seconds > _JOB_SECONDS:
             return False
-        return bool(task.variant) or (task.stage.family == first.stage.family and set(after) <= {self, *self.after})
+        holds_up = task.stage is not page and not set(after) <= {self, *self.behind}
+        return bool(task.variant) or (task.lane == first.lane and not holds_up)
 
 
 def jobs(plan: Plan) -> list[Job]:
@@ -42,6 +46,7 @@ def jobs(plan: Plan) -> list[Job]:
             found.append(Job())
         home[task.link] = job = found[-1]
         job.tasks.append(task)
-        job.after += [each for each in after if each is not job and each not in job.after]
+        job.after += (new := [each for each in after if each is not job and each not in job.after])
+        job.behind.update(new, *(each.behind for each in new))
         job.cost = Cost.total([job.cost, cost])
     return found
