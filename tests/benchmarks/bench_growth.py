@@ -4,11 +4,10 @@ import contextlib
 import inspect
 from pathlib import Path
 
-from tests.benchmarks.measuring import Measurement, job_costs
+from tests.benchmarks.measuring import Measurement, job_costs, stage_seconds
 from tests.workflow.running import EXAMPLE_INPUTS, run
 
-FIXED_COST = {"example_data", "ingest", "record", "report", "report_libraries", "report_chapter"}
-FIXED_COST |= {"report_shared_chapters", "compile_line_kernels"}
+FIXED_COST = ("series_", "report_", "line_kernels")
 EXAMPLE = {"files": "example"}
 SITES = {"hill": {"wind": EXAMPLE}, "field": {"output": EXAMPLE}}
 
@@ -90,8 +89,9 @@ def leasing(users=30):
 
 def costs(scratch, name, game, sizes):
     with contextlib.chdir(scratch):
-        jobs = job_costs(run(scratch, {"name": name, **game(**sizes)}).folder)
-    working = sum(spent for rule, spent, _, _ in jobs if rule not in FIXED_COST)
+        folder = run(scratch, {"name": name, "images": False, **game(**sizes)}).folder
+    jobs = job_costs(folder)
+    working = sum(spent for stage, spent in stage_seconds(folder).items() if not stage.startswith(FIXED_COST))
     return working, max((peak / allowed, rule) for rule, _, peak, allowed in jobs)
 
 

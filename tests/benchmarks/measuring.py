@@ -1,7 +1,10 @@
 import math
 import re
 import time
+from collections import Counter
 from dataclasses import dataclass
+
+_TASK = re.compile(r"^(\w+)(?:/.*)?: ([\d.]+) s$", re.MULTILINE)
 
 
 @dataclass
@@ -37,6 +40,16 @@ def job_costs(folder):
     """The rule, seconds, peak MB and allowed MB that each job of a run logged."""
     costs = []
     for log in sorted((folder / "logs").rglob("*.log")):
-        if found := re.search(r"seconds=(\S+) peak_mb=(\S+) allowed_mb=(\S+)", log.read_text()):
-            costs.append((log.relative_to(folder / "logs").parts[0].removesuffix(".log"), *map(float, found.groups())))
+        if found := re.search(r"peak_mb=(\S+) allowed_mb=(\S+)", text := log.read_text()):
+            spent = sum(float(taken) for _, taken in _TASK.findall(text))
+            costs.append((log.parents[1].name, spent, *map(float, found.groups())))
     return costs
+
+
+def stage_seconds(folder):
+    """What each stage of a run took, apart from starting its jobs."""
+    spent = Counter()
+    for log in (folder / "logs").rglob("*.log"):
+        for stage, taken in _TASK.findall(log.read_text()):
+            spent[stage] += float(taken)
+    return spent
