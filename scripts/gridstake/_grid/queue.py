@@ -7,7 +7,7 @@ import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._grid.hours import Hours
-from gridstake._grid.relief import RULES, TRADES, Background, Batteries, Fleet, Limits, Totals, Turns, walk
+from gridstake._grid.relief import RULES, TRADES, Batteries, Fleet, Limits, Totals, Turns, walk
 from gridstake._grid.rules import DUST
 from gridstake._grid.study import Battery, Constrained, Constraint, Plant
 from gridstake._grid.trading import Openings, operate
@@ -35,8 +35,7 @@ class Queue(NamedTuple):
 
     def unconstrained(self) -> Self:
         """The queue as if every connection were firm, and the network had no limits."""
-        lists = (each[:0] for each in self.limits[1:-1])
-        return self._replace(limits=Limits._make([self.limits.effect[:, :0], *lists, Background()]))
+        return self._replace(limits=self.limits.only(np.zeros(len(self.limits.own_flow), dtype=bool)))
 
     def redesigned(self, index: int, plant: Plant, place: int) -> Self:
         """The queue with one generator rebuilt as `plant` on the same sites, and moved to `place`, counting from 1."""

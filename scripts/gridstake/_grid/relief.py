@@ -89,6 +89,14 @@ class Limits(NamedTuple):
         lists = (np.concatenate(both) for both in zip(self[1:-1], later[1:-1], strict=True))
         return Limits._make([np.hstack([self.effect, typed.effect]), *lists, self.background])
 
+    def only(self, kept: np.ndarray) -> "Limits":
+        """Just the constraints for which `kept` is true."""
+        directions, shares = kept[self.constraint], self.background.flow_mw
+        constraint = (np.cumsum(kept) - 1)[self.constraint[directions]]
+        lists = (each[directions] for each in (self.sign, self.limit_mw, self.relief))
+        background = self.background._replace(flow_mw=shares[:, kept[: shares.shape[1]]].copy())
+        return Limits._make([self.effect[:, kept].copy(), self.own_flow[kept], constraint, *lists, background])
+
     def own_flows(self, output: Floats, flow_mw: Floats) -> Floats:
         """By constraint and hour, what flows before any generator. The arguments are those of `Hours`."""
         found, (load, site, shares) = np.zeros((len(self.own_flow), output.shape[1])), self.background

@@ -139,12 +139,13 @@ class Versions(dict[str, Study]):
     def with_files_checked(self) -> Self:
         """Refuse a study that names files which are not there."""
         for variant, study in self.items():
-            for keys, source in sources(study):
+            named = [((*keys, "files"), source) for keys, source in sources(study)]
+            for keys, source in [*named, *([(("network", "file"), study.network.source)] if study.network else ())]:
                 try:
                     for file in (file for file in source.paths() if not os.access(file, os.R_OK)):
                         raise GridstakeError(f"you may not read {file}. Change its permissions, or name a copy.")
                 except GridstakeError as error:
-                    raise GridstakeError(f"{self.place(variant, (*keys, 'files'))}: {error}") from error
+                    raise GridstakeError(f"{self.place(variant, keys)}: {error}") from error
         return self
 
     def differences(self) -> dict[str, list[tuple[str, str, str]]]:

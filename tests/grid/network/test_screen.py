@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from gridstake._grid.hours import Hours
-from gridstake._grid.network.grid import Connection, constraint_name
+from gridstake._grid.network.constraints import Connection, constraint_name
 from gridstake._grid.queue import Queue
 from gridstake._grid.relief import Limits
 from gridstake._grid.study import Plant, PlantBattery

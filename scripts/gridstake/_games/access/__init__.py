@@ -1,5 +1,6 @@
 """What each generator in a queue loses under each access rule."""
 
+from gridstake._games.access.network.tables import TABLES as NETWORK_TABLES
 from gridstake._games.access.solve import solve
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import TABLES
@@ -9,7 +10,7 @@ GAME = Game(
     "access",
     "What a curtailable connection loses, and the comparison of curtailment rules.",
     Access,
-    TABLES,
+    (*TABLES, *NETWORK_TABLES),
     solve,
     starter="connection",
 )

@@ -11,6 +11,8 @@ _SECONDS_PER_HOUR, _SECONDS_PER_GENERATOR_HOUR, _SECONDS_PER_EFFECT_HOUR = 5e-8,
 _SECONDS_PER_BATTERY_HOUR = {None: 2e-8, "perfect": 7e-8, "daily": 1.1e-7}
 _SECONDS_PER_WEATHER, _SECONDS_PER_ROW = 2e-3, 2e-6
 _MB_PER_VALUE, _MB_PER_ROW, _MB_PER_WEATHER, _DISK_MB_PER_ROW = 8e-6, 3e-4, 0.08, 3e-5
+_CONSTRAINTS_PER_BUS = 40
+"""About how many of a network's survive screening."""
 _JOB_SECONDS, _JOB_ROWS = 60, 1_000_000
 _TIMING_ROWS, _MONTH_HOUR_ROWS = 12 + 24, 12 * 24
 _CURE = "Use fewer sampling.realisations, rules or designs"
@@ -18,9 +20,14 @@ _YEARS_CURE = "Use fewer designs or rules, or give fewer generators a chance of 
 _YEARS_JOB_SECONDS, _DISK_MB_PER_YEAR_ROW = 15, 1e-4
 
 
+def _constraints(access: Access) -> int:
+    buses = {generator.bus for generator in access.generators} - {None}
+    return len(access.constraints) + _CONSTRAINTS_PER_BUS * len(buses)
+
+
 def _pass_seconds(access: Access, hours: int) -> float:
     """One pass over the network, and one more for each battery that trades."""
-    each = _SECONDS_PER_GENERATOR_HOUR + _SECONDS_PER_EFFECT_HOUR * len(access.constraints)
+    each = _SECONDS_PER_GENERATOR_HOUR + _SECONDS_PER_EFFECT_HOUR * _constraints(access)
     traders = sum(1 for generator in access.generators if generator.battery and generator.battery.trades)
     return (1 + traders) * hours * (_SECONDS_PER_HOUR + len(access.generators) * each)
 
@@ -54,7 +61,7 @@ def chunks(access: Access, sampling: Sampling, sampler: str) -> dict[range, Cost
         designs = len(access.designs())
         each_rule += len(access.plants()) * _plant_seconds(access, hours)
     seconds = correlations * _SECONDS_PER_WEATHER + len(access.rules) * each_rule
-    rows = generators * (_TIMING_ROWS + correlations + len(access.constraints)) + designs + _MONTH_HOUR_ROWS
+    rows = generators * (_TIMING_ROWS + correlations + _constraints(access)) + designs + _MONTH_HOUR_ROWS
     rows *= len(access.rules)
     each_mb = rows * _MB_PER_ROW + correlations * _MB_PER_WEATHER
     return {

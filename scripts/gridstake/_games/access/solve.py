@@ -8,7 +8,11 @@ from gridstake._core.stage import Products, Task, stage
 from gridstake._finance.study import Finance
 from gridstake._games.access import costs, drawn
 from gridstake._games.access import tables as made
+from gridstake._games.access.network import stages as on_network
+from gridstake._games.access.network.tables import EFFECTS
 from gridstake._games.access.study import Access
+from gridstake._grid.network import stages as grid
+from gridstake._grid.network.study import Network
 from gridstake._sampling.study import Draw, Risk
 from gridstake._series.study import PRICE, Curve, CurveFile, Turbine, Uses
 from gridstake._series.tables import ALL_QUALITY, RECORD, SERIES
@@ -21,6 +25,8 @@ if TYPE_CHECKING:
 def solve(access: Access, basis: Basis, record: Task | None) -> list[Task]:
     read, sampling = [record] if record else [], basis.sampling
     tasks = _on_record(access, basis, record) if record and access.on_record else []
+    if not access.generators:
+        return tasks
     if access.weibull:
         winds = (each.wind or (each.site and basis.all_sites[each.site].wind) for each in access.generators)
         curves = [(wind and wind.curve) or basis.turbine.curve for wind in winds]
@@ -49,10 +55,13 @@ def solve(access: Access, basis: Basis, record: Task | None) -> list[Task]:
 
 
 def _decision(access: Access, basis: Basis, read: list[Task]) -> list[Task]:
-    energy, uses = access.without_money().without("weibull"), access.uses(basis)
+    energy, uses = access.without_money().without("weibull", "headroom"), access.uses(basis)
     assert uses
+    network = grid.Needs.of(basis.network)
     parts = [
-        years(read, energy, uses, basis.seed, plants).sized(cost, label(plants))
+        years([*read, *network.tasks], energy, uses, basis.seed, plants, network.keys).sized(
+            network.added_to(cost), label(plants)
+        )
         for plants, cost in costs.year_chunks(access).items()
     ]
     decided = decision([*read, *parts], access.without("currency", "flow_error"), basis.finance, basis.risk or Risk())
@@ -66,15 +75,17 @@ def _on_record(access: Access, basis: Basis, record: Task) -> list[Task]:
         basis.turbine.without("curve"),
     )
     assert uses
-    used = hours(record, energy.without("candidate", "rules"), uses, turbine)
+    used = hours(record, energy.without("candidate", "rules", "headroom"), uses, turbine)
+    network, queue = grid.Needs.of(basis.network), energy.without("headroom")
+    read = [record, used, *network.tasks]
     tasks = [
-        on_record([record, used], energy, uses, turbine, Draw.of(basis.sampling, sampler, basis.seed), numbers).sized(
-            cost, f"{sampler}/{label(numbers)}"
-        )
+        on_record(
+            read, queue, uses, turbine, Draw.of(basis.sampling, sampler, basis.seed), numbers, network.keys
+        ).sized(network.added_to(cost), f"{sampler}/{label(numbers)}")
         for sampler in access.record_samplers(basis)
         for numbers, cost in costs.chunks(access, basis.sampling, sampler).items()
     ]
-    return [used, *tasks]
+    return [used, *tasks, *(on_network.solve(energy, basis.network, read) if basis.network else ())]
 
 
 @stage(drawn.HOURS, made.LIMITS, made.QUALITY, made.HOURLY)
@@ -87,7 +98,7 @@ def hours(tables: "Tables", access: Access, uses: Uses, turbine: Turbine) -> Pro
     record = Record.of(tables)
     time = usable_hours(record, access, uses)
     yield drawn.HOURS, time.to_frame("time")
-    if not access.constraints:
+    if access.demand or access.limit_mw is not None:
         yield made.LIMITS, limits(record, access, time)
     if access.has_files:
         yield made.QUALITY, own_quality(tables.read(ALL_QUALITY), access)
@@ -97,20 +108,24 @@ def hours(tables: "Tables", access: Access, uses: Uses, turbine: Turbine) -> Pro
 
 
 @stage(*drawn.DRAWN)
-def on_record(tables: "Tables", access: Access, uses: Uses, turbine: Turbine, draw: Draw, numbers: range) -> Products:
+def on_record(
+    tables: "Tables", access: Access, uses: Uses, turbine: Turbine, draw: Draw, numbers: range, network: Network | None
+) -> Products:
     """Apply each rule to some realisations of the record."""
     from gridstake._games.access.model.compare import compare
     from gridstake._games.access.model.weather import chained, recorded
+    from gridstake._games.access.network.queue import constrained
     from gridstake._games.access.record import recorded_hours, shear, wind_pair
     from gridstake._series.record import Record
 
     record, time, shears = Record.of(tables), tables.read(drawn.HOURS)["time"], shear(tables.read(SERIES), turbine)
     hourly, sites = recorded_hours(record, access, time, priced=PRICE in uses.others, shears=shears)
+    hourly, found = constrained(tables, access, network, hourly)
     if draw.sampler == "gibbs":
         weathers = chained(wind_pair(record, access, time), hourly, draw, numbers)
     else:
         weathers = recorded(time, hourly, draw, numbers)
-    return compare(weathers, access, sites, draw.seed).items()
+    return compare(weathers, access, sites, draw.seed, found).items()
 
 
 @stage(*drawn.DRAWN)
@@ -131,16 +146,18 @@ def on_weibull(
 
 
 @stage(made.YEARS)
-def years(tables: "Tables", access: Access, uses: Uses, seed: int, plants: range) -> Products:
+def years(tables: "Tables", access: Access, uses: Uses, seed: int, plants: range, network: Network | None) -> Products:
     """Run some of the candidate's designs through the record, for each way in which the queue may be built."""
     from gridstake._games.access.model.designs import design_years
+    from gridstake._games.access.network.queue import constrained
     from gridstake._games.access.record import recorded_hours
     from gridstake._series.record import Record
 
     time = tables.read(drawn.HOURS)["time"]
     hourly, sites = recorded_hours(Record.of(tables), access, time, priced=PRICE in uses.others, shears={})
+    hourly, found = constrained(tables, access, network, hourly)
     some = access.plants()[plants.start : plants.stop]
-    return ((made.YEARS, rows) for rows in design_years(time, hourly, access, sites, some, seed))
+    return ((made.YEARS, rows) for rows in design_years(time, hourly, access, sites, some, seed, found))
 
 
 @stage(*made.DECISION)
@@ -161,5 +178,6 @@ def summary(tables: "Tables", access: Access, finance: Finance | None, realisati
 
     if realisations:
         warn_if_few(realisations)
+    of_network = tables.read(EFFECTS)["constraint"].unique(maintain_order=True) if tables.has(EFFECTS) else ()
     with tables.database(*filter(tables.has, drawn.DRAWN)) as database:
-        yield from summarise(database, access, price_level(tables, access, finance))
+        yield from summarise(database, access, price_level(tables, access, finance), list(of_network))

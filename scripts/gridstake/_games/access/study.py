@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake, mistake_in
 from gridstake._finance.study import MOST_YEARS, Financed, Fraction, OwnFinance, currency_key
+from gridstake._games.access.network.study import Headroom, check_buses
 from gridstake._games.access.parts import Candidate, CandidateCosts, Design, Generator, Weibull, refuse_costs
 from gridstake._games.game import GameSection
 from gridstake._grid.study import Constrained, Constraint
@@ -46,6 +47,9 @@ class Access(Financed, Constrained, GameSection):
         None, description="A limit that varies by the hour, in place of `limit_mw`. Here its `peak_mw` has no default."
     )
     candidate: Candidate | None = Field(None, description="The generator to assess, and the designs to try for it.")
+    headroom: Headroom | None = Field(
+        None, description="A plant to try at every bus of the `network`. With it, `generators` may be left out."
+    )
     caveat: str | None = Field(
         None, max_length=2000, description="A warning about the inputs, which the report and every table then carry."
     )
@@ -77,6 +81,8 @@ class Access(Financed, Constrained, GameSection):
     @model_validator(mode="before")
     @classmethod
     def _fill_in_the_paper(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("headroom") is not None:
+            return {"generators": ()} | given
         if isinstance(given, dict) and not {"generators", "limit_mw", "demand", "constraints"} & given.keys():
             return given | {"limit_mw": _PUBLISHED_LIMIT_MW}
         return given
@@ -84,14 +90,22 @@ class Access(Financed, Constrained, GameSection):
     @field_validator("generators")
     @classmethod
     def _check_names(cls, generators: tuple[Generator, ...]) -> tuple[Generator, ...]:
-        distinct([generator.name for generator in generators])
+        if generators:
+            distinct([generator.name for generator in generators])
         return generators
 
     @model_validator(mode="after")
     def _check_limit(self) -> Self:
         given = [key for key in ("limit_mw", "demand", "constraints") if getattr(self, key) not in (None, ())]
-        if not given:
-            raise ValueError("nothing limits the generators. Add `limit_mw`, `demand: {files: ...}` or `constraints`.")
+        if not (self.generators or self.headroom):
+            raise mistake("generators", "the list is empty. Give at least one value.")
+        if not (given or self.on_network):
+            raise ValueError(
+                "nothing limits the generators. Add `limit_mw`, `demand: {files: ...}` or `constraints`; or give each "
+                "a `bus` of a `network`."
+            )
+        if self.weibull and self.on_network:
+            raise mistake("weibull", "a network's own load and plant need the record's hours. Remove it.")
         if len(given) > 1:
             raise mistake(given[0], f"`{given[1]}` sets the limit too. Remove one.")
         if self.weibull and self.weibull.years > 1 and self.demand and self.demand.shape == "hourly":
@@ -154,6 +168,7 @@ class Access(Financed, Constrained, GameSection):
         return self
 
     def within(self, basis: Basis) -> Self:
+        check_buses(self.generators, self.headroom, basis)
         for index, generator in enumerate(self.generators):
             self._check_generator(generator, ("generators", index), basis)
         for name in (feed.name for feed in self.feeds(basis) if feed.name in basis.all_sites):
@@ -210,7 +225,9 @@ class Access(Financed, Constrained, GameSection):
     def uses(self, basis: Basis) -> Uses | None:
         """Flows are left out: `short_flows` settles what happens where one lacks hours."""
         others = tuple(name for name, keys in ((DEMAND_SERIES, self.demand), (PRICE, basis.price)) if keys)
-        return Uses(sites=tuple(dict.fromkeys(self.series)), others=others) if self.on_record else None
+        sites = dict.fromkeys([*self.series, *([self.headroom.site] if self.headroom else [])])
+        uses = Uses(sites=tuple(sites), others=others) if self.on_record else None
+        return basis.network.added_to(uses) if uses and basis.network else uses
 
     @property
     def names(self) -> list[str]:
@@ -229,14 +246,18 @@ class Access(Financed, Constrained, GameSection):
     @property
     def all_constraints(self) -> tuple[Constraint, ...]:
         """`limit_mw` or `demand` is a single constraint. Demand is a limit of 0, against which it flows inwards."""
-        return self.constraints or (
-            Constraint.model_construct(name="demand" if self.demand else "limit", limit_mw=self.limit_mw or 0),
-        )
+        if self.limit_mw is None and not self.demand:
+            return self.constraints
+        return (Constraint.model_construct(name="demand" if self.demand else "limit", limit_mw=self.limit_mw or 0),)
 
     @property
     def on_record(self) -> bool:
         """The generators have weather of their own, as opposed to the paper's Weibull wind alone."""
-        return any(generator.wind or generator.site is not None for generator in self.generators)
+        return bool(self.headroom) or any(each.wind or each.site is not None for each in self.generators)
+
+    @property
+    def on_network(self) -> bool:
+        return bool(self.headroom) or any(generator.bus is not None for generator in self.generators)
 
     @property
     def has_files(self) -> bool:
@@ -245,13 +266,14 @@ class Access(Financed, Constrained, GameSection):
 
     @property
     def has_one_plain_limit(self) -> bool:
-        return len(self.constraints) < 2 and all(c.effect(name) == 1 for c in self.constraints for name in self.names)
+        plain = all(constraint.effect(name) == 1 for constraint in self.constraints for name in self.names)
+        return plain and len(self.constraints) < 2 and not self.on_network
 
     @property
     def is_connection(self) -> bool:
         """The section goes beyond the paper's queue, in which everyone is built, can be cut and meets one limit."""
         special = any(g.firm or g.built < 1 or g.battery or g.beside or g.export_mw for g in self.generators)
-        return bool(self.constraints or self.candidate or special)
+        return bool(self.constraints or self.on_network or self.candidate or special)
 
     @property
     def candidate_index(self) -> int | None:
@@ -285,7 +307,7 @@ class Access(Financed, Constrained, GameSection):
 
     def record_samplers(self, basis: Basis) -> list[str]:
         """The study's samplers that can serve. If that leaves none, blocks takes their place."""
-        if not self.on_record:
+        if not (self.on_record and self.generators):
             return []
         return [name for name in basis.sampling.samplers if name != "gibbs" or not self._gibbs_fault(basis)] or [
             "blocks"
@@ -294,12 +316,12 @@ class Access(Financed, Constrained, GameSection):
     def _gibbs_fault(self, basis: Basis) -> str | None:
         if self.has_files or len(set(self.series)) != 2 or not all(basis.all_sites[s].wind for s in self.series):
             return "needs exactly two wind sites, each given by a generator's `site` key"
-        if self.constraints or self.candidate or any(generator.battery for generator in self.generators):
+        if self.constraints or self.on_network or self.candidate or any(each.battery for each in self.generators):
             return "keeps no calendar, which constraints, batteries and candidates need"
         return None
 
     def notices(self, basis: Basis) -> Iterator[str]:
-        if self.on_record and "gibbs" in basis.sampling.samplers and (fault := self._gibbs_fault(basis)):
+        if self.record_samplers(basis) and "gibbs" in basis.sampling.samplers and (fault := self._gibbs_fault(basis)):
             others = listing(self.record_samplers(basis))
             yield f"access: gibbs {fault}, so the generators' weather is sampled by {others}."
 

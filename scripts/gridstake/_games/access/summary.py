@@ -1,6 +1,6 @@
 """From each realisation's energy to money, fairness and bands."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -15,8 +15,10 @@ from gridstake._games.access.tables import CANDIDATE, COMPARISON, CONNECTION, CO
 _SQL = Path(__file__).with_name("sql")
 
 
-def summarise(database: Database, access: Access, price_level: float) -> Iterator[tuple[Table, pl.DataFrame]]:
-    """Each result table, where `database` has the `drawn_*` tables."""
+def summarise(
+    database: Database, access: Access, price_level: float, of_network: Sequence[str] = ()
+) -> Iterator[tuple[Table, pl.DataFrame]]:
+    """Each result table, where `database` has the `drawn_*` tables. `of_network` names the network's constraints."""
     if access.caveat:
         warn(access.caveat)
     prices, index = access.prices(price_level), access.candidate_index
@@ -30,7 +32,9 @@ def summarise(database: Database, access: Access, price_level: float) -> Iterato
         "price_per_mwh": prices,
     }
     database.load("generators", pl.DataFrame(generators, strict=False).with_row_index("place", 1))
-    names = pl.DataFrame({"constraint": [OVER_EXPORT, *(constraint.name for constraint in access.all_constraints)]})
+    names = pl.DataFrame(
+        {"constraint": [OVER_EXPORT, *of_network, *(constraint.name for constraint in access.all_constraints)]}
+    )
     database.load("constraints", names.with_row_index("position"))
     wanted = [*COMPARISON, *CONNECTION] if access.is_connection else [*COMPARISON]
     if access.candidate:
@@ -44,6 +48,7 @@ def summarise(database: Database, access: Access, price_level: float) -> Iterato
         )
         if table is OUTCOMES and not rows["events"].gt(0).any():
             key = "constraints" if access.constraints else "demand.peak_mw" if access.demand else "limit_mw"
+            key = "network.outages" if access.on_network else key
             warn(
                 "access: no one is ever curtailed, so the rules cannot differ. The generators have "
                 f"{sum(plant_mw):g} MW; check `{key}`."

@@ -8,7 +8,6 @@
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -16,6 +15,7 @@ import polars as pl
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.errors import GridstakeError
 from gridstake._grid.hours import MONTHS, Hours
+from gridstake._grid.network.constraints import Connection, Constraints
 from gridstake._grid.network.factors import NOISE, PowerFlow
 from gridstake._grid.network.model import STUDIED, Model, check_name
 from gridstake._grid.network.screen import can_overload, needed
@@ -25,36 +25,6 @@ from gridstake._series.record import Record
 from gridstake._series.study import DEMAND
 
 _MOST_TERMS = 50_000_000
-
-
-class Connection(NamedTuple):
-    """A new plant, as the network sees it."""
-
-    key: str
-    """Where the study names its bus, for messages."""
-    bus: str
-    most_mw: float
-    """The largest capacity that it will be given."""
-    firm: bool = False
-    has_battery: bool = False
-    """It must keep within every limit that it affects, however little."""
-
-
-class Constraints(NamedTuple):
-    """Those that can bind, in the order of relief: the branch with least room first, and its worst outage first."""
-
-    branches: list[str]
-    outages: list[str | None]
-    """None for the intact network."""
-    limits: Limits
-
-    @property
-    def names(self) -> list[str]:
-        return list(map(constraint_name, self.branches, self.outages))
-
-
-def constraint_name(branch: str, outage: str | None) -> str:
-    return f"{branch}, intact" if outage is None else f"{branch}, after loss of {outage}"
 
 
 class Grid:

@@ -8,7 +8,8 @@ from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.errors import listing, warn
 from gridstake._grid.hours import Hours
-from gridstake._grid.network.grid import Grid, constraint_name
+from gridstake._grid.network.constraints import constraint_name
+from gridstake._grid.network.grid import Grid
 from gridstake._series.record import Record
 from gridstake._series.study import Uses
 

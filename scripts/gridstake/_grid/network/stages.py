@@ -1,21 +1,36 @@
 """From a network file to its tables."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from gridstake._core.cost import Cost
+from gridstake._core.errors import GridstakeError
 from gridstake._core.stage import Products, Task, stage
-from gridstake._grid.network.study import Network
+from gridstake._grid.network.study import EVERY_BRANCH, Network
 from gridstake._grid.network.tables import LOADING, MODEL
-from gridstake._series.stages import megabytes
 from gridstake._series.tables import RECORD
 
 if TYPE_CHECKING:
     from gridstake._core.store.tables import Tables
 
-_BRANCHES_PER_MB, _MOST_BRANCHES = 5000, 10_000
-"""A network's size is not known until it is read, so it is judged by its file."""
+_BYTES_PER_BRANCH, _JSON_BYTES_PER_BRANCH, _MOST_BRANCHES = 100, 500, 10_000
+"""A network's size is not known until it is read, so it is judged by its files."""
 _MB_PER_PAIR, _SECONDS_PER_PAIR = 16e-6, 2e-7
 _CURE = "List fewer network.outages"
+
+
+class Needs(NamedTuple):
+    """What a game's stage needs in order to make a `Grid`; or nothing, in a study with no network."""
+
+    tasks: list[Task]
+    keys: Network | None
+    cost: Cost | None
+
+    @classmethod
+    def of(cls, network: Network | None) -> Self:
+        return cls([model_task(network)], network.without("file"), cost(network)) if network else cls([], None, None)
+
+    def added_to(self, own: Cost) -> Cost:
+        return Cost.total([own, self.cost]) if self.cost else own
 
 
 def solve(network: Network, record: Task | None) -> list[Task]:
@@ -30,14 +45,26 @@ def model_task(network: Network) -> Task:
 
 def branches(network: Network) -> float:
     """About how many it has."""
-    return min(20 + _BRANCHES_PER_MB * megabytes(network.source), _MOST_BRANCHES)
+    try:
+        paths = network.source.paths()
+    except GridstakeError:  # A host workflow has yet to make it.
+        paths = []
+    # PyPSA's files of snapshots, which can be large, have a dash in their names.
+    tables = (path for path in paths if len(paths) == 1 or "-" not in path.name)
+    sizes = (p.stat().st_size / (_JSON_BYTES_PER_BRANCH if p.suffix == ".json" else _BYTES_PER_BRANCH) for p in tables)
+    return min(20 + sum(sizes), _MOST_BRANCHES)
+
+
+def pairs(network: Network) -> float:
+    """About how many constraints it has before they are screened."""
+    count = branches(network)
+    return count * {"none": 1, EVERY_BRANCH: count}.get(str(network.outages), len(network.outages))
 
 
 def cost(network: Network) -> Cost:
     """Of making its `Grid`, and screening it once."""
-    count = branches(network)
-    pairs = count * {"none": 1, "n-1": count}.get(str(network.outages), len(network.outages))
-    return Cost(1 + pairs * _SECONDS_PER_PAIR, 250 + pairs * _MB_PER_PAIR, cure=_CURE)
+    count = pairs(network)
+    return Cost(1 + count * _SECONDS_PER_PAIR, 250 + count * _MB_PER_PAIR, cure=_CURE)
 
 
 @stage(*MODEL)

@@ -17,6 +17,7 @@ from gridstake._games.access.model.queue import queue_of
 from gridstake._games.access.model.weather import Weather, who_is_built
 from gridstake._games.access.study import Access
 from gridstake._grid.hours import HOURS, MONTHS, by_period, years_held
+from gridstake._grid.network.constraints import Constraints
 from gridstake._grid.relief import Totals
 
 _SCANT = 0.1
@@ -25,12 +26,14 @@ _LABELS = {"sampler": pl.String, "correlation": pl.Float64, "realisation": pl.In
 _Columns = dict[str, np.ndarray]
 
 
-def compare(weathers: Iterable[Weather], access: Access, sites: list[int], seed: int) -> dict[Table, pl.DataFrame]:
+def compare(
+    weathers: Iterable[Weather], access: Access, sites: list[int], seed: int, network: Constraints | None = None
+) -> dict[Table, pl.DataFrame]:
     """The rows of each `drawn_*` table. `sites` has the row of the weather's output for each of `access.series`.
 
     For Weibull wind, all but losses and winds are kept for the highest correlation alone.
     """
-    whole, chances = queue_of(access, sites), access.chances()
+    whole, chances = queue_of(access, sites, network), access.chances()
     detailed = (None, access.weibull and values(access.weibull.correlation)[-1])
     found, plants = defaultdict(list), access.plants() if access.candidate else []
     for weather in weathers:

@@ -13,6 +13,7 @@ from gridstake._games.access.parts import Design
 from gridstake._games.access.study import MOST_QUEUES, Access
 from gridstake._games.access.tables import DESIGN, DESIGN_ENERGY
 from gridstake._grid.hours import Hours
+from gridstake._grid.network.constraints import Constraints
 from gridstake._grid.queue import Queue
 from gridstake._grid.relief import Totals
 from gridstake._grid.study import PlantBattery
@@ -68,10 +69,16 @@ def _sums(totals: Totals, generator: int, openings: Openings, keys: PlantBattery
 
 
 def design_years(
-    time: pl.Series, hours: Hours, access: Access, sites: list[int], plants: Plants, seed: int
+    time: pl.Series,
+    hours: Hours,
+    access: Access,
+    sites: list[int],
+    plants: Plants,
+    seed: int,
+    network: Constraints | None = None,
 ) -> Iterator[pl.DataFrame]:
     """The rows of `access_years` for some of the designs. The firm ones go with the candidate's own place."""
-    years, whole = whole_years(time), queue_of(access, sites)
+    years, whole = whole_years(time), queue_of(access, sites, network)
     better = hours._replace(output=np.array([better_year(each, usual_spread(time, each)) for each in hours.output]))
     periods: dict[tuple[str, int | None], Period] = {("record", None): (hours, hours.every)}
     for weather, its_hours in (("actual", hours), ("better", better)):

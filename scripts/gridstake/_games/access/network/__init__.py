@@ -1,0 +1,1 @@
+"""A queue on a network model, and the headroom at each of its buses."""
