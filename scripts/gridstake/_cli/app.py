@@ -57,11 +57,14 @@ def new(
     nged: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Start from one zone of NGED's curtailment data.")
     ] = None,
+    network: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Start from a pandapower, MATPOWER or PyPSA network.")
+    ] = None,
 ) -> None:
     """Write a commented starter study."""
     from gridstake._cli.new import new_study
 
-    print(new_study(folder, kind, at, service, nged))
+    print(new_study(folder, kind, at, service, nged, network))
 
 
 @app.command()

@@ -25,19 +25,24 @@ _TERMS = {
 }
 
 
-def new_study(folder: Path, kind: str | None, at: str | None, service: str, nged: Path | None) -> str:
+def new_study(
+    folder: Path, kind: str | None, at: str | None, service: str, nged: Path | None, network: str | None = None
+) -> str:
     """Write `study.yaml` in `folder`, and return what to tell the user."""
     path = folder / "study.yaml"
     if nged and (at or kind not in (None, "connection")):
         raise GridstakeError(
             "--nged makes a connection study from the operator's own profiles. Leave out --at and --for."
         )
+    if network is not None and (nged or kind not in (None, "connection", "access") or not network.strip()):
+        raise GridstakeError("--network FILE makes a connection study on that network. Leave out --nged and --for.")
     try:
         if path.exists():
             raise GridstakeError(f"{path}: File exists, and was left as it is. Choose another folder.")
         if nged:
             return str(offering("nged").write_study(nged, folder))
-        text = _starter(kind).replace("NAME", json.dumps(folder.resolve().name, ensure_ascii=False), 1)
+        text, told = offering("network.starter").starter(network, folder) if network else (_starter(kind), "")
+        text = text.replace("NAME", json.dumps(folder.resolve().name, ensure_ascii=False), 1)
         text = _at_coordinates(text, at, service) if at else text
         replaced = _write_schema(folder / _SCHEMA)
         write_bytes(path, f"# yaml-language-server: $schema=./{_SCHEMA}\n{text}".encode())
@@ -45,8 +50,8 @@ def new_study(folder: Path, kind: str | None, at: str | None, service: str, nged
         raise GridstakeError(f"{error.filename}: {error.strerror}. Choose another folder.") from error
     if at:
         commands = "  gridstake download study.yaml\n  gridstake run study.yaml"
-        return f"Wrote {path}.{replaced} From that folder:\n{commands}\n{_TERMS[service]}"
-    return f"Wrote {path}.{replaced} Edit it, then from that folder: gridstake run study.yaml"
+        return f"{told}Wrote {path}.{replaced} From that folder:\n{commands}\n{_TERMS[service]}"
+    return f"{told}Wrote {path}.{replaced} Edit it, then from that folder: gridstake run study.yaml"
 
 
 def _write_schema(path: Path) -> str:

@@ -6,6 +6,7 @@ from gridstake._core.errors import listing
 from gridstake._core.slips import PRICE, slips, stated
 from gridstake._finance.study import USUAL_PRICE, Financed
 from gridstake._games.game import GameSection
+from gridstake._grid.study import Constrained
 from gridstake._series.output.caveats import left_out_of_yield
 from gridstake._workflow.study import Study
 
@@ -30,6 +31,8 @@ def doubts(study: Study, mean_price: float | None = None) -> Iterator[str]:
     used = {key for section in study.games.values() for key in section.risks()} | {"energy"}
     for key in (key for key in ("price", "capex") if getattr(study.risk, key, None) and key not in used):
         yield f"risk.{key}: nothing in this study uses it, so no range allows for it."
+    if study.network and not any(isinstance(section, Constrained) for section in study.games.values()):
+        yield "network: no game in this study uses it. It serves `access` and `entry`."
     if study.finance is not None and not study.has_accounts:
         yield "finance: nothing in this study uses it. It serves `line`, `access`, `entry` and `storage`."
 
@@ -64,6 +67,8 @@ def left_out(study: Study, section: GameSection) -> Iterator[str]:
     """For a game's first screen."""
     if uses := section.uses(study):
         yield from left_out_of_yield([feed for feed in study.feeds() if feed.name in uses.sites])
+    if study.network and isinstance(section, Constrained):
+        yield from study.network.left_out(study.demand)
     if isinstance(section, Financed) and not (study.finance and study.finance.tax):
         others, key = (", inflation and ageing", "finance") if study.finance is None else ("", "finance.tax")
         yield f"Figures are before tax{others}: set `{key}` to allow for that."

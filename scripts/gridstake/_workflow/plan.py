@@ -9,6 +9,7 @@ from gridstake._core.cost import Cost
 from gridstake._core.stage import Link, Task
 from gridstake._finance.tables import RETURNS
 from gridstake._grid.network import stages as network
+from gridstake._grid.network.tables import LOADING
 from gridstake._report import stages as report
 from gridstake._report.stages import Author
 from gridstake._sampling import stages as sampling
@@ -22,6 +23,7 @@ from gridstake._workflow.study import Study, Versions
 
 SHARED_CHAPTERS = {
     "finance": RETURNS,
+    "network": LOADING,
     "net_yield": YIELD,
     "risk": SITE_RISK,
     "convergence": CONVERGENCE,

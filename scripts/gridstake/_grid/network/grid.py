@@ -17,9 +17,10 @@ from gridstake._core.errors import GridstakeError
 from gridstake._grid.hours import MONTHS, Hours
 from gridstake._grid.network.constraints import Connection, Constraints
 from gridstake._grid.network.factors import NOISE, PowerFlow
-from gridstake._grid.network.model import STUDIED, Model, check_name
+from gridstake._grid.network.model import Model, check_name
 from gridstake._grid.network.screen import can_overload, needed
 from gridstake._grid.network.study import LOAD, Network
+from gridstake._grid.network.tables import STUDIED
 from gridstake._grid.relief import Background, Limits
 from gridstake._series.record import Record
 from gridstake._series.study import DEMAND

@@ -17,9 +17,8 @@ from gridstake._core.store.tables import Tables
 from gridstake._grid.network.formats.elements import Branch, Elements, Injection
 from gridstake._grid.network.read import read_elements
 from gridstake._grid.network.study import EVERY_BRANCH, LOAD, OTHER, Network
-from gridstake._grid.network.tables import MODEL
+from gridstake._grid.network.tables import MODEL, SPLITS, STUDIED
 
-STUDIED, SPLITS = "studied", "splits"
 _MOST_PAIRS = 100_000_000
 """Of a branch and an outage. Each takes 8 bytes."""
 

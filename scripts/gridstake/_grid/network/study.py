@@ -1,5 +1,6 @@
 """The `network` section."""
 
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
@@ -7,7 +8,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator,
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import Section, distinct, mistake_in
 from gridstake._series.sources import Source
-from gridstake._series.study import DEMAND, Uses
+from gridstake._series.study import DEMAND, Demand, Uses
 
 LOAD, OTHER = "load", "other"
 """The keys of `follows` that are not a type of plant."""
@@ -86,6 +87,18 @@ class Network(Section):
     def sites(self) -> tuple[str, ...]:
         """Those that the file's plant follows."""
         return tuple(dict.fromkeys(site for kind, site in self.follows.items() if kind != LOAD))
+
+    def left_out(self, demand: Demand | None) -> Iterator[str]:
+        """For the first screen of a game on it."""
+        yield "Voltage, reactive power and fault levels: the network's flows are DC."
+        if self.outages == "none":
+            yield "Outages: an operator that plans for the loss of a circuit cuts more. Set `network.outages: n-1`."
+        else:
+            yield "Intertrips: cutting ahead of every outage is the cautious case, and an intertrip cuts less."
+        if LOAD not in self.follows:
+            yield "Quiet hours: the network's load keeps its set point. Add `load: demand` to `network.follows`."
+        elif demand and demand.shape == "profile" and demand.files:
+            yield "The quietest hours: load follows demand's mean by hour and season. Set `demand.shape: hourly`."
 
     def added_to(self, uses: Uses) -> Uses:
         """A game's series, with those that the network follows."""

@@ -2,6 +2,8 @@
 
 from gridstake._core.table import Column, Table
 
+STUDIED, SPLITS = "studied", "splits"
+"""What became of an outage that was asked for."""
 BUS = Column("bus", "text", "", "The bus's name in the file, or its number if it has none.")
 BRANCH = Column("branch", "text", "", "The branch's name in the file, or else its kind and number, or its two buses.")
 OUTAGE = Column("outage", "text", "", "The branch that is lost; null for the intact network.", nullable=True)

@@ -101,7 +101,8 @@ def test_that_comparison_has_cuts_batteries_and_both_kinds_of_constraint(both):
 
 def test_causes_name_the_branch_and_the_outage(both):
     causes = both[0].table("access_causes").filter(sampler="historic", access_rule="lifo", generator="Mine")
-    assert causes["constraint"][0] in ("BC, after loss of CD", "CD, after loss of BC", "DA, after loss of AB")
+    # Mine is at C, so its output and that of the file's wind must fit through either of C's two lines alone.
+    assert {"BC, after loss of CD", "CD, after loss of BC"} & set(causes["constraint"])
 
 
 def test_the_stored_effects_are_pandapowers(both):

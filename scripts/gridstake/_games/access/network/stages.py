@@ -14,9 +14,9 @@ from gridstake._grid.network.study import Network
 if TYPE_CHECKING:
     from gridstake._core.store.tables import Tables
 
-_SECONDS_PER_BUS_HOUR, _SECONDS_PER_PAIR = 5e-7, 1e-8
+_SECONDS_PER_BUS_HOUR, _SECONDS_PER_PAIR = 1e-6, 1e-8
 """For each generator in a trial, and for each pair of a branch and an outage."""
-_JOB_SECONDS, _MOST_JOBS = 30, 32
+_JOB_SECONDS, _MOST_JOBS = 60, 32
 _CURE = "Remove access.headroom, or list fewer generators or network.outages"
 
 

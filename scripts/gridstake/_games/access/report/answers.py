@@ -7,6 +7,7 @@ import polars as pl
 from gridstake._core.errors import listing
 from gridstake._core.store.tables import Tables
 from gridstake._games.access.decision.choice import on_these_flows
+from gridstake._games.access.network.answers import answer_headroom
 from gridstake._games.access.report.causes import answer_causes
 from gridstake._games.access.report.decision import answer_decision
 from gridstake._games.access.report.losses import answer_designs, answer_losses
@@ -21,6 +22,8 @@ _RULES_IN_HEADLINE = 3
 
 
 def answers(tables: Tables, access: Access, basis: Basis) -> Answers:
+    if not access.generators:
+        return answer_headroom(Answers(""), tables, access)
     view = AccessView(tables, access, basis)
     found = Answers(view.title)
     if access.costs:
@@ -33,13 +36,13 @@ def answers(tables: Tables, access: Access, basis: Basis) -> Answers:
         answer_causes(found, view)
     if access.candidate:
         answer_designs(found, view)
-    return found
+    return answer_headroom(found, tables, access) if access.headroom else found
 
 
 def _answer_queue(found: Answers, view: AccessView) -> None:
     access, fleet = view.access, view.read(FAIRNESS_BANDS, view.lead)
     found.premise = f"{view.setting} The figures are on {view.describe(view.lead)}."
-    found.left_out.append("Network losses, outages and any payment for curtailment.")
+    found.left_out.append("Network losses, time lost to outages, and any payment for curtailment.")
     if not (view.basis.price and view.lead.correlation is None):
         found.left_out.append("Hourly prices: every hour earns the same, though prices tend to fall when it is windy.")
     if view.has_bands(view.lead):

@@ -4,6 +4,8 @@ import polars as pl
 
 from gridstake._core.store.tables import Tables
 from gridstake._games.access.drawn import HOURS
+from gridstake._games.access.network.answers import TITLE as HEADROOM_TITLE
+from gridstake._games.access.network.chapter import show_headroom, show_queue
 from gridstake._games.access.report.candidate import show_designs, show_risk, show_value
 from gridstake._games.access.report.charts import capacity_factors, correlation, fairness, lost_revenue, timing
 from gridstake._games.access.report.constraints import show_causes
@@ -23,6 +25,8 @@ _RULES = {
 
 
 def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
+    if not access.generators:
+        return show_headroom(Chapter(HEADROOM_TITLE), tables, access)
     view = AccessView(tables, access, basis)
     page = Chapter(view.title)
     page.text(" ".join([_setting(view), *(_RULES[rule] for rule in access.rules)]))
@@ -30,6 +34,10 @@ def chapter(tables: Tables, access: Access, basis: Basis) -> Chapter:
         show_value(page, view)
     if view.risk is not None:
         show_risk(page, view, view.risk)
+    if access.headroom:
+        show_headroom(page, tables, access)
+    if access.on_network:
+        show_queue(page, view)
     if access.is_connection:
         show_causes(page, view)
     if access.candidate:

@@ -70,7 +70,7 @@ def _premise(view: AccessView) -> str:
 
 def _left_out(view: AccessView) -> list[str]:
     access, risk = view.access, view.basis.risk or Risk()
-    told = ["Changes to the limits, growth in the flows, unplanned outages, and projects that the study does not list."]
+    told = ["Changes to the limits, growth in the flows, time lost to outages, and projects that are not listed."]
     if not access.costs and access.on_record:
         told.append("Building costs: add `candidate.costs` for the NPV and the best design.")
     if view.risk is not None:

@@ -64,6 +64,8 @@ class AccessView:
         limit = _demand(access.demand) if access.demand else f"a limit of {access.limit_mw or 0:g} MW"
         if access.constraints:
             limit = counted(len(access.constraints), "constraint")
+        if access.on_network:
+            limit = f"the network's branches and {limit}" if access.all_constraints else "the network's branches"
         return f"The generators have {capacity:,.6g} MW in all, behind {limit}."
 
     @property
