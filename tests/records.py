@@ -10,6 +10,7 @@ from gridstake._sampling.pair import SitePair, pair_hours
 from gridstake._sampling.study import Pair
 from gridstake._series.assemble import assemble, shaped_demand
 from gridstake._series.example.weather import example_demand, example_wind
+from gridstake._series.ingest import members
 from gridstake._series.output.wind import hub_knots, output
 from gridstake._series.read import read_feed
 from gridstake._series.record import Record
@@ -20,9 +21,9 @@ MACHRIHANISH = "machrihanish-ballypatrick-1969.csv"
 PRESTWICK = "prestwick-renfrew-1957-1966.csv"
 
 
-def record_of(feeds, uses=()):
+def record_of(feeds, uses=(), roster=None):
     """The record of some feeds that name files, made as the workflow makes it."""
-    feeds = list(feeds)
+    feeds = members(list(feeds), roster)
     return Record(
         pl.concat(assemble(feeds, {feed.name: read_feed(feed) for feed in with_companions(feeds)}, uses).rows)
     )

@@ -42,6 +42,8 @@ PER_MW_YEAR = Kind(
 PER_KWH = Kind("{} per kWh of battery", "Give it per kWh, not per Wh or per MWh", 0.1, 100, "price")
 PER_KWH_YEAR = Kind("{} per kWh of battery a year", "Give it per kWh, not per Wh or per MWh", 0.001, 5, "price")
 PER_MWH_YEAR = Kind("{} per MWh of battery a year", "Give the cost of one MWh for one year", 5, 5000, "price")
+UNIT_PRICE = Kind("{} per kWh", "Give it per kWh, in whole units of the currency and not cents", 0, 0.015, "price")
+PER_W = Kind("{} per W", "Give it per W, and in whole units of the currency", 0.0003, 1, "price")
 LIMIT = Kind("{} MW", "")
 PLANT = Kind("{} MW", "Give it in MW, not kW", most=50, against="limit")
 
@@ -51,6 +53,8 @@ _BY_ENDING = {
     "_per_kw_year": PER_KW_YEAR,
     "_per_mw_year": PER_MW_YEAR,
     "capex_per_kwh": PER_KWH,
+    "per_kwh": UNIT_PRICE,
+    "_per_w": PER_W,
     "_per_kwh_year": PER_KWH_YEAR,
     "_per_year": SUM,
     "_rate": YEARLY_RATE,

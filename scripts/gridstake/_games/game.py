@@ -83,6 +83,8 @@ class Game:
     """Its tasks, each after its inputs: from its section, the shared sections and the task that makes the record."""
     starter: str | None = None
     """What `gridstake new --for` calls its `starter.yaml`, if not by the game's name."""
+    rosters: Callable[[Any, Basis], list[Task]] = lambda *_: []
+    """The tasks that come before the record, as they say which series are wanted of a feed `by_roster`."""
 
     def source(self, module: str) -> Path:
         """The file of a module in the game's folder, such as `report.chapter`."""

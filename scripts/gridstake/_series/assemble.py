@@ -16,7 +16,7 @@ from gridstake._series.prices import price_profile
 from gridstake._series.record import DEMAND_MW, FLOW_MW, OUTPUT, PRICE_PER_MWH, WEIGHT, WIND_KN, common_hours
 from gridstake._series.study import Demand, Feed, Uses
 
-_QUANTITIES = {"demand": DEMAND_MW, "price": PRICE_PER_MWH, "flow": FLOW_MW}
+_QUANTITIES = {"demand": DEMAND_MW, "price": PRICE_PER_MWH, "flow": FLOW_MW, "local": "as_read"}
 
 
 class Assembled(NamedTuple):
@@ -69,7 +69,8 @@ def _check_together(uses: Uses, feeds: Sequence[Feed], known: Mapping[str, pl.Da
     common = common_hours(times.values())
     profiles = [feed.label for feed in used if feed.demand and feed.demand.shape == "profile"]
     # A study of wind and demand alone runs on whatever hours they share.
-    lenient = all(feed.wind or feed.demand for feed in feeds) and not any(label.startswith("sites.") for label in times)
+    lenient = all(feed.wind or feed.demand or feed.local for feed in feeds)
+    lenient &= not any(label.startswith("sites.") for label in times)
     check_overlap(times, common, profiles, lenient=lenient)
     doubt_seasons(", ".join(named[name].label for name in uses.sites[:2]), common)
 

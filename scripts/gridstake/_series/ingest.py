@@ -19,11 +19,24 @@ def ingest(feeds: Sequence[Feed], examples: Path | None) -> Iterator[tuple[pl.Da
             if synthetic := feed.source.synthetic:
                 assert examples
                 feed = feed.from_example(examples)
-            if feed.source not in read:
-                read[feed.source] = read_feed(feed)
-            reading, name = read[feed.source], pl.lit(feed.name).alias("series")
+            if (keys := (feed.source, feed.clock, feed.signed)) not in read:
+                read[keys] = read_feed(feed)
+            reading, name = read[keys], pl.lit(feed.name).alias("series")
             facts = pl.DataFrame([reading.facts._asdict() | ({"credit": None} if synthetic else {})])
             yield reading.hours.with_columns(name), reading.rows.with_columns(name), facts.with_columns(name)
+
+
+def members(feeds: Sequence[Feed], roster: pl.DataFrame | None) -> list[Feed]:
+    """`feeds`, with each that stands for several series replaced by those."""
+    found = []
+    for feed in feeds:
+        if feed.by_roster:
+            assert roster is not None
+            rows = roster.filter(feed=feed.name).unique("heading", keep="first", maintain_order=True)
+            found += [feed.member(*row) for row in rows["heading", "wanted_for"].rows()]
+        else:
+            found.append(feed)
+    return found
 
 
 def readings(hours: pl.DataFrame, rows: pl.DataFrame, facts: pl.DataFrame) -> dict[str, Reading]:

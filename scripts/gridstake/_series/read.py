@@ -1,5 +1,6 @@
 """Reads one series of the record from its files."""
 
+import math
 import warnings
 from dataclasses import replace
 from datetime import datetime
@@ -9,7 +10,7 @@ import polars as pl
 from gridstake._core.errors import GridstakeError, counted, warn
 from gridstake._series import quantities
 from gridstake._series.doubts import doubt_site
-from gridstake._series.formats.source import read_source
+from gridstake._series.formats.source import read_series, read_source
 from gridstake._series.implausible import check_sunlight, doubt_gusty_hours, doubt_zeros
 from gridstake._series.ledger import Facts, OtherSeriesError, Reading, tally
 from gridstake._series.output.solar import solar_output
@@ -33,9 +34,20 @@ def read_feed(feed: Feed) -> Reading:
         return read_price(feed.price, label)
     if feed.demand:
         return read_demand(feed.demand, label)
+    if feed.local:
+        return _read_local(feed)
     assert feed.flow
     reading = read_source(feed.flow, label, quantities.FLOW)
     return replace(reading, hours=reading.hours.with_columns(pl.col("value") * feed.flow.scale))
+
+
+def _read_local(feed: Feed) -> Reading:
+    try:
+        return read_series(feed.source, feed.label, feed.clock, at_least=-math.inf if feed.signed else 0)
+    except GridstakeError as error:
+        if feed.wanted_for:
+            raise GridstakeError(f"{error} (Reading {feed.wanted_for}.)") from error
+        raise
 
 
 def read_wind(site: WindSeries, label: str) -> Reading:

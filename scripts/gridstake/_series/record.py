@@ -36,6 +36,11 @@ class Record:
         )
         return self._rows.filter(wanted, series=name).select("time", "value", "filled").collect(engine="in-memory")
 
+    def several(self, names: Iterable[str]) -> dict[str, pl.DataFrame]:
+        """The `time` and `value` of many series that have one quantity each, in one pass."""
+        rows = self._rows.filter(pl.col("series").is_in(list(names))).select("series", "time", "value").collect()
+        return {name: its for (name,), its in rows.partition_by("series", as_dict=True, include_key=False).items()}
+
     def common_hours(self, uses: Uses) -> pl.Series:
         """The hours in which every series of `uses` has a value, in order."""
         return common_hours(self.series(name)["time"] for name in uses.names)

@@ -18,6 +18,7 @@ from gridstake._series.tables import (
     READ_HOURS,
     READ_ROWS,
     RECORD,
+    ROSTER,
     SERIES,
     YIELD,
 )
@@ -32,8 +33,13 @@ _MEMORY_PER_FILE_MB, _MOST_FILE_MEMORY_MB = 12, 1300
 _MEMORY_PER_SERIES_MB, _DISK_PER_SERIES_MB, _SECONDS_PER_SERIES = 20, 3, 0.2
 
 
-def solve(feeds: Sequence[Feed], shared: Sequence[str], uses: Sequence[Uses]) -> list[Task]:
-    """The last task makes the record. `shared` names the feeds that belong to no game."""
+def solve(
+    feeds: Sequence[Feed], shared: Sequence[str], uses: Sequence[Uses], rosters: Sequence[Task] = ()
+) -> list[Task]:
+    """The last task makes the record. `shared` names the feeds that belong to no game.
+
+    `rosters` say which series are wanted of the feeds that stand for several.
+    """
     every = with_companions(feeds)
     parts = sorted({feed.example for feed in every if feed.source.synthetic})
     made_up = [example([], parts)] if parts else []
@@ -45,14 +51,16 @@ def solve(feeds: Sequence[Feed], shared: Sequence[str], uses: Sequence[Uses]) ->
         sources = list(dict.fromkeys(feed.source for feed in its))
         # Named by its files, so that it outlasts changes to others.
         part = hashlib.sha256(ascii(files).encode()).hexdigest()[:12]
-        task = read(made_up if sources[0].synthetic else [], [feed.as_read() for feed in its])
+        before = made_up if sources[0].synthetic else rosters if any(feed.by_roster for feed in its) else []
+        task = read(before, [feed.as_read() for feed in its])
         readings.append(task.reading(*sources).sized(reading_cost(*sources), part))
+    many_mb = megabytes(*(feed.source for feed in feeds if feed.by_roster))
     cost = Cost(
-        seconds=_SECONDS_PER_SERIES * len(every),
-        memory_mb=250 + _MEMORY_PER_SERIES_MB * len(every),
-        disk_mb=_DISK_PER_SERIES_MB * len(feeds),
+        seconds=_SECONDS_PER_SERIES * len(every) + many_mb / _MB_READ_A_SECOND,
+        memory_mb=250 + _MEMORY_PER_SERIES_MB * len(every) + _MEMORY_PER_FILE_MB * many_mb,
+        disk_mb=_DISK_PER_SERIES_MB * len(feeds) + 2 * many_mb,
     )
-    assembled = record(readings, [feed.as_stored() for feed in feeds], shared, uses)
+    assembled = record([*readings, *rosters], [feed.as_stored() for feed in feeds], shared, uses)
     return [*made_up, *readings, assembled.reading(*curve_files(feeds)).sized(cost)]
 
 
@@ -88,9 +96,10 @@ def example(_: "Tables", parts: Sequence[str]) -> Products:
 @stage(READ_HOURS, READ_ROWS, READ_FACTS)
 def read(tables: "Tables", feeds: Sequence[Feed]) -> Products:
     """Read the series of one set of files into hours."""
-    from gridstake._series.ingest import ingest
+    from gridstake._series.ingest import ingest, members
 
     tables.notes.synthetic = feeds[0].source.synthetic
+    feeds = members(feeds, tables.read(ROSTER) if tables.has(ROSTER) else None)
     for parts in ingest(feeds, tables.folder / _EXAMPLES):
         yield from zip((READ_HOURS, READ_ROWS, READ_FACTS), parts, strict=True)
 
@@ -101,8 +110,9 @@ def record(tables: "Tables", feeds: Sequence[Feed], shared: Sequence[str], uses:
     import polars as pl
 
     from gridstake._series.assemble import assemble
-    from gridstake._series.ingest import readings
+    from gridstake._series.ingest import members, readings
 
+    feeds = members(feeds, tables.read(ROSTER) if tables.has(ROSTER) else None)
     found = assemble(feeds, readings(*map(tables.read, (READ_HOURS, READ_ROWS, READ_FACTS))), uses)
     yield from ((RECORD, rows) for rows in found.rows)
     yield SERIES, found.series

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 from gridstake._core.errors import listing
 from gridstake._core.sections import OneOrMore, Section, mistake
 from gridstake._core.slips import Kind
-from gridstake._series.sources import Series, Source
+from gridstake._series.sources import Power, Series, Source
 
 SpeedUnit = Literal["kn", "m/s", "km/h", "mph"]
 PowerUnit = Literal["W", "Wh", "kW", "MW", "GW", "kWh", "MWh", "GWh"]
@@ -395,11 +395,32 @@ class Feed(Site):
     price: MarketPrice | None = None
     flow: Flow | None = None
     long_term: WindSeries | None = None
+    local: Series | None = None
+    """Anything else, in the file's own unit, by the hours of `clock`."""
+    clock: str = "UTC"
+    signed: bool = True
+    """A negative value of `local` is possible."""
+    by_roster: bool = False
+    """It stands for several series in its files, which the rows of ROSTER name."""
+    wanted_for: str = ""
+    """For one of those, what a message adds, such as `the load of bus 5`."""
     turbine: Turbine = Turbine()
     example_wind: Literal["leader", "follower"] = "leader"
     """Which of the two example records it takes, if it asks for example wind."""
 
-    _KINDS: ClassVar[tuple[str, ...]] = (*Site._KINDS, "demand", "price", "flow", LONG_TERM)
+    _KINDS: ClassVar[tuple[str, ...]] = (*Site._KINDS, "demand", "price", "flow", LONG_TERM, "local")
+
+    @classmethod
+    def on_clock(cls, key: str, source: Series, clock: str, *, signed: bool = True, by_roster: bool = False) -> Self:
+        """A series of a game that keeps a local clock, named by its `key`. The game's own keys in it are left out."""
+        read = source.part(Power if isinstance(source, Power) else Series)
+        return cls(name=key, label=key, local=read, clock=clock, signed=signed, by_roster=by_roster)
+
+    def member(self, heading: str, wanted_for: str) -> Self:
+        """One of the series that it stands for: a column, or in a long table a station."""
+        source = self.source.model_copy(update={"station" if self.source.station_column else "column": heading})
+        name = member_name(self.name, heading)
+        return self.model_copy(update={"name": name, "local": source, "by_roster": False, "wanted_for": wanted_for})
 
     @property
     def is_site(self) -> bool:
@@ -452,6 +473,10 @@ class Feed(Site):
         keys |= {"latitude": 55.0, "longitude": 0.0} if self.solar else {}
         source = self.source.model_copy(update=keys)
         return self.model_copy(update={self.kind: source})
+
+
+def member_name(feed: str, heading: str) -> str:
+    return f"{feed} ({heading})"
 
 
 def with_companions(feeds: Iterable[Feed]) -> list[Feed]:

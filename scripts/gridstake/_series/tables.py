@@ -65,8 +65,8 @@ RECORD = Table(
             "text",
             "",
             "`output` (per MW, for every site), `wind_kn`, `demand_mw` (shaped and scaled), `price_per_mwh`, "
-            "`flow_mw`, or the `weight` of a price profile. Output is net, and wind is after `long_term` and "
-            "`mean_speed_ms`.",
+            "`flow_mw`, the `weight` of a price profile, or `as_read` for a `local` series, in its file's unit. Output "
+            "is net, and wind is after `long_term` and `mean_speed_ms`.",
         ),
         Column("value", "number", "the quantity's", "Its mean over the hour."),
         Column("filled", "flag", "", "The value is interpolated."),
@@ -82,7 +82,8 @@ SERIES = Table(
             "kind",
             "text",
             "",
-            "`wind`, `solar`, `output`, `demand`, `price`, `flow`, or a site's `long_term` or `metered`.",
+            "`wind`, `solar`, `output`, `demand`, `price`, `flow`, a site's `long_term` or `metered`, or `local` for "
+            "a series of `sharing` or `leasing`.",
         ),
         *_FACTS,
         Column("first", "time", "UTC", "The first hour in the files."),
@@ -197,3 +198,14 @@ READ_HOURS = Table(
 )
 READ_ROWS = Table("read_rows", f"{WORK}/inputs/*.rows.parquet", "Their rows, by year.", (_SERIES, _YEAR, *_ROWS))
 READ_FACTS = Table("read_facts", f"{WORK}/inputs/*.facts.parquet", "How they were read.", (_SERIES, *_FACTS))
+ROSTER = Table(
+    "roster",
+    f"{WORK}/inputs/*.roster.parquet",
+    "The series that a game wants from a table of many, where its other files say which.",
+    (
+        Column("feed", "text", "", "The key that names the table."),
+        Column("member", "text", "", "The user or the bus."),
+        Column("heading", "text", "", "Its column or station."),
+        Column("wanted_for", "text", "", "How a message names it."),
+    ),
+)

@@ -76,7 +76,9 @@ def by_chapter(study: Study) -> dict[str, list[Task]]:
     found: dict[str, list[Task]] = {}
     record, shared = None, list(study.shared_feeds())
     if feeds := study.feeds():
-        *_, record = found["inputs"] = series.solve(feeds, [feed.name for feed in shared], study.uses())
+        rosters = [task for name, section in study.games.items() for task in GAMES[name].rosters(section, study)]
+        reading = series.solve(feeds, [feed.name for feed in shared], study.uses(), rosters)
+        *_, record = found["inputs"] = [*rosters, *reading]
         pair = study.wind_pair and study.wind_pair.model_copy(update={"priced": False})
         winds = sampling.winds(record, [feed.name for feed in shared if feed.wind], pair)
         found["inputs"].append(winds)
@@ -103,7 +105,7 @@ def authors(study: Study, function: str) -> dict[str, Author]:
 
 def _tasks(study: Study, variant: str, *, reported: bool) -> list[Task]:
     parts = by_chapter(study)
-    found = [task for tasks in parts.values() for task in tasks]
+    found = list({task.link: task for tasks in parts.values() for task in tasks}.values())
     # A stage that only compiles kernels makes no table, and nothing waits for it.
     parts = {name: [task for task in tasks if task.stage.makes] for name, tasks in parts.items()}
     every = [task for tasks in parts.values() for task in tasks]

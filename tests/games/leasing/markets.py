@@ -10,10 +10,11 @@ from gridstake._games.leasing.arrangements import compare
 from gridstake._games.leasing.equilibrium import solve
 from gridstake._games.leasing.inputs.days import typical_days, whole_period
 from gridstake._games.leasing.inputs.profiles import Profiles, read_profiles
-from gridstake._games.leasing.inputs.users import read_users
+from gridstake._games.leasing.inputs.users import read_users, roster
 from gridstake._games.leasing.market import Market
 from gridstake._games.leasing.study import Behaviour, Solver, Terms
 from gridstake._workflow.study import load_study
+from tests.records import record_of
 from tests.workflow.running import ROOT
 
 STORAGE = {"power_kw": 150, "energy_kwh": 400, "fee_per_kwh": 0.02, "fee_per_kw_year": 100}
@@ -35,10 +36,12 @@ def ready_study(name="leasing"):
 
 def case_of(leasing, users=None):
     """The arguments of a Market, or of a plain Game."""
-    users = read_users(leasing.inputs()) if users is None else users
-    profiles = read_profiles(leasing.inputs(), users)
+    users = read_users(leasing.users, leasing.residents) if users is None else users
+    feeds = list(leasing.inputs().feeds())
+    record = record_of(feeds, roster=roster(users.head(-1) if leasing.residents else users)) if feeds else None
+    profiles = read_profiles(leasing.inputs(), users, record)
     hours = typical_days(profiles, 1) if leasing.days == "typical" else whole_period(profiles)
-    return users, hours, profiles.loads, leasing.terms()
+    return users, hours, profiles.loads, leasing.part(Terms)
 
 
 def random_users(rng, count, loads=("night_shift", "factory", "homes", "office", "store", "shop")):

@@ -5,19 +5,19 @@ import pytest
 
 from gridstake._games.leasing.study import Leasing
 from tests.games.leasing.markets import case_of, compared, four_real_users
-from tests.report.browsing import opened
-from tests.workflow.running import run
+from tests.games.reading import words
+from tests.workflow.running import solved
 
 pytestmark = pytest.mark.filterwarnings("ignore:leasing.wholesale. missing hours")
 
 
 @pytest.fixture
 def accounts(data, tmp_path):
-    def solved(**keys):
+    def of(**keys):
         found = compared(case_of(Leasing(**four_real_users(data, tmp_path, **keys))))
         return {row["arrangement"]: row for row in found.accounts.iter_rows(named=True)}
 
-    return solved
+    return of
 
 
 @pytest.mark.parametrize("least_rent", [0, 0.001])
@@ -39,19 +39,18 @@ def test_both_rules_pay_exactly_the_reservation_rent(accounts, asked):
         assert found[name]["gain_over_tariffs_only"] == pytest.approx(4707.80 - asked * rated_area, abs=0.01)
 
 
-def test_the_report_advises_no_lease_and_says_where_the_money_comes_from(data, tmp_path):
-    done = run(tmp_path, {"leasing": four_real_users(data, tmp_path, least_rent=0.001)}, "--cores", "1")
-    assert done.results.table("leasing_accounts").filter(arrangement="game")["offered", "rent"].row(0) == (False, None)
-    gains = dict(done.results.table("leasing_bounds").filter(pl.col("binds"))["bound", "gain"].rows())
+def test_the_answers_advise_no_lease_and_say_where_the_money_comes_from(data, tmp_path):
+    results = solved({"leasing": four_real_users(data, tmp_path, least_rent=0.001)})
+    assert results.table("leasing_accounts").filter(arrangement="game")["offered", "rent"].row(0) == (False, None)
+    gains = dict(results.table("leasing_bounds").filter(pl.col("binds"))["bound", "gain"].rows())
     assert gains["tariffs.retail.flat.max"] == gains["tariffs.max_mean_retail"] == 0
     assert gains["all that bind"] == pytest.approx(0.013 * 1_545_000)
-    with opened(done.folder / "report.html") as page:
-        text = page.inner_text("body")
+    text = str(words(results, "leasing"))
     for told in (
         "Offer no lease",
         "Leasing adds nothing",
         "$46,350 a year more than with no PV at the starting tariffs, all from the tariffs",
-        "Worse off: C $26,400, A $12,300, D $4,800 and B $2,850. Better off: nobody.",
+        "Worse off: C $26,400, A $12,300, D $4,800 and B $2,850. Better off: the operator $46,350.",
         "would gain it $20,085 a year",
     ):
         assert told in text

@@ -134,7 +134,7 @@ def test_no_table_depends_on_the_currency_or_the_size(seed, money, size):
     case = small_case(seed, varied=seed > 1, tariffs=WIDE if seed % 2 else {}, **terms)
     sums = pl.col("^(.*_cost|.*_income|.*gain.*|profit|outcome|regret|bill|npv|max_npv)$") / (money * size)
     prices, amounts = pl.col("^(value|min|max|rent|switching_rent|mean_retail)$") / money, pl.col("^.*_kwh?$") / size
-    for here, there in zip(*(vars(compared(c)).values() for c in (case, restated(case, money, size))), strict=True):
+    for here, there in zip(*(compared(c) for c in (case, restated(case, money, size))), strict=True):
         assert_frame_equal(there.with_columns(sums, prices, amounts), here, rel_tol=1e-7, abs_tol=1e-6)
 
 

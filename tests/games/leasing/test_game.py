@@ -197,7 +197,7 @@ def test_the_default_costs_are_the_published_annuities():
     capacity = market.options.capacity_kw[:, LEASE]
     assert market.plant_cost[:, LEASE] / capacity == pytest.approx(340 + 222, abs=0.1)
     _, hours, loads, terms = small_case(1)
-    market = Market(read_users(ready_study().inputs()), hours, loads, terms)
+    market = Market(read_users(ready_study().users), hours, loads, terms)
     assert market.options.annuity[:, 2] / market.options.capacity_kw[:, 2] == pytest.approx(298, abs=0.1)
     assert market.options.capacity_kw[:, 2] == pytest.approx([290.4, 526.2, 391.1, 63.7, 432.0, 256.6])
 

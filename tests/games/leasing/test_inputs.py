@@ -14,7 +14,8 @@ from gridstake._games.leasing.inputs.users import read_users
 from gridstake._games.leasing.market import Market
 from gridstake._games.leasing.study import Solver, Terms
 from gridstake._series.example.solar import example_pv
-from gridstake._workflow.study import load_study
+from gridstake._workflow.doubts import doubts
+from gridstake._workflow.study import Study, load_study
 from tests.games.leasing.markets import WIDE, case_of, ready_study
 
 pytestmark = pytest.mark.filterwarnings("ignore:leasing.loads. covers")
@@ -119,6 +120,10 @@ def test_bad_input_gets_a_message_that_names_the_cause(study, given, message):
         ({"tables": {"pv": series().with_columns(pl.col("pv").shift(7, fill_value=0))}}, "peaks at 19:00"),
         ({"tables": {"pv": series().with_columns(pl.col("pv") - 0.01)}}, "negative values"),
         ({}, "covers 3 days"),
+        ({"users": USERS.replace("0.12", "0.8")}, "line 2: utilisation '0.8' is more than any panel gives"),
+        ({"users": USERS.replace("1.1", "110")}, "line 3: site_factor '110.0' multiplies the rent"),
+        ({"users": USERS + "Mill,300,0.1,1\n"}, "line 4: user 'Mill' counts as another user"),
+        ({"loads": {"scale": 0.001}}, r"the users need only 0.\d+% of what their sites could generate"),
         ({"users": f"{HEADER},anual_kwh\nmill,1000,0.12,1,5000\n"}, "no use is made of 'anual_kwh'.* annual_kwh"),
     ],
 )
@@ -251,7 +256,7 @@ def test_a_customer_with_no_site_needs_no_site_factor(study):
 @pytest.mark.filterwarnings("ignore:leasing.days")
 def test_typical_days_hold_the_extremes_and_weigh_a_year():
     leasing = ready_study()
-    profiles = read_profiles(leasing.inputs(), read_users(leasing.inputs()))
+    profiles = read_profiles(leasing.inputs(), read_users(leasing.users), None)
     hours = typical_days(profiles, 1)
     days = hours.group_by("cycle").agg(pl.col("pv").sum(), pl.col("load_kw").max(), pl.col("weight").first())
     assert hours["weight"].sum() == pytest.approx(8760) == whole_period(profiles)["weight"].sum()
@@ -270,3 +275,22 @@ def test_the_example_pv_has_nights_seasons_and_dull_days():
     summer, winter = by_day[150:240].sum(axis=1), by_day[:60].sum(axis=1)
     assert summer.min() < np.median(summer) / 2
     assert summer.mean() > 1.5 * winter.mean()
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"costs": {"install_per_kw": 2.9}}, "costs.install_per_kw: this is read as 2.9 per kW"),
+        ({"costs": {"om_per_kwh": 174}}, "costs.om_per_kwh: this is read as 174 per kWh"),
+        ({"connection": {"import_charge_per_kwh": 80}}, "import_charge_per_kwh: this is read as 80 per kWh"),
+        ({"tariffs": {"surplus": {"min": 37, "max": 60}}}, "surplus.max: this is read as 60 per kWh"),
+        ({"tariffs": {"rent": {"min": 0, "max": 20_000}}}, "rent.max: this is read as 20,000 per square metre"),
+        ({"ancillary": {"price_per_kw_year": 240_000}}, "Give it per kW"),
+        ({"storage": {"power_kw": 200, "energy_kwh": 0.4}}, "would last 0.002 hours"),
+        ({"behaviour": {"inflation": 0.5}}, "inflation: this is read as 50% a year"),
+    ],
+)
+def test_a_slip_of_unit_in_a_key_is_told_before_the_run(keys, said):
+    examples = {key: {"files": "example"} for key in ("users", "loads", "pv", "wholesale")}
+    (doubt,) = doubts(Study(name="a", leasing=examples | keys))
+    assert said in doubt

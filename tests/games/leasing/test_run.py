@@ -1,6 +1,7 @@
 import pytest
 
-from gridstake._games.leasing.study import Leasing
+from gridstake._games.leasing.study import Leasing, Terms
+from tests.benchmarks.measuring import job_costs
 from tests.games.leasing import plain
 from tests.games.leasing.markets import illinois
 from tests.workflow.running import run
@@ -54,16 +55,19 @@ def real_study(data, folder):
     }
 
 
+@pytest.mark.workflow
 def test_real_profiles_run_end_to_end(data, tmp_path):
     leasing = real_study(data, tmp_path)
-    done = run(tmp_path, {"leasing": leasing}, "--cores", "1")
+    done = run(tmp_path, {"leasing": leasing, "images": False}, "--cores", "1")
     table = done.results.table
     assert not done.results.run["synthetic"]
     assert table("leasing_solution")["proven"].item()
     assert table("leasing_hours").height == 8784
+    assert {"leasing.pv", "leasing.loads (G1-A_pload)"} < set(table("series")["series"])
+    assert all(peak < allowed for *_, peak, allowed in job_costs(done.folder))
 
     loads = table("leasing_loads")["load_kw"].to_numpy().reshape(7, -1)
-    game = plain.Game(table("leasing_users"), table("leasing_hours"), loads, Leasing(**leasing).terms())
+    game = plain.Game(table("leasing_users"), table("leasing_hours"), loads, Leasing(**leasing).part(Terms))
     rows = table("leasing_choices").filter(arrangement="game")
     choices = [share if choice == "build" else choice for choice, share in rows["choice", "share"].rows()]
     tariffs = table("leasing_tariffs").filter(arrangement="game")["value"].to_numpy()

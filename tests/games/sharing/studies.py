@@ -8,11 +8,13 @@ import polars as pl
 from gridstake._games.sharing.feeder.read import read_feeder
 from gridstake._games.sharing.feeder.study import Community
 from gridstake._games.sharing.history.days import read_days
+from gridstake._games.sharing.history.loads import roster
 from gridstake._games.sharing.history.reduction import scenarios
 from gridstake._games.sharing.history.study import History, Scenarios
 from gridstake._games.sharing.history.tariffs import Tariffs
 from gridstake._games.sharing.model import Model
 from gridstake._games.sharing.study import Market, Panels
+from tests.records import record_of
 
 EXAMPLE = {name: {"files": "example"} for name in ("load", "pv", "price")}
 # The published 119 and 120 are not among the 114 buses that remain once switches are merged.
@@ -48,8 +50,13 @@ def feeder_of(**community):
         return read_feeder(Community(**community), seed=1)
 
 
-def days_of(series, feeder=None, record=None, efficiency=0.95, **tariffs):
-    return read_days(History(**series), Tariffs(**tariffs), efficiency, feeder, record)
+def days_of(series, feeder=None, sites=(), efficiency=0.95, **tariffs):
+    """`sites` are the feeds of the study's own."""
+    history = History(**series)
+    listed = history.bus_loads and roster(history.bus_loads, feeder, others_follow=bool(history.load))
+    feeds = [*sites, *history.feeds()]
+    record = record_of(feeds, roster=listed) if feeds else None
+    return read_days(history, Tariffs(**tariffs), efficiency, feeder, record, listed)
 
 
 def hours_of(series, **reduction):

@@ -11,7 +11,6 @@ from gridstake._games.sharing.history.reduction import scenarios
 from gridstake._games.sharing.history.study import Scenarios
 from gridstake._study.basis import Basis
 from tests.games.sharing.studies import EXAMPLE, days_of, game_of, illinois, tiny_feeder
-from tests.records import record_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*there is no `rated_kw`")
 
@@ -64,6 +63,7 @@ def test_whole_days_keep_the_repeated_hour_once_and_tell_of_the_skipped_one(tmp_
         ),
         (lambda rows: rows.with_columns(pl.col("pv") - 0.01), "negative values"),
         (lambda rows: rows.with_columns(rows["pv"].clone().scatter(4000, 60)), "its peak of 60 stands far above"),
+        (lambda rows: rows.filter(pl.col("time").dt.month() != 7), "of summer, so the seasons are out of proportion"),
         (lambda rows: rows.head(240), "covers 10 days"),
         (lambda rows: pl.concat([rows, rows.head(4799).with_columns(pl.col("time").dt.offset_by("1y"))]), "565 days"),
     ],
@@ -142,25 +142,26 @@ def test_a_german_roof_keeps_its_real_yield_only_with_its_rating(data):
 
 @pytest.fixture
 def site(tmp_path):
-    series = write_year(tmp_path)
+    (folder := tmp_path / "site").mkdir()
+    series = write_year(folder)
     basis = Basis(name="a", sites={"roof": {"output": series["pv"] | {"rated_mw": 10, "unit": "MW"}}})
-    return series, record_of(basis.shared_feeds())
+    return series, list(basis.shared_feeds())
 
 
 def test_a_site_gives_the_same_days_as_its_file(tmp_path, site):
-    series, record = site
-    assert_frame_equal(days_of(series | {"pv": {"site": "roof"}}, record=record).days, rated(tmp_path, 10))
+    series, sites = site
+    assert_frame_equal(days_of(series | {"pv": {"site": "roof"}}, sites=sites).days, rated(tmp_path, 10))
 
 
 def test_a_year_of_a_site_is_laid_on_the_dates_of_other_series(tmp_path, site):
-    _, record = site
+    _, sites = site
     later = write_year(tmp_path, lambda rows: rows.with_columns(pl.col("time").dt.offset_by("1y")))
     with pytest.raises(GridstakeError, match=r"share no hour: pv runs from 2021-01-01.*`pv.year`"):
-        days_of(later | {"pv": {"site": "roof"}}, record=record)
+        days_of(later | {"pv": {"site": "roof"}}, sites=sites)
     with pytest.raises(GridstakeError, match=r"pv\.year: the site runs from 2021-01-01 to 2021-12-31"):
-        days_of(later | {"pv": {"site": "roof", "year": 2019}}, record=record)
+        days_of(later | {"pv": {"site": "roof", "year": 2019}}, sites=sites)
     for others, year in ((later, "2022"), (EXAMPLE | {"timezone": "America/Chicago"}, "2021")):
-        noon = days_of(others | {"pv": {"site": "roof", "year": 2021}}, record=record).days.filter(hour=12)
+        noon = days_of(others | {"pv": {"site": "roof", "year": 2021}}, sites=sites).days.filter(hour=12)
         assert (noon["day"][0], noon["pv_factor"].round(9).to_list()) == (f"{year}-01-01", [0.6] * 365)
 
 
@@ -182,9 +183,10 @@ def test_tariffs_follow_the_local_hour_day_and_month_and_keep_their_mean_when_re
 
 
 def with_meters(folder, **bus_loads):
-    """Bus 2's load rises through the year to 36.5, and bus 5's is 20 all the time."""
+    """Bus 2's daytime load rises through the year to 36.5, and bus 5's is 20 all the time."""
     day = pl.col("time").dt.offset_by("-6h").dt.ordinal_day()
-    series = write_year(folder, lambda rows: rows.with_columns((day / 10).alias("2"), pl.lit(20).alias("5")))
+    rising = pl.when(pl.col("load") > 6).then(day / 10).otherwise(0)
+    series = write_year(folder, lambda rows: rows.with_columns(rising.alias("2"), pl.lit(20).alias("5")))
     return series | {"bus_loads": {"files": series["load"]["files"], "timezone": "UTC"} | bus_loads}
 
 

@@ -1,3 +1,5 @@
+"""These pin the product's own output."""
+
 import zipfile
 
 import polars as pl
@@ -8,9 +10,9 @@ from gridstake._games.sharing.model import Model
 from gridstake._games.sharing.study import Market, Panels
 from gridstake._games.sharing.trade import dispatch, purchases
 from tests.released.pins import HERE, assert_as_released
-from tests.workflow.running import run
+from tests.workflow.running import solved
 
-NOW_ON_ALL_DAYS = {
+ON_ALL_DAYS = {
     "sharing_plan": ["revenue", "gain"],
     "sharing_purchases": ["demand_kw", "bought_kw"],
     "sharing_consumers": ["demand_kwh", "bought_kwh", "bill_saving", "benefit"],
@@ -18,8 +20,8 @@ NOW_ON_ALL_DAYS = {
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
-    return run(tmp_path_factory.mktemp("released"), HERE / "sharing.yaml", "--cores", "1").results
+def results():
+    return solved(HERE / "sharing.yaml")
 
 
 def pinned(name):
@@ -28,7 +30,7 @@ def pinned(name):
 
 
 def test_every_table_has_its_released_values(results):
-    assert_as_released(results, "sharing", corrected=NOW_ON_ALL_DAYS)
+    assert_as_released(results, "sharing", corrected=ON_ALL_DAYS)
 
 
 def test_the_corrected_values_differ_only_in_their_days(results):

@@ -2,16 +2,18 @@ import polars as pl
 import pytest
 import yaml
 
+from gridstake._core.store.parquet import Notes, write
 from gridstake._core.store.tables import Tables
 from gridstake._games.sharing import GAME
-from gridstake._games.sharing.report.answers import rounded
+from gridstake._games.sharing.report.answers import answers, rounded
 from gridstake._games.sharing.report.chapter import chapter
 from gridstake._games.sharing.tables import TABLES
 from gridstake._report.words import amount
 from gridstake._workflow.study import Study
 from tests.benchmarks.measuring import job_costs
+from tests.games.reading import words
 from tests.games.sharing.studies import illinois
-from tests.workflow.running import ROOT, run
+from tests.workflow.running import ROOT, run, solved
 
 CHARTS = {"revenue", "costs", "scenarios", "feeder", "voltages"}
 TRADE_CHARTS = {"dispatch", "sunniest-scenario", "median-scenario", "buyers"}
@@ -33,25 +35,20 @@ def example(tmp_path_factory):
         "method": "mpec",
     }
     study = {"name": "study", "sites": {"<b>{roof}": {"solar": {"files": "example"}}}, "sharing": sharing}
-    return study, run(folder, study, "--cores", "1")
+    return study, solved(study, folder)
 
 
-def page_of(folder, study):
-    study = Study(**study)
-    return chapter(Tables(folder), study.sharing, study)
-
-
-def test_the_example_makes_every_table_and_marks_its_charts(example):
-    _, outcome = example
-    assert set(outcome.results.tables) >= {table.name for table in TABLES}
-    figures = list((outcome.folder / "figures" / "sharing").glob("*.svg"))
-    assert {figure.stem for figure in figures} == CHARTS | TRADE_CHARTS
-    assert all("Synthetic example data" in figure.read_text() for figure in figures)
-    assert all(peak < allowed for _, _, peak, allowed in job_costs(outcome.folder))
+def test_the_example_makes_every_table_and_chart(example):
+    _, results = example
+    assert set(results.tables) >= {table.name for table in TABLES}
+    assert {name for name in results.charts if name.startswith("sharing/")} == {
+        f"sharing/{name}" for name in CHARTS | TRADE_CHARTS
+    }
+    assert results.run["synthetic"]
 
 
 def test_the_tables_agree_with_each_other(example):
-    table = example[1].results.table
+    table = example[1].table
     plan, mpec = (table(name).row(0, named=True) for name in ("sharing_plan", "sharing_mpec"))
     assert plan["wanted_kw"] == pytest.approx(0.4 * mpec["mpec_panels"])
     assert plan["wanted_kw"] > plan["size_kw"] == table("sharing_placement")["size_kw"].sum() == 200
@@ -67,39 +64,45 @@ def test_the_tables_agree_with_each_other(example):
 
 
 def test_the_answers_give_the_gain_on_all_days_beside_what_consumers_pay(example):
-    study, outcome = example
-    plan, answers = (
-        outcome.results.table("sharing_plan").row(0, named=True),
-        dict(page_of(outcome.folder, study).answers),
+    plan, told = example[1].table("sharing_plan").row(0, named=True), words(example[1], "sharing")
+    judged, promised, saved = (amount(plan[key], "$") for key in ("gain", "gain_on_scenarios", "consumers_bill_saving"))
+    assert told["decision"] == (
+        f"Build 200 kW of PV: the prosumers gain {judged} a day after its cost, and their neighbours' bills fall by "
+        f"{saved} a day."
     )
-    judged, promised = (amount(plan[column], "$") for column in ("gain", "gain_on_scenarios"))
-    assert f"gain {judged} a day" in answers["What to build"]
-    assert promised not in " ".join(answers.values())
-    assert "roofs hold only 200.0 kW" in answers["What to build"]
-    assert (
-        f"bills fall by {amount(plan['consumers_bill_saving'], '$')} a day, while the prosumers gain {judged}"
-        in answers["What consumers pay"]
-    )
-    assert "above retail" not in answers["What consumers pay"]
+    assert promised not in str(told)
+    assert "roofs hold only 200.0 kW" in told["What to build"]
+    assert f"bills fall by {saved} a day, while the prosumers gain {judged}" in told["What consumers pay"]
+    assert "above retail" not in str(told)
+    figures = dict(example[1].table("answers").filter(game="sharing")["quantity", "value"].rows())
+    assert (figures["size_kw"], figures["gain"], figures["outlay"]) == (200, plan["gain"], 80_000)
 
 
-def test_the_report_says_so_when_nothing_is_built(example, tmp_path):
-    study, outcome = example
-    (tmp_path / "sharing").mkdir()
+@pytest.mark.parametrize(
+    ("plan", "break_even", "decision"),
+    [
+        ({"panels": 0}, 0.3, "Build no PV: no size pays at $0.40 per W, and some would below $0.30."),
+        ({"panels": 0}, 0.5, "PV pays over all days, but not on the typical ones"),
+        ({"panels": 0, "held_back_by": "the roofs are full"}, 0.5, "No PV can be built"),
+        ({"gain": -2.0}, 0.3, "Do not build the 200 kW of PV that the typical days suggest"),
+    ],
+)
+def test_the_answers_never_advise_what_does_not_pay(example, tmp_path, plan, break_even, decision):
+    changes = {"sharing_plan": {"held_back_by": None} | plan, "sharing_break_even": {"cost_per_w": break_even}}
     for table in TABLES:
-        rows = outcome.results.table(table.name)
-        if "size_kw" in rows.columns and table.name != "sharing_curve":
-            rows = rows.with_columns(panels=0, size_kw=0.0, held_back_by=None, at_hosting_cap=False)
-        rows.write_parquet(tmp_path / table.path)
-    page = page_of(tmp_path, study)
-    assert page.answers[0][1] == "At $0.40 per W, none: no size pays for itself."
-    assert {block["name"] for block in page.blocks if block["kind"] == "chart"} == CHARTS
+        changed = {key: pl.lit(value) for key, value in changes.get(table.name, {}).items()}
+        write(table, tmp_path / table.path, example[1].table(table.name).with_columns(**changed), Notes())
+    tables, study = Tables(tmp_path, {table.name: [tmp_path / table.path] for table in TABLES}), Study(**example[0])
+    assert answers(tables, study.sharing, study).decision.startswith(decision)
+    drawn = {block["name"] for block in chapter(tables, study.sharing, study).blocks if block["kind"] == "chart"}
+    assert drawn == (CHARTS if "panels" in plan else CHARTS | TRADE_CHARTS)
 
 
 def test_a_small_feeder_keeps_its_digits():
     assert [rounded(value) for value in (0.4399, 4.8, 99.96, 2679.6, 1e-9)] == ["0.44", "4.8", "100", "2,680", "0"]
 
 
+@pytest.mark.workflow
 def test_the_ready_123_node_study_runs_on_a_users_feeder_and_illinois(data, tmp_path):
     for name in ("ieee123_bus.csv", "ieee123_branch.csv"):
         (tmp_path / name).symlink_to(data / "feeders" / name)
@@ -116,13 +119,14 @@ def test_the_ready_123_node_study_runs_on_a_users_feeder_and_illinois(data, tmp_
     assert plan["price_per_kwh"] > plan["retail_per_kwh"]
     assert 0 < plan["shared_kwh"] == pytest.approx(outcome.results.table("sharing_consumers")["bought_kwh"].sum())
     assert "Synthetic example data" not in (outcome.folder / "figures" / "sharing" / "feeder.svg").read_text()
+    assert all(peak < allowed for *_, peak, allowed in job_costs(outcome.folder))
     report = (outcome.folder / "report.html").read_text()
     assert all(
         told in report
         for told in (
             "weights are synthetic",
             "Their bills rise",
-            "If no consumer paid above retail",
+            "rests on neighbours paying above retail",
             "kWh a year from each kW",
         )
     )

@@ -1,6 +1,7 @@
 import pytest
 from pydantic import ValidationError
 
+from gridstake._workflow.doubts import doubts
 from gridstake._workflow.study import Study
 from tests.games.sharing.studies import EXAMPLE
 
@@ -56,3 +57,26 @@ def test_efficiency_defaults_to_1_where_the_rating_is_known(pv, panels, efficien
 def test_a_stated_retail_tariff_needs_no_markup_in_another_currency():
     market = TARIFFS | {"emissions_per_kwh": 0}
     assert sharing_of(series=NO_PRICE, market=market, panels={"cost_per_w": 1}, currency="£").currency == "£"
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"panels": {"cost_per_w": 1500}}, "panels.cost_per_w: this is read as 1,500 per W"),
+        ({"panels": {"watts": 0.4}}, "Give it in W, not kW"),
+        ({"panels": {"efficiency": 0.21}}, "not a module's efficiency"),
+        ({"panels": {"om_per_kw_year": 20_000}}, "Give it per kW"),
+        ({"market": {"markup_per_kwh": 4.9}}, "markup_per_kwh: this is read as 4.9 per kWh"),
+        ({"market": {"emissions_per_kwh": 0.4}}, "not kg of CO2"),
+        ({"market": {"retail_per_kwh": [{"per_kwh": 21}]}}, "retail_per_kwh[0].per_kwh: this is read as 21 per kWh"),
+        ({"market": {"retail_per_kwh": 0.2, "network_charge_per_kwh": 10}}, "network_charge_per_kwh: this is read"),
+    ],
+)
+def test_a_slip_of_unit_is_told_before_the_run(change, said):
+    (doubt,) = doubts(Study(name="a", sharing={"series": EXAMPLE} | change))
+    assert said in doubt
+
+
+def test_an_mpec_too_large_to_finish_is_announced():
+    assert "seldom finishes" in next(sharing_of(method="mpec").notices(None))
+    assert not list(sharing_of(method="mpec", scenarios={"load": 2, "pv": 2, "price": 2}).notices(None))

@@ -6,7 +6,9 @@ from gridstake._core.cost import Cost
 from gridstake._core.stage import Products, Task, stage
 from gridstake._games.leasing import tables as made
 from gridstake._games.leasing.study import MAX_USERS, Behaviour, Inputs, Leasing, Solver, Terms
-from gridstake._series.stages import megabytes, reading_cost
+from gridstake._series.sources import Source
+from gridstake._series.stages import megabytes
+from gridstake._series.tables import RECORD, ROSTER
 from gridstake._study.basis import Basis
 
 if TYPE_CHECKING:
@@ -17,7 +19,7 @@ _MB_PER_USER, _MB_PER_OPTION, _DISK_MB_PER_USER, _SECONDS_PER_USER = 1.2, 0.2, 0
 _CURE = "Use `days: typical`, fewer users or a shorter solver.time_limit_seconds"
 
 
-def solve(leasing: Leasing, basis: Basis, _: Task | None) -> list[Task]:
+def solve(leasing: Leasing, basis: Basis, record: Task | None) -> list[Task]:
     inputs, terms = leasing.inputs(), leasing.part(Terms)
     # The files are not read yet, so this allows as many users as their size could hold, and two years of hours.
     users = min(_EXAMPLE_USERS + megabytes(leasing.users) * 1e6 / _BYTES_PER_USER, MAX_USERS)
@@ -25,11 +27,27 @@ def solve(leasing: Leasing, basis: Basis, _: Task | None) -> list[Task]:
     searching = Cost(leasing.solver.time_limit_seconds / 3, memory_mb, cure=_CURE)
     accounting = Cost(users * _SECONDS_PER_USER, memory_mb, users * _DISK_MB_PER_USER, cure=_CURE)
 
-    read = market([], inputs, basis.seed if leasing.days == "typical" else 0).reading(*inputs.sources())
-    read = read.sized(Cost.total([reading_cost(*inputs.sources()), accounting]))
+    before = [record] if record and leasing.feeds(basis) else []
+    read = (
+        market(before, inputs, basis.seed if leasing.days == "typical" else 0).reading(leasing.users).sized(accounting)
+    )
     played = game(read, terms, leasing.solver).sized(searching)
     compared = arrangements([read, played], terms, leasing.behaviour).sized(accounting)
     return [read, played, bounds([read, played], terms, leasing.solver).sized(searching), compared]
+
+
+def rosters(leasing: Leasing, _: Basis) -> list[Task]:
+    return (
+        [] if leasing.loads.synthetic else [roster([], leasing.users).reading(leasing.users).sized(Cost(), "leasing")]
+    )
+
+
+@stage(ROSTER)
+def roster(_: "Tables", users: Source) -> Products:
+    """Find which loads the users name."""
+    from gridstake._games.leasing.inputs.users import read_users, roster
+
+    yield ROSTER, roster(read_users(users))
 
 
 @stage(made.USERS, made.HOURS, made.LOADS)
@@ -38,10 +56,11 @@ def market(tables: "Tables", inputs: Inputs, seed: int) -> Products:
     from gridstake._games.leasing.inputs.days import typical_days, whole_period
     from gridstake._games.leasing.inputs.profiles import load_rows, read_profiles
     from gridstake._games.leasing.inputs.users import read_users
+    from gridstake._series.record import Record
 
-    tables.notes.synthetic = any(source.synthetic for source in inputs.sources())
-    users = read_users(inputs)
-    profiles = read_profiles(inputs, users)
+    tables.notes.synthetic |= any(source.synthetic for source in inputs.sources())
+    users = read_users(inputs.users, inputs.residents)
+    profiles = read_profiles(inputs, users, Record.of(tables) if tables.has(RECORD) else None)
     yield made.USERS, users.drop("place")
     yield made.HOURS, typical_days(profiles, seed) if inputs.days == "typical" else whole_period(profiles)
     yield made.LOADS, load_rows(users, profiles)

@@ -1,20 +1,37 @@
 """The `leasing` section. Money is in any one currency; the defaults are in RMB."""
 
 import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake
-from gridstake._finance.study import check_currency, currency_key
+from gridstake._core.slips import PER_KW, UNIT_PRICE, YEARLY_RATE, Kind
+from gridstake._finance.study import Fraction, check_currency, currency_key
 from gridstake._games.game import GameSection
 from gridstake._grid.study import BatteryKeys
 from gridstake._series.sources import Power, Price, Series, Source, TimeZone
+from gridstake._series.study import Feed
+from gridstake._study.basis import Basis
 
 MAX_USERS = 1_000
+_KWH_PER_MWH, _USUAL_HOURS = 1000, (0.1, 100)
 RESIDENTS = "residents"
 """The name under which the residents join the users."""
+LOADS_KEY = "leasing.loads"
+SERIES_KEYS = {
+    "residents": "leasing.residents",
+    "pv": "leasing.pv",
+    "wholesale": "leasing.wholesale",
+    "ancillary_price": "leasing.ancillary.hourly_price",
+    "storage_fee": "leasing.storage.hourly_fee",
+}
+"""The key of each series beside the loads, which names it in the record and in messages."""
+_RENT = Kind("{} per square metre a year", "Give it per square metre, in whole units of the currency", 0, 1, "price")
 _MONEY = (
     *(f"tariffs.{key}" for key in ("retail", "rent", "surplus")),
     *(f"costs.{key}" for key in ("install_per_kw", "regulation_per_kw", "om_per_kw_year")),
@@ -54,7 +71,7 @@ class Residents(PowerProfile):
 
 class Bounds(Section):
     min: float = Field(ge=0, description="The lowest that the operator may set.")
-    max: float = Field(ge=0, description="The highest that the operator may set.")
+    max: Annotated[float, UNIT_PRICE] = Field(ge=0, description="The highest that the operator may set.")
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:
@@ -70,7 +87,11 @@ class Block(Bounds):
     hours: Annotated[tuple[Annotated[int, Field(ge=0, le=23)], ...], OneOrMore, AfterValidator(distinct)] = Field(
         description="The hours that it covers, each named by its start, on the clock of `timezone`."
     )
-    start: float = Field(ge=0, description="The tariff before the game.")
+    start: Annotated[float, UNIT_PRICE] = Field(ge=0, description="The tariff before the game.")
+
+
+class Rents(Bounds):
+    max: Annotated[float, _RENT] = Field(ge=0, description="The highest that the operator may set.")
 
 
 class SurplusTariff(Bounds):
@@ -88,10 +109,10 @@ class Tariffs(Section):
     """What the operator may set."""
 
     retail: tuple[Block, ...] = Field(_BLOCKS, description="Time blocks that cover each hour of the day once.")
-    max_mean_retail: float | None = Field(
+    max_mean_retail: Annotated[float | None, UNIT_PRICE] = Field(
         None, gt=0, description="Cap on the load-weighted mean retail tariff, per kWh. Unset: the mean at the start."
     )
-    rent: Bounds = Field(Bounds(min=20, max=240), description="Per square metre a year, before the site factor.")
+    rent: Rents = Field(Rents(min=20, max=240), description="Per square metre a year, before the site factor.")
     surplus: SurplusTariff = Field(SurplusTariff(min=0.37, max=0.60), description="Per kWh that a builder feeds in.")
 
     @field_validator("retail")
@@ -109,12 +130,14 @@ class Costs(Section):
     """What a kW of PV costs its owner."""
 
     install_per_kw: float = Field(2925, ge=0, description="Paid at the start, by a user or by the operator.")
-    regulation_per_kw: float = Field(413, ge=0, description="What the operator also pays at the start, for control.")
+    regulation_per_kw: Annotated[float, replace(PER_KW, least=0)] = Field(
+        413, ge=0, description="What the operator also pays at the start, for control."
+    )
     om_per_kw_year: float = Field(222, ge=0, description="Operation and maintenance (O&M), by capacity.")
     om_per_kwh: float = Field(0, ge=0, description="O&M by output before curtailment, on top of `om_per_kw_year`.")
     life_years: int = Field(20, ge=1, le=100, description="The life of a plant.")
-    operator_discount_rate: float = Field(0.08, ge=0, lt=1, description="A fraction a year.")
-    user_discount_rate: float = Field(0.08, ge=0, lt=1, description="For users with no `discount_rate` of their own.")
+    operator_discount_rate: Fraction = Field(0.08, description="A fraction a year.")
+    user_discount_rate: Fraction = Field(0.08, description="For users with no `discount_rate` of their own.")
 
 
 class Sites(Section):
@@ -126,7 +149,7 @@ class Sites(Section):
         Field((1.0,), max_length=10, description="The shares of a site on which its user may build.")
     )
     max_total_kw: float | None = Field(None, ge=0, description="Cap on leased and self-built PV together.")
-    reservation_rent: float = Field(
+    reservation_rent: Annotated[float, _RENT] = Field(
         0,
         ge=0,
         description="The rent that just makes up for having a tenant on the site, for users with no "
@@ -188,7 +211,9 @@ class Behaviour(Section):
     """The second way for users to choose: by net present value against an expectation, weighted by traits."""
 
     expectation: float = Field(0, ge=0, description="The net present value hoped for by users who state none.")
-    inflation: float = Field(0, gt=-1, lt=1, description="Yearly growth of bills, rent and O&M, as a fraction.")
+    inflation: Annotated[float, YEARLY_RATE] = Field(
+        0, gt=-1, lt=1, description="Yearly growth of bills, rent and O&M, as a fraction."
+    )
     retail: dict[str, float] = Field({}, description="Tariffs to hold, by the name of the block. Unset: the game's.")
     surplus: float | None = Field(None, description="The surplus tariff to hold. Unset: the game's.")
 
@@ -234,6 +259,22 @@ class Inputs(_InputKeys):
     def sources(self) -> list[Source]:
         return [value for _, value in self if isinstance(value, Source)]
 
+    @property
+    def stated_zone(self) -> str | None:
+        return self.timezone or self.loads.timezone
+
+    def own_zone(self, source: Profile) -> str:
+        """The clock by which a series beside the loads has its years and, under `align: calendar`, its hours."""
+        return source.timezone if source.timezone and source.timezone != "UTC" else self.timezone or "UTC"
+
+    def feeds(self) -> Iterator[Feed]:
+        if not self.loads.synthetic:
+            yield Feed.on_clock(LOADS_KEY, self.loads, self.stated_zone or "UTC", by_roster=True)
+        for name, key in SERIES_KEYS.items():
+            if (source := getattr(self, name)) and not source.synthetic:
+                clock = self.own_zone(source) if self.align == "calendar" else self.stated_zone or "UTC"
+                yield Feed.on_clock(key, source, clock)
+
 
 class Terms(Section):
     """The keys that say what everything costs and what is allowed."""
@@ -272,6 +313,31 @@ class Leasing(Terms, _InputKeys, GameSection):
                     "Change it or them.",
                 )
         return self
+
+    @model_validator(mode="after")
+    def _check_loads(self) -> Self:
+        key = "station" if self.loads.station_column else "column"
+        if getattr(self.loads, key) and not self.loads.synthetic:
+            raise mistake(
+                f"loads.{key}",
+                f"each user's `load` names its {key}. Remove `{key}`, or for a long table set `station_column`.",
+            )
+        return self
+
+    def feeds(self, basis: Basis) -> list[Feed]:
+        return list(self.inputs().feeds())
+
+    def usual_price(self) -> float:
+        return _KWH_PER_MWH * statistics.median(block.start or block.max for block in self.tariffs.retail)
+
+    def doubts(self, basis: Basis) -> Iterator[str]:
+        if (
+            self.storage
+            and not _USUAL_HOURS[0] <= (hours := self.storage.energy_kwh / self.storage.power_kw) <= _USUAL_HOURS[1]
+        ):
+            yield f"leasing.storage: it would last {hours:,.3g} hours at full power. Give kW and kWh, not MW or MWh."
+        if basis.price and not basis.all_sites:
+            yield "price: `leasing` does not use this series. Name it under `leasing.wholesale`."
 
     def inputs(self) -> Inputs:
         return Inputs(

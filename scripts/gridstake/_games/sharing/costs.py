@@ -2,13 +2,16 @@
 
 from gridstake._core.cost import Cost
 from gridstake._games.sharing.feeder.study import Community
-from gridstake._games.sharing.study import Sharing
+from gridstake._games.sharing.study import MAX_PANELS, Sharing
 from gridstake._series.sources import sources
-from gridstake._series.stages import megabytes, reading_cost
+from gridstake._series.stages import megabytes
 
 _BUILT_IN_BUSES, _BYTES_PER_BUS, _MOST_LOADS, _MOST_MPEC_SCENARIOS = 33, 60, 1e7, 125
 _SECONDS_PER_LOAD, _SECONDS_PER_PAIR_OF_DAYS, _SECONDS_PER_FLOW, _SECONDS_PER_CONE = 1e-5, 1e-6, 1e-7, 1e-3
 _MB_PER_LOAD, _MB_PER_FLOW, _MB_PER_CONE, _MB_PER_MPEC_HOUR = 1e-4, 6e-5, 0.014, 0.06
+_USUAL_HOSTING_KW, _SECONDS_PER_SIZE = 4000, 6e-8
+"""The time is for one count of panels at one cost, under every reduction."""
+_SIZES_CURE = "Use a shorter sharing.panels.cost_sweep_per_w, or panels of more `watts`"
 _CURE = "Use fewer days or scenarios, or lower sharing.relaxation.max_snapshots"
 
 
@@ -25,10 +28,11 @@ class Costs:
         loads = min(flows, _MOST_LOADS) if series.bus_loads else 0
         held_mb = 200 + loads * _MB_PER_LOAD
         checked = min(scenarios if sharing.method == "mpec" else sharing.mpec.check_scenarios, _MOST_MPEC_SCENARIOS)
-        reading = reading_cost(*series.files().values())
-        self.days = Cost(reading.seconds + loads * _SECONDS_PER_LOAD, reading.memory_mb + held_mb)
+        self.days = Cost(1 + loads * _SECONDS_PER_LOAD, 200 + held_mb)
+        panels = sharing.panels
+        sized = min((panels.hosting_kw or _USUAL_HOSTING_KW) / panels.kw, MAX_PANELS) * len(panels.costs())
         self.scenarios = Cost(days**2 * _SECONDS_PER_PAIR_OF_DAYS, held_mb)
-        self.sizes = Cost(flows * _SECONDS_PER_FLOW, held_mb + 500)
+        self.sizes = Cost(flows * _SECONDS_PER_FLOW + sized * _SECONDS_PER_SIZE, held_mb + 500, cure=_SIZES_CURE)
         self.mpec = Cost(sharing.mpec.time_limit_seconds / 4, held_mb + buses * hours * checked * _MB_PER_MPEC_HOUR)
         self.trade = Cost(memory_mb=held_mb + flows * _MB_PER_FLOW)
         self.placement = Cost(10 + cones * _SECONDS_PER_CONE, self.trade.memory_mb + cones * _MB_PER_CONE, cure=_CURE)

@@ -10,10 +10,8 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import GridstakeError
 from gridstake._core.store.tables import Tables
-from gridstake._games.sharing.study import Market, Panels
+from gridstake._games.sharing.study import MAX_PANELS, Market, Panels
 from gridstake._games.sharing.tables import FEEDER, LOADS, SCENARIOS
-
-MAX_PANELS = 1_000_000
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from gridstake._core.arrays import Floats
+from gridstake._core.ties import TIE, first_best
 from gridstake._games.sharing.model import Model
 
 _CELLS_AT_ONCE = 500_000
-_TIE = 1e-11
 
 
 def revenue_curve(game: Model, *, sharing: bool) -> Floats:
@@ -57,5 +57,5 @@ def gains(revenue: Floats, daily_cost: float) -> Floats:
 
 
 def best(gain: Floats) -> int:
-    """The count that gains most. Of counts equal to within rounding, the smallest."""
-    return int(np.argmax(gain >= gain.max() - _TIE * np.abs(gain[np.isfinite(gain)]).max()))
+    """The count that gains most. One panel is a very fine step, so the tolerance for ties is a hundredth as wide."""
+    return int(first_best(gain, TIE / 100 * np.abs(gain[np.isfinite(gain)]).max()))

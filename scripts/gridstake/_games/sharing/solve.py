@@ -2,14 +2,16 @@
 
 from typing import TYPE_CHECKING
 
+from gridstake._core.cost import Cost
 from gridstake._core.stage import Products, Task, stage
 from gridstake._games.sharing import tables as made
 from gridstake._games.sharing.costs import Costs
 from gridstake._games.sharing.feeder.study import Community
-from gridstake._games.sharing.history.study import History, Scenarios
+from gridstake._games.sharing.history.study import BusLoads, History, Scenarios
 from gridstake._games.sharing.history.tariffs import Tariffs
 from gridstake._games.sharing.study import Limits, Market, Mpec, Panels, Relaxation, Sharing
 from gridstake._series.sources import sources
+from gridstake._series.tables import RECORD, ROSTER
 from gridstake._study.basis import Basis
 
 if TYPE_CHECKING:
@@ -17,12 +19,13 @@ if TYPE_CHECKING:
 
 
 def solve(sharing: Sharing, basis: Basis, record: Task | None) -> list[Task]:
-    costs, series, community = Costs(sharing), sharing.series, sharing.part(Community)
-    buses = feeder([], community, basis.seed if sharing.weights == "random" else 0)
-    buses = buses.reading(*(source for _, source in sources(community)))
-    before = [buses, record] if record and series.site else [buses]
-    history = days(before, series, sharing.market.part(Tariffs), sharing.panels.efficiency)
-    history = history.reading(*series.files().values()).sized(costs.days)
+    costs, series, buses = Costs(sharing), sharing.series, _buses(sharing, basis)
+    before = [
+        buses,
+        *rosters(sharing, basis)[1:],
+        *([record] if record and (series.site or sharing.feeds(basis)) else []),
+    ]
+    history = days(before, series, sharing.market.part(Tariffs), sharing.panels.efficiency).sized(costs.days)
     inputs = [buses, history, scenarios(history, sharing.scenarios.without("reduction")).sized(costs.scenarios)]
     terms = sharing.market, sharing.panels.without("cost_sweep_per_w"), sharing.scenarios.reduction
     checked = mpec(inputs, *terms, sharing.mpec, decides=sharing.method == "mpec").sized(costs.mpec)
@@ -30,6 +33,22 @@ def solve(sharing: Sharing, basis: Basis, record: Task | None) -> list[Task]:
     placed = placement(before, *terms, sharing.limits, sharing.relaxation).sized(costs.placement)
     sized = sizes(inputs, sharing.market, sharing.panels).sized(costs.sizes)
     return [*inputs, sized, checked, placed, trade([*inputs, placed], *terms).sized(costs.trade)]
+
+
+def rosters(sharing: Sharing, basis: Basis) -> list[Task]:
+    if (loads := sharing.series.bus_loads) is None:
+        return []
+    buses = _buses(sharing, basis)
+    return [
+        buses,
+        roster(buses, loads, others_follow=bool(sharing.series.load)).reading(loads).sized(Cost(), "sharing"),
+    ]
+
+
+def _buses(sharing: Sharing, basis: Basis) -> Task:
+    community = sharing.part(Community)
+    task = feeder([], community, basis.seed if sharing.weights == "random" else 0)
+    return task.reading(*(source for _, source in sources(community)))
 
 
 @stage(made.FEEDER)
@@ -40,15 +59,24 @@ def feeder(_: "Tables", community: Community, seed: int) -> Products:
     yield made.FEEDER, read_feeder(community, seed)
 
 
+@stage(ROSTER)
+def roster(tables: "Tables", loads: BusLoads, *, others_follow: bool) -> Products:
+    """Find which buses have a load series of their own."""
+    from gridstake._games.sharing.history.loads import roster
+
+    yield ROSTER, roster(loads, tables.read(made.FEEDER), others_follow=others_follow)
+
+
 @stage(made.DAYS, made.LOADS)
 def days(tables: "Tables", history: History, tariffs: Tariffs, efficiency: float) -> Products:
-    """Read load, PV and price into whole days on the feeder's clock, with their tariffs."""
+    """Cut load, PV and price into whole days on the feeder's clock, with their tariffs."""
     from gridstake._games.sharing.history.days import read_days
     from gridstake._series.record import Record
 
     tables.notes.synthetic |= any(series.synthetic for series in history.files().values())
-    buses, record = tables.read(made.FEEDER) if history.bus_loads else None, Record.of(tables) if history.site else None
-    return zip(days.makes, read_days(history, tariffs, efficiency, buses, record), strict=True)
+    record = Record.of(tables) if tables.has(RECORD) else None
+    buses, listed = (tables.read(table) if history.bus_loads else None for table in (made.FEEDER, ROSTER))
+    return zip(days.makes, read_days(history, tariffs, efficiency, buses, record, listed), strict=True)
 
 
 @stage(made.SCENARIOS)

@@ -1,31 +1,40 @@
 """The `sharing` section. Its defaults are the published study's, where that gives one."""
 
-from typing import Literal, Self
+import statistics
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from gridstake._core.arrays import Floats
 from gridstake._core.sections import Range, Section, Sweep, mistake, values
+from gridstake._core.slips import Kind
 from gridstake._finance.discounting import annuity_factor
-from gridstake._finance.study import PlantCosts, check_currency, currency_key
+from gridstake._finance.study import Fraction, PlantCosts, check_currency, currency_key
 from gridstake._games.game import GameSection
 from gridstake._games.sharing.feeder.study import Community
 from gridstake._games.sharing.history.study import History, Scenarios
 from gridstake._games.sharing.history.tariffs import Tariffs
-from gridstake._series.study import Uses
+from gridstake._series.study import Feed, Uses
 from gridstake._study.basis import Basis
 
-_MARKUP_PER_KWH = 0.049
+MAX_PANELS = 1_000_000
+_MARKUP_PER_KWH, _KWH_PER_MWH = 0.049, 1000
+_MOST_FOR_THE_MPEC = 27
+"""Scenarios. With more, HiGHS seldom finishes."""
+_WILLING = Kind("{} per kWh, for each unit of a consumer's weight", "Give money, not kg of CO2", 0, 0.002, "price")
+_WATTS = Kind("{} W a panel", "Give it in W, not kW", least=10)
+_DERATE = Kind("{share} of the PV series kept", "This is not a module's efficiency: give a figure near 1", least=0.5)
 
 
 class Market(Tariffs):
     markup_per_kwh: float = Field(
         _MARKUP_PER_KWH, ge=0, description="The retail price less the wholesale price, per kWh."
     )
-    emissions_per_kwh: float = Field(
+    emissions_per_kwh: Annotated[float, _WILLING] = Field(
         0.0125, ge=0, description="What a consumer will pay above retail, per kWh and per unit of its weight."
     )
-    fee: float = Field(0.05, ge=0, lt=1, description="The platform's share of what consumers pay the coalition.")
+    fee: Fraction = Field(0.05, description="The platform's share of what consumers pay the coalition.")
     network_charge_per_kwh: float = Field(
         0,
         ge=0,
@@ -53,8 +62,8 @@ class Market(Tariffs):
 
 
 class Panels(Section):
-    watts: float = Field(200, gt=0, description="One panel's rating, in W.")
-    efficiency: float = Field(
+    watts: Annotated[float, _WATTS] = Field(200, gt=0, description="One panel's rating, in W.")
+    efficiency: Annotated[float, _DERATE] = Field(
         0.95,
         gt=0,
         le=1,
@@ -67,7 +76,7 @@ class Panels(Section):
     )
     om_per_kw_year: float = Field(0, ge=0, description="Operation and maintenance, per kW and year.")
     life_years: float = Field(20, ge=1, le=200, description="The years over which the investment is repaid.")
-    discount_rate: float = Field(0.05, ge=0, lt=1, description="A fraction a year.")
+    discount_rate: Fraction = Field(0.05, description="A fraction a year.")
     hosting_kw: float | None = Field(
         None, gt=0, description="The most PV that the feeder may host, in kW. Unset: its total load."
     )
@@ -159,6 +168,25 @@ class Sharing(Community, GameSection):
         if self.series.rated and "efficiency" not in self.panels.model_fields_set:
             return self.model_copy(update={"panels": self.panels.model_copy(update={"efficiency": 1.0})})
         return self
+
+    def feeds(self, basis: Basis) -> list[Feed]:
+        return list(self.series.feeds())
+
+    def usual_price(self) -> float | None:
+        retail = self.market.retail_per_kwh
+        rate = statistics.median(period.per_kwh for period in retail) if isinstance(retail, tuple) else retail
+        return rate and _KWH_PER_MWH * rate
+
+    def doubts(self, basis: Basis) -> Iterator[str]:
+        if basis.price and not basis.all_sites:
+            yield "price: `sharing` does not use this series. Name it under `sharing.series.price`."
+
+    def notices(self, basis: Basis) -> Iterator[str]:
+        if self.method == "mpec" and self.scenarios.count(self.series.most_days) > _MOST_FOR_THE_MPEC:
+            yield (
+                f"sharing: with over {_MOST_FOR_THE_MPEC} scenarios the MPEC needs gigabytes of memory, and seldom "
+                f"finishes within its {self.mpec.time_limit_seconds:g} s. `method: scan` gives the same size at once."
+            )
 
     def uses(self, basis: Basis) -> Uses | None:
         return None if self.series.site is None else Uses(sites=(self.series.site,))

@@ -11,23 +11,27 @@ from gridstake._core.arrays import Floats
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.errors import GridstakeError, suggestion, warn
 from gridstake._games.leasing.inputs.example import example_loads, example_price, example_residents, example_wholesale
-from gridstake._games.leasing.study import Inputs, Profile
+from gridstake._games.leasing.study import LOADS_KEY, SERIES_KEYS, Inputs, Profile
 from gridstake._series.example.solar import example_pv
-from gridstake._series.formats.source import read_series
 from gridstake._series.local import by_calendar, clock_zone, doubt_part_years, local_clock, pv_output, span
-from gridstake._series.text.memo import parsed_once
+from gridstake._series.record import Record
+from gridstake._series.study import member_name
 
 _MAX_YEARS = 5
 _MAX_PV = 1.3
 """Cold, bright hours can pass the nameplate, but not by more than this."""
 _LEAST_PV = 0.2
 _MAX_LOAD_KW = 1e8
-_PRICES: dict[str, tuple[str, Callable[[], pl.DataFrame]]] = {
-    "wholesale": ("leasing.wholesale", example_wholesale),
-    "ancillary_price": ("leasing.ancillary.hourly_price", partial(example_price, 240 / HOURS_A_YEAR)),
-    "storage_fee": ("leasing.storage.hourly_fee", partial(example_price, 0.05)),
+_LEAST_LOAD_SHARE = 0.01
+"""Of what all the sites could generate."""
+_EXAMPLES: dict[str, Callable[[], pl.DataFrame]] = {
+    "residents": example_residents,
+    "pv": example_pv,
+    "wholesale": example_wholesale,
+    "ancillary_price": partial(example_price, 240 / HOURS_A_YEAR),
+    "storage_fee": partial(example_price, 0.05),
 }
-"""By column of the hours, the key that names the series, and its example."""
+_PRICES = ("wholesale", "ancillary_price", "storage_fee")
 
 
 @dataclass(frozen=True)
@@ -38,19 +42,22 @@ class Profiles:
     """kW, by user and hour."""
 
 
-@parsed_once()
-def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
-    zone = "UTC" if inputs.loads.synthetic else clock_zone(inputs.timezone or inputs.loads.timezone, "leasing.timezone")
+def read_profiles(inputs: Inputs, users: pl.DataFrame, record: Record | None) -> Profiles:
+    """A study whose series are all examples needs no `record`."""
+    zone = "UTC" if inputs.loads.synthetic else clock_zone(inputs.stated_zone, "leasing.timezone")
     players = users.head(-1) if inputs.residents else users
-    named = dict(players.unique("load", keep="first", maintain_order=True)["load", "place"].rows())
-    series = {name: _read_load(inputs.loads, zone, name, place) for name, place in named.items()}
+    series = {
+        name: _in_units(rows, inputs.loads, zone, member_name(LOADS_KEY, name))
+        for name, rows in _loads(inputs, players, record).items()
+    }
     hours = _period(pl.concat(rows["time"] for rows in series.values())).with_columns(clock=local_clock(zone))
     shapes = {
-        name: _line_up(hours, rows, f"leasing.loads ({name})", inputs.max_gap_hours) for name, rows in series.items()
+        name: _line_up(hours, rows, member_name(LOADS_KEY, name), inputs.max_gap_hours) for name, rows in series.items()
     }
+    beside = partial(_beside, hours, inputs, record)
     by_user = [shapes[name] for name in players["load"]]
     if inputs.residents:
-        by_user.append(_beside(hours, inputs, inputs.residents, example_residents, "leasing.residents"))
+        by_user.append(beside("residents"))
     loads = np.array(list(map(_user_load, users.iter_rows(named=True), by_user)))
     if not loads.any():
         raise GridstakeError("leasing.loads: every load is 0 in every hour. Check the users' `load` and `annual_kwh`.")
@@ -61,7 +68,7 @@ def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
             f"is {_MAX_LOAD_KW / 1e6:g} GW. Check `scale` and `annual_kwh`."
         )
 
-    pv = _beside(hours, inputs, inputs.pv, example_pv, "leasing.pv")
+    pv = beside("pv")
     if not 0 < pv.max() <= _MAX_PV:
         raise GridstakeError(
             f"leasing.pv: peaks at {pv.max():,.4g}, but output per kW runs from 0 to 1. Check `column`, and set "
@@ -69,15 +76,21 @@ def read_profiles(inputs: Inputs, users: pl.DataFrame) -> Profiles:
         )
     if pv.max() < _LEAST_PV:
         warn(f"leasing.pv: peaks at only {pv.max():.3g} kW per kW installed. Check `scale`.")
-    return Profiles(hours.with_columns(pv=pv_output(hours["clock"], pv, "leasing.pv"), **_prices(hours, inputs)), loads)
+    pv = pv_output(hours["clock"], pv, "leasing.pv")
+    if (used := loads.sum()) < _LEAST_LOAD_SHARE * (made := pv.sum() * users["area_m2"].dot(users["utilisation"])):
+        warn(
+            f"leasing.loads: the users need only {used / made:.2%} of what their sites could generate. Check that "
+            "loads are in kW, or set `scale`; and that `annual_kwh` is in kWh."
+        )
+    return Profiles(hours.with_columns(pv=pv, **_prices(hours, inputs, beside)), loads)
 
 
-def _prices(hours: pl.DataFrame, inputs: Inputs) -> dict[str, Floats]:
+def _prices(hours: pl.DataFrame, inputs: Inputs, beside: Callable[[str], Floats]) -> dict[str, Floats]:
     """Each price per kWh, which is 0 where the study gives no series."""
     prices = dict.fromkeys(_PRICES, np.zeros(hours.height))
-    for name, (label, example) in _PRICES.items():
+    for name in _PRICES:
         if source := getattr(inputs, name):
-            prices[name] = _beside(hours, inputs, source, example, label) / source.kwh
+            prices[name] = beside(name) / source.kwh
     if (below := hours["time"].filter(prices["storage_fee"] < 0)).len():
         raise GridstakeError(
             f"leasing.storage.hourly_fee: is negative at {below[0]:%Y-%m-%d %H:%M} UTC, which would pay the operator "
@@ -86,16 +99,14 @@ def _prices(hours: pl.DataFrame, inputs: Inputs) -> dict[str, Floats]:
     return prices
 
 
-def _beside(
-    hours: pl.DataFrame, inputs: Inputs, source: Profile, example: Callable[[], pl.DataFrame], label: str
-) -> Floats:
+def _beside(hours: pl.DataFrame, inputs: Inputs, record: Record | None, name: str) -> Floats:
     """Another series in each of the loads' hours. An example has no place or year, so it goes by the calendar."""
+    source, label = getattr(inputs, name), SERIES_KEYS[name]
     if source.synthetic:
-        rows = _in_units(example(), source, "UTC", label)
+        rows = _in_units(_EXAMPLES[name](), source, "UTC", label)
     else:
-        zone = source.timezone if source.timezone not in (None, "UTC") else inputs.timezone or "UTC"
-        clock = zone if inputs.align == "calendar" else inputs.timezone or inputs.loads.timezone or "UTC"
-        rows = _in_units(read_series(source, label, clock).hours, source, zone, label)
+        assert record
+        rows = _in_units(record.series(label), source, inputs.own_zone(source), label)
     if source.synthetic or inputs.align == "calendar":
         moved = hours.select("time", value=by_calendar(hours["clock"], rows, label)).drop_nulls()
         if moved.is_empty():
@@ -116,23 +127,17 @@ def _in_units(rows: pl.DataFrame, source: Profile, zone: str, label: str) -> pl.
     return kept
 
 
-def _read_load(source: Profile, zone: str, name: str, place: str) -> pl.DataFrame:
-    label = "leasing.loads"
-    if source.synthetic:
-        shapes = example_loads()
-        if name not in shapes.columns[1:]:
-            raise GridstakeError(f"{place}: the example has no load '{name}'. {suggestion(name, shapes.columns[1:])}")
-        return _in_units(shapes.select("time", value=name), source, zone, label)
-    key = "station" if source.station_column else "column"
-    if getattr(source, key):
-        raise GridstakeError(
-            f"{label}: each user's `load` names its {key}. Remove `{key}`, or for a long table set `station_column`."
-        )
-    try:
-        reading = read_series(source.model_copy(update={key: name}), label, zone)
-        return _in_units(reading.hours, source, zone, label)
-    except GridstakeError as error:
-        raise GridstakeError(f"{error} (Reading the load of the user at {place}.)") from error
+def _loads(inputs: Inputs, players: pl.DataFrame, record: Record | None) -> dict[str, pl.DataFrame]:
+    """The `time` and `value` of each load that a user names."""
+    names = players["load"].unique(maintain_order=True)
+    if not inputs.loads.synthetic:
+        assert record
+        found = record.several(member_name(LOADS_KEY, name) for name in names)
+        return {name: found[member_name(LOADS_KEY, name)] for name in names}
+    shapes = example_loads()
+    for name, place in players.filter(~pl.col("load").is_in(shapes.columns[1:]))["load", "place"].rows():
+        raise GridstakeError(f"{place}: the example has no load '{name}'. {suggestion(name, shapes.columns[1:])}")
+    return {name: shapes.select("time", value=name) for name in names}
 
 
 def _period(times: pl.Series) -> pl.DataFrame:

@@ -2,9 +2,11 @@
 
 import polars as pl
 
-from gridstake._core.errors import GridstakeError
+from gridstake._core.errors import GridstakeError, warn
+from gridstake._core.slips import YEARLY_RATE
 from gridstake._games.leasing.inputs.example import example_users
-from gridstake._games.leasing.study import MAX_USERS, RESIDENTS, Inputs
+from gridstake._games.leasing.study import LOADS_KEY, MAX_USERS, RESIDENTS, Residents
+from gridstake._series.sources import Source
 from gridstake._series.text.numbers import read_table
 
 _NEEDED = ("area_m2", "utilisation", "site_factor")
@@ -22,14 +24,23 @@ _FAULTS = (
     ("discount_rate", pl.col("discount_rate") >= 1, "is 100% or more. Give a fraction, such as 0.08"),
     ("user", ~pl.col("user").is_first_distinct(), "is given twice. Rename or remove one"),
 )
+_DOUBTS = (
+    ("utilisation", pl.col("utilisation") > 0.3, "is more than any panel gives. Give kW per square metre, not a share"),
+    ("site_factor", pl.col("site_factor") > 10, "multiplies the rent. For 90%, write 0.9"),
+    ("discount_rate", pl.col("discount_rate") > YEARLY_RATE.most, "is very high. Give a fraction, such as 0.08"),
+    (
+        "user",
+        ~pl.col("user").str.to_lowercase().str.replace_all(r"\s+", " ").is_first_distinct(),
+        "counts as another user, though only spaces or capitals tell it from one above",
+    ),
+)
 
 
-def read_users(inputs: Inputs) -> pl.DataFrame:
+def read_users(source: Source, residents: Residents | None = None) -> pl.DataFrame:
     """A row for each user, with one trait weight for each mode: the smallest of those given, or else 1.
 
     Any residents come last, as one user with no site.
     """
-    source = inputs.users
     if source.synthetic:
         users = example_users()
         users = users.with_columns(pl.lit(None, pl.Float64).alias(name) for name in _OPTIONAL if name not in users)
@@ -40,10 +51,14 @@ def read_users(inputs: Inputs) -> pl.DataFrame:
     for name, wrong, problem in _FAULTS:
         if (bad := users.filter(wrong)).height:
             raise GridstakeError(f"{bad['place'][0]}: {name} '{bad[name][0]}' {problem}.")
-    if inputs.residents:
+    for name, odd, doubt in _DOUBTS:
+        if (bad := users.filter(odd)).height:
+            more = f" So it is for {bad.height - 1:,} more." if bad.height > 1 else ""
+            warn(f"{bad['place'][0]}: {name} '{bad[name][0]}' {doubt}.{more}")
+    if residents:
         if (taken := users.filter(user=RESIDENTS)).height:
             raise GridstakeError(f"{taken['place'][0]}: `leasing.residents` takes the name '{RESIDENTS}'. Rename it.")
-        row = {"user": RESIDENTS, "annual_kwh": inputs.residents.annual_kwh, "place": "leasing.residents"}
+        row = {"user": RESIDENTS, "annual_kwh": residents.annual_kwh, "place": "leasing.residents"}
         users = pl.concat([users, pl.DataFrame([row | dict.fromkeys(_NEEDED, 0.0)], users.schema)])
     return users.select(
         "user",
@@ -53,3 +68,8 @@ def read_users(inputs: Inputs) -> pl.DataFrame:
         load=pl.coalesce("load", "user"),
         **{f"{mode}_weight": pl.min_horizontal(traits).fill_null(1) for mode, traits in _TRAITS.items()},
     )
+
+
+def roster(users: pl.DataFrame) -> pl.DataFrame:
+    wanted_for = pl.format("the load of the user at {}", "place")
+    return users.select(feed=pl.lit(LOADS_KEY), member="user", heading="load", wanted_for=wanted_for)

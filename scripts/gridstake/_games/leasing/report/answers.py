@@ -1,41 +1,97 @@
 """The findings of the self-build-or-lease game, in sentences."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import polars as pl
 
-from gridstake._core.errors import listing
+from gridstake._core.errors import counted, listing
 from gridstake._core.store.tables import Tables
 from gridstake._games.leasing.easing import CAP, EASED_BY, TOGETHER
 from gridstake._games.leasing.study import RESIDENTS, Leasing
-from gridstake._games.leasing.tables import ACCOUNTS, BOUNDS, CHOICES, SOLUTION, TARIFFS
-from gridstake._report.chapter import Chapter
+from gridstake._games.leasing.tables import ACCOUNTS, BOUNDS, CHOICES, HOURS, OPTIONS, SOLUTION, TARIFFS
+from gridstake._report.answers import Answers
 from gridstake._report.words import amount
+from gridstake._study.basis import Basis
 
+TITLE = "Self-build or lease"
 _FLAWS = {
     "willing": "some users would rather not",
     "within_bounds": "the tariffs break their bounds",
     "within_cap": "the capacity cap is broken",
 }
 _USERS_NAMED, _BOUNDS_NAMED = 8, 3
+_SAME = 1e-7
+"""Profits that differ by less than this share differ only by the solver's rounding."""
 Row = dict[str, Any]
 
 
-def add_answers(page: Chapter, tables: Tables, leasing: Leasing) -> None:
+def answers(tables: Tables, leasing: Leasing, _: Basis) -> Answers:
     accounts = {row["arrangement"]: row for row in tables.read(ACCOUNTS).iter_rows(named=True)}
-    choices, currency = tables.read(CHOICES), leasing.currency
-    game = choices.filter(arrangement="game")
-    page.answer("What to offer", _offer(tables, accounts["game"], currency))
-    page.answer("Who does what", _who(game))
-    page.answer("What it earns", _earnings(accounts, currency))
-    page.answer("Who gains and who loses", _gains(game, leasing))
-    page.answer("Which bounds bind", _bounds(tables.read(BOUNDS), currency))
+    choices, currency, clock = tables.read(CHOICES), leasing.currency, tables.read(HOURS)["clock"]
+    game, proven = choices.filter(arrangement="game"), tables.read(SOLUTION)["proven"].item()
+    operators_gain = accounts["game"]["profit"] - accounts["no_pv"]["profit"]
+    if abs(operators_gain) <= _SAME * abs(accounts["game"]["profit"]):
+        operators_gain = 0
+    premise = (
+        f"The operator sets every tariff for its own profit, within your bounds. Loads, sun and prices are those of "
+        f"{clock[0]:%Y-%m-%d} to {clock[-1]:%Y-%m-%d}{', on typical days' if leasing.days == 'typical' else ''}."
+    )
+    decision = _decision(accounts["game"], game, operators_gain, currency, proven=proven)
+    found = Answers(TITLE, decision, premise, list(_left_out(tables, leasing, accounts["game"])))
+    _add_figures(found, accounts["game"], operators_gain, currency)
+    found.finding("What to offer", _offer(tables, accounts["game"], currency))
+    found.finding("Who does what", _who(game))
+    found.finding("What it earns", _earnings(accounts, currency))
+    found.finding("Who gains and who loses", _gains(game, operators_gain, leasing))
+    found.finding("Which bounds bind", _bounds(tables.read(BOUNDS), currency))
     text = "No rent keeps PV within the capacity cap."
     if other := accounts.get("behavioural"):
         best = f"The best rent is {_rent(other['rent'], currency)}" if other["leased_kw"] else "No lease pays"
         text = f"{best}, and the operator makes {amount(other['profit'], currency)} a year. "
         text += _who(choices.filter(arrangement="behavioural"))
-    page.answer("If users follow the behavioural rule", text)
+    found.finding("If users follow the behavioural rule", text)
+    return found
+
+
+def _decision(game: Row, choices: pl.DataFrame, operators_gain: float, currency: str, *, proven: bool) -> str:
+    if game["leased_kw"]:
+        sites = f"{choices.filter(choice='lease').height:,} of {counted(int(choices['eligible'].sum()), 'site')}"
+        told = (
+            f"Offer a rent of {_rent(game['rent'], currency)}: it wins {sites} and adds "
+            f"{amount(game['gain_over_tariffs_only'], currency)} a year to the operator's profit"
+        )
+    else:
+        told = "Offer no lease: no rent within the bounds adds to the operator's profit"
+    if operators_gain < 0:
+        told += (
+            f", which is still {amount(-operators_gain, currency)} a year below that with no PV at the starting tariffs"
+        )
+    return f"{told}." if proven else f"{told}; but time ran out, so a better plan may exist."
+
+
+def _add_figures(found: Answers, game: Row, operators_gain: float, currency: str) -> None:
+    money, leases = partial(found.figure, currency=currency), bool(game["leased_kw"])
+    money("rent", "Rent to offer", game["rent"] if leases else None, "per m² a year", headline=leases)
+    found.figure("leased_kw", "PV on leased sites", game["leased_kw"], "kW", headline=True)
+    found.figure("built_kw", "PV that users build", game["built_kw"], "kW", headline=True)
+    money("leasing_gain", "What leasing adds", game["gain_over_tariffs_only"], "a year", headline=True)
+    money("operator_gain", "Operator, against no PV", operators_gain, "a year", headline=True)
+    money("users_gain", "Users, against no PV", game["users_gain"], "a year", headline=True)
+    money("profit", "Operator's profit", game["profit"], "a year")
+
+
+def _left_out(tables: Tables, leasing: Leasing, game: Row) -> Iterator[str]:
+    yield "The figures have no range: loads, sun, prices and costs are the same every year, with no ageing and no tax."
+    yield "Demand does not respond to the tariff, and the network sets no limit on where PV goes."
+    if game["leased_kw"] and not tables.read(OPTIONS)["reservation_cost"].sum():
+        yield "Users are taken to lease for any gain, however small: set `sites.reservation_rent`."
+    if game["ancillary_income"] > 0 and game["leased_kw"] and leasing.ancillary.leased_share:
+        yield (
+            f"{amount(game['ancillary_income'], leasing.currency)} a year is ancillary income, for which leased PV "
+            "counts even at night. Lower `ancillary.leased_share` if it would not."
+        )
 
 
 def _price(value: float) -> str:
@@ -96,7 +152,7 @@ def _who(choices: pl.DataFrame) -> str:
 
 
 def _than(profit: float, other: float, currency: str) -> str:
-    if abs(profit - other) <= 1e-7 * abs(profit):
+    if abs(profit - other) <= _SAME * abs(profit):
         return "the same as"
     return f"{amount(abs(profit - other), currency)} a year {'more' if profit > other else 'less'} than"
 
@@ -120,8 +176,8 @@ def _earnings(accounts: dict[str, Row], currency: str) -> str:
     )
 
 
-def _gains(game: pl.DataFrame, leasing: Leasing) -> str:
-    """Every user where they are few, and otherwise each side's total and its extreme."""
+def _gains(game: pl.DataFrame, operators_gain: float, leasing: Leasing) -> str:
+    """The operator; and every user where they are few, and otherwise each side's total and its extreme."""
     currency, told = leasing.currency, []
 
     def each(user: str, gain: float) -> str:
@@ -133,11 +189,13 @@ def _gains(game: pl.DataFrame, leasing: Leasing) -> str:
     for side, sign in (("Worse off", -1), ("Better off", 1)):
         group = game.select("user", size=sign * pl.col("gain")).filter(pl.col("size") > 0)
         rows = group.sort("size", descending=True, maintain_order=True).rows()
+        named = [f"the operator {amount(abs(operators_gain), currency)}"] if sign * operators_gain > 0 else []
         if len(rows) > _USERS_NAMED:
             total = amount(float(group["size"].sum()), currency)
-            told.append(f"{side}: {len(rows):,} users, by {total} in all; most of all, {each(*rows[0])}.")
+            named.append(f"{len(rows):,} users, by {total} in all; most of all, {each(*rows[0])}")
         else:
-            told.append(f"{side}: {listing(each(*row) for row in rows) or 'nobody'}.")
+            named += (each(*row) for row in rows)
+        told.append(f"{side}: {listing(named, most=_USERS_NAMED + 1) or 'nobody'}.")
     text = f"These are yearly sums, against no PV at the starting tariffs. {' '.join(told)}"
     user, change = game.sort("gain_over_tariffs_only", maintain_order=True)["user", "gain_over_tariffs_only"].row(0)
     if change < 0:

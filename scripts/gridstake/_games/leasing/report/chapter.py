@@ -6,7 +6,7 @@ from gridstake._core.errors import listing
 from gridstake._core.store.tables import Tables
 from gridstake._games.leasing.easing import EASED_BY
 from gridstake._games.leasing.inputs.days import EXTREME_DAYS, SAMPLED_DAYS, sampling_errors
-from gridstake._games.leasing.report.answers import add_answers
+from gridstake._games.leasing.report.answers import TITLE
 from gridstake._games.leasing.report.charts import (
     ARRANGEMENTS,
     USERS_DRAWN,
@@ -47,8 +47,7 @@ _FLAGS = {"willing": "Users' best choice", "within_bounds": "Within bounds", "wi
 
 
 def chapter(tables: Tables, leasing: Leasing, study: Basis) -> Chapter:
-    page = Chapter("Self-build or lease")
-    add_answers(page, tables, leasing)
+    page = Chapter(TITLE)
     _add_tariffs(page, tables, leasing)
     _add_bounds(page, tables, leasing.currency)
     _add_users(page, tables, leasing.currency)
@@ -79,7 +78,7 @@ def _add_tariffs(page: Chapter, tables: Tables, leasing: Leasing) -> None:
     wide = tariffs.select(
         pl.col("arrangement").replace(ARRANGEMENTS), paid, Tariff=label, Lowest="min", Highest="max"
     ).pivot("arrangement", values="value")
-    page.table("tariffs", "Every tariff", wide, tariffs)
+    page.table("tariffs", "Every tariff", wide)
     page.chart(
         "rent",
         "The operator's profit against the rent",
@@ -101,7 +100,7 @@ def _add_bounds(page: Chapter, tables: Tables, currency: str) -> None:
     headings = {"bound": "Bound", "value": "Value", "binds": "Binds", "eased_to": "Eased to"}
     headings |= {"gain": f"Gain ({currency} a year)", "proven": "Proven"}
     shown = bounds.sort("binds", descending=True, maintain_order=True).rename(headings)
-    page.table("bounds", "What easing each bound is worth", shown, bounds)
+    page.table("bounds", "What easing each bound is worth", shown)
 
 
 def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
@@ -124,7 +123,6 @@ def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
             *outcomes.columns[1:],
             pl.col("switching_rent").alias(f"Leases above ({currency}/m²)"),
         ),
-        choices,
     )
     some = f" These are the {USERS_DRAWN} whose outcomes change most." if game.height > USERS_DRAWN else ""
     page.chart(
@@ -141,7 +139,6 @@ def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
         wide.sort("game", "user").rename(
             ARRANGEMENTS | {"user": "User", "gain_over_tariffs_only": "The game less tariffs only"}, strict=False
         ),
-        gains,
     )
     factors = tables.read(FACTORS)
     page.table(
@@ -156,7 +153,6 @@ def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
             pl.col("factor").round(4).alias("Factor"),
             pl.col("weight").alias("Trait weight"),
         ).sort(pl.col("User").cast(pl.Enum(game["user"])), maintain_order=True),
-        factors,
     )
 
 
@@ -169,6 +165,7 @@ def _add_accounts(page: Chapter, tables: Tables, currency: str) -> None:
         gains_chart(accounts, currency),
         "Against no PV at the starting tariffs. All-lease pays the lowest rent that wins every site. All-build is "
         "imposed at the starting tariffs. What leasing adds is the difference between the game and tariffs only.",
+        opens=True,
     )
     columns = {"": [*_LINES.values(), "Leased PV (kW)", "Self-built PV (kW)", *_FLAGS.values()]}
     for row in accounts.iter_rows(named=True):
@@ -177,7 +174,7 @@ def _add_accounts(page: Chapter, tables: Tables, currency: str) -> None:
             *(f"{round(figure):,}" for figure in figures),
             *("yes" if row[key] else "no" for key in _FLAGS),
         ]
-    page.table("accounts", f"The operator's accounts ({currency} a year)", pl.DataFrame(columns), accounts)
+    page.table("accounts", f"The operator's accounts ({currency} a year)", pl.DataFrame(columns))
 
 
 def _add_method(page: Chapter, tables: Tables, leasing: Leasing) -> None:
@@ -194,6 +191,5 @@ def _add_method(page: Chapter, tables: Tables, leasing: Leasing) -> None:
         f"every hour on the wholesale market. The game is played on {played}, and solved as one mixed-integer "
         f"programme. Its bound on profit is {amount(solution['bound'], leasing.currency)}, a gap of "
         f"{100 * solution['gap']:.4f}%. The model is that of Zhang, Cao, Sun, Wang and Chai, with a wholesale cost, "
-        "an energy balance and a state of charge added. Demand does not respond to the tariff, and neither the costs "
-        "nor the weather and prices of the period are varied."
+        "an energy balance and a state of charge added."
     )

@@ -1,23 +1,22 @@
 """From hourly series to whole days of trade on the feeder's clock."""
 
-import math
 from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
 import polars as pl
 
+from gridstake._core.calendar import season, season_name
 from gridstake._core.errors import GridstakeError, counted, listing, warn
 from gridstake._games.sharing.history.example import example_series
-from gridstake._games.sharing.history.loads import doubt_metered, read_bus_loads
-from gridstake._games.sharing.history.study import History, Pv, PvSite
+from gridstake._games.sharing.history.loads import bus_loads, doubt_metered, peaks
+from gridstake._games.sharing.history.study import KEY, History, Pv, PvSite
 from gridstake._games.sharing.history.tariffs import Tariffs
-from gridstake._series.formats.source import read_series
 from gridstake._series.local import by_calendar, clock_zone, doubt_part_years, local_clock, pv_output, span
 from gridstake._series.record import OUTPUT, Record
-from gridstake._series.text.memo import parsed_once
 
 _MISSED_SUN = 0.05
+_LOPSIDED = 0.15
 _SPIKE = 1.5
 _MOST_OF_RATING = 1.25
 _USUAL_KWH_PER_KW = (400, 2600)
@@ -38,13 +37,15 @@ def read_days(
     efficiency: float,
     feeder: pl.DataFrame | None = None,
     record: Record | None = None,
+    roster: pl.DataFrame | None = None,
 ) -> Days:
-    """The rows of `sharing_days` and `sharing_loads`. `bus_loads` needs the `feeder`, and a PV site the `record`.
+    """The rows of `sharing_days` and `sharing_loads`. `bus_loads` needs the `feeder` and the `roster`.
 
     Peaks are taken over all 24 hours of the days that the series span together.
     """
-    peak_kw = {} if feeder is None else dict(feeder.filter(pl.col("p_kw") != 0)["bus", "p_kw"].rows())
-    hours = _lined_up(history, peak_kw, record)
+    peak_kw = {} if feeder is None else peaks(feeder)
+    by_bus = bus_loads(record, roster, len(peak_kw)) if record and roster is not None and history.bus_loads else {}
+    hours = _lined_up(history, by_bus, record)
     pv_factor = _pv_factor(hours, history.pv, efficiency) if isinstance(history.pv, Pv) else hours["pv"]
     if not pv_factor.sum():
         raise GridstakeError("sharing.series.pv: it is never above zero. Check that its column is right.")
@@ -72,36 +73,32 @@ def read_days(
     return Days(days, pl.concat(loads or [days.select("day", "hour", bus=pl.lit(""), load_kw=0.0).clear()]))
 
 
-@parsed_once()
-def _lined_up(history: History, peak_kw: Mapping[str, float], record: Record | None) -> pl.DataFrame:
+def _lined_up(history: History, by_bus: Mapping[str, pl.DataFrame], record: Record | None) -> pl.DataFrame:
     """`clock`, and each series or null. Examples, and a site's chosen year, are laid on the dates of the others."""
     files = history.files()
-    real = record is not None or not all(source.synthetic for source in files.values())
+    real = history.site is not None or not all(source.synthetic for source in files.values())
     zone = clock_zone(history.zone, "sharing.series.timezone") if real else "UTC"
     dated, laid = {}, {}
     for name, source in files.items():
         if source.synthetic:
             laid[name] = example_series(name).rename({"time": "clock"})
         elif name != "bus_loads":
-            read = source.as_read(in_kw=source.rated_kw is not None) if isinstance(source, Pv) else source
-            lowest = 0 if name == "load" else -math.inf
-            dated[name] = _local(read_series(read, f"sharing.series.{name}", zone, at_least=lowest).hours, zone)
-    if history.bus_loads:
-        for bus, rows in read_bus_loads(history.bus_loads, peak_kw, zone, others_follow=history.load is not None):
-            dated[_BUS + bus] = _local(rows, zone)
+            assert record
+            dated[name] = _local(record.series(f"{KEY}.{name}"), zone)
+    dated |= {_BUS + bus: _local(rows, zone) for bus, rows in by_bus.items()}
     if isinstance(history.pv, PvSite):
         assert record
         rows = _local(record.series(history.pv.site, OUTPUT), zone)
         (laid if history.pv.year else dated)["pv"] = _of_year(rows, history.pv.year)
     if not dated:
         # With nothing else to set the dates, a site's year does; or else the examples' own.
-        dated, laid = ({"pv": laid.pop("pv")}, laid) if record else (laid, {})
+        dated, laid = ({"pv": laid.pop("pv")}, laid) if history.site else (laid, {})
 
     series = {name: _days_asked(history, name, rows) for name, rows in dated.items()}
     hours = pl.concat(series.values(), how="align")
     if (shared := hours.drop_nulls()["clock"]).is_empty():
         spans = listing(f"{name} {span(each['clock'])}" for name, each in reversed(series.items()))
-        cure = ", or choose one year of the site with `pv.year`" if record else ""
+        cure = ", or choose one year of the site with `pv.year`" if history.site else ""
         raise GridstakeError(f"sharing.series: the series share no hour: {spans}. Give series of the same days{cure}.")
     hours = hours.filter(_DAY.is_between(shared[0].date(), shared[-1].date()))
     return hours.with_columns(
@@ -191,12 +188,20 @@ def _pv_factor(hours: pl.DataFrame, pv: Pv, efficiency: float) -> pl.Series:
     return factor
 
 
+def _lopsided(spanned: pl.Series, lost: pl.Series) -> str:
+    """The days that remain stand for every year, so a lost summer makes PV look poor."""
+    days = spanned.to_frame("day").group_by(name=season_name(season(pl.col("day"))), maintain_order=True)
+    shares = days.agg(share=pl.col("day").is_in(lost.implode()).mean()).sort("share", maintain_order=True)
+    (_, least), (name, most) = shares.row(0), shares.row(-1)
+    return f" That is {most:.0%} of {name}, so the seasons are out of proportion." if most - least > _LOPSIDED else ""
+
+
 def _doubt(history: History, hours: pl.DataFrame, days: pl.DataFrame, missed: pl.Series) -> None:
     spanned = pl.date_range(history.first_day or hours["day"][0], history.last_day or hours["day"][-1], eager=True)
     if (lost := spanned.filter(~spanned.is_in(days["day"].implode()))).len():
         warn(
             f"sharing.series: {lost.len():,} of {spanned.len():,} days lack load, PV or price in an hour of trade, "
-            f"and are left out: {listing(lost, most=4)}."
+            f"and are left out: {listing(lost, most=4)}.{_lopsided(spanned, lost)}"
         )
     doubt_part_years((days["day"][-1] - days["day"][0]).days + 1, "sharing.series")
     if (share := float(missed.sum()) / float(hours["pv_factor"].sum())) > _MISSED_SUN:

@@ -1,26 +1,24 @@
 """A load series for each bus."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import polars as pl
 
 from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._games.sharing.history.study import MAX_BUS_LOADS, BusLoads
-from gridstake._series.formats.source import read_series
+from gridstake._games.sharing.history.study import KEY, MAX_BUS_LOADS, BusLoads
+from gridstake._series.record import Record
+from gridstake._series.study import member_name
+from gridstake._series.tables import ROSTER
 from gridstake._series.text.sheet import sheets
 
-LABEL = "sharing.series.bus_loads"
+LABEL = f"{KEY}.bus_loads"
 _MOST_VALUES = 10_000_000
 _FAR = 3
 
 
-def read_bus_loads(
-    source: BusLoads, peak_kw: Mapping[str, float], zone: str, *, others_follow: bool
-) -> Iterator[tuple[str, pl.DataFrame]]:
-    """Each bus that has a series, with its `time` and `value`.
-
-    `peak_kw` has every bus with load, and `others_follow` says that there is a series for the rest.
-    """
+def roster(source: BusLoads, feeder: pl.DataFrame, *, others_follow: bool) -> pl.DataFrame:
+    """Each bus that has a series, and its heading. `others_follow` says that there is a series for the rest."""
+    peak_kw = peaks(feeder)
     named = source.buses or _named_after_buses(source, peak_kw)
     if unknown := [bus for bus in named if bus not in peak_kw]:
         raise GridstakeError(
@@ -36,21 +34,24 @@ def read_bus_loads(
         warn(f"{LABEL}: no column is named after bus {listing(rest)}, where load follows `series.load`.")
     if others_follow and not rest:
         raise GridstakeError("sharing.series.load: every bus has its own series, so this is not used. Remove it.")
+    rows = [(LABEL, bus, heading, f"the load of bus {bus}") for bus, heading in named.items()]
+    return pl.DataFrame(rows, ROSTER.names, orient="row")
 
-    key, series = "station" if source.station_column else "column", source.as_read(in_kw=source.unit is not None)
-    read: dict[str, pl.DataFrame] = {}
-    for bus, name in named.items():
-        if name not in read:
-            try:
-                read[name] = read_series(series.model_copy(update={key: name}), LABEL, zone, at_least=0).hours
-            except GridstakeError as error:
-                raise GridstakeError(f"{error} (Reading the load of bus {bus}.)") from error
-        if read[name].height * len(peak_kw) > _MOST_VALUES:
-            raise GridstakeError(
-                f"{LABEL}: {read[name].height:,} hours at {len(peak_kw):,} buses pass the limit of {_MOST_VALUES:,} "
-                "values. Give fewer years."
-            )
-        yield bus, read[name]
+
+def peaks(feeder: pl.DataFrame) -> dict[str, float]:
+    """The kW of every bus with load."""
+    return dict(feeder.filter(pl.col("p_kw") != 0)["bus", "p_kw"].rows())
+
+
+def bus_loads(record: Record, listed: pl.DataFrame, buses: int) -> dict[str, pl.DataFrame]:
+    """The `time` and `value` of each bus that the roster has `listed`, on a feeder of so many `buses` with load."""
+    names = {bus: member_name(LABEL, heading) for bus, heading in listed.filter(feed=LABEL)["member", "heading"].rows()}
+    found = record.several(names.values())
+    if (hours := max(map(len, found.values()))) * buses > _MOST_VALUES:
+        raise GridstakeError(
+            f"{LABEL}: {hours:,} hours at {buses:,} buses pass the limit of {_MOST_VALUES:,} values. Give fewer years."
+        )
+    return {bus: found[name] for bus, name in names.items()}
 
 
 def _named_after_buses(source: BusLoads, peak_kw: Mapping[str, float]) -> dict[str, str]:

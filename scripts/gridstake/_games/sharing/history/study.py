@@ -1,5 +1,6 @@
 """The keys that give the hourly series, and how their days become scenarios."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, Literal, Self
 
@@ -7,7 +8,9 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from gridstake._core.sections import Section, mistake
 from gridstake._series.sources import Power, Price, Series, TimeZone
+from gridstake._series.study import Feed
 
+KEY = "sharing.series"
 REDUCTIONS = ("separate", "joint", "none")
 MAX_BUS_LOADS = 1_000
 
@@ -15,7 +18,7 @@ MAX_BUS_LOADS = 1_000
 class _PowerOrShape(Power):
     def as_read(self, *, in_kw: bool) -> Series:
         """A shape is divided by its peak, so its unit is not asked for."""
-        return self if in_kw or self.unit else Series(**{key: getattr(self, key) for key in Series.model_fields})
+        return self if in_kw or self.unit else self.part(Series)
 
 
 class Pv(_PowerOrShape):
@@ -108,6 +111,16 @@ class History(Section):
     def files(self) -> dict[str, Series]:
         """The series that this section reads itself, by key."""
         return {key: series for key, series in self if isinstance(series, Series)}
+
+    def feeds(self) -> Iterator[Feed]:
+        for name, source in self.files().items():
+            if isinstance(source, Pv):
+                source = source.as_read(in_kw=source.rated_kw is not None)
+            elif isinstance(source, BusLoads):
+                source = source.as_read(in_kw=source.unit is not None)
+            if not source.synthetic:
+                signed, by_roster = name in ("pv", "price"), name == "bus_loads"
+                yield Feed.on_clock(f"{KEY}.{name}", source, self.zone or "UTC", signed=signed, by_roster=by_roster)
 
     @property
     def site(self) -> str | None:

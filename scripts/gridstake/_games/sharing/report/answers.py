@@ -1,6 +1,8 @@
 """The findings in words. Every sum of money is on all days, whatever scenarios the plan was made on."""
 
+from collections.abc import Iterator
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -8,9 +10,12 @@ import polars as pl
 from gridstake._core.errors import counted, listing
 from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.study import Sharing
-from gridstake._games.sharing.tables import BREAK_EVEN, CONSUMERS, DAYS, PLACEMENT, PROSUMERS, SIZES
-from gridstake._report.chapter import Chapter
-from gridstake._report.words import amount, figure
+from gridstake._games.sharing.tables import BREAK_EVEN, CONSUMERS, DAYS, PLACEMENT, PLAN, PROSUMERS, SIZES
+from gridstake._report.answers import Answers
+from gridstake._report.words import amount, figure, percent
+from gridstake._study.basis import Basis
+
+TITLE = "Rooftop PV with energy sharing"
 
 
 def rounded(value: float | Decimal) -> str:
@@ -18,13 +23,85 @@ def rounded(value: float | Decimal) -> str:
     return figure(round(float(value), 3))
 
 
-def add_answers(page: Chapter, tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> None:
-    page.answer("What to build", _size(tables, sharing, plan))
+def answers(tables: Tables, sharing: Sharing, _: Basis) -> Answers:
+    plan, panels = tables.read(PLAN).row(0, named=True), sharing.panels
+    days = counted(tables.read(DAYS)["day"].n_unique(), "day")
+    premise = (
+        f"Panels cost {amount(panels.cost_per_w, sharing.currency)} per W, over {panels.life_years:g} years at "
+        f"{percent(panels.discount_rate)}. Money is the mean of all {days}."
+    )
+    found = Answers(TITLE, _decision(tables, sharing, plan), premise, list(_left_out(sharing, plan)))
+    _add_figures(found, tables, sharing, plan)
+    found.finding("What to build", _size(tables, sharing, plan))
     if plan["panels"]:
-        page.answer("What consumers pay", _consumers(tables, sharing, plan))
-        page.answer("What prosumers get back", _prosumers(tables, sharing))
-        page.answer("Where it goes", _place(tables, plan))
-    page.answer("Break-even cost", _break_even(tables, sharing))
+        found.finding("What consumers pay", _consumers(tables, sharing, plan))
+        found.finding("What prosumers get back", _prosumers(tables, sharing))
+        found.finding("Where it goes", _place(tables, plan))
+    found.finding("Break-even cost", _break_even(tables, sharing))
+    return found
+
+
+def _decision(tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> str:
+    currency, size = sharing.currency, f"{rounded(plan['size_kw'])} kW of PV"
+    if not plan["panels"]:
+        if plan["held_back_by"]:
+            return f"No PV can be built: {rounded(plan['wanted_kw'])} kW would pay, but {plan['held_back_by']}."
+        if (limit := _break_even_costs(tables)[True]) > sharing.panels.cost_per_w:
+            return "PV pays over all days, but not on the typical ones: plan again with `scenarios.reduction: none`."
+        cheaper = f"some would below {amount(limit, currency)}" if limit > 0 else "nor would free panels"
+        return f"Build no PV: no size pays at {amount(sharing.panels.cost_per_w, currency)} per W, and {cheaper}."
+    if plan["gain"] < 0:
+        return (
+            f"Do not build the {size} that the typical days suggest: over all days the prosumers would "
+            f"{_gain(plan['gain'], currency)}."
+        )
+    breach = ", but it breaks a limit of the feeder on some days" if plan["hours_beyond_limits"] else ""
+    return (
+        f"Build {size}: the prosumers {_gain(plan['gain'], currency)} after its cost, and their neighbours' bills "
+        f"{_bills(plan, currency)}{breach}."
+    )
+
+
+def _add_figures(found: Answers, tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> None:
+    money, built = partial(found.figure, currency=sharing.currency), bool(plan["panels"])
+    outlay, saving, npv = tables.read(PROSUMERS).select(pl.sum("outlay", "saving", "npv")).row(0)
+    found.figure("size_kw", "PV to build", plan["size_kw"], "kW", headline=True)
+    money("outlay", "Outlay", outlay, "", headline=built)
+    money("npv", "Prosumers' NPV", npv, "", headline=True)
+    found.figure("payback_years", "Simple payback", outlay / saving if saving > 0 else None, "years", headline=built)
+    money("gain", "Prosumers' gain", plan["gain"], "a day")
+    money(
+        "bill_saving", "Saving on neighbours' bills", round(plan["consumers_bill_saving"], 6), "a day", headline=built
+    )
+    money(
+        "break_even_cost", "Break-even cost of panels", max(_break_even_costs(tables)[True], 0), "per W", headline=True
+    )
+
+
+def _left_out(sharing: Sharing, plan: dict[str, Any]) -> Iterator[str]:
+    series, market = sharing.series, sharing.market
+    yield "The figures have no range: sun, loads and prices repeat those days for life, with no ageing and no tax."
+    if plan["panels"] and plan["gain_without_premium"] < plan["gain"]:
+        yield (
+            "The gain rests on neighbours paying above retail. At retail, the same panels would "
+            f"{_gain(plan['gain_without_premium'], sharing.currency)}."
+        )
+    if plan["shared_kwh"] and not market.network_charge_per_kwh:
+        yield "Sales to neighbours pay no network charge: set `market.network_charge_per_kwh`."
+    if not sharing.panels.om_per_kw_year:
+        yield "The panels cost nothing to run: set `panels.om_per_kw_year`."
+    if series.last_hour - series.first_hour < 23:
+        yield f"Output before {series.first_hour}:00 and after {series.last_hour + 1}:00 is not counted."
+
+
+def _bills(plan: dict[str, Any], currency: str) -> str:
+    saving = round(plan["consumers_bill_saving"], 6)
+    return f"{'fall' if saving > 0 else 'rise'} by {amount(abs(saving), currency)} a day" if saving else "do not change"
+
+
+def _break_even_costs(tables: Tables) -> dict[bool, float]:
+    """Per W, on all days, with sharing and without."""
+    return dict(tables.read(BREAK_EVEN).filter(reduction="none")["sharing", "cost_per_w"].rows())
 
 
 def _gain(value: float, currency: str) -> str:
@@ -71,23 +148,14 @@ def _consumers(tables: Tables, sharing: Sharing, plan: dict[str, Any]) -> str:
     if not plan["shared_kwh"]:
         return "Their bills do not change: at this size the coalition sells them none of its output."
     bought, currency = tables.read(CONSUMERS)["bought_kwh"], sharing.currency
-    saving = round(plan["consumers_bill_saving"], 6)
-    bills = (
-        f"{'fall' if saving > 0 else 'rise'} by {amount(abs(saving), currency)} a day" if saving else "do not change"
-    )
     told = (
         f"{(bought > 0).sum():,} of {bought.len():,} buy from the coalition, {rounded(plan['shared_kwh'])} kWh a day "
         f"in all, at {currency}{figure(plan['price_per_kwh'])} per kWh against a retail price of "
-        f"{currency}{figure(plan['retail_per_kwh'])}. Their bills {bills}, while the prosumers "
+        f"{currency}{figure(plan['retail_per_kwh'])}. Their bills {_bills(plan, currency)}, while the prosumers "
         f"{_gain(plan['gain'], currency)}."
     )
-    if not sharing.market.network_charge_per_kwh:
-        told += " That assumes no network charge on these sales."
     if plan["gain_without_premium"] < plan["gain"]:
-        told += (
-            " If no consumer paid above retail, the same panels would "
-            f"{_gain(plan['gain_without_premium'], currency)}; `market.max_premium_per_kwh: 0` plans for that."
-        )
+        told += " `market.max_premium_per_kwh: 0` plans for no consumer to pay above retail."
     return told
 
 
@@ -129,7 +197,7 @@ def _place(tables: Tables, plan: dict[str, Any]) -> str:
 
 
 def _break_even(tables: Tables, sharing: Sharing) -> str:
-    costs = dict(tables.read(BREAK_EVEN).filter(reduction="none")["sharing", "cost_per_w"].rows())
+    costs = _break_even_costs(tables)
     if costs[True] <= 0:
         return "Even free panels would not pay."
     shared, alone = (amount(costs[mode], sharing.currency) for mode in (True, False))

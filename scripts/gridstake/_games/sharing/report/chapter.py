@@ -5,7 +5,7 @@ import polars as pl
 
 from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.feeder.study import BUILT_IN
-from gridstake._games.sharing.report.answers import add_answers, rounded
+from gridstake._games.sharing.report.answers import TITLE, rounded
 from gridstake._games.sharing.report.days import MODE, MODES, add_days
 from gridstake._games.sharing.report.feeder import add_feeder
 from gridstake._games.sharing.report.trade import add_trade
@@ -20,9 +20,8 @@ _POINTS_DRAWN = 300
 
 
 def chapter(tables: Tables, sharing: Sharing, basis: Basis) -> Chapter:
-    page = Chapter("Rooftop PV with energy sharing")
+    page = Chapter(TITLE)
     plan = tables.read(PLAN).row(0, named=True)
-    add_answers(page, tables, sharing, plan)
     _add_setting(page, tables, sharing)
     _add_sizing(page, tables, sharing)
     add_days(page, tables, sharing)
@@ -81,6 +80,7 @@ def _add_sizing(page: Chapter, tables: Tables, sharing: Sharing) -> None:
         "Means over all days. Left: sales less purchases from the grid. Right: the change from having no PV, after "
         f"capital at {amount(cost, currency)} per W and O&M. Dots mark the sizes chosen, before the limits of roofs "
         "and feeder.",
+        opens=True,
     )
     if sizes.height == chosen.height:
         return
@@ -101,7 +101,10 @@ def _add_sizing(page: Chapter, tables: Tables, sharing: Sharing) -> None:
         "costs",
         "The best size at each panel cost",
         size | gain,
-        "The dashes mark the plan's cost. A size that stays level as panels get cheaper is at the hosting cap.",
+        "The dashes mark the plan's cost. A size that stays level as panels get cheaper is at the hosting cap."
+        + (
+            "" if reduction == "none" else " Sizes are chosen on typical days, so they may end off the break-even cost."
+        ),
     )
 
 

@@ -85,5 +85,4 @@ def _add_reductions(page: Chapter, tables: Tables, sharing: Sharing) -> None:
             pl.col("regret").round(2).alias("Given up"),
             pl.col("break_even").round(2).alias(f"Break-even ({currency} per W)"),
         ),
-        sizes,
     )

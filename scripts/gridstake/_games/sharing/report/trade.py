@@ -79,7 +79,6 @@ def _add_consumers(page: Chapter, tables: Tables, currency: str) -> None:
             pl.col("bill_saving").round(2).alias(f"Saving on its bill ({currency})"),
             pl.col("benefit").round(2).alias(f"Benefit ({currency})"),
         ),
-        consumers,
     )
 
 
@@ -103,7 +102,6 @@ def _add_prosumers(page: Chapter, prosumers: pl.DataFrame, currency: str) -> Non
             pl.col("payback_years").round(1).alias("Simple payback (years)"),
             pl.col("npv").alias(f"NPV ({currency})"),
         ),
-        prosumers,
     )
 
 

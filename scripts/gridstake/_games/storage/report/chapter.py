@@ -71,7 +71,7 @@ def _add_base_case(page: Chapter, view: StorageView) -> None:
             means = view.base(sampler, with_storage=with_storage)
             column = [means[name] / unit for name, (_, unit) in quantities.items()]
             shown = shown.with_columns(pl.Series(f"{sampler.capitalize()}, {words}", column).round(6))
-    page.table("base_case", "With and without storage", shown, view.bands.filter(**view.case))
+    page.table("base_case", "With and without storage", shown)
     page.chart(
         "week",
         "A week of dispatch",
@@ -124,5 +124,4 @@ def _add_checks(page: Chapter, view: StorageView) -> None:
         "bands",
         f"Mean capacities of every case, with storage, under {view.samplers[0]}",
         means.filter("with_storage", sampler=view.samplers[0]).select(*headings).rename(headings),
-        means,
     )
