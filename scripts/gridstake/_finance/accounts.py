@@ -44,6 +44,8 @@ class Investment:
     """The same in a year whose energy nine in ten would beat, which lenders call P90."""
     plant: Project | None = None
     """The plant alone, where the project also has a line."""
+    built: bool = True
+    """If not, this is the best plan of a project that would not go ahead."""
 
     @cached_property
     def loan(self) -> Loan:
@@ -87,7 +89,7 @@ class Investment:
             "nominal_rate": terms.nominal_rate,
         }
         numbers = {name: None if math.isnan(value) else float(value) for name, value in found.items()}
-        return numbers | {"no_irr": why if math.isnan(rate) else None, "currency": self.currency}
+        return numbers | {"no_irr": why if math.isnan(rate) else None, "currency": self.currency, "built": self.built}
 
     def cash_flows(self) -> pl.DataFrame:
         terms, flows, outlay = self.terms, self.terms.flows(self.project), float(self.project.outlay)

@@ -6,23 +6,32 @@ from typing import Any
 import numpy as np
 
 from gridstake._core.arrays import Floats
-from gridstake._finance.terms import Project, Terms
+from gridstake._finance.terms import Project, Terms, part_year
 
-_GROWTHS = np.sinh(np.linspace(np.arcsinh(-30), np.arcsinh(400), 120)) / 10
+_GROWTHS = np.sinh(np.linspace(np.arcsinh(-200), np.arcsinh(400), 140)) / 10
 """Values of log(1 + rate) at which to look for a change of sign, closest around 0."""
 _HALVINGS = 56
 
 
 def rate_of_return(terms: Terms, outlay: Any, cash: Floats) -> Floats:
     """The nominal rate at which `cash` just repays `outlay`. If late losses give two such rates, it is the higher."""
-    outlay = np.broadcast_to(outlay, cash.shape[:-1])
+    outlay, by_year = np.broadcast_to(outlay, cash.shape[:-1]), np.moveaxis(cash, -1, 0).copy()
+
+    def worth(growth: Floats) -> Floats:
+        """By Horner's rule, from the last year, which may be a short one."""
+        discount = np.exp(-growth)
+        total = by_year[-1] * part_year(terms.lengths[-1], growth)
+        for each in by_year[-2::-1]:
+            total = (total + each) * discount
+        return total
+
     with np.errstate(over="ignore", invalid="ignore"):
         pays = cash @ terms.discounts(np.expm1(_GROWTHS)).T > outlay[..., None]
         last = len(_GROWTHS) - 1 - pays[..., ::-1].argmax(axis=-1)
         low, high = _GROWTHS[last], _GROWTHS[np.minimum(last + 1, len(_GROWTHS) - 1)]
         for _ in range(_HALVINGS):
             middle = (low + high) / 2
-            above = (cash * terms.discounts(np.expm1(middle))).sum(axis=-1) > outlay
+            above = worth(middle) > outlay
             low, high = np.where(above, middle, low), np.where(above, high, middle)
     return np.where((outlay > 0) & pays.any(axis=-1), np.expm1((low + high) / 2), np.nan)
 

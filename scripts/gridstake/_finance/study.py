@@ -205,6 +205,16 @@ class Financed(Section):
         for place, own in (players or {"": None}).items():
             terms = self.terms_of(finance, own)
             assert terms.life_years
+            if (
+                own
+                and own.finance
+                and own.finance.currency not in (None, dict(self).get("currency", own.finance.currency))
+            ):
+                raise mistake(
+                    f"{place}.finance.currency", "a game has one currency, as nothing is converted. Remove this."
+                )
+            if finance and finance.price_curve and not terms.price_curve:
+                raise mistake(f"{place}.finance.price_curve", "this leaves the player with no price. Give it a curve.")
             if problem := terms.problem(terms.life_years):
                 if own and own.finance:
                     raise mistake(f"{place}.finance.{problem[0]}", problem[1])

@@ -23,6 +23,7 @@ RETURNS = Table(
         Column("equity_irr", "number", _RATE, "Its nominal IRR.", nullable=True),
         Column("p90_cover", "number", "", "The lowest ratio of EBITDA to debt service in a P90 year.", nullable=True),
         Column("nominal_rate", "number", _RATE, "The rate that nominal cash is discounted at."),
+        Column("built", "flag", "", "If not, this is the best plan of a project that would not go ahead."),
         Column("currency", "text", "", "The symbol of its money."),
     ),
 )

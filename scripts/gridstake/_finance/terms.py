@@ -44,6 +44,12 @@ class Flows(NamedTuple):
         return self.revenue - self.opex
 
 
+def part_year(length: Any, growth: Floats) -> Floats:
+    """What 1 a year for `length` of a year is worth at that year's start. `growth` is log(1 + rate)."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.where(np.abs(growth) > 1e-100, -np.expm1(-length * growth) / np.expm1(growth), length)
+
+
 @dataclass(frozen=True)
 class Terms:
     life_years: float
@@ -97,10 +103,7 @@ class Terms:
         """What 1 a year, paid at the end of each year, is worth today at a nominal `rate` or an array of them."""
         growth = np.log1p(np.asarray(rate, dtype=float))[..., None]
         with np.errstate(over="ignore", invalid="ignore"):
-            within = np.where(
-                np.abs(growth) > 1e-100, -np.expm1(-self.lengths * growth) / np.expm1(growth), self.lengths
-            )
-            return np.exp(-(self.years - 1) * growth) * within
+            return np.exp(-(self.years - 1) * growth) * part_year(self.lengths, growth)
 
     @cached_property
     def _after_tax(self) -> Floats:

@@ -1,5 +1,6 @@
 """`gridstake.payoffs` and `gridstake.equilibria`. They check their arguments as a study's keys are checked."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -10,11 +11,11 @@ from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
 from gridstake._core.arrays import Floats
-from gridstake._core.errors import GridstakeError, listing
+from gridstake._core.errors import GridstakeError, counted, listing, warn
 from gridstake._core.sections import values
-from gridstake._core.store.database import Database
+from gridstake._core.slips import slips
 from gridstake._core.study_file import explain
-from gridstake._games.line.equilibria import Regime, Solver
+from gridstake._games.line.choice import equilibria as choice
 from gridstake._games.line.hours import Hours
 from gridstake._games.line.stored import Rows, as_table
 from gridstake._games.line.study import Line, Money
@@ -42,10 +43,7 @@ def payoffs(
     """
     line = _line(capacity_mw=_plain("capacity_mw", capacity_mw), access_rules=[access_rule])
     grid = values(line.capacity_mw)
-    try:
-        series = np.broadcast_arrays(*map(_numbers, (leader_output, follower_output, demand_mw)))
-    except (TypeError, ValueError, OverflowError) as error:
-        raise GridstakeError(f"The two outputs and demand_mw must be numbers of matching shapes: {error}") from error
+    series = _hourly(leader_output=leader_output, follower_output=follower_output, demand_mw=demand_mw)
     if series[0].ndim > 2 or not series[0].size:
         raise GridstakeError(f"The series have shape {series[0].shape}. Give (hours,) or (realisations, hours).")
     for name, given, most in zip(("leader_output", "follower_output", "demand_mw"), series, (1, 1, 1e12), strict=True):
@@ -61,7 +59,7 @@ def payoffs(
 
 
 def equilibria(
-    payoffs: pl.DataFrame | pl.LazyFrame,
+    payoffs: Any,
     *,
     leader_cost: _Swept,
     follower_cost: _Swept,
@@ -73,7 +71,8 @@ def equilibria(
 ) -> pl.DataFrame:
     """The Stackelberg equilibrium of each realisation in `payoffs`, for each combination of costs and fee.
 
-    The arguments are the study keys of the same names, and None leaves one at its default.
+    `payoffs` is a polars, pandas or Arrow table with every pair of its capacities in every realisation. The other
+    arguments are the study keys of the same names, and None leaves one at its default.
     """
     swept = {"leader_cost": leader_cost, "follower_cost": follower_cost, "fee": fee}
     scenario = {key: _plain(key, given) for key, given in swept.items()}
@@ -84,10 +83,9 @@ def equilibria(
         "discount_rate": discount_rate,
     }
     line = _line(scenarios=[{"name": "cases", **scenario}], **{k: v for k, v in terms.items() if v is not None})
-    rows = _checked(payoffs)
-    if math.prod(rows[name].n_unique() for name in _CELL) == rows.height:
-        return solve(rows, line).drop("scenario")
-    return pl.concat(_solve_part(part, line) for part in rows.sort(_CELL).partition_by("realisation")).drop("scenario")
+    for slip in slips(line, "", line.price_per_mwh):
+        warn(slip.replace("scenarios[0].", ""))
+    return solve(_checked(payoffs), line.money(None)).drop("scenario")
 
 
 def tabulate(
@@ -107,34 +105,24 @@ def solve(payoffs: pl.DataFrame, money: Money) -> pl.DataFrame:
     """Rows of the equilibria table for what `tabulate` returns, less its sampler and rule."""
     grids = [payoffs[name].unique().sort().to_numpy() for name in _CELL[1:]]
     parts = {number: rows for (number,), rows in payoffs.sort(_CELL).group_by("realisation", maintain_order=True)}
-    regime = Regime("", "", list(parts), lambda number: as_table([parts[number].to_arrow()], *grids))
-    with Database() as database:
-        return Solver(database, money, np.union1d(*grids).tolist()).equilibria([regime]).drop(*_REGIME, "case_id")
-
-
-def _solve_part(rows: pl.DataFrame, money: Money) -> pl.DataFrame:
-    """Solve one realisation whose grid lacks some cells, as when a caller has filtered out those over a limit.
-
-    Each missing cell gets the energies of a neighbour in its row. If the follower picks such a copy, it has picked
-    the neighbour.
-    """
-    grid = rows.select(pl.col("leader_mw").unique()).join(rows.select(pl.col("follower_mw").unique()), how="cross")
-    cell = grid.columns
-    whole = grid.join(rows.with_columns(copied_mw="follower_mw"), on=cell, how="left").sort(cell)
-    whole = whole.with_columns(pl.exclude(cell).forward_fill().backward_fill().over("leader_mw"))
-    found = solve(whole.select(rows.columns), money)
-    picked = found.join(whole.select(*cell, "copied_mw"), on=cell, how="left", maintain_order="left")
-    return found.with_columns(follower_mw=picked["copied_mw"])
+    regime = choice.Regime("", "", list(parts), lambda number: as_table([parts[number].to_arrow()], *grids))
+    return choice.equilibria([regime], money, np.union1d(*grids).tolist()).drop(*_REGIME, "case_id")
 
 
 def _checked(payoffs: object) -> pl.DataFrame:
     """Sound energies for each realisation, in the table's own types."""
     cure = "Pass what gridstake.payoffs returns."
-    if not isinstance(payoffs, pl.DataFrame | pl.LazyFrame):
-        raise GridstakeError(f"payoffs must be a polars frame; found {type(payoffs).__name__}. {cure}")
     try:
+        if type(payoffs).__module__.partition(".")[0] == "pandas" and hasattr(payoffs, "columns"):
+            payoffs = pl.from_pandas(payoffs)  # type: ignore[call-overload]
+        elif not isinstance(payoffs, pl.DataFrame | pl.LazyFrame) and hasattr(payoffs, "__arrow_c_stream__"):
+            payoffs = pl.DataFrame(payoffs)
+        if not isinstance(payoffs, pl.DataFrame | pl.LazyFrame):
+            raise GridstakeError(
+                f"payoffs must be a polars, pandas or Arrow table; found {type(payoffs).__name__}. {cure}"
+            )
         rows = payoffs.lazy().collect()
-    except (pl.exceptions.PolarsError, OSError) as error:
+    except (pl.exceptions.PolarsError, OSError, TypeError, ValueError) as error:
         raise GridstakeError(f"payoffs cannot be collected: {error}") from error
     priced = any(column.optional and column.name in rows.columns for column in PAYOFFS.columns)
     names = [c.name for c in PAYOFFS.columns if c.name not in _REGIME and (priced or not c.optional)]
@@ -155,14 +143,50 @@ def _checked(payoffs: object) -> pl.DataFrame:
     rows = rows.select(pl.col("realisation").cast(pl.Int32), pl.col(names[1:]).cast(pl.Float64))
     if rows.is_empty() or rows[_CELL].is_duplicated().any():
         raise GridstakeError("payoffs must have each cell once. Filter it to one sampler and one access rule.")
+    sides = [rows[name].n_unique() for name in _CELL]
+    if missing_cells := math.prod(sides) - rows.height:
+        raise GridstakeError(
+            f"payoffs lacks {counted(missing_cells, 'row')} of its grid of {sides[1]:,} by {sides[2]:,} capacities, and a "
+            "missing cell could be the equilibrium. Keep every pair of capacities in every realisation."
+        )
     return rows
+
+
+def _hourly(**given: ArrayLike) -> Sequence[Floats]:
+    """Each series by realisation and hour."""
+    indexed = {name: each.index for name, each in given.items() if hasattr(getattr(each, "index", None), "equals")}  # type: ignore[union-attr]
+    try:
+        arrays = {name: _numbers(each) for name, each in given.items()}
+    except (TypeError, ValueError, OverflowError) as error:
+        raise GridstakeError(f"The two outputs and demand_mw must be numbers of matching shapes: {error}") from error
+    wide = any(each.ndim == 2 and each.shape[1] > 1 for each in arrays.values())
+    for name, each in arrays.items():
+        is_table = hasattr(given[name], "columns") and each.ndim == 2
+        # One column is one series; or, beside rows of hours, a number for each realisation.
+        if each.shape[1:] == (1,) and (is_table or not wide):
+            arrays[name] = each[:, 0]
+        elif is_table and len(each) > each.shape[1]:
+            raise GridstakeError(
+                f"{name} is a table of {len(each):,} rows and {each.shape[1]} columns. Give one column; or, for several "
+                "realisations, an array with a row for each."
+            )
+    for (name, index), (other, its) in itertools.pairwise(indexed.items()):
+        if arrays[name].ndim == arrays[other].ndim and not index.equals(its):
+            raise GridstakeError(
+                f"{name} and {other} have different indexes, so their hours may not match. Join them in one table "
+                "first, or pass plain arrays."
+            )
+    try:
+        return np.broadcast_arrays(*map(np.atleast_2d, arrays.values()))
+    except ValueError as error:
+        raise GridstakeError(f"The two outputs and demand_mw must be numbers of matching shapes: {error}") from error
 
 
 def _numbers(series: ArrayLike) -> Floats:
     given = np.ma.filled(series.astype(float), np.nan) if np.ma.isMaskedArray(series) else np.asarray(series)
     if given.dtype.kind not in "biufO":
         raise TypeError(f"found {given.dtype.name}.")
-    return np.array(given, float, ndmin=2)
+    return np.array(given, float)
 
 
 def _plain(key: str, swept: _Swept) -> Any:

@@ -1,18 +1,16 @@
 """How a plan's NPV may turn out, from its exact outcome in each whole year of the record."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 import polars as pl
 
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import warn
-from gridstake._core.table import Table
-from gridstake._games.line.hours import Energies, Hours, averaged, hours_of, stacked, tried
-from gridstake._games.line.plans import MeanGame
-from gridstake._games.line.study import Money
-from gridstake._games.line.tables import RISK, SCALES, WHAT_IF, slider_fees
-from gridstake._games.line.terms import Terms
+from gridstake._games.line.hours import Energies, Year, averaged, hours_of, stacked
+from gridstake._games.line.payoffs import energies_at
+from gridstake._games.line.valuation import Valuation
 from gridstake._sampling.bands import Band, band
 from gridstake._sampling.pair import ROLES
 from gridstake._sampling.risk import Outlook, better_year, outlook, usual_spread, whole_years
@@ -24,89 +22,65 @@ _YEARS_MADE_WINDIER = 3
 class RealYears:
     """The record of the two sites, a whole year at a time."""
 
-    def __init__(self, record: pl.DataFrame, money: Money, risk: Risk) -> None:
-        self._money, self._risk = money, risk
-        self._years = [hours_of(record[places]) for places in whole_years(record["time"]).values()]
+    def __init__(self, record: pl.DataFrame, risk: Risk) -> None:
+        self._risk = risk
+        self._years = [Year.of(hours_of(record[places])) for places in whole_years(record["time"]).values()]
         self._whole = bool(self._years)
         if not self._whole:
             warn(
                 "line: the two sites have no whole year of record in common, so no weather risk can be given, and the "
                 "NPVs lean on the seasons that the record has. Give at least one whole year."
             )
-            self._years = [hours_of(record)]
+            self._years = [Year.of(hours_of(record))]
         self._spreads = [usual_spread(record["time"], record[f"{role}_output"].to_numpy()) for role in ROLES]
 
-    def risks(self, access_rule: str, terms: Terms, plans: pl.DataFrame) -> tuple[Energies, pl.DataFrame]:
-        """The mean year of each plan; and by player, source and plan, the spread of its NPV."""
+    def risks(self, access_rule: str, valuation: Valuation, plans: pl.DataFrame) -> pl.DataFrame:
+        """`plans` by player and source, each with its mean year's energies and the spread of its NPV."""
         capacities = plans["leader_mw", "follower_mw"].to_numpy().T
-        yearly = stacked(tried(access_rule, hours, *capacities) for hours in self._years)
-        mean = averaged(yearly)
-        windier = stacked(
-            tried(access_rule, self._windier(hours), *capacities) for hours in self._years[:_YEARS_MADE_WINDIER]
-        )
-        found = []
+        yearly = stacked(energies_at(access_rule, self._years, capacities))
+        mean, found = averaged(yearly), []
+        windier = stacked(energies_at(access_rule, self._with_more_energy(self._spreads), capacities))
+        biased = None
+        if self._risk.energy is not None:
+            biased = stacked(energies_at(access_rule, self._with_more_energy([self._risk.energy] * 2), capacities))
         for role in ROLES:
-            profits = terms.profit(yearly, role)
-            weather = outlook(
-                profits,
-                self._money.horizon_years,
-                persistence=self._risk.persistence,
-                usual_sd=(terms.profit(windier, role) - profits[:_YEARS_MADE_WINDIER]).mean(axis=0),
-                discount_rate=self._money.discount_rate,
-            )
-            for source, spread in self._bands(weather, terms.revenue(mean, role), self._outlay(terms, mean, role)):
-                rows = pl.DataFrame(spread._asdict(), nan_to_null=True)
-                found.append(plans.hstack(rows).with_columns(player=pl.lit(role), source=pl.lit(source)))
-        return mean, pl.concat(found)
+            rows = plans.with_columns(pl.DataFrame(mean)).with_columns(player=pl.lit(role))
+            found += (rows.hstack(its) for its in self._of_player(valuation, role, yearly, windier, biased))
+        return pl.concat(found)
 
-    def _windier(self, hours: Hours) -> Hours:
-        leader, follower = map(better_year, hours[:2], self._spreads)
-        return hours._replace(leader=leader, follower=follower)
+    def _of_player(
+        self, valuation: Valuation, role: str, yearly: Energies, windier: Energies, biased: Energies | None
+    ) -> Iterator[pl.DataFrame]:
+        terms, mean, profits = valuation.terms[role], averaged(yearly), valuation.profit(yearly, role)
 
-    def _outlay(self, terms: Terms, energies: Energies, role: str) -> Floats:
-        """What `risk.capex` applies to. Without `costs`, a plant's share of the price is all that is known of it."""
-        stated = getattr(self._money.costs, role, None)
-        share = stated.per_mw(0) / max(stated.per_mw(self._money.years), 1e-300) if stated else 0
-        plant = share * getattr(terms, f"{role}_per_mw") * energies[f"{role}_mw"]
-        return (plant if stated else terms.plant_cost(energies, role)) + terms.line_cost * (role == "leader")
+        def gain(changed: Energies) -> Floats:
+            return (valuation.profit(changed, role) - profits[:_YEARS_MADE_WINDIER]).mean(axis=0)
 
-    def _bands(self, weather: Outlook, revenue: Floats, outlay: Floats) -> Iterator[tuple[str, Band]]:
-        """Price and capex are normal, and independent of each other and of the weather."""
-        shares = {"price": (self._risk.price, revenue), "capex": (self._risk.capex, outlay)}
-        others = {source: share * exposed for source, (share, exposed) in shares.items() if share is not None}
+        over = partial(outlook, profits, persistence=self._risk.persistence, usual_sd=gain(windier))
+        # Ageing, like discounting, makes the early years count for more.
+        weather = over(terms.life_years, discount_rate=(terms.discount_rate + terms.ageing) / (1 - terms.ageing))
+        deviations, exposed = {"energy": gain(biased)} if biased else {}, valuation.exposures(mean, role)
+        for source, share in (("price", self._risk.price), ("capex", self._risk.capex)):
+            if share is not None:
+                deviations[source] = share * exposed[source]
+
+        shortfall = weather.mean - band(over(1), plus=np.abs(deviations.get("energy", 0))).p10
+        sales = terms.npv(valuation.project(mean, role)._replace(outlay=0.0, opex=0.0))
+        poor_year = 1 - np.divide(shortfall, sales, out=np.zeros_like(sales), where=sales > 0)
+        for source, its in self._bands(weather, deviations):
+            columns = its._asdict() | {"poor_year_share": poor_year if self._whole else poor_year * np.nan}
+            yield pl.DataFrame(columns, nan_to_null=True).with_columns(source=pl.lit(source))
+
+    def _with_more_energy(self, shares: Sequence[float]) -> Iterator[Year]:
+        for year in self._years[:_YEARS_MADE_WINDIER]:
+            yield year._replace(output=np.array(list(map(better_year, year.output, shares))))
+
+    def _bands(self, weather: Outlook, deviations: dict[str, Floats]) -> Iterator[tuple[str, Band]]:
+        """The other risks are normal, and independent of each other and of the weather."""
         none = np.zeros_like(weather.mean)
         unknown = Band(weather.mean, *np.full((4, len(none)), np.nan))
         yield "weather", band(weather) if self._whole else unknown
-        for source, deviation in others.items():
+        for source, deviation in deviations.items():
             yield source, band(weather._replace(scale=none), plus=np.abs(deviation))
-        yield "all", band(weather, plus=np.sqrt(sum(map(np.square, others.values()), none))) if self._whole else unknown
-
-
-def cases_nearby(money: Money) -> pl.DataFrame:
-    """The base case at every fee, and on the lattice of fees and costs that the report's sliders move over."""
-    base = money.base_case()
-    lattice = [(fee, leader, follower) for fee in slider_fees(base["fee"]) for leader in SCALES for follower in SCALES]
-    rows = sorted({*lattice, *((percent / 100, 1.0, 1.0) for percent in range(100))})
-    return pl.DataFrame(rows, ["fee", "leader_scale", "follower_scale"], orient="row").with_columns(
-        leader_cost=pl.lit(base["leader_cost"], pl.Float64), follower_cost=pl.lit(base["follower_cost"], pl.Float64)
-    )
-
-
-def risk_tables(
-    game: MeanGame, plans: pl.DataFrame, years: RealYears, *, lead: bool
-) -> Iterator[tuple[Table, pl.DataFrame]]:
-    """The risk of the study's own `plans` and, for the `lead` regime, of the cases around the base case."""
-    solver, access_rule, kept = game.solver, game.regime.access_rule, ["leader_mw", "follower_mw"]
-    _, risks = years.risks(access_rule, solver.terms, solver.cases.hstack(plans[kept]))
-    yield RISK, game.regime.named(risks.sort("case_id", maintain_order=True).drop("case_id"))
-    if lead:
-        nearby = cases_nearby(solver.money)
-        terms = Terms.of(solver.money, nearby)
-        nearby = nearby.drop("leader_cost", "follower_cost").hstack(game.plans(terms, rough=True)[kept])
-        base = solver.cases.hstack(plans[kept]).filter(**solver.money.base_case()).select("fee", *kept)
-        scales = {f"{role}_scale": 1.0 for role in ROLES}
-        nearby = nearby.update(base.with_columns(**scales), on=["fee", *scales])
-        mean, risks = years.risks(access_rule, terms, nearby)
-        energies = pl.DataFrame(mean).drop(kept)
-        overall = risks.filter(source="all").drop("source")
-        yield WHAT_IF, overall.hstack(pl.concat([energies] * len(ROLES)))
+        together = np.sqrt(sum(map(np.square, deviations.values()), none))
+        yield "all", band(weather, plus=together) if self._whole else unknown

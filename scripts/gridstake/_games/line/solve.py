@@ -1,7 +1,6 @@
 """The line game: payoffs, equilibria, and the decisions drawn from them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gridstake._core.cost import Chunk
@@ -10,7 +9,16 @@ from gridstake._core.stage import Products, Task, stage
 from gridstake._games.line.costs import Costs
 from gridstake._games.line.kernels import BATCH, FEW_PAIRS
 from gridstake._games.line.study import Line, Money, Play
-from gridstake._games.line.tables import MEAN_PAYOFFS, OF_EQUILIBRIA, OF_PLANS, PAYOFF_SUMS, PAYOFFS
+from gridstake._games.line.tables import (
+    FACTORS,
+    MEAN_PAYOFFS,
+    OF_EQUILIBRIA,
+    OF_PLANS,
+    PAYOFF_SUMS,
+    PAYOFFS,
+    RISK,
+    WHAT_IF,
+)
 from gridstake._sampling.study import Draw, Pair, Risk
 from gridstake._study.basis import Basis
 
@@ -19,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def solve(line: Line, basis: Basis, record: Task) -> list[Task]:
-    costs, pair, money, play = Costs(line, basis), line.pair(basis), line.part(Money), line.play(basis)
+    costs, pair, money, play = Costs(line, basis), line.pair(basis), line.money(basis.finance), line.play(basis)
     tabulated = [
         payoffs(record, pair, draw, rule, line.capacity_mw, chunk).sized(cost, f"{draw.sampler}/{rule}/{chunk}")
         for draw in basis.draws()
@@ -30,7 +38,7 @@ def solve(line: Line, basis: Basis, record: Task) -> list[Task]:
     return [
         kernels([], line.access_rules, basis.sampling.samplers, continuous=costs.pairs > FEW_PAIRS, refine=line.refine),
         *tabulated,
-        plans(stored, play, money, risk).sized(replace(costs.solving(), threads=1)),
+        plans(stored, play, money, risk).sized(costs.planning()),
         equilibria(stored, play, money, line.confidence).sized(costs.solving()),
     ]
 
@@ -43,20 +51,23 @@ def kernels(
     import numpy as np
     import polars as pl
 
+    from gridstake._games.line.hours import Year
     from gridstake._games.line.kernels import search
-    from gridstake._games.line.payoffs import batches
+    from gridstake._games.line.payoffs import batches, energies_at
     from gridstake._sampling.draw import realisations
     from gridstake._sampling.pair import SitePair
     from gridstake._sampling.study import Sampling
 
     grid, series = np.array([0.0, 1.0]), np.linspace(0, 1, 2 * FEW_PAIRS if continuous else 100)
+    hours = SitePair(series, series, series)
     for access_rule in access_rules:
-        list(batches(access_rule, [SitePair(series, series, series)], grid, grid))
+        list(batches(access_rule, [hours], grid, grid))
+        list(energies_at(access_rule, [Year.of(hours)], np.ones((2, 1))))
     if "gibbs" in samplers:
         winds = pl.DataFrame({"leader_wind_kn": series, "follower_wind_kn": series})
         list(realisations(winds, Sampling(samples=10, min_bin_hours=len(series)), "gibbs", 0, [0]))
     if refine:
-        search.equilibria(np.ones((4, 1)), False, np.ones((1, 4)), np.ones((1, 4)), 0.0, 1.0)
+        search.equilibria([np.ones((4, 1))], False, np.ones((1, 1, 3)), np.ones((1, 3)), np.ones((1, 4)), 0.0, 1.0)
     return ()
 
 
@@ -85,13 +96,15 @@ def payoffs(tables: "Tables", pair: Pair, draw: Draw, access_rule: str, grid: Sw
 @stage(*OF_EQUILIBRIA)
 def equilibria(tables: "Tables", play: Play, money: Money, confidence: float) -> Products:
     """Solve every case in every realisation, and summarise the equilibria."""
-    from gridstake._games.line.equilibria import Solver, stored_regimes, summaries
-    from gridstake._games.line.terms import with_level
+    from gridstake._games.line.choice import equilibria as choice
+    from gridstake._games.line.valuation import factor_table, with_level
     from gridstake._series.record import Record
 
+    money = with_level(money, Record.of(tables))
+    found = choice.equilibria(choice.stored_regimes(tables, play), money, values(play.grid), tables.threads)
+    yield FACTORS, factor_table(money)
     with tables.database() as database:
-        solver = Solver(database, with_level(money, Record.of(tables)), values(play.grid), tables.threads)
-        yield from summaries(solver, solver.equilibria(stored_regimes(tables, play)), confidence)
+        yield from choice.summaries(database, money, found, confidence)
 
 
 @stage(*OF_PLANS)
@@ -99,24 +112,28 @@ def plans(tables: "Tables", play: Play, money: Money, risk: Risk) -> Products:
     """Solve the game once on mean payoffs, and find that plan's outcomes, risk and yardsticks."""
     import numpy as np
 
-    from gridstake._games.line.equilibria import Solver, stored_regimes
+    from gridstake._games.line.choice.equilibria import stored_regimes
+    from gridstake._games.line.choice.plans import CAPACITIES, MeanGame, plan_tables
     from gridstake._games.line.hours import mean_of
-    from gridstake._games.line.plans import MeanGame
-    from gridstake._games.line.risk import RealYears, risk_tables
+    from gridstake._games.line.risk import RealYears
     from gridstake._games.line.stored import Rows, Stored
-    from gridstake._games.line.terms import with_level
+    from gridstake._games.line.valuation import Valuation, case_table, with_level
+    from gridstake._games.line.what_if import what_if
     from gridstake._sampling.pair import pair_hours
     from gridstake._series.record import Record
 
-    record, grid = Record.of(tables), values(play.grid)
+    record, grid, cases = Record.of(tables), values(play.grid), case_table(money)
+    money, years = with_level(money, record), RealYears(pair_hours(record, play.pair), risk)
+    valuation = Valuation.of(money, cases)
     with tables.database() as database:
-        solver = Solver(database, with_level(money, record), grid)
-        years = RealYears(pair_hours(record, play.pair), solver.money, risk)
         for regime in stored_regimes(tables, play):
             names = regime.sampler, regime.access_rule
             sums = Stored(tables.files(PAYOFF_SUMS, "/".join(names)), grid)
-            game = MeanGame(solver, regime, mean_of(map(sums.table, sums.numbers), len(regime.numbers)))
+            game = MeanGame(regime, mean_of(map(sums.table, sums.numbers), len(regime.numbers)))
             yield MEAN_PAYOFFS, Rows(*names, np.array(grid), np.array(grid)).of(None, game.table)
-            chosen = game.plans(solver.terms)
-            yield from game.tables(chosen)
-            yield from risk_tables(game, chosen, years, lead=names == play.lead)
+            chosen = game.plans(valuation)
+            yield from plan_tables(database, game, money, chosen)
+            risks = years.risks(regime.access_rule, valuation, cases.hstack(chosen[CAPACITIES]))
+            yield RISK, regime.named(risks).sort("case_id", maintain_order=True).select(RISK.names)
+            if names == play.lead:
+                yield WHAT_IF, what_if(game, years, money)

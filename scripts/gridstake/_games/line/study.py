@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.sections import (
     OneOrMore,
     Range,
@@ -16,14 +17,14 @@ from gridstake._core.sections import (
     distinct,
 )
 from gridstake._core.slips import SHARE, SUM
-from gridstake._finance.discounting import present_years
-from gridstake._finance.study import Financed, PlantCosts, currency_key
+from gridstake._finance.study import Finance, Financed, Fraction, OwnFinance, PlayerCosts, currency_key
 from gridstake._games.game import PairSection
 from gridstake._sampling.study import Draw, Pair, best_first
 from gridstake._study.basis import Basis
 
 AccessRule = Literal["pro_rata", "lifo", "rota", "frr", "pro_rata_lifetime"]
 REFINABLE = ("pro_rata", "lifo")
+_PUBLISHED_HOURS = 145_077
 
 
 class LineScenario(Scenario):
@@ -45,16 +46,21 @@ _PUBLISHED = (
 
 
 class Costs(Section):
-    leader: PlantCosts | None = Field(None, description="The leader's plant, without the line.")
-    follower: PlantCosts | None = Field(None, description="The follower's plant.")
+    leader: PlayerCosts | None = Field(None, description="The leader's plant, without the line.")
+    follower: PlayerCosts | None = Field(None, description="The follower's plant.")
 
 
-class Money(Financed):
+class MoneyKeys(Financed):
     """The keys that turn energy into profit. Changing one never reruns the payoffs."""
 
     line_cost: Annotated[float, SUM] = Field(230e6, ge=0, description="The cost of the line, paid at the start.")
-    horizon_years: float = Field(145_077 / 8760, gt=0, le=200, description="The life of the project.")
-    discount_rate: float = Field(0, ge=0, lt=1, description="A year's discount, as a fraction.")
+    horizon_years: float = Field(
+        _PUBLISHED_HOURS / HOURS_A_YEAR,
+        gt=0,
+        le=200,
+        description="The life of the project. Unset: `finance.life_years`, or else the length of the papers' record.",
+    )
+    discount_rate: Fraction = Field(0, description="A year's real discount, as a fraction.")
     costs: Costs | None = Field(
         None, description="Each player's capex and opex, which add IRR and LCOE to the results."
     )
@@ -85,23 +91,25 @@ class Money(Financed):
         replaced = {f"{role}_cost" for role, plant in info.data.get("costs") or () if plant}
         return tuple(each.model_copy(update=dict.fromkeys(replaced - each.model_fields_set, 0.0)) for each in scenarios)
 
-    @property
-    def price(self) -> float:
-        assert self.price_per_mwh is not None, "`with_level` gives the level of a price series"
-        return self.price_per_mwh
+    def players(self) -> dict[str, OwnFinance | None]:
+        return {f"costs.{role}": getattr(self.costs, role, None) for role in Costs.model_fields}
 
-    @property
-    def years(self) -> float:
-        """What 1 a year over the project's life is worth today."""
-        return present_years(self.discount_rate, self.horizon_years)
+    def money(self, finance: Finance | None) -> "Money":
+        return Money.model_construct(**dict(self.part(MoneyKeys)), finance=finance)
 
-    def plant(self, role: str) -> PlantCosts:
-        return getattr(self.costs, role, None) or PlantCosts(capex_per_kw=0)
+    def plant(self, role: str) -> PlayerCosts:
+        return getattr(self.costs, role, None) or PlayerCosts(capex_per_kw=0)
 
     def base_case(self) -> dict[str, Any]:
         """The first scenario that sweeps nothing, or else the middle of the first sweep."""
         its = cases([min(self.scenarios, key=lambda scenario: bool(scenario.swept()))])
         return its[len(its) // 2]
+
+
+class Money(MoneyKeys):
+    """The same, with the study's `finance`."""
+
+    finance: Finance | None = None
 
 
 class Play(NamedTuple):
@@ -115,7 +123,7 @@ class Play(NamedTuple):
     lead: tuple[str, ...]
 
 
-class Line(Money, PairSection):
+class Line(MoneyKeys, PairSection):
     capacity_mw: Sweep = Field(
         Range(min=0, max=500.5, step=0.5), description="The capacities that each player can choose."
     )
@@ -140,7 +148,12 @@ class Line(Money, PairSection):
         return Pair(leader=self.leader_site, follower=self.follower_site, priced=basis.price is not None)
 
     def within(self, basis: Basis) -> Self:
-        return super().within(basis).under(basis.finance, has_series=basis.price is not None)
+        settled = super().within(basis).under(basis.finance, has_series=basis.price is not None)
+        settled.check_terms(basis.finance, settled.players())
+        return settled
+
+    def risks(self) -> tuple[str, ...]:
+        return "energy", "price", "capex"
 
     @property
     def life_years(self) -> float:

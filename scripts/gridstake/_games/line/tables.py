@@ -5,6 +5,7 @@ from gridstake._sampling.tables import REALISATION, SAMPLER
 
 _ROLES = ("leader", "follower")
 _MONEY = "money, over the life"
+_PER_MWH = "money per MWh a year"
 _FRACTION = "fraction of the price"
 _REGIME = (SAMPLER, Column("access_rule", "text", "", "How curtailment is shared."))
 _SCENARIO = Column("scenario", "text", "", "The scenario's name.")
@@ -18,8 +19,8 @@ _CAPACITIES = (
     Column("follower_mw", "number", "MW", "The follower's capacity.", patterned=True),
 )
 _PROFITS = (
-    Column("leader_profit", "number", _MONEY, "The leader's profit, which is its NPV, after paying for the line."),
-    Column("follower_profit", "number", _MONEY, "The follower's profit, which is its NPV."),
+    Column("leader_profit", "number", _MONEY, "The leader's NPV, after paying for the line and any tax."),
+    Column("follower_profit", "number", _MONEY, "The follower's NPV, after any tax."),
 )
 _ENERGIES = (
     Column("leader_generated_mwh", "number", "MWh a year", "The leader's output before curtailment.", patterned=True),
@@ -33,8 +34,7 @@ _ENERGIES = (
             f"{role}_earning_mwh",
             "number",
             "MWh a year",
-            f"Only with a `price`: the {role}'s delivered output, each hour weighted by its price over the year's "
-            "mean.",
+            f"Only with a `price`: the {role}'s delivered output, each hour weighted by its price.",
             optional=True,
             dense=True,
         )
@@ -54,7 +54,7 @@ _ON_GRID = tuple(
 _RETURNS = tuple(
     Column(f"{role}_{name}", "number", unit, f"Only with `costs`: the {role}'s {meaning}", nullable=True, optional=True)
     for name, unit, meaning in (
-        ("irr", "fraction a year", "IRR. The leader's outlay includes the line. Null with no outlay or no income."),
+        ("irr", "fraction a year", "nominal IRR after any tax, on its plant and line. Null if there is none."),
         ("lcoe", "money per MWh", "discounted plant costs, without line or fee, over its discounted delivered MWh."),
     )
     for role in _ROLES
@@ -73,6 +73,22 @@ PAYOFFS = Table(
     "line/payoffs/**/*.parquet",
     "Energy at every pair of capacities in every realisation.",
     (*_REGIME, REALISATION, *_CAPACITIES, *_ENERGIES),
+)
+FACTORS = Table(
+    "line_factors",
+    "line/factors.parquet",
+    "What one of each thing in `line_payoffs` adds to a player's NPV in each case, after any tax. Costs are negative.",
+    (
+        *_CASE,
+        Column("headline", "flag", "", "It is the case of the report's first screen."),
+        _PLAYER,
+        Column("per_earning_mwh", "number", _PER_MWH, "Its sales in the market."),
+        Column("per_delivered_mwh", "number", _PER_MWH, "Its sales under a contract."),
+        Column("per_carried_mwh", "number", _PER_MWH, "The fee on the follower's earning, received or paid."),
+        Column("per_generated_mwh", "number", _PER_MWH, "Costs that are stated as a share of the price."),
+        Column("per_mw", "number", "money per MW", "Capex and opex."),
+        Column("fixed", "number", "money", "The line."),
+    ),
 )
 EQUILIBRIA = Table(
     "line_equilibria",
@@ -188,12 +204,13 @@ RISK = Table(
         *_CASE,
         *_CAPACITIES,
         _PLAYER,
-        Column("source", "text", "", "What varies: `weather`, `all`, and `price` and `capex` where `risk` has them."),
+        Column("source", "text", "", "What varies: `weather`, `all`, and each other key that `risk` states."),
         *_NPV,
     ),
 )
 TABLES = (
     PAYOFFS,
+    FACTORS,
     EQUILIBRIA,
     BANDS,
     FEE_SHARES,
@@ -216,17 +233,21 @@ PAYOFF_SUMS = Table(
 WHAT_IF = Table(
     "what_if",
     f"{WORK}/line/what_if.parquet",
-    "The plan, its mean year of the record and its risk, in the cases around the base case.",
+    "The plan, its mean year of the record and its risk, in the cases around the headline case.",
     (
-        _CASE[-1],
+        Column(
+            "arrangement", "text", "", "As in `line_yardsticks`, or `leader_committed` to its plan for stated costs."
+        ),
+        *_CASE[1:],
         *(Column(f"{role}_scale", "number", "", f"What the {role}'s costs are multiplied by.") for role in _ROLES),
         *_CAPACITIES,
         *_ENERGIES,
         _PLAYER,
         *_NPV,
+        Column("poor_year_share", "number", "fraction", "Of the mean year's sales, in a P90 year.", nullable=True),
     ),
 )
-OF_EQUILIBRIA = (EQUILIBRIA, BANDS, CROSSINGS, FEE_SHARES, FEE_RANGE)
+OF_EQUILIBRIA = (FACTORS, EQUILIBRIA, BANDS, CROSSINGS, FEE_SHARES, FEE_RANGE)
 OF_PLANS = (MEAN_PAYOFFS, RESPONSES, PLAN_OUTCOMES, PLAN, YARDSTICKS, RISK, WHAT_IF)
 
 SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)

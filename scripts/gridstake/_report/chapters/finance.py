@@ -56,6 +56,8 @@ def _told(project: dict[str, Any]) -> str:
         f"For '{project['name']}', an outlay of {money('outlay')} has an NPV of {money('npv')} at "
         f"{percent(project['nominal_rate'])} nominal, and {rate}."
     ]
+    if not project["built"]:
+        told.append("It would not be built: these accounts are for the best plan that it has.")
     if project["break_even_price"] is not None:
         told.append(f"It breaks even at a level price of {money('break_even_price')} per MWh, in today's money.")
     if project["debt"]:

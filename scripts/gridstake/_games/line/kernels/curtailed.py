@@ -9,14 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridstake._core.arrays import Floats
-from gridstake._games.line.hours import Hours, Lost, split_by_generation, weightings
+from gridstake._games.line.hours import Hours, Lost, Year, weightings
 from gridstake._games.line.kernels import FEW_PAIRS, continuous
+from gridstake._games.line.kernels.plans import plan_losses, split_by_generation
 from gridstake._games.line.kernels.pro_rata import Grouped, group, total_and_follower
 from gridstake._games.line.kernels.totals import totals
-from gridstake._grid.turns import losses
-
-_TILE = 256
-"""Pairs of capacities taken through the hours together: as many as stay in the first-level cache."""
 
 
 def curtailed(
@@ -37,18 +34,9 @@ def curtailed(
 def hour_by_hour(access_rule: str, batch: Sequence[Hours], leader_mw: Floats, follower_mw: Floats) -> Lost:
     """As `curtailed`, by a pass over the hours for each pair of capacities."""
     plans = np.array(np.meshgrid(leader_mw, follower_mw, indexing="ij")).reshape(2, -1)
-    lost = np.stack([in_order(access_rule, hours, plans) for hours in batch], axis=2)
+    whole = (Year.of(hours)._replace(weights=weightings(hours)) for hours in batch)
+    lost = np.stack([plan_losses(access_rule, hours, plans) for hours in whole], axis=2)
     return [(leader, follower) for leader, follower in lost.reshape(*lost.shape[:3], len(leader_mw), -1)]
-
-
-def in_order(access_rule: str, hours: Hours, plans: Floats) -> Lost:
-    """For each column of `plans`, which has the leader's capacity and the follower's. The leader connected first."""
-    output, weights = np.array(hours[:2]), weightings(hours)
-    lost = np.empty((len(weights), *plans.shape))
-    for first in range(0, plans.shape[1], _TILE):
-        tile = slice(first, first + _TILE)
-        lost[:, :, tile] = losses(access_rule, plans[:, tile], output, hours.demand_mw, weights)
-    return [(leader, follower) for leader, follower in lost]
 
 
 def _grouped(batch: Sequence[Hours]) -> list[Grouped] | None:
@@ -82,5 +70,6 @@ def _lifo(total: Floats, columns: int) -> tuple[Floats, Floats]:
 def _lifetime(batch: Sequence[Hours], leader_mw: Floats, follower_mw: Floats, total: Floats) -> tuple[Floats, Floats]:
     follower = np.empty_like(total)
     for number, hours in enumerate(batch):
-        total[number], follower[number] = split_by_generation(hours, leader_mw[:, None], follower_mw, total[number])
+        yields = Year.of(hours).yields[0]
+        total[number], follower[number] = split_by_generation(yields, leader_mw[:, None], follower_mw, total[number])
     return total, follower

@@ -1,6 +1,6 @@
 """Finds an equilibrium with both capacities free, under Pro Rata or LIFO.
 
-The follower's profit is concave, so its response is where its slope falls to the hurdle. The leader's profit along
+The follower's profit is concave, so its response is where its slope falls to its cost. The leader's profit along
 that response has small teeth, wherever an hour starts to be curtailed. So the leader's range is halved again and
 again, and a half is dropped once it could not win even if the response strayed in the leader's favour.
 
@@ -9,10 +9,11 @@ box, or always is, merges with its like. What is left near the end is a few doze
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from gridstake._core.arrays import Floats
+from gridstake._core.arrays import Floats, Integers
 from gridstake._core.compute.kernel import inner, kernel
 from gridstake._core.compute.vectors import WIDTH, above, get, least, most, total
 
@@ -28,41 +29,53 @@ _ROOT_SHARE = 0.01
 _ALWAYS_HALVED = 0.02
 """A range of more than this share of the grid may have several peaks, so its ends say too little to drop it."""
 _TINY = 1e-100
-_LOW, _HIGH, _COUNT = range(3)
+_LOW, _HIGH = range(2)
+_FOLLOWERS, _OWN, _CARRIED = range(3)
 _X, _Y, _PROFIT, _PULL, _LEVEL, _HOPE = 0, 1, 2, 3, 8, 9
 """A point has both capacities, the leader's profit, and how steeply that moves with the follower's capacity."""
 
 
 def equilibria(
-    hours: Floats, lifo: bool, goals: Floats, boxes: Floats, lowest_mw: float, highest_mw: float
-) -> tuple[Floats, Floats]:
-    """Both capacities, for each row of `goals` and `boxes`.
+    hours: Sequence[Floats],
+    lifo: bool,
+    gains: Floats,
+    costs: Floats,
+    boxes: Floats,
+    lowest_mw: float,
+    highest_mw: float,
+) -> Floats:
+    """Both capacities, by role and case.
 
-    `hours` has the rows LEADER to WEIGHT. A goal is the follower's hurdle per MW, then what the leader gains for each
-    MWh that the follower earns, and what it pays for each MW of its own and of the follower's. A box is the range of
-    the leader's capacity, then a guess at the follower's.
+    `hours` has the rows LEADER to WEIGHT, for each weighting that pays. `gains` is by case and weighting: what the
+    follower gains on a MWh of its own, and what the leader gains on its own and on the follower's. `costs` has what the
+    follower pays for a MW, and what the leader pays for its own and for the follower's. A box is the range of the
+    leader's capacity, then a guess at the follower's.
     """
     finest = float(np.clip(_FINEST_MW, highest_mw * 1e-9, highest_mw * 1e-5)) + _TINY
     levels = 3 + math.ceil(math.log2(highest_mw / finest + 1))
-    count, blocks = hours.shape[1], hours.shape[1] // WIDTH + 3 * levels
+    blocks = max(each.shape[1] for each in hours) // WIDTH + 3 * levels
     # Deep levels use only the start of their space, and pages that are never touched take no memory.
-    stack = np.empty((4 * levels, blocks * WIDTH))
-    stack[:4, :count], stack[:4, count:] = hours, 0
-    extents = np.zeros((levels, 3))
-    extents[0] = lowest_mw, highest_mw, count
+    stack = np.empty((4 * levels * len(hours), blocks * WIDTH))
+    spans, counts = np.zeros((levels, 2)), np.zeros(levels * len(hours), np.int64)
+    spans[0] = lowest_mw, highest_mw
+    for kind, each in enumerate(hours):
+        count = counts[kind] = each.shape[1]
+        stack[4 * kind : 4 * kind + 4, :count], stack[4 * kind : 4 * kind + 4, count:] = each, 0
     space = np.empty((4, WIDTH)), np.empty((levels + 2, 10)), np.empty((3, 4))
-    found = np.empty((2, len(goals)))
-    _search(stack, stack.reshape(len(stack), blocks, WIDTH), extents, lifo, goals, boxes, finest, *space, found)
-    return found[0], found[1]
+    found, cases = np.empty((2, len(boxes))), (np.array(each, float, order="C") for each in (gains, costs, boxes))
+    _search(stack, stack.reshape(len(stack), blocks, WIDTH), spans, counts, lifo, *cases, finest, *space, found)
+    return found
 
 
 @kernel
 def _search(
     hours: Floats,
     stack: Floats,
-    extents: Floats,
+    spans: Floats,
+    counts: Integers,
     lifo: bool,
-    goals: Floats,
+    gains: Floats,
+    costs: Floats,
     boxes: Floats,
     finest: float,
     sums: Floats,
@@ -70,12 +83,14 @@ def _search(
     points: Floats,
     found: Floats,
 ) -> None:
-    """`hours` has four rows for each level of halving, and `stack` is the same as vectors. Level 0 has every hour.
+    """`hours` has a shelf of four rows for each level of halving and each weighting. `stack` is the same as vectors.
 
-    `extents` has each level's range of follower capacities, and its number of hours. `points` has the start, middle
-    and end of the range being halved. Each range in `waiting` has its two end points, its level and its best hope.
+    Level 0 has every hour. `counts` has each shelf's number of hours, and `spans` each level's range of follower
+    capacities. `points` has the start, middle and end of the range being halved. Each range in `waiting` has its two
+    end points, its level and its best hope.
     """
-    for case in range(len(goals)):
+    kinds = gains.shape[1]
+    for case in range(len(boxes)):
         best, pending = -np.inf, 1
         waiting[0, _X], waiting[0, 4 + _X], waiting[0, _LEVEL] = boxes[case, 0], boxes[case, 1], 1.0
         waiting[0, _Y], waiting[0, 4 + _Y], waiting[0, _HOPE] = boxes[case, 2], boxes[case, 3], np.inf
@@ -87,21 +102,26 @@ def _search(
                 points[field // 4 * 2, field % 4] = waiting[pending, field]
             level, x0, x1 = int(waiting[pending, _LEVEL]), points[0, _X], points[2, _X]
             low, high = min(points[0, _Y], points[2, _Y]), max(points[0, _Y], points[2, _Y])
-            source = (level - 1) * (extents[level - 1, _LOW] <= low) * (high <= extents[level - 1, _HIGH])
+            source = (level - 1) * (spans[level - 1, _LOW] <= low) * (high <= spans[level - 1, _HIGH])
             stray = _stray(x1 - x0, low, high) * (level > 1)
-            low, high = max(low - stray, extents[source, _LOW]), min(high + stray, extents[source, _HIGH])
-            count = _narrow(
-                hours, source, int(extents[source, _COUNT]), level, lifo or high == 0, x0, x1, low, high, sums
-            )
-            extents[level, _LOW], extents[level, _HIGH], extents[level, _COUNT] = low, high, count
+            low, high = max(low - stray, spans[source, _LOW]), min(high + stray, spans[source, _HIGH])
+            spans[level, _LOW], spans[level, _HIGH] = low, high
+            for kind in range(kinds):
+                wide, shelf = source * kinds + kind, level * kinds + kind
+                counts[shelf] = _narrow(hours, wide, counts[wide], shelf, lifo or high == 0, x0, x1, low, high, sums)
 
             points[1, _X] = (x0 + x1) / 2
             for point in range(level > 1, 3 - (level > 1)):
                 x = points[point, _X]
-                y, holder = _respond(stack, extents, level, lifo, x, goals[case, 0], finest * _ROOT_SHARE)
-                profit, pull = _profit(stack, holder, int(extents[holder, _COUNT]), lifo, x, y, goals[case, 1])
-                profit -= goals[case, 2] * x + goals[case, 3] * y
-                points[point, _Y], points[point, _PROFIT], points[point, _PULL] = y, profit, abs(pull - goals[case, 3])
+                y, holder = _respond(
+                    stack, spans, counts, level, lifo, x, gains, case, costs[case, _FOLLOWERS], finest * _ROOT_SHARE
+                )
+                profit, pull = -costs[case, _OWN] * x - costs[case, _CARRIED] * y, -costs[case, _CARRIED]
+                for kind in range(kinds):
+                    shelf, own, carried = holder * kinds + kind, gains[case, kind, _OWN], gains[case, kind, _CARRIED]
+                    earned, slope = _profit(stack, shelf, counts[shelf], lifo, x, y, own, carried)
+                    profit, pull = profit + earned, pull + slope
+                points[point, _Y], points[point, _PROFIT], points[point, _PULL] = y, profit, abs(pull)
                 if profit > best:
                     best, found[0, case], found[1, case] = profit, x, y
 
@@ -113,7 +133,7 @@ def _search(
                 hope = max(points[half, _PROFIT], points[half + 1, _PROFIT])
                 hope += stray * max(points[half, _PULL], points[half + 1, _PULL])
                 waiting[pending, _LEVEL] = level + 1
-                waiting[pending, _HOPE] = hope if x1 - x0 < extents[0, _HIGH] * _ALWAYS_HALVED else np.inf
+                waiting[pending, _HOPE] = hope if x1 - x0 < spans[0, _HIGH] * _ALWAYS_HALVED else np.inf
                 pending += 1
 
 
@@ -125,29 +145,41 @@ def _stray(width: float, first: float, last: float) -> float:
 
 @inner
 def _respond(
-    stack: Floats, extents: Floats, level: int, lifo: bool, x: float, hurdle: float, precision: float
+    stack: Floats,
+    spans: Floats,
+    counts: Integers,
+    level: int,
+    lifo: bool,
+    x: float,
+    gains: Floats,
+    case: int,
+    cost: float,
+    precision: float,
 ) -> tuple[float, int]:
     """The follower's response to `x`, and the deepest level whose box holds it."""
+    kinds = gains.shape[1]
     while True:
-        low, high = extents[level, _LOW], extents[level, _HIGH]
+        low, high = spans[level, _LOW], spans[level, _HIGH]
         while high - low > precision:
-            y = (low + high) / 2
-            slope = get(stack, WEIGHT, 0) * 0.0
-            for block in range((int(extents[level, _COUNT]) + WIDTH - 1) // WIDTH):
-                own, output = get(stack, 4 * level + LEADER, block) * x, get(stack, 4 * level + FOLLOWER, block)
-                demand, supply = get(stack, 4 * level + DEMAND, block), own + output * y
-                kept = above(demand, supply)
-                if not lifo:
-                    kept = most(kept, least(demand * own / (supply * supply + _TINY), 1.0))
-                slope = slope + get(stack, 4 * level + WEIGHT, block) * output * kept
-            if total(slope) > hurdle:
+            y, gain = (low + high) / 2, 0.0
+            for kind in range(kinds):
+                shelf, slope = level * kinds + kind, get(stack, WEIGHT, 0) * 0.0
+                for block in range((counts[shelf] + WIDTH - 1) // WIDTH):
+                    own, output = get(stack, 4 * shelf + LEADER, block) * x, get(stack, 4 * shelf + FOLLOWER, block)
+                    demand, supply = get(stack, 4 * shelf + DEMAND, block), own + output * y
+                    kept = above(demand, supply)
+                    if not lifo:
+                        kept = most(kept, least(demand * own / (supply * supply + _TINY), 1.0))
+                    slope = slope + get(stack, 4 * shelf + WEIGHT, block) * output * kept
+                gain += gains[case, kind, _FOLLOWERS] * total(slope)
+            if gain > cost:
                 low = y
             else:
                 high = y
-        at_low, at_high = low == extents[level, _LOW], high == extents[level, _HIGH]
-        if at_low & (low == extents[0, _LOW]):
+        at_low, at_high = low == spans[level, _LOW], high == spans[level, _HIGH]
+        if at_low & (low == spans[0, _LOW]):
             return low, level
-        if at_high & (high == extents[0, _HIGH]):
+        if at_high & (high == spans[0, _HIGH]):
             return high, level
         if not at_low | at_high:
             return (low + high) / 2, level
@@ -155,19 +187,22 @@ def _respond(
 
 
 @inner
-def _profit(stack: Floats, level: int, count: int, lifo: bool, x: float, y: float, fee: float) -> tuple[float, float]:
+def _profit(
+    stack: Floats, shelf: int, count: int, lifo: bool, x: float, y: float, per_own: float, per_carried: float
+) -> tuple[float, float]:
     """What the leader earns, with the fee; and what one more MW of the follower's adds to that."""
     earned = pull = get(stack, WEIGHT, 0) * 0.0
     for block in range((count + WIDTH - 1) // WIDTH):
-        own, output = get(stack, 4 * level + LEADER, block) * x, get(stack, 4 * level + FOLLOWER, block)
-        demand, weight = get(stack, 4 * level + DEMAND, block), get(stack, 4 * level + WEIGHT, block)
+        own, output = get(stack, 4 * shelf + LEADER, block) * x, get(stack, 4 * shelf + FOLLOWER, block)
+        demand, weight = get(stack, 4 * shelf + DEMAND, block), get(stack, 4 * shelf + WEIGHT, block)
         supply = own + output * y + _TINY
         kept, delivered = above(demand, supply), least(supply, demand)
-        its, moved = least(own, demand), kept * fee
+        leaders, per_extra_mwh = least(own, demand), kept * per_carried
         if not lifo:
-            its = own / supply * delivered
-            moved = moved + (1.0 - kept) * (fee - 1.0) * its / supply
-        earned, pull = earned + weight * (its + fee * (delivered - its)), pull + weight * output * moved
+            leaders = own / supply * delivered
+            per_extra_mwh = per_extra_mwh + (1.0 - kept) * (per_carried - per_own) * leaders / supply
+        earned = earned + weight * (per_own * leaders + per_carried * (delivered - leaders))
+        pull = pull + weight * output * per_extra_mwh
     return total(earned), total(pull)
 
 
@@ -176,7 +211,7 @@ def _narrow(
     hours: Floats,
     source: int,
     count: int,
-    level: int,
+    shelf: int,
     lifo: bool,
     x0: float,
     x1: float,
@@ -184,7 +219,7 @@ def _narrow(
     y1: float,
     sums: Floats,
 ) -> int:
-    """Fill `level` with as few hours as give the same earnings as those of `source`, all over a box.
+    """Fill `shelf` with as few hours as give the same earnings as those of `source`, all over a box.
 
     Earnings are linear in the hours that are never curtailed, so those add up to one hour. So do the two kinds that
     LIFO always curtails. Under Pro Rata a curtailed hour counts only by its demand and by the follower's share of it
@@ -210,23 +245,23 @@ def _narrow(
             sums[kind, FOLLOWER] += weight * b
             sums[kind, DEMAND] += weight * demand
         else:
-            kept = _keep(hours, level, kept, a, b, demand, weight)
+            kept = _keep(hours, shelf, kept, a, b, demand, weight)
 
     for kind in range(1 + 2 * lifo):
-        kept = _keep(hours, level, kept, sums[kind, LEADER], sums[kind, FOLLOWER], sums[kind, DEMAND], 1.0)
+        kept = _keep(hours, shelf, kept, sums[kind, LEADER], sums[kind, FOLLOWER], sums[kind, DEMAND], 1.0)
     for node in range(WIDTH * merging):
         weight = 0.0
         for lane in range(WIDTH):
             weight += sums[3, lane] * _NODE_WEIGHTS[lane, node]
         # Outputs that are far above a demand of 1, and share it as the node does.
-        kept = _keep(hours, level, kept, 10 * (1 - _NODES[node]) / x, 10 * (1 + _NODES[node]) / y, 1.0, weight)
+        kept = _keep(hours, shelf, kept, 10 * (1 - _NODES[node]) / x, 10 * (1 + _NODES[node]) / y, 1.0, weight)
     for spare in range(kept, kept + WIDTH):
-        _keep(hours, level, spare, 0.0, 0.0, 0.0, 0.0)
+        _keep(hours, shelf, spare, 0.0, 0.0, 0.0, 0.0)
     return kept
 
 
 @inner
-def _keep(hours: Floats, level: int, place: int, a: float, b: float, demand: float, weight: float) -> int:
-    hours[4 * level + LEADER, place], hours[4 * level + FOLLOWER, place] = a, b
-    hours[4 * level + DEMAND, place], hours[4 * level + WEIGHT, place] = demand, weight
+def _keep(hours: Floats, shelf: int, place: int, a: float, b: float, demand: float, weight: float) -> int:
+    hours[4 * shelf + LEADER, place], hours[4 * shelf + FOLLOWER, place] = a, b
+    hours[4 * shelf + DEMAND, place], hours[4 * shelf + WEIGHT, place] = demand, weight
     return place + 1

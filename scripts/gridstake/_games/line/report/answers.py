@@ -1,154 +1,198 @@
-"""The first screen of the report. Every figure in it is for the base case, in the whole years of the record."""
+"""What the line game found. Every figure is for the headline case, in the whole years of the record."""
 
-from typing import Any
-
-import polars as pl
+import math
+from collections.abc import Iterator
 
 from gridstake._core.errors import listing
 from gridstake._core.sections import values
-from gridstake._games.line.report.tornado import add_tornado
-from gridstake._games.line.report.view import LineView, curtailed_share
-from gridstake._report.chapter import Chapter
-from gridstake._report.words import RULE_NAMES, chance, figure, megawatts, percent
+from gridstake._core.store.tables import Tables
+from gridstake._finance.accounts import Investment
+from gridstake._finance.terms import Project
+from gridstake._games.line.report.fee_choice import FeeChoice, Run, spans
+from gridstake._games.line.report.premise import left_out, premise
+from gridstake._games.line.report.swings import swings
+from gridstake._games.line.report.view import LineView, Row, curtailed_share
+from gridstake._games.line.study import Line
+from gridstake._report.answers import FRACTION, Answers
+from gridstake._report.words import chance, figure, megawatts, percent
 from gridstake._sampling.pair import ROLES
+from gridstake._study.basis import Basis
 
 
-def answer(page: Chapter, view: LineView) -> None:
-    leader, follower = view.base.iter_rows(named=True)
-    page.premise = _case(view)
-    page.answer("What gets built", _capacities(view, leader))
-    page.answer("NPV", f"{_npv(view, leader)} {_npv(view, follower)}")
-    page.answer("Curtailment", _curtailment(view, leader))
-    page.answer("Which fees work", _fees(view))
-    add_tornado(page, view)
-    page.answer("Not varied", _held(view, leader))
+def answers(tables: Tables, line: Line, basis: Basis) -> Answers:
+    view = LineView(tables, line, basis)
+    fees, investments = FeeChoice(view), list(_investments(view))
+    found = Answers("The line game", _decision(view, fees), premise(view), list(left_out(view)))
+    returns = {each.player: each.returns() for each in investments}
+    _add_figures(found, view, fees, returns)
+    found.finding("What gets built", _capacities(view))
+    found.finding("NPV", " ".join(_npv(view, role, returns.get(role)) for role in ROLES))
+    if view.built:
+        found.finding("Curtailment", _curtailment(view))
+    found.finding("Which fees work", _fees(view, fees))
+    if view.built:
+        found.finding("If the follower is cheaper", _rival(view))
+    found.finding("What moves the answer", _widest_swings(view))
+    found.investments = investments
+    return found
 
 
-def _case(view: LineView) -> str:
-    line, case = view.line, view.case
-    price = f"{view.money(line.price)} per MWh"
-    discount = f"discounted at {percent(line.discount_rate)}" if line.discount_rate else "undiscounted"
-    plants = " and ".join(f"the {role}'s plant {_plant_cost(view, role)}" for role in ROLES)
-    return (
-        f"A leader pays {view.money(line.line_cost)} for a line, and a follower pays it a fee of "
-        f"{percent(case['fee'])} of the price to use the line. Every figure here is for scenario '{case['scenario']}': "
-        f"power sells at {f'hourly prices that average {price}' if view.study.price else price} for "
-        f"{line.horizon_years:.3g} years, {discount}; {plants}; and curtailment is shared by "
-        f"{RULE_NAMES[view.variant['access_rule']]}. {_market(view)} Prices and costs are in today's money."
-    )
+def _investments(view: LineView) -> Iterator[Investment]:
+    """Where the line does not pay, the leader's best plan still shows by how much, and at what price it would."""
+
+    def project(role: str, share: float = 1, *, plant: bool = False) -> Project:
+        energies = {name: each.item() * (share if name.endswith("_mwh") else 1) for name, each in view.energies.items()}
+        valuation = view.valuation.at(0)
+        return valuation.plant(energies, role) if plant else valuation.project(energies, role)
+
+    for role, terms in view.valuation.terms.items():
+        if role == "leader" or view.plan[role]["follower_mw"]:
+            share = view.plan[role]["poor_year_share"]
+            poor_year = None if share is None else project(role, share)
+            plant = project(role, plant=True)
+            yield Investment(role, terms, project(role), view.line.currency, poor_year, plant, built=view.built)
 
 
-def _market(view: LineView) -> str:
-    demand = view.study.demand
-    assert demand
-    if demand.flat_mw is not None:
-        return f"Together the plants can sell at most {megawatts(demand.flat_mw)}."
-    scaled = "" if demand.peak_mw is None else f", scaled to a peak of {megawatts(demand.peak_mw)}"
-    return f"The plants can sell no more than each hour's demand{scaled}."
+def _decision(view: LineView, fees: FeeChoice) -> str:
+    stated, best, alone = view.plan["leader"], fees.best, fees.alone
+    shared, private = (row["mean"] if row else -math.inf for row in (best, alone))
+    if max(stated["mean"], shared, private) < 0:
+        advice = "Do not build the line"
+    elif best is None or private > shared:
+        advice = "Build the line, and keep it private"
+    elif stated["mean"] < max(private, 0) or not stated["follower_mw"]:
+        advice = f"Build the line, but share it at a {'higher' if best['fee'] > stated['fee'] else 'lower'} fee"
+    else:
+        advice = "Build the line and share it"
+    is_best = best is not None and best["fee"] == stated["fee"]
+    npvs = [
+        f"{view.money(stated['mean'])} at the stated {'and best ' if is_best else ''}fee of {percent(stated['fee'])}"
+    ]
+    if view.built and stated["p10"] is not None and 1 - stated["chance_of_loss"] < view.line.confidence:
+        npvs[0] += f" (chance of a loss: {chance(stated['chance_of_loss'])})"
+    if best and not is_best:
+        npvs.append(f"{view.money(shared)} at its best fee of {percent(best['fee'])}")
+    if alone:
+        npvs.append(f"{view.money(private)} alone")
+    return f"{advice}: the leader's NPV is {listing(npvs)}."
 
 
-def _plant_cost(view: LineView, role: str) -> str:
-    parts, share = [], view.case[f"{role}_cost"]
-    if plant := getattr(view.line.costs, role, None):
-        parts += [f"{view.money(plant.capex_per_kw)} per kW", f"{view.money(plant.opex_per_kw_year)} per kW a year"]
-    if share or not plant:
-        parts.append(f"{view.money(share * view.line.price)} per MWh generated")
-    return f"costs {' plus '.join(parts)}"
+def _add_figures(found: Answers, view: LineView, fees: FeeChoice, returns: dict[str, Row]) -> None:
+    currency = view.line.currency
+
+    def npv(quantity: str, label: str, row: Row | None, *, headline: bool = False) -> None:
+        mean, band = (row["mean"], (row["p10"], row["p90"])) if row else (None, (None, None))
+        found.figure(quantity, label, mean, "", band, currency=currency, headline=headline)
+
+    for role in ROLES:
+        built_mw = view.plan[role][f"{role}_mw"] if view.built else 0
+        found.figure(f"{role}_mw", f"{role.capitalize()} builds", built_mw, "MW", headline=True)
+    npv("leader_npv", "Leader's NPV" if view.built else "Leader's NPV if it built", view.plan["leader"], headline=True)
+    nothing = {"mean": 0, "p10": None, "p90": None}
+    npv("follower_npv", "Follower's NPV", view.plan["follower"] if view.built else nothing, headline=True)
+    found.figure("best_fee", "Leader's best fee", fees.best and fees.best["fee"], FRACTION, headline=bool(fees.best))
+    curtailed = view.arranged("leader_first").select(curtailed_share(*ROLES)).item(0, 0) if view.built else None
+    found.figure("curtailed_share", "Output curtailed", curtailed, FRACTION, headline=curtailed is not None)
+    npv("leader_npv_at_best_fee", "Leader's NPV at its best fee", fees.best)
+    npv("leader_npv_alone", "Leader's NPV alone", fees.alone)
+    lowest, highest = (fees.viable[0][0], fees.viable[-1][1]) if fees.viable else (None, None)
+    found.figure("lowest_viable_fee", "Lowest viable fee", lowest, FRACTION)
+    found.figure("highest_viable_fee", "Highest viable fee", highest, FRACTION)
+    found.figure("leader_chance_of_loss", "Leader's chance of a loss", view.plan["leader"]["chance_of_loss"], FRACTION)
+    for role in ROLES if view.line.costs else ():
+        its, whose = returns.get(role, {}) if view.built or role == "leader" else {}, f"{role.capitalize()}'s"
+        found.figure(f"{role}_irr", f"{whose} IRR", its.get("irr"), FRACTION)
+        for key, label in (("lcoe", "LCOE"), ("break_even_price", "break-even price")):
+            found.figure(f"{role}_{key}", f"{whose} {label}", its.get(key), "per MWh", currency=currency)
 
 
-def _plant(view: LineView, role: str, capacity_mw: float) -> str:
-    site = getattr(view.line, f"{role}_site")
-    kind = view.study.all_sites[site].kind
-    where = f" at '{site}'" * (site != role)
+def _plant(view: LineView, role: str) -> str:
+    site, capacity_mw = getattr(view.line, f"{role}_site"), view.plan[role][f"{role}_mw"]
+    kind, where = view.study.all_sites[site].kind, "" if site == role else f" at '{site}'"
     return f"{megawatts(capacity_mw)} of {'plant' if kind == 'output' else kind}{where}" if capacity_mw else "no plant"
 
 
-def _capacities(view: LineView, plan: dict[str, Any]) -> str:
-    leader, follower = (_plant(view, role, plan[f"{role}_mw"]) for role in ROLES)
-    if plan["mean"] < 0:
+def _capacities(view: LineView) -> str:
+    leader, follower = (_plant(view, role) for role in ROLES)
+    if not view.built:
         return (
-            "Nothing. The leader loses money even on its best plan, so it would not build the line. The figures below "
-            f"are for that plan: {leader} for the leader and {follower} for the follower."
+            "Nothing at the stated fee. The leader loses money even on its best plan, which has "
+            f"{leader} for itself and {follower} for the follower."
         )
     told = f"The leader builds the line and {leader}. The follower builds {follower}."
-    if capped := [f"the {role}" for role in ROLES if plan[f"{role}_mw"] >= values(view.line.capacity_mw)[-1]]:
+    top_mw = values(view.line.capacity_mw)[-1]
+    if capped := [f"the {role}" for role in ROLES if view.plan[role][f"{role}_mw"] >= top_mw]:
         told += f" That is the most that `line.capacity_mw` allows {listing(capped)}, who might otherwise build more."
     return told
 
 
-def _npv(view: LineView, row: dict[str, Any]) -> str:
-    role, facts = row["player"], []
-    if role == "follower" and not row["follower_mw"]:
+def _npv(view: LineView, role: str, returns: Row | None) -> str:
+    row, facts = view.plan[role], []
+    if returns is None or not (view.built or role == "leader"):
         return "The follower has no plant, so its NPV is 0."
-    told = f"The {role}'s NPV is {view.money(row['mean'])}{' after paying for the line' * (role == 'leader')}"
+    told = f"The {role}'s NPV {'is' if view.built else 'would be'} {view.money(row['mean'])}"
+    if role == "leader":
+        told += " after paying for the line"
     if row["p10"] is not None:
         told += f" (P10 to P90: {view.money(row['p10'])} to {view.money(row['p90'])})"
-        cause = "" if view.risk.price or view.risk.capex else " from the weather alone"
+        cause = "" if view.risk.energy or view.risk.price or view.risk.capex else " from the weather alone"
         facts.append(f"its chance of a loss{cause} is {chance(row['chance_of_loss'])}")
-    if view.line.costs and row[f"{role}_irr"] is not None:
-        facts.append(f"its IRR is {row[f'{role}_irr']:.1%}")
-    if view.line.costs and row[f"{role}_lcoe"] is not None:
-        facts.append(f"its LCOE is {view.money(row[f'{role}_lcoe'])} per MWh")
+    if view.line.costs:
+        rate = returns["irr"]
+        facts.append(f"it has no IRR, as {returns['no_irr']}" if rate is None else f"its IRR is {rate:.1%}")
+        for key, name in (("lcoe", "LCOE"), ("break_even_price", "break-even price")):
+            if returns[key] is not None:
+                facts.append(f"its {name} is {view.money(returns[key])} per MWh")
     return f"{told}; {listing(facts)}." if facts else f"{told}."
 
 
-def _curtailment(view: LineView, plan: dict[str, Any]) -> str:
-    shares = view.base.select(both=curtailed_share(*ROLES), **{role: curtailed_share(role) for role in ROLES})
-    both, leader, follower = shares.row(0)
+def _curtailment(view: LineView) -> str:
+    shares = {"both": curtailed_share(*ROLES), **{role: curtailed_share(role) for role in ROLES}}
+    both, leader, follower = view.arranged("leader_first").select(**shares).row(0)
     if both is None:
         return "None, as no plant is built."
-    lost = sum(plan[f"{role}_curtailed_mwh"] for role in ROLES)
-    told = f"{both:.0%} of output is curtailed because it exceeds demand, or {figure(lost / 1e3)} GWh a year."
+    lost = sum(view.plan[role][f"{role}_curtailed_mwh"] for role in ROLES)
+    told = f"{both:.1%} of output is curtailed because it exceeds demand, or {figure(lost / 1e3)} GWh a year."
     if leader is not None and follower is not None:
-        told += f" The leader loses {leader:.0%} of its output and the follower {follower:.0%}."
+        told += f" The leader loses {leader:.1%} of its output and the follower {follower:.1%}."
     return f"{told} The NPVs allow for this."
 
 
-def _fee_runs(view: LineView, pays: pl.Expr) -> list[tuple[float, float]]:
-    """Each unbroken run of fees at which, at the base case's costs, the follower builds and the line `pays`."""
-    rows = view.nearby.filter(player="leader", leader_scale=1, follower_scale=1).sort("fee")
-    rows = rows.with_columns(works=pays & (pl.col("follower_mw") > 0)).with_columns(run=pl.col("works").rle_id())
-    runs = rows.filter("works").group_by("run", maintain_order=True).agg(low=pl.min("fee"), high=pl.max("fee"))
-    return runs["low", "high"].rows()
+def _fees(view: LineView, fees: FeeChoice) -> str:
+    def worded(runs: list[Run]) -> str:
+        ends = dict.fromkeys((runs[0][0], runs[-1][1]))
+        return f"{spans(runs)} of the price ({' to '.join(view.money(fee * view.price) for fee in ends)} per MWh)"
 
-
-def _spans(view: LineView, runs: list[tuple[float, float]]) -> str:
-    def span(ends: tuple[float, float]) -> str:
-        fees = dict.fromkeys(ends)
-        per_mwh = " to ".join(view.money(fee * view.line.price) for fee in fees)
-        return f"{' to '.join(map(percent, fees))} of the price ({per_mwh} per MWh)"
-
-    return listing(map(span, runs))
-
-
-def _fees(view: LineView) -> str:
-    fee, confidence, ranged = view.case["fee"], view.line.confidence, view.base["p10"][0] is not None
-    on_average = _fee_runs(view, pl.col("mean") >= 0)
-    runs = _fee_runs(view, 1 - pl.col("chance_of_loss") >= confidence) if ranged else on_average
-    sure = f" with a chance of at least {percent(confidence)}" * ranged
-    test = f"the follower builds and the leader's NPV is positive{sure}"
-    if runs:
-        verdict = "is" if any(low <= fee <= high for low, high in runs) else "is not"
-        return f"{_spans(view, runs)}. At those fees {test}. This scenario's {percent(fee)} {verdict} one of them."
-    if on_average:
+    fee, test = view.case["fee"], "the follower builds and the leader's NPV is positive"
+    if view.plan["leader"]["p10"] is not None:
+        test += f" with a chance of at least {percent(view.line.confidence)}"
+    if fees.viable:
+        verdict = "is" if any(low <= fee <= high for low, high in fees.viable) else "is not"
+        return f"{worded(fees.viable)}. At those fees {test}. The stated {percent(fee)} {verdict} one of them."
+    if fees.paying:
         return (
-            f"None is safe: there is no fee at which {test}. At {_spans(view, on_average)} the follower builds and the "
+            f"None is safe: there is no fee at which {test}. At {worded(fees.paying)} the follower builds and the "
             "leader's expected NPV is positive, but less surely."
         )
     return "None. At every fee from 0 to 99% of the price, either the leader loses money or the follower stays out."
 
 
-def _held(view: LineView, plan: dict[str, Any]) -> str:
-    shares = {"the price level": view.risk.price, "capex": view.risk.capex}
-    stated = [f"{name} (a standard deviation of {percent(share)})" for name, share in shares.items() if share]
-    held = [name for name, share in shares.items() if not share]
-    omitted = "The model leaves out outages, wakes, ageing, tax and other generators."
-    if plan["p10"] is None:
-        return f"The record has no whole year, so the NPVs have no range. {omitted}"
-    varied = listing(["the weather", *stated]) if stated else "only the weather"
-    fixed = listing([*held, "running costs", "the level of demand", "the fee", "the access rule"])
-    cure = "" if stated else " Set `risk.price` and `risk.capex` to include price and capex."
+def _rival(view: LineView) -> str:
+    cheaper, known = (view.arranged(name, 0.8).row(0, named=True) for name in ("leader_committed", "leader_first"))
+    if not cheaper["follower_mw"] and not known["follower_mw"]:
+        return "It stays out even if its costs are 20% lower."
     return (
-        f"P10 to P90 and the chance of a loss take {fixed} as certain. They cover {varied}. {omitted} P10 is the low "
-        f"end, which lenders call P90.{cure}"
+        f"If its costs prove 20% lower once the leader has built, it builds {megawatts(cheaper['follower_mw'])}, and "
+        f"the leader's NPV is {view.money(cheaper['mean'])}. Had the leader known, its best plan would be "
+        f"{megawatts(known['leader_mw'])}, for {view.money(known['mean'])}."
     )
+
+
+def _widest_swings(view: LineView) -> str:
+    told = [
+        f"For the {role} it is the {top['input'].lower()} ({top['change']}): its NPV runs from "
+        f"{view.money(min(top['low'], top['high']))} to {view.money(max(top['low'], top['high']))}."
+        for role in (ROLES if view.built else ROLES[:1])
+        for top in swings(view, role).head(1).iter_rows(named=True)
+    ]
+    return " ".join(told) or "Nothing, as nothing is built or spent."

@@ -4,21 +4,19 @@ import altair as alt
 import polars as pl
 
 from gridstake._core.store.tables import Tables
-from gridstake._games.line.report.answers import answer
-from gridstake._games.line.report.fees import add_fees
+from gridstake._games.line.report.fees import add_fee_chart, add_fee_sweeps
 from gridstake._games.line.report.prices import add_prices
+from gridstake._games.line.report.risk import add_risk
 from gridstake._games.line.report.surface import surface
-from gridstake._games.line.report.sweeps import add_sweeps
+from gridstake._games.line.report.sweeps import add_sweeps, as_built
 from gridstake._games.line.report.view import VALUES, LineView, curtailed_share
 from gridstake._games.line.report.what_if import add_what_if
 from gridstake._games.line.study import REFINABLE, Line
-from gridstake._games.line.tables import BANDS, CROSSINGS, EQUILIBRIA, PLAN, RISK, YARDSTICKS
-from gridstake._games.line.terms import with_level
+from gridstake._games.line.tables import CROSSINGS, EQUILIBRIA, PLAN, YARDSTICKS
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import colours, plot, tips
 from gridstake._report.words import RULE_NAMES, megawatts, percent
 from gridstake._sampling.pair import ROLES
-from gridstake._series.record import Record
 from gridstake._study.basis import Basis
 
 _GRID = {
@@ -35,25 +33,24 @@ _ARRANGEMENTS = {
 
 
 def chapter(tables: Tables, line: Line, basis: Basis) -> Chapter:
-    view, page = LineView(tables, with_level(line, Record.of(tables)), basis), Chapter("The line game")
-    answer(page, view)
+    view, page = LineView(tables, line, basis), Chapter("The line game")
+    add_fee_chart(page, view)
     add_what_if(page, view)
-    if line.price_per_mwh is None:
-        page.premise += " The price is the series' past mean, not a forecast: set `price_per_mwh` to your own."
+    add_risk(page, view)
+    _add_yardsticks(page, view)
     if basis.price:
         add_prices(page, view)
-    _add_risk(page, view)
     _add_plan(page, view)
-    add_fees(page, view)
+    add_fee_sweeps(page, view)
     add_sweeps(page, view)
     _add_crossings(page, view)
-    _add_yardsticks(page, view)
+    _add_cases(page, view)
     page.heading("Method")
     page.text(
         "The leader pays for the line and builds a plant. The follower then builds its own, and pays the leader a fee "
         "for each MWh carried. Output above demand is curtailed. The follower takes its best capacity for each of the "
         "leader's, and the leader chooses knowing that; ties go to the smaller capacity. "
-        f"{_GRID[line.refine and view.variant['access_rule'] in REFINABLE]} The model is that of Andoni, Robu, Flynn "
+        f"{_GRID[line.refine and view.lead['access_rule'] in REFINABLE]} The model is that of Andoni, Robu, Flynn "
         "and Früh, with its power curve read in knots."
     )
     return page
@@ -61,23 +58,6 @@ def chapter(tables: Tables, line: Line, basis: Basis) -> Chapter:
 
 def _spread_columns(view: LineView, *names: str) -> list[pl.Expr]:
     return [(pl.col(name) / 1e6).alias(f"{name.capitalize()} ({view.millions})") for name in names]
-
-
-def _add_risk(page: Chapter, view: LineView) -> None:
-    risks = view.read(RISK)
-    page.heading("Where the risk comes from")
-    page.text(
-        "The plan has an exact NPV in the weather of each whole year of the record, and the NPVs at the top of the "
-        "page are the means of those. The weather's range over the project's life allows for runs of windy and calm "
-        "years, and for how little a short record says of the long run."
-    )
-    shown = risks.filter(**view.case, **view.variant).select(
-        pl.col("player").str.to_titlecase().alias("Player"),
-        pl.col("source").alias("What varies"),
-        *_spread_columns(view, "mean", "p10", "p90"),
-        (100 * pl.col("chance_of_loss")).round(1).alias("Chance of a loss (%)"),
-    )
-    page.table("risk", "NPV over the project's life", shown, risks.drop("variant"))
 
 
 def _add_plan(page: Chapter, view: LineView) -> None:
@@ -109,7 +89,6 @@ def _add_plan(page: Chapter, view: LineView) -> None:
             pl.when(leads).then("leader_mw").otherwise("follower_mw").alias("Builds (MW)"),
             *_spread_columns(view, "mean", "min", "p10", "p90", "max"),
         ),
-        plans.drop("variant"),
     )
     if len(view.line.access_rules) > 1:
         rules = shown.filter(leads, sampler=plan["sampler"])["access_rule", "leader_mw", "follower_mw"]
@@ -126,7 +105,7 @@ def _add_plan(page: Chapter, view: LineView) -> None:
     page.chart(
         "realisations",
         "Equilibrium capacities in each realisation",
-        _realisations(view.read(EQUILIBRIA).filter(**view.case, access_rule=view.variant["access_rule"])),
+        _realisations(view.read(EQUILIBRIA).filter(**view.case, access_rule=view.lead["access_rule"])),
         "What each player would build if it knew that realisation's weather beforehand.",
     )
 
@@ -180,10 +159,13 @@ def _add_crossings(page: Chapter, view: LineView) -> None:
         (100 * pl.col("share_crossing")).alias("Realisations that cross (%)"),
     )
     if shown.height:
-        page.table("crossings", "Crossing points, as shares of the price", shown, crossings.drop("variant"))
-    bands = view.read(BANDS)
+        page.table("crossings", "Crossing points, as shares of the price", shown)
+
+
+def _add_cases(page: Chapter, view: LineView) -> None:
+    bands = as_built(view)
     means = bands.filter(pl.col("quantity").str.contains("^(leader|follower)_(mw|profit)$"))
-    means = means.pivot("quantity", index=["scenario", "variant", *VALUES], values="mean")
+    means = means.pivot("quantity", index=["scenario", "variant", *VALUES, "built"], values="mean")
     page.table(
         "bands",
         "Mean equilibrium of every case",
@@ -191,9 +173,9 @@ def _add_crossings(page: Chapter, view: LineView) -> None:
             pl.col("scenario").alias("Scenario"),
             pl.col("variant").alias("Under"),
             *(pl.col(key).alias(title) for key, title in view.values.items()),
+            pl.col("built").alias("Line built"),
             *_outcome_columns(view),
         ),
-        bands.drop("variant") if bands.height <= 2000 else None,
     )
 
 
@@ -208,37 +190,38 @@ def _outcome_columns(view: LineView) -> list[pl.Expr]:
 
 
 def _add_yardsticks(page: Chapter, view: LineView) -> None:
-    page.heading("What sharing adds, and what rivalry wastes")
-    yardsticks = view.read(YARDSTICKS)
-    rows = yardsticks.filter(**view.case, **view.variant).sort(pl.col("arrangement").cast(pl.Enum(list(_ARRANGEMENTS))))
-    joint = dict(rows["arrangement", "joint_profit"].rows())
-    told = (
-        f"One owner of both sites would make {view.money(joint['single_owner'] - joint['leader_first'])} more than "
-        "the two rivals do."
-    )
+    def row(name: str, label: str) -> pl.DataFrame:
+        both = view.arranged(name)
+        profits = {f"{player}_profit": pl.lit(mean) for player, mean in both["player", "mean"].rows()}
+        return both.head(1).with_columns(label=pl.lit(label), joint=both["mean"].sum(), **profits)
+
+    rows = pl.concat(row(name, label) for name, label in _ARRANGEMENTS.items() if view.arranged(name).height)
+    joint, own = (dict(rows["arrangement", column].rows()) for column in ("joint", "leader_profit"))
+
+    def change(npvs: dict[str, float], one: str, other: str) -> str:
+        return f"{view.money(abs(npvs[one] - npvs[other]))} {'more' if npvs[one] >= npvs[other] else 'less'}"
+
+    told = f"One owner of both sites would make {change(joint, 'single_owner', 'leader_first')} than the two rivals do."
     if "leader_alone" in joint:
-        change = joint["leader_first"] - joint["leader_alone"]
-        own = dict(rows["arrangement", "leader_profit"].rows())
-        gain = own["leader_first"] - own["leader_alone"]
+        together, leader = (change(npvs, "leader_first", "leader_alone") for npvs in (joint, own))
         told += (
-            f" Against a private line, sharing it makes {view.money(abs(change))} {'more' if change >= 0 else 'less'} "
-            f"for the two together, and {view.money(abs(gain))} {'more' if gain >= 0 else 'less'} for the leader."
+            f" Against a private line, sharing it makes {together} for the two together, and {leader} for the leader."
         )
     else:
-        told += " The leader alone is left out, because line.capacity_mw has no capacity of 0 for the follower."
+        told += " The leader alone is left out, because `line.capacity_mw` has no capacity of 0 for the follower."
+    regret = view.read(YARDSTICKS).filter(**view.case, **view.lead, arrangement="simultaneous")["regret"].item()
+    page.heading("What sharing adds, and what rivalry wastes")
     page.text(
-        f"{told} When both move at once they keep to the listed capacities, and regret is the most that either could "
-        "still gain by changing its own. These figures are means over the realisations, not over the record."
+        f"{told} When both move at once they keep to the grid's capacities, and neither could gain more than "
+        f"{view.money(regret)} by changing its own. Each row assumes that the line is built."
     )
     page.table(
         "yardsticks",
-        "Four arrangements, on mean payoffs" if "leader_alone" in joint else "Three arrangements, on mean payoffs",
+        "Other ways to arrange the investment",
         rows.select(
-            pl.col("arrangement").replace(_ARRANGEMENTS).alias("Arrangement"),
+            pl.col("label").alias("Arrangement"),
             *_outcome_columns(view),
-            (pl.col("joint_profit") / 1e6).alias(f"Together ({view.millions})"),
+            (pl.col("joint") / 1e6).alias(f"Together ({view.millions})"),
             (100 * curtailed_share(*ROLES)).alias("Curtailed (%)"),
-            (pl.col("regret") / 1e6).alias(f"Regret ({view.millions})"),
         ),
-        yardsticks.drop("variant"),
     )

@@ -16,7 +16,7 @@ def capture_rate(hours: pl.DataFrame, role: str) -> float | None:
 
 
 def add_prices(page: Chapter, view: LineView) -> None:
-    record, plan = Record.of(view.tables), view.base.row(0, named=True)
+    record, plan = Record.of(view.tables), view.plan["leader"]
     hours = pair_hours(record, view.line.pair(view.study))
     negative = int((record.values(hours["time"], PRICE) < 0).sum())
     rows = []
@@ -32,10 +32,10 @@ def add_prices(page: Chapter, view: LineView) -> None:
         )
     page.heading("Hourly prices")
     page.text(
-        f"Prices keep their hourly shape within each year, at a mean level of {view.money(view.line.price)} per MWh. A "
+        f"Prices keep their hourly shape, at a mean level of {view.money(view.price)} per MWh. A "
         "site's capture rate is the price that its output earns, as a share of that level. The price was negative in "
         f"{negative:,} of the {hours.height:,} hours used ({negative / hours.height:.1%}), and those hours earn "
-        "nothing."
+        "nothing in the market."
     )
     page.table(
         "capture_rates",

@@ -5,9 +5,9 @@ import numpy as np
 import polars as pl
 
 from gridstake._core.sections import values
+from gridstake._games.line.hours import energies_of
 from gridstake._games.line.report.view import LineView
 from gridstake._games.line.tables import MEAN_PAYOFFS, PLAN, RESPONSES
-from gridstake._games.line.terms import energies_of
 from gridstake._report.style import HALF, INK, RED, plot, tips
 
 _CELLS_A_SIDE = 40
@@ -17,8 +17,8 @@ def surface(view: LineView) -> alt.HConcatChart:
     grid = values(view.line.capacity_mw)
     capacities = [grid[index] for index in np.unique(np.linspace(0, len(grid) - 1, _CELLS_A_SIDE).round().astype(int))]
     drawn = pl.col("leader_mw").is_in(capacities) & pl.col("follower_mw").is_in(capacities)
-    cells = pl.scan_parquet(view.tables.path(MEAN_PAYOFFS), glob=False).filter(drawn, **view.variant).collect()
-    cells = cells.select("leader_mw", "follower_mw", profit=view.terms.profit(energies_of(cells), "leader") / 1e6)
+    cells = pl.scan_parquet(view.tables.path(MEAN_PAYOFFS), glob=False).filter(drawn, **view.lead).collect()
+    cells = cells.select("leader_mw", "follower_mw", profit=view.valuation.profit(energies_of(cells), "leader") / 1e6)
     edges = [capacities[0], *np.convolve(capacities, [0.5, 0.5], "full")[1:-1], max(capacities[-1], capacities[0] + 1)]
     cells = cells.with_columns(
         pl.col(f"{player}_mw").replace_strict(capacities, list(map(float, ends))).alias(f"{player}_{end}")
@@ -27,11 +27,11 @@ def surface(view: LineView) -> alt.HConcatChart:
     )
     curve = (
         pl.scan_parquet(view.tables.path(RESPONSES), glob=False)
-        .filter(**view.case, **view.variant)
+        .filter(**view.case, **view.lead)
         .select("leader_mw", "follower_mw", profit=pl.col("leader_profit") / 1e6)
         .collect()
     )
-    plan = view.read(PLAN).filter(**view.case, **view.variant, quantity="leader_profit")
+    plan = view.read(PLAN).filter(**view.case, **view.lead, quantity="leader_profit")
     best = plan.select("leader_mw", "follower_mw", profit=pl.col("mean") / 1e6)
     curve = curve.gather_every(1 + curve.height // 1100)
 

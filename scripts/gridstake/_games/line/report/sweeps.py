@@ -15,22 +15,31 @@ from gridstake._sampling.pair import ROLES
 _POINTS_DRAWN = 2_500
 """Of all lines together, for each quantity. It keeps the page under 10 MB."""
 _MOST_SWEEPS = 12
+_UNBUILT = " Where the line does not pay, nothing is built."
 _WHO = {"both": GREEN, "leader only": BLUE, "follower only": ORANGE, "neither": "#dddddd"}
+
+
+def as_built(view: LineView) -> pl.DataFrame:
+    """BANDS, with nothing built or earned in a case whose plan does not pay for the line."""
+    keys = ["sampler", "access_rule", "scenario", *VALUES]
+    plans = view.case_plans.select(*keys, "built", loss=-pl.col("mean"))
+    bands = view.read(BANDS).join(plans, on=keys, maintain_order="left")
+    return bands.with_columns(pl.when("built").then(pl.col(STATISTICS)).otherwise(0).name.keep())
 
 
 def add_sweeps(page: Chapter, view: LineView) -> None:
     sweeps = open_sweeps(page, view.line.scenarios, _MOST_SWEEPS, BANDS)
-    bands = view.read(BANDS)
+    bands = as_built(view)
     for name, scenario in sweeps.items():
         rows, points = bands.filter(scenario=scenario.name), _POINTS_DRAWN // len(sweeps)
         if len(scenario.swept()) > 1:
-            _add_map(page, view, name, scenario, rows.filter(**view.variant), 3 * points)
+            _add_map(page, view, name, scenario, rows.filter(**view.lead), 3 * points)
             continue
         (x,) = scenario.swept()
         rows = rows.filter(pl.col(x).is_in(thinned(scenario.sweeps()[x], points // rows["variant"].n_unique())))
-        _add_bands(page, view, name, scenario, rows.filter(access_rule=view.variant["access_rule"]))
+        _add_bands(page, view, name, scenario, rows.filter(access_rule=view.lead["access_rule"]))
         if len(view.line.access_rules) > 1:
-            _add_rules(page, view, f"{name}_rules", scenario, rows.filter(sampler=view.variant["sampler"]))
+            _add_rules(page, view, f"{name}_rules", scenario, rows.filter(sampler=view.lead["sampler"]))
 
 
 def _means(bands: pl.DataFrame, *index: str) -> pl.DataFrame:
@@ -43,11 +52,11 @@ def _means(bands: pl.DataFrame, *index: str) -> pl.DataFrame:
 
 def _add_bands(page: Chapter, view: LineView, name: str, scenario: LineScenario, bands: pl.DataFrame) -> None:
     (x,) = scenario.swept()
-    readout = _means(bands.filter(**view.variant), x).sort(x).with_row_index("place")
+    readout = _means(bands.filter(**view.lead), x, "built", "loss").sort(x).with_row_index("place")
     slider = alt.binding_range(
         min=0, max=readout.height - 1, step=1, name=f"Move through the sweep of {VALUES[x].lower()}"
     )
-    place = alt.param("chosen", value=readout.height // 2, bind=slider)
+    place = alt.param("chosen", value=int((readout[x] - view.case[x]).abs().arg_min() or 0), bind=slider)
     chosen = alt.datum.place == place
     marker = (
         plot(readout.select(x, "place"), HALF)
@@ -63,7 +72,9 @@ def _add_bands(page: Chapter, view: LineView, name: str, scenario: LineScenario,
     sentences = [
         f"At {value:g} the leader builds {leader:g} MW for an NPV of {view.money(earned * 1e6)}, and the follower "
         f"{follower:g} MW for {view.money(also * 1e6)} (means, {bands['variant'][0]})."
-        for _, value, leader, follower, earned, also in readout.rows()
+        if built
+        else f"At {value:g} the line is not built: on its best plan the leader would lose {view.money(loss)}."
+        for _, value, built, loss, leader, follower, earned, also in readout.rows()
     ]
     words = plot(readout.select("place", text=pl.Series(sentences)), WIDE, 16).mark_text(
         align="left", x=0, fontSize=13, color=INK
@@ -76,7 +87,7 @@ def _add_bands(page: Chapter, view: LineView, name: str, scenario: LineScenario,
             panel("^(.*)_mw$", list(ROLES), "Capacity (MW)")
             | panel("^(.*)_profit$", list(ROLES), f"NPV ({view.millions})", 1e6),
         ).add_params(place),
-        caption(bands) + held_at({key: values[0] for key, values in scenario.sweeps().items() if key != x}),
+        caption(bands) + _UNBUILT + held_at({key: values[0] for key, values in scenario.sweeps().items() if key != x}),
     )
 
     def energy(player: str) -> alt.LayerChart | alt.FacetChart:
@@ -114,7 +125,7 @@ def _add_rules(page: Chapter, view: LineView, name: str, scenario: LineScenario,
         name,
         f"Sweep '{scenario.name}': how the access rule changes what is built",
         alt.vconcat(*(alt.hconcat(*(panel(player, *each) for each in panels)) for player in ROLES)),
-        f"Under {view.variant['sampler']}. Where rules give the same result, one line hides another.",
+        f"Under {view.lead['sampler']}. Where rules give the same result, one line hides another.",
     )
 
 
@@ -158,6 +169,5 @@ def _add_map(
                 for verb in ("builds", "profits")
             )
         ),
-        f"In the median realisation ({bands['variant'][0]}). Where the leader does not profit, the line would not be "
-        "built." + held_at(held),
+        f"In the median realisation ({bands['variant'][0]}).{_UNBUILT}{held_at(held)}",
     )

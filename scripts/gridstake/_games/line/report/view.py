@@ -1,4 +1,4 @@
-"""The line game's results as the report sees them: a base case, a lead variant, and the sweeps."""
+"""The line game's results as the report sees them: a headline case, the cases around it, and the sweeps."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,14 +8,17 @@ import polars as pl
 
 from gridstake._core.store.tables import Tables
 from gridstake._core.table import Table
+from gridstake._games.line.hours import Energies, energies_of
 from gridstake._games.line.study import Line
-from gridstake._games.line.tables import WHAT_IF
-from gridstake._games.line.terms import Terms, with_returns
+from gridstake._games.line.tables import RISK, WHAT_IF
+from gridstake._games.line.valuation import Valuation, with_level
 from gridstake._report.words import amount, percent
 from gridstake._sampling.study import BEST_FIRST, Risk
+from gridstake._series.record import Record
 from gridstake._study.basis import Basis
 
 VALUES = {"leader_cost": "Leader's cost", "follower_cost": "Follower's cost", "fee": "Fee"}
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -25,16 +28,23 @@ class LineView:
     study: Basis
 
     @property
-    def variant(self) -> dict[str, str]:
+    def lead(self) -> dict[str, str]:
         return self.line.lead(self.study.sampling.samplers)
 
-    @property
-    def case(self) -> dict[str, Any]:
+    @cached_property
+    def case(self) -> Row:
         return self.line.base_case()
 
+    @cached_property
+    def valuation(self) -> Valuation:
+        """Of the headline case."""
+        money = with_level(self.line.money(self.study.finance), Record.of(self.tables))
+        return Valuation.of(money, pl.DataFrame([self.case]))
+
     @property
-    def terms(self) -> Terms:
-        return Terms.of(self.line, pl.DataFrame([self.case]))
+    def price(self) -> float:
+        """The level of the market's price, which the fee is a share of."""
+        return self.valuation.terms["follower"].level
 
     @property
     def risk(self) -> Risk:
@@ -52,23 +62,39 @@ class LineView:
 
     @cached_property
     def nearby(self) -> pl.DataFrame:
-        """The cases around the base case, with a row for each player."""
+        """The cases around the headline case, with a row for each player."""
         return self.tables.read(WHAT_IF)
 
+    def arranged(self, arrangement: str, follower_scale: float = 1) -> pl.DataFrame:
+        """The headline case in the record's mean year: the leader's row and the follower's, if it has any."""
+        keys = {"fee": self.case["fee"], "leader_scale": 1, "follower_scale": follower_scale}
+        return self.nearby.filter(arrangement=arrangement, **keys)
+
     @cached_property
-    def base(self) -> pl.DataFrame:
-        """The base case's plan in the record's mean year: the leader's row, then the follower's."""
-        rows = self.nearby.filter(fee=self.case["fee"], leader_scale=1, follower_scale=1)
-        rows = rows.with_columns(**{key: pl.lit(self.case[key]) for key in VALUES})
-        return with_returns(rows, self.line)
+    def plan(self) -> dict[str, Row]:
+        """The headline case, by player."""
+        return {row["player"]: row for row in self.arranged("leader_first").iter_rows(named=True)}
+
+    @cached_property
+    def energies(self) -> Energies:
+        return energies_of(self.arranged("leader_first").head(1))
+
+    @property
+    def built(self) -> bool:
+        return self.plan["leader"]["mean"] >= 0
+
+    @cached_property
+    def case_plans(self) -> pl.DataFrame:
+        """The leader's row of RISK, for each regime and case of the study."""
+        return self.read(RISK).filter(player="leader", source="all").with_columns(built=pl.col("mean") >= 0)
 
     def read(self, table: Table) -> pl.DataFrame:
-        """A table with a `variant` column that names only what the study varies, the lead variant first."""
+        """A table with a `variant` column that names only what the study varies, the lead regime first."""
         rules, samplers = self.line.access_rules, self.study.sampling.samplers
-        varied = ["sampler"] * (len(samplers) > 1 or len(rules) == 1) + ["access_rule"] * (len(rules) > 1)
-        rows = self.tables.read(table).with_columns(variant=pl.concat_str(varied, separator=", "))
+        varied = {"sampler": len(samplers) > 1 or len(rules) == 1, "access_rule": len(rules) > 1}
+        name = pl.concat_str([key for key, varies in varied.items() if varies], separator=", ")
         order = (pl.col("sampler").cast(pl.Enum(BEST_FIRST)), pl.col("access_rule").cast(pl.Enum(rules)))
-        return rows.sort(*order, maintain_order=True)
+        return self.tables.read(table).with_columns(variant=name).sort(*order, maintain_order=True)
 
     def money(self, value: float) -> str:
         return amount(value, self.line.currency)

@@ -1,0 +1,1 @@
+"""Who builds what: responses and equilibria, on the grid and off it."""
