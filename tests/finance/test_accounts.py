@@ -10,6 +10,7 @@ from gridstake._finance.accounts import Investment, accounts
 from gridstake._finance.discounting import present_years
 from gridstake._finance.study import Finance
 from gridstake._finance.terms import Project, Terms
+from tests.finance.plain import year_by_year
 
 FARM = Project(153_300, 153_300, outlay=75e6, opex=2.25e6)
 PLAIN = {"life_years": 25, "discount_rate": 0.06}
@@ -90,33 +91,12 @@ def test_random_terms_agree_with_sam(seed):
     assert flows["debt_service"].to_numpy() == pytest.approx(geared["cf_debt_payment_total"], rel=1e-6, abs=0.01)
 
 
-def year_by_year(keys, price, project, payer=None):
-    """The project's cash in each year from 0, as docs/finance.md states it. `payer` is the keys of who pays it."""
-
-    def market(its, year):
-        curve = its.get("price_curve") or [price]
-        grown = ((1 + its.get("inflation", 0)) * (1 - its.get("ageing", 0))) ** (year - 1)
-        return grown, grown * curve[min(year, len(curve)) - 1]
-
-    contract, tax, cash = keys.get("contract"), keys.get("tax"), [-project.outlay]
-    for year in range(1, keys["life_years"] + 1):
-        grown, level = market(keys, year)
-        fixed = contract and year <= contract["years"]
-        sales = grown * contract["strike_per_mwh"] * project.delivered_mwh if fixed else level * project.earning_mwh
-        fees = market(payer, year)[1] * project.received[0][1] if payer and year <= payer["life_years"] else 0
-        opex = (1 + keys.get("inflation", 0)) ** (year - 1) * project.opex
-        ebitda = sales + fees - level * (project.paid_mwh + project.running_mwh) - opex
-        allowance = project.outlay / tax["write_off_years"] if tax and year <= tax["write_off_years"] else 0
-        cash.append(ebitda - (tax["rate"] if tax else 0) * (ebitda - allowance))
-    return np.array(cash)
-
-
 @pytest.mark.parametrize("seed", range(20))
 def test_fees_and_hourly_prices_follow_the_yearly_formulas(seed):
     rng = np.random.default_rng(seed)
     keys, payer = random_terms(rng), random_terms(rng)
     project = Project(15e4, 13e4, 6e7, 2e6, 1e4, 2e4, ((terms(payer), 3e4),))
-    investment, cash = invested(keys, project), year_by_year(keys, 70, project, payer)
+    investment, cash = invested(keys, project), np.array(year_by_year(keys, 70, project, payer))
     found, flows = investment.returns(), investment.cash_flows()
 
     def worth(rate):

@@ -200,6 +200,11 @@ class Financed(Section):
         """The costs of each player that can have terms of its own, as `check_terms` takes them. `ask` reads this."""
         return {}
 
+    def stated_terms(self, finance: Finance | None) -> list[Finance | None]:
+        """Each player's own terms over the study's; or None for a player with neither."""
+        own = [each and each.finance for each in self.players().values()] or [None]
+        return [its.over(finance) if its else finance for its in own]
+
     def check_terms(self, finance: Finance | None, players: dict[str, OwnFinance | None]) -> None:
         """`players` has each one's costs, by the keys that lead to them from this section."""
         for place, own in (players or {"": None}).items():

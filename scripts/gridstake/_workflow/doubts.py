@@ -69,6 +69,8 @@ def left_out(study: Study, section: GameSection) -> Iterator[str]:
         yield from left_out_of_yield([feed for feed in study.feeds() if feed.name in uses.sites])
     if study.network and isinstance(section, Constrained):
         yield from study.network.left_out(study.demand)
-    if isinstance(section, Financed) and not (study.finance and study.finance.tax):
-        others, key = (", inflation and ageing", "finance") if study.finance is None else ("", "finance.tax")
-        yield f"Figures are before tax{others}: set `{key}` to allow for that."
+    terms = section.stated_terms(study.finance) if isinstance(section, Financed) else []
+    if not all(taxed := [each and each.tax for each in terms]):
+        others, key = ("", "finance.tax") if any(terms) else (", inflation and ageing", "finance")
+        whose = "Some players' figures" if any(taxed) else "Figures"
+        yield f"{whose} are before tax{others}: set `{key}` to allow for that."

@@ -55,7 +55,7 @@ def answers(tables: "Tables", study: Study, variant: str, authors: Mapping[str, 
                 ANSWERS,
                 pl.DataFrame([{"game": name, **each._asdict()} for each in found.figures], infer_schema_length=None),
             )
-        for investment in found.investments if study.finance is not None else ():
+        for investment in found.investments if study.has_accounts else ():
             yield from accounts(name, investment)
         words[name] = {key: value for key, value in vars(found).items() if key not in ("figures", "investments")}
     yield FINDINGS, json.dumps(words).encode()

@@ -113,7 +113,8 @@ class Study(_Sections):
 
     @property
     def has_accounts(self) -> bool:
-        return self.finance is not None and any(isinstance(section, Financed) for section in self.games.values())
+        financed = (section for section in self.games.values() if isinstance(section, Financed))
+        return any(terms is not None for section in financed for terms in section.stated_terms(self.finance))
 
     def feeds(self) -> list[Feed]:
         """Every series of the record."""

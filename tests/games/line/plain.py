@@ -6,8 +6,12 @@ from fractions import Fraction
 import numpy as np
 from scipy import optimize
 
+from gridstake._core.study_file import overridden
+from gridstake._finance.terms import Project
+from tests.finance.plain import year_by_year
 from tests.grid.plain import RULES
 
+ROLES = ("leader", "follower")
 ENERGIES = ["leader_generated_mwh", "follower_generated_mwh", "leader_curtailed_mwh", "follower_curtailed_mwh"]
 EARNINGS = ["leader_earning_mwh", "follower_earning_mwh"]
 
@@ -36,6 +40,9 @@ def energies(rule, hours, leader_mw, follower_mw):
 
 def npvs(money, case, leader_mw, follower_mw, made_1, made_2, lost_1, lost_2, *earnings):
     earned_1, earned_2 = earnings or (made_1 - lost_1, made_2 - lost_2)
+    if money.finance:
+        plants = (leader_mw, made_1, made_1 - lost_1, earned_1), (follower_mw, made_2, made_2 - lost_2, earned_2)
+        return [after_tax(money, case, role, *its, earned_2) for role, its in zip(ROLES, plants, strict=True)]
     years, fee = present_years(money), case["fee"]
     per_mw = [
         1000 * (plant.capex_per_kw + years * plant.opex_per_kw_year) if plant else 0
@@ -46,6 +53,27 @@ def npvs(money, case, leader_mw, follower_mw, made_1, made_2, lost_1, lost_2, *e
         price * (earned_1 - case["leader_cost"] * made_1 + fee * earned_2) - money.line_cost - per_mw[0] * leader_mw,
         price * ((1 - fee) * earned_2 - case["follower_cost"] * made_2) - per_mw[1] * follower_mw,
     )
+
+
+def terms_of(money, role):
+    """The player's `finance`, as plain data."""
+    own = getattr(getattr(money.costs, role, None), "finance", None)
+    here = {"life_years": money.horizon_years, "discount_rate": money.discount_rate}
+    return overridden(money.finance.model_dump() | here, own.model_dump() if own else {})
+
+
+def after_tax(money, case, role, capacity_mw, made, delivered, earned, carried):
+    keys, plant, kw, fee = terms_of(money, role), money.plant(role), 1000 * capacity_mw, case["fee"] * carried
+    project = Project(
+        delivered, earned, plant.capex_per_kw * kw, plant.opex_per_kw_year * kw, case[f"{role}_cost"] * made
+    )
+    if role == "leader":
+        project = project._replace(outlay=project.outlay + money.line_cost, received=((None, fee),))
+        cash = year_by_year(keys, money.price_per_mwh, project, terms_of(money, "follower"))
+    else:
+        cash = year_by_year(keys, money.price_per_mwh, project._replace(paid_mwh=fee))
+    growth = (1 + keys["discount_rate"]) * (1 + keys.get("inflation", 0))
+    return sum(each / growth**year for year, each in enumerate(cash))
 
 
 def present_years(money):
@@ -86,7 +114,8 @@ def table(hours, grid, rule=pro_rata):
 
 
 def first_best(profits, tolerance):
-    return next(index for index, profit in enumerate(profits) if profit >= max(profits) - tolerance)
+    enough = max(profits) - tolerance
+    return next(index for index, profit in enumerate(profits) if profit >= enough)
 
 
 @dataclass

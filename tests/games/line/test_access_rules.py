@@ -4,9 +4,9 @@ from typing import get_args
 
 import numpy as np
 import pytest
-from gridstake._games.line.jobs import BATCH, chunks, cost_notice, job_cells, payoff_seconds
 from hypothesis import given, settings
 
+from gridstake._games.line.kernels import BATCH
 from gridstake._games.line.kernels.curtailed import curtailed, hour_by_hour
 from gridstake._games.line.public import solve, tabulate
 from gridstake._games.line.study import AccessRule, LineScenario, Money
@@ -119,19 +119,3 @@ def test_at_machrihanish_fair_rules_build_more_than_lifo(data):
     assert built["lifo"] == (130, 35)
     assert built["pro_rata"] == (132.5, 115)
     assert min(sum(built["frr"]), sum(built["pro_rata_lifetime"])) > sum(built["lifo"])
-
-
-def test_only_rota_and_frr_state_a_cost():
-    assert cost_notice(["lifo", "pro_rata", "pro_rata_lifetime"], 1002, [(170, 40_000)]) is None
-    full = cost_notice(["lifo", "rota", "frr"], 1002, [(170, 40_000)])
-    assert "rota takes about 6 hours and frr takes about 8 hours" in full
-    assert "1,004,004 pairs" in full
-    assert "Doubling the step" in full
-    assert "Doubling" not in cost_notice(["frr"], 41, [(16, 8760)])
-
-
-@pytest.mark.parametrize("rule", get_args(AccessRule))
-def test_the_published_study_makes_jobs_of_minutes_under_every_rule(rule):
-    jobs = chunks(170, 1002, job_cells(rule, 40_000, 32_000_000)).values()
-    assert len(jobs) < 200
-    assert max(payoff_seconds(rule, len(job.realisations) * len(job.rows) * 1002, 40_000) for job in jobs) < 600

@@ -9,13 +9,13 @@ import pytest
 
 from gridstake._core.sections import cases
 from gridstake._core.store.database import Database
-from gridstake._games.line.equilibria import SQL, Regime, Solver, summaries
+from gridstake._games.line.choice.equilibria import SQL, Regime, equilibria, summaries
+from gridstake._games.line.choice.plans import MeanGame, plan_tables
 from gridstake._games.line.hours import PricedPair, mean_of
 from gridstake._games.line.payoffs import batches
-from gridstake._games.line.plans import MeanGame
 from gridstake._games.line.public import solve, tabulate
 from gridstake._games.line.study import Money
-from gridstake._games.line.terms import case_table
+from gridstake._games.line.valuation import Valuation, case_table
 from tests.games.line import plain
 from tests.games.line.test_equilibria import energies
 from tests.games.line.test_payoffs import random_hours
@@ -36,12 +36,16 @@ MONEY = Money(
 
 def decide(realisations, grid, money, rule="pro_rata", *, refine=False):
     """Every table that rests on the payoffs, by its name less `line_`."""
+
+    def drawn(numbers):
+        return [realisations[number] for number in numbers]
+
     tables = [table for batch in batches(rule, realisations, np.array(grid), np.array(grid)) for table in batch]
-    regime = Regime("s", rule, range(len(tables)), tables.__getitem__, (lambda: realisations) if refine else None)
+    regime = Regime("s", rule, range(len(tables)), tables.__getitem__, drawn if refine else None)
+    game = MeanGame(regime, mean_of(tables, len(tables)))
     with Database(threads=1) as database:
-        solver = Solver(database, money, grid)
-        game = MeanGame(solver, regime, mean_of(tables, len(tables)))
-        found = [*summaries(solver, solver.equilibria([regime]), 0.5), *game.tables(game.plans(solver.terms))]
+        found = list(summaries(database, money, equilibria([regime], money, grid), 0.5))
+        found += plan_tables(database, game, money, game.plans(Valuation.of(money, case_table(money))))
     return SimpleNamespace(**{table.name.removeprefix("line_"): rows for table, rows in found})
 
 

@@ -2,15 +2,20 @@ import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given, settings
+from polars.testing import assert_frame_equal
 
 from gridstake import GridstakeWarning
 from gridstake._core.sections import Range, values
+from gridstake._core.store.database import Database
+from gridstake._games.line.choice.equilibria import SQL
 from gridstake._games.line.public import solve, tabulate
 from gridstake._games.line.study import Line, Money
+from gridstake._games.line.valuation import factor_table
 from gridstake._sampling.pair import SitePair
 from tests.games.line import plain
 from tests.games.line.test_payoffs import grids, random_hours, realisations
 from tests.records import as_pair, real_record
+from tests.workflow.running import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
 
@@ -51,6 +56,31 @@ def test_equilibria_equal_backward_induction_with_ties_zeros_and_fees_over_one(r
     assert_backward_induction(tabulate(realisations, grid), grid, HARD_CASES)
 
 
+def by_the_query(payoffs, money):
+    """The equilibrium of every case and realisation, as the query that defines it gives them."""
+    factors, found = factor_table(money), []
+    with Database(threads=1) as database:
+        database.load("line_payoffs", payoffs.with_columns(sampler=pl.lit("s"), access_rule=pl.lit("r")))
+        for case in factors.partition_by("scenario", "leader_cost", "follower_cost", "fee"):
+            database.load("line_factors", case.with_columns(headline=True))
+            found.append(database.query(SQL / "equilibrium.sql"))
+    return pl.concat(found).sort("realisation", maintain_order=True).drop("sampler", "access_rule")
+
+
+def assert_as_defined(payoffs, money):
+    defined = by_the_query(payoffs, money)
+    assert_frame_equal(solve(payoffs, money)[defined.columns], defined, rel_tol=1e-12, abs_tol=1e-3)
+
+
+@pytest.mark.parametrize(("rule", "grid"), [("pro_rata", range(0, 300, 10)), ("rota", range(20, 300, 20))])
+def test_the_fast_path_equals_the_query_that_defines_the_equilibrium(rule, grid):
+    assert_as_defined(tabulate(random_hours(8, 3, 40), list(grid), rule), HARD_CASES)
+
+
+def test_the_cookbook_has_that_query():
+    assert (SQL / "equilibrium.sql").read_text() in (ROOT / "docs" / "cookbook.md").read_text()
+
+
 def test_a_fine_grid_with_discounting():
     grid = list(np.arange(0, 300, 2.5))
     money = HARD_CASES.model_copy(update={"discount_rate": 0.06})
@@ -73,6 +103,7 @@ def test_a_tie_is_a_billionth_of_generation_at_the_top_of_the_grid(gain, followe
     payoffs = tabulate([SitePair(np.ones(1), np.ones(1), np.full(1, 1e4))], [0, 100])
     money = Money(scenarios=[{"name": "edge", "follower_cost": 0.5 - gain, "fee": 0.5}])
     assert solve(payoffs, money)["follower_mw"].item() == follower_mw
+    assert_as_defined(payoffs, money)
 
 
 def test_both_edges_of_the_grid_are_warned_of():
@@ -88,7 +119,7 @@ def test_both_edges_of_the_grid_are_warned_of():
 def test_the_published_study_has_93_cases_on_1002_capacities():
     line = Line()
     assert len(values(line.capacity_mw)) == 1002
-    assert solve(tabulate(random_hours(6, 1, 5), [0, 1]), line).height == 93
+    assert solve(tabulate(random_hours(6, 1, 5), [0, 1]), line.money(None)).height == 93
 
 
 def test_machrihanish_check_values(data):

@@ -5,19 +5,18 @@ from typing import get_args
 import numpy as np
 import polars as pl
 import pytest
-from gridstake._games.line.jobs import FEW_PAIRS, WHOLE_KNOTS, Work, job_cells, payoff_seconds
 from hypothesis import given, settings
 from pydantic import ValidationError
 
-from gridstake._games.line.hours import PricedPair, hours_of, tried
-from gridstake._games.line.kernels import continuous
+from gridstake._games.line.hours import PricedPair, Year, hours_of
+from gridstake._games.line.kernels import FEW_PAIRS, continuous
 from gridstake._games.line.kernels.curtailed import hour_by_hour
+from gridstake._games.line.payoffs import energies_at
 from gridstake._games.line.public import solve, tabulate
 from gridstake._games.line.report.prices import capture_rate
 from gridstake._games.line.study import AccessRule, Line, Money
 from gridstake._sampling.pair import pair_hours
 from gridstake._sampling.study import Pair
-from gridstake._series.study import Site
 from gridstake._study.basis import Basis
 from tests.games.line import plain
 from tests.games.line.test_equilibria import HARD_CASES, assert_backward_induction
@@ -53,7 +52,8 @@ def assert_plain(rule, hours, grid, cells=None):
         if cells is None or (x, y) in cells:
             expected = plain.energies(rule, hours, x, y)
             assert np.abs(found - expected).max() <= 1e-10 * expected[:2].sum(), (x, y)
-    some = tried(rule, hours, rows["leader_mw"].to_numpy(), rows["follower_mw"].to_numpy())
+    year = Year.of(hours) if rule in ("rota", "frr") else Year.of(hours).merged()
+    (some,) = energies_at(rule, [year], rows["leader_mw", "follower_mw"].to_numpy().T)
     assert np.allclose([some[name] for name in COLUMNS], rows[COLUMNS].to_numpy().T, rtol=1e-9, atol=1e-6)
 
 
@@ -140,7 +140,7 @@ def test_real_costs_replace_only_the_shares_that_no_scenario_states():
     assert Line(costs=COSTS).base_case() == {"scenario": "base", "leader_cost": 0, "follower_cost": 0, "fee": 0.26}
     line = Line(costs={"leader": COSTS["leader"]}, scenarios=[{"name": "a"}, {"name": "b", "leader_cost": 0.3}])
     assert [(each.leader_cost, each.follower_cost) for each in line.scenarios] == [(0, 0.28), (0.3, 0.28)]
-    assert Money.model_validate_json(line.money().model_dump_json()).model_dump() == line.money().model_dump()
+    assert Line.model_validate_json(line.model_dump_json()).model_dump() == line.model_dump()
     with pytest.raises(ValidationError, match="names no player"):
         Line(costs={})
 
@@ -151,15 +151,3 @@ def test_a_price_series_gives_the_level_unless_one_is_stated():
     assert Line(price_per_mwh=74.3).within(priced).price_per_mwh == 74.3
     with pytest.raises(ValueError, match="no `price` section"):
         Line(price_per_mwh=None).within(flat)
-
-
-def test_a_jobs_time_allows_for_finer_wind_continuous_output_and_prices():
-    def seconds(*sites, priced=False):
-        return payoff_seconds("pro_rata", 10**6, 40_000, Work.of(sites, priced, 1000))
-
-    whole, half, fine = (Site(wind={"files": "example"}, resolution_kn=step) for step in (1, 0.5, 0.01))
-    metered = Site(output={"files": "example"})
-    assert seconds(whole, whole) == payoff_seconds("pro_rata", 10**6, 40_000, WHOLE_KNOTS)
-    assert seconds(whole, whole) < seconds(whole, half) < seconds(fine, fine) == seconds(whole, metered)
-    assert seconds(fine, fine, priced=True) == 2 * seconds(fine, fine)
-    assert job_cells("pro_rata", 10**6, 10**9, Work.of([fine, fine], True, 100)) < 5e6

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from gridstake._games.line.jobs import BATCH, chunks
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gridstake._games.line.kernels import BATCH
 from gridstake._games.line.payoffs import batches
 from gridstake._sampling.pair import SitePair
 from tests.games.line import plain
@@ -67,15 +67,6 @@ def test_chunks_of_leader_capacities_change_no_bit():
     pieces = [tables(realisations, part, grid) for part in np.array_split(grid, 4)]
     for number, table in enumerate(whole):
         assert np.array_equal(table, np.concatenate([piece[number] for piece in pieces], axis=1))
-
-
-@given(st.integers(1, 500), st.integers(1, 1500), st.integers(10**5, 10**8))
-def test_chunks_cover_every_row_of_every_realisation_once_and_keep_batches_whole(realisations, capacities, cells):
-    covered = np.zeros((realisations, capacities), int)
-    for numbers, rows in chunks(realisations, capacities, cells).values():
-        assert numbers.start % BATCH == 0
-        covered[numbers.start : numbers.stop, rows.start : rows.stop] += 1
-    assert (covered == 1).all()
 
 
 def test_machrihanish_check_values(data):

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 
@@ -60,7 +61,9 @@ def spoilt(column, value):
         (lambda table: pl.concat([table] * 2), "once"),
         (lambda table: table.clear(), "once"),
         (lambda table: table[:, :3], "lacks"),
-        (lambda table: table.to_dict(), "must be a polars frame; found dict"),
+        (lambda table: table.to_dict(), "must be a polars, pandas or Arrow table; found dict"),
+        (lambda table: table[1:], "lacks 1 row of its grid of 4 by 4"),
+        (lambda table: table.remove(leader_mw=2, realisation=1), "lacks 4 rows"),
         (lambda table: table.lazy().select("nothing"), "cannot be collected"),
     ],
 )
@@ -86,18 +89,32 @@ def test_lazy_shuffled_and_narrowed_payoffs_are_solved(table):
     assert gridstake.equilibria(table.filter(leader_mw=2), **CASE)["leader_mw"].to_list() == [2, 2]
 
 
-@pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
-def test_a_table_filtered_to_part_of_its_grid_is_solved_on_the_cells_that_it_has():
-    rng = np.random.default_rng(1)
-    table = gridstake.payoffs(rng.random((3, 200)), rng.random((3, 200)), 100, np.arange(0, 301, 20))
-    part = table.filter(rng.random(table.height) < 0.5, pl.col("leader_mw") + pl.col("follower_mw") <= 260)
-    found = gridstake.equilibria(part, **CASE, line_cost=0)
+def test_pandas_and_arrow_tables_are_solved(table):
+    found = gridstake.equilibria(table, **CASE)
+    for other in (table.to_pandas(), table.to_pandas().sample(frac=1, random_state=1), table.to_arrow()):
+        assert gridstake.equilibria(other, **CASE).equals(found)
 
-    def delivered(role):
-        return pl.col(f"{role}_generated_mwh") - pl.col(f"{role}_curtailed_mwh")
 
-    follower = 0.9 * delivered("follower") - 0.3 * pl.col("follower_generated_mwh")
-    leader = delivered("leader") + 0.1 * delivered("follower") - 0.3 * pl.col("leader_generated_mwh")
-    responses = part.filter(follower == follower.max().over("realisation", "leader_mw"))
-    best = responses.filter(leader == leader.max().over("realisation"))
-    assert found["realisation", "leader_mw", "follower_mw"].equals(best["realisation", "leader_mw", "follower_mw"])
+def test_a_slip_of_unit_is_warned_of(table):
+    with pytest.warns(gridstake.GridstakeWarning, match="^fee: this is read as 1,000%"):
+        gridstake.equilibria(table, **CASE | {"fee": 10})
+
+
+def test_one_column_is_one_series():
+    frame = pd.DataFrame(np.random.default_rng(1).random((500, 2)), columns=["a", "b"])
+    expected = gridstake.payoffs(frame["a"].to_numpy(), frame["b"].to_numpy(), 5, [0, 10])
+    assert expected.height == 4
+    for kind in (frame, pl.DataFrame(frame)):
+        assert gridstake.payoffs(kind[["a"]], kind[["b"]], 5, [0, 10]).equals(expected)
+        assert gridstake.payoffs(kind[["a"]].to_numpy(), kind["b"], 5, [0, 10]).equals(expected)
+        with pytest.raises(gridstake.GridstakeError, match="leader_output is a table of 500 rows and 2 columns"):
+            gridstake.payoffs(kind, kind, 5, [0, 10])
+    limits = gridstake.payoffs(frame.T, frame.to_numpy().T, [[5], [50]], [0, 10])
+    assert limits.filter(leader_mw=10, follower_mw=10)["leader_curtailed_mwh"].sign().to_list() == [1, 0]
+
+
+def test_series_whose_indexes_differ_are_refused():
+    one = pd.Series([0.1, 0.9, 0.5], index=pd.date_range("2020", periods=3, freq="h"))
+    for other in (one.shift(freq="h"), one[::-1], one[:2], one.shift(freq="h").to_frame()):
+        with pytest.raises(gridstake.GridstakeError, match="leader_output and follower_output have different indexes"):
+            gridstake.payoffs(one, other, 5, [0, 10])

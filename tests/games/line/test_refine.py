@@ -5,12 +5,13 @@ import polars as pl
 import pytest
 
 from gridstake import GridstakeWarning
-from gridstake._games.line.hours import PricedPair, hours_of, tried
-from gridstake._games.line.payoffs import batches
-from gridstake._games.line.refine import coarsened, pooled, refined
-from gridstake._games.line.responses import all_responses
+from gridstake._games.line.choice.equilibria import Regime
+from gridstake._games.line.choice.plans import MeanGame
+from gridstake._games.line.choice.refine import searchable
+from gridstake._games.line.hours import PricedPair, Year, hours_of
+from gridstake._games.line.payoffs import batches, energies_at
 from gridstake._games.line.study import Money
-from gridstake._games.line.terms import Terms, case_table
+from gridstake._games.line.valuation import Valuation, case_table
 from gridstake._sampling.pair import SitePair
 from tests.games.line import plain
 from tests.games.line.test_decisions import decide
@@ -119,16 +120,36 @@ def test_rules_that_cannot_be_refined_say_so():
     assert found.select(pl.col("leader_mw") == pl.col("grid_leader_mw")).item()
 
 
+def mean_game(hours, grid, rule="pro_rata", *, refine=True):
+    (table,) = next(batches(rule, [hours], grid, grid))
+    return MeanGame(Regime("s", rule, [0], lambda _: table, (lambda _: [hours]) if refine else None), table)
+
+
 def test_a_very_long_year_is_coarsened_without_moving_the_plan_far():
-    hours, grid = continuous_hours(8, 300_000), np.arange(0, 401, 20.0)
-    (table,), year = next(batches("pro_rata", [hours], grid, grid)), pooled([hours])
+    hours = continuous_hours(8, 300_000)
+    game, year = mean_game(hours, np.arange(0, 401, 20.0)), Year.of(hours).merged()
     money = Money(scenarios=[{"name": "fee", "leader_cost": 0.1, "follower_cost": 0.1, "fee": [0.1, 0.4, 0.6]}])
-    terms = Terms.of(money, case_table(money))
-    exact, rough = (
-        np.array(refined("pro_rata", its, table, terms, all_responses(table, terms))) for its in (year, coarsened(year))
-    )
-    assert coarsened(year).shape[1] < year.shape[1] / 4
+    valuation = Valuation.of(money, case_table(money))
+    exact, rough = (game.plans(valuation, rough=each)[:, :2].to_numpy().T for each in (False, True))
+    assert searchable(year, rough=True)[1].shape[1] < len(year.demand_mw) / 4
     assert 0 < exact.min() < exact.max() < 400
     assert rough == pytest.approx(exact, rel=0.02)
-    profits = [terms.profit(tried("pro_rata", hours, *plans), "leader") for plans in (rough, exact)]
+    profits = [valuation.profit(*energies_at("pro_rata", [year], plans), "leader") for plans in (rough, exact)]
     assert profits[0] == pytest.approx(profits[1], abs=1e5)
+
+
+@both_rules
+def test_the_follower_responds_to_a_leader_that_has_already_built(rule):
+    hours, grid, held = continuous_hours(9, 200), np.arange(0, 401, 20.0), np.array([0, 77.7, 400])
+    valuation = Valuation.of(BASE, pl.concat([case_table(BASE)] * 3))
+    expected = plain.off_grid(rule, hours, BASE, BASE.base_case(), held, 400)[1]
+    assert mean_game(hours, grid, rule).responses_to(held, valuation) == pytest.approx(expected, abs=0.01)
+    on_grid = mean_game(hours, grid, rule, refine=False).responses_to(np.array([0, 80, 400]), valuation)
+    assert on_grid == pytest.approx(expected, abs=20)
+
+
+def test_realisations_that_do_not_fit_in_memory_are_drawn_again(monkeypatch):
+    batch, grid = [continuous_hours(seed, 100) for seed in (4, 5, 6)], list(np.arange(0, 401, 50.0))
+    kept = decide(batch, grid, BASE, refine=True).plan_outcomes
+    monkeypatch.setattr("gridstake._games.line.choice.plans.MOST_KEPT_HOURS", 150)
+    assert decide(batch, grid, BASE, refine=True).plan_outcomes.equals(kept)

@@ -9,9 +9,10 @@ from scipy import stats
 
 from gridstake import GridstakeWarning
 from gridstake._games.line.hours import hours_of
-from gridstake._games.line.risk import RealYears, combined
+from gridstake._games.line.risk import RealYears
 from gridstake._games.line.study import Money
-from gridstake._games.line.terms import Terms, case_table
+from gridstake._games.line.valuation import Valuation, case_table
+from gridstake._sampling.bands import band
 from gridstake._sampling.risk import Outlook, usual_spread
 from gridstake._sampling.study import Risk
 from tests.games.line import plain
@@ -30,7 +31,7 @@ def record(end, windiness=(1.0, 0.8, 1.1, 0.9, 3.0)):
 
 
 def risks(hours, money=MONEY, rule="pro_rata", plan=PLAN, **risk):
-    _, rows = RealYears(hours, money, Risk(**risk)).risks(rule, Terms.of(money, case_table(money)), pl.DataFrame(plan))
+    rows = RealYears(hours, Risk(**risk)).risks(rule, Valuation.of(money, case_table(money)), pl.DataFrame(plan))
     return rows.rows_by_key(["player", "source"], named=True, unique=True)
 
 
@@ -54,7 +55,7 @@ def test_the_mean_is_that_of_the_whole_years_and_a_part_year_is_left_out(rule):
 def test_one_year_of_record_has_the_usual_spread_of_wind():
     hours, money = record(datetime(2002, 1, 1)).with_columns(demand_mw=1e6, weight=1.0), MONEY
     row = risks(hours, persistence=0)["follower", "weather"]
-    revenue = 0.9 * 74.3 * money.years * 120 * 8760 * hours["follower_output"].mean()
+    revenue = 0.9 * 74.3 * plain.present_years(money) * 120 * 8760 * hours["follower_output"].mean()
     ahead = 1.06 ** -np.arange(25)
     spread = usual_spread(hours["time"], hours["follower_output"].to_numpy())
     scale = spread * revenue * np.sqrt(1 + (ahead**2).sum() / ahead.sum() ** 2)
@@ -74,15 +75,40 @@ def test_price_moves_revenue_and_capex_moves_the_outlay():
         assert max(parts) < width(found[player, "all"]) < sum(parts)
 
 
+def test_a_bias_in_energy_costs_less_where_plant_is_curtailed():
+    hours, score = record(datetime(2003, 1, 1)).with_columns(weight=1.0), 2 * stats.norm.ppf(0.9)
+    free, curtailed = (risks(each, energy=0.06) for each in (hours.with_columns(demand_mw=1e6), hours))
+    revenue = 0.9 * 74.3 * plain.present_years(MONEY) * 120 * 8760 * hours["follower_output"].mean()
+    assert width(free["follower", "energy"]) == pytest.approx(score * 0.06 * revenue)
+    assert 0 < width(curtailed["follower", "energy"]) < 0.8 * width(free["follower", "energy"])
+    assert width(free["follower", "all"]) > width(free["follower", "weather"])
+
+
+def test_a_contract_takes_the_price_risk_and_tax_shares_the_capex_risk():
+    hours, keys = record(datetime(2003, 1, 1)), MONEY.model_dump() | {"scenarios": [{"name": "free", "fee": 0}]}
+    finance = {"contract": {"strike_per_mwh": 80}, "tax": {"rate": 0.25, "write_off_years": 1}}
+    found = risks(hours, Money(**keys | {"finance": finance}), price=0.2, capex=0.1)
+    assert width(found["follower", "price"]) == 0
+    outlay = 120 * 450e3 * (1 - 0.25 / 1.06)
+    assert width(found["follower", "capex"]) == pytest.approx(2 * stats.norm.ppf(0.9) * 0.1 * outlay)
+
+
+def test_a_p90_year_is_the_low_end_of_one_years_energy():
+    hours = record(datetime(2002, 1, 1)).with_columns(demand_mw=1e6, weight=1.0)
+    spread = usual_spread(hours["time"], hours["follower_output"].to_numpy())
+    share = risks(hours, persistence=0)["follower", "all"]["poor_year_share"]
+    assert share == pytest.approx(1 + stats.t(3).ppf(0.1) * spread * np.sqrt(2))
+
+
 def test_a_student_t_plus_a_normal_equals_simulation():
     rng, deviation = np.random.default_rng(2), np.array([1.0, 0.01, 2, 0])
     weather = Outlook(np.array([1.0, 2, -1, 0]), np.array([1.0, 3, 0, 0]), 3)
     draws = weather.mean + weather.scale * rng.standard_t(3, (10**6, 1)) + deviation * rng.normal(size=(10**6, 1))
-    band = combined(weather, deviation)
-    assert np.array([band.p10, band.p50, band.p90]) == pytest.approx(
+    found = band(weather, plus=deviation)
+    assert np.array([found.p10, found.p50, found.p90]) == pytest.approx(
         np.quantile(draws, [0.1, 0.5, 0.9], axis=0), abs=0.03
     )
-    assert band.chance_of_loss == pytest.approx((draws < 0).mean(axis=0), abs=2e-3)
+    assert found.chance_of_loss == pytest.approx((draws < 0).mean(axis=0), abs=2e-3)
 
 
 def test_a_player_with_no_plant_has_no_risk():

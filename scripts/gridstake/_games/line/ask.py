@@ -73,6 +73,8 @@ class _Run:
     def basis(self) -> Basis:
         kinds = {"sampling": Sampling, "risk": Risk, "finance": Finance}
         keys: dict[str, Any] = {key: self.question.stored(key, kind) for key, kind in kinds.items()}
+        if keys["sampling"] is None:
+            raise GridstakeError(f"{self.question.results}: run.json is damaged. Run the study again.")
         return Basis.model_construct(**keys, **{key: self.question.study.get(key) for key in ("seed", "price")})
 
     @property
@@ -229,8 +231,8 @@ def _if_committed(run: _Run, asked: Money, stored_mw: float, asked_mw: float) ->
     if megawatts(stored_mw) == megawatts(asked_mw):
         return []
     row, currency = run.outcomes(asked, stored_mw).row(0, named=True), run.line.currency
-    told = f"If the leader has already built its {megawatts(stored_mw)}, the follower builds {megawatts(row['follower_mw'])}"
-    told += f" and the leader's NPV is {amount(row['leader_mean'], currency)}"
+    told = f"If the leader has already built its {megawatts(stored_mw)}, the follower builds "
+    told += f"{megawatts(row['follower_mw'])} and the leader's NPV is {amount(row['leader_mean'], currency)}"
     if row["leader_p10"] is not None:
         told += f" (P10 to P90: {amount(row['leader_p10'], currency)} to {amount(row['leader_p90'], currency)})"
     return [f"{told}."]

@@ -146,8 +146,8 @@ def _checked(payoffs: object) -> pl.DataFrame:
     sides = [rows[name].n_unique() for name in _CELL]
     if missing_cells := math.prod(sides) - rows.height:
         raise GridstakeError(
-            f"payoffs lacks {counted(missing_cells, 'row')} of its grid of {sides[1]:,} by {sides[2]:,} capacities, and a "
-            "missing cell could be the equilibrium. Keep every pair of capacities in every realisation."
+            f"payoffs lacks {counted(missing_cells, 'row')} of its grid of {sides[1]:,} by {sides[2]:,} capacities. "
+            "A missing cell could be the equilibrium, so keep every pair of capacities in every realisation."
         )
     return rows
 
@@ -167,8 +167,8 @@ def _hourly(**given: ArrayLike) -> Sequence[Floats]:
             arrays[name] = each[:, 0]
         elif is_table and len(each) > each.shape[1]:
             raise GridstakeError(
-                f"{name} is a table of {len(each):,} rows and {each.shape[1]} columns. Give one column; or, for several "
-                "realisations, an array with a row for each."
+                f"{name} is a table of {len(each):,} rows and {each.shape[1]} columns. Give one column; or, for "
+                "several realisations, an array with a row for each."
             )
     for (name, index), (other, its) in itertools.pairwise(indexed.items()):
         if arrays[name].ndim == arrays[other].ndim and not index.equals(its):

@@ -59,9 +59,12 @@ def _decision(view: LineView, fees: FeeChoice) -> str:
     if max(stated["mean"], shared, private) < 0:
         advice = "Do not build the line"
     elif best is None or private > shared:
-        advice = "Build the line, and keep it private"
+        advice = "Build the line, and keep it private" if view.built else "Build the line only if it is kept private"
     elif stated["mean"] < max(private, 0) or not stated["follower_mw"]:
-        advice = f"Build the line, but share it at a {'higher' if best['fee'] > stated['fee'] else 'lower'} fee"
+        other = "higher" if best["fee"] > stated["fee"] else "lower"
+        advice = (
+            f"Build the line, but share it at a {other} fee" if view.built else f"Build the line only at a {other} fee"
+        )
     else:
         advice = "Build the line and share it"
     is_best = best is not None and best["fee"] == stated["fee"]

@@ -13,7 +13,7 @@ Run = tuple[float, float]
 
 
 def fee_runs(plans: pl.DataFrame, confidence: float | None) -> list[Run]:
-    """Each unbroken run of viable fees among the leader's `plans`. With no `confidence`, of fees that pay on average."""
+    """Each unbroken run of viable fees among the leader's `plans`. With no `confidence`, the mean decides."""
     pays = pl.col("mean") >= 0
     if confidence is not None:
         pays &= (1 - pl.col("chance_of_loss") >= confidence).fill_null(True)
