@@ -22,7 +22,8 @@ def doubt_site(label: str, hours: pl.DataFrame) -> None:
     """Check one site's observed `time` and `value`."""
     value = pl.col("value")
     unbroken = (value.diff() == 0) & (pl.col("time").diff() == pl.duration(hours=1))
-    runs = hours.group_by(run=(~unbroken.fill_null(False)).cum_sum()).agg(pl.first("time", "value"), hours=pl.len())
+    starts = hours.with_row_index("first").filter(~unbroken.fill_null(False))
+    runs = starts.with_columns(hours=pl.col("first").shift(-1, fill_value=hours.height) - pl.col("first"))
     stuck = runs.filter(pl.col("hours") >= pl.when(value == 0).then(_STUCK_CALM_HOURS).otherwise(_STUCK_HOURS))
     if stuck.height:
         worst = stuck.sort("hours", "time").row(-1, named=True)

@@ -17,13 +17,16 @@ def weibull(speeds: Floats) -> tuple[float, float] | tuple[None, None]:
     if counts.sum() < _FEWEST_HOURS or len(distinct) < 2:
         return None, None
     logs = np.log(distinct / distinct[-1])
-    low, high = 1e-2, 1e3
-    # The likelihood equation rises with the shape. Bisection spares every run the import of scipy.optimize.
-    while high / low > 1 + 1e-9:
-        shape = np.sqrt(low * high)
+    mean_log, low, high, shape = counts @ logs / counts.sum(), 1e-2, 1e3, 2.0
+    # The likelihood equation rises with the shape. Newton's method, kept within a bracket, spares the import of scipy.
+    while True:
         weights = counts * np.exp(shape * logs)
-        too_high = weights @ logs / weights.sum() - 1 / shape > counts @ logs / counts.sum()
-        low, high = (low, shape) if too_high else (shape, high)
+        mean, square = weights @ logs / weights.sum(), weights @ logs**2 / weights.sum()
+        step = (mean - 1 / shape - mean_log) / (square - mean**2 + shape**-2)
+        low, high = (low, shape) if step > 0 else (shape, high)
+        if min(abs(step), high - low) < 1e-10 * shape:
+            break
+        shape = shape - step if low < shape - step < high else np.sqrt(low * high)
     return float(shape), float(distinct[-1] * (weights.sum() / counts.sum()) ** (1 / shape))
 
 

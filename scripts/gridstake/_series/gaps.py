@@ -13,6 +13,8 @@ def _rounded(speed: pl.Expr, resolution: float | None) -> pl.Expr:
 def every_hour(hours: pl.DataFrame) -> pl.DataFrame:
     """Every hour from the first to the last: its `value`, null if missing, and whether it is `filled`."""
     every = pl.datetime_range(hours["time"][0], hours["time"][-1], "1h", eager=True).to_frame("time")
+    if every.height == hours.height:
+        return hours.select("time", "value", filled=False)
     return every.join(hours, on="time", how="left", maintain_order="left").select("time", "value", filled=False)
 
 

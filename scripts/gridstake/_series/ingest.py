@@ -41,8 +41,16 @@ def members(feeds: Sequence[Feed], roster: pl.DataFrame | None) -> list[Feed]:
 
 def readings(hours: pl.DataFrame, rows: pl.DataFrame, facts: pl.DataFrame) -> dict[str, Reading]:
     """What `ingest` gave, by series."""
-    its_hours, its_rows = (table.partition_by("series", as_dict=True, include_key=False) for table in (hours, rows))
+    its_hours, its_rows = _by_series(hours), _by_series(rows)
     return {
-        name: Reading(its_hours[name,], its_rows[name,], Facts(*row))
+        name: Reading(its_hours[name], its_rows[name], Facts(*row))
         for name, *row in facts.select("series", *Facts._fields).rows()
+    }
+
+
+def _by_series(table: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """Each series was written in one piece, so its rows need no copying."""
+    runs, rest = table["series"].rle().struct.unnest(), table.drop("series")
+    return {
+        name: rest[end - count : end] for (count, name), end in zip(runs.rows(), runs["len"].cum_sum(), strict=True)
     }

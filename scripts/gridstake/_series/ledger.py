@@ -246,7 +246,7 @@ class Ledger:
         self._check_span(rows)
         rows = _latest_versions(self._latest_editions(rows))
         self._report_impossible(rows)
-        usable, value = pl.col("cause").is_null(), pl.col("value")
+        usable = pl.col("cause").is_null()
         used = rows.filter(usable)
         if not (used["hour"].is_sorted() and used["time"].is_sorted()):
             used = used.sort("hour", "time")
@@ -255,12 +255,7 @@ class Ledger:
         if (used["time"].diff() == timedelta(0)).any():
             rows = pl.concat([rows.filter(~usable), used := self._settle(used)])
             used = used.filter(usable)
-        mean = value.mean()
-        if "minutes" in used.columns and used["minutes"].drop_nulls().n_unique() > 1:
-            minutes = pl.col("minutes").fill_null(pl.col("minutes").mean()).fill_null(1)
-            mean = pl.when(minutes.n_unique() > 1).then((value * minutes).sum() / minutes.sum()).otherwise(mean)
-        hours = used.group_by("hour", maintain_order=True).agg(value=mean)
-        return Reading(hours.rename({"hour": "time"}), self._count(rows), sky=self.sky)
+        return Reading(_hourly_means(used).rename({"hour": "time"}), self._count(rows), sky=self.sky)
 
     def _without_companions(self, rows: pl.DataFrame) -> pl.DataFrame:
         """A table with no telling heading, for the same days as one that has one, holds something else."""
@@ -354,6 +349,18 @@ class Ledger:
                 f"{self.label}: {bad.height:,} impossible values count as missing, the first at {self._place(bad)}. "
                 "If there are many, check `column` and `unit`."
             )
+
+
+def _hourly_means(rows: pl.DataFrame) -> pl.DataFrame:
+    """Of rows in order of their `hour`. Those that give their `minutes` are weighed by them."""
+    if (rows["hour"].diff() > timedelta(0)).all():
+        return rows.select("hour", "value")
+    value = pl.col("value")
+    mean = value.mean()
+    if "minutes" in rows.columns and rows["minutes"].drop_nulls().n_unique() > 1:
+        minutes = pl.col("minutes").fill_null(pl.col("minutes").mean()).fill_null(1)
+        mean = pl.when(minutes.n_unique() > 1).then((value * minutes).sum() / minutes.sum()).otherwise(mean)
+    return rows.group_by("hour", maintain_order=True).agg(value=mean)
 
 
 def _latest_versions(rows: pl.DataFrame) -> pl.DataFrame:

@@ -140,6 +140,6 @@ def check_prices(reading: Reading, price: MarketPrice, label: str) -> None:
     if not price.confirm_unit and (mean > 5000 if "kwh" in (reading.facts.unit or "") else mean < 1):
         raise GridstakeError(
             f"{label}: the mean price comes to {mean:,.6g} per MWh, so the unit looks wrong. Set `unit` to "
-            f"{'per_mwh' if mean > 1 else 'per_kwh'}; or, if that price is right in your currency, set "
-            "`confirm_unit: true`."
+            f"{'per_mwh' if mean > 1 else 'per_kwh'}, or to cents_per_kwh if they are pence or cents; or, if that "
+            "price is right in your currency, set `confirm_unit: true`."
         )

@@ -194,7 +194,11 @@ READ_HOURS = Table(
     "read_hours",
     f"{WORK}/inputs/*.hours.parquet",
     "The observed hours of some series.",
-    (_SERIES, replace(TIME, dense=True), Column("value", "number", "", "Knots, output per MW, MW, or money per MWh.")),
+    (
+        _SERIES,
+        replace(TIME, dense=True),
+        Column("value", "number", "", "Knots, output per MW, MW, or money per MWh.", dense=True),
+    ),
 )
 READ_ROWS = Table("read_rows", f"{WORK}/inputs/*.rows.parquet", "Their rows, by year.", (_SERIES, _YEAR, *_ROWS))
 READ_FACTS = Table("read_facts", f"{WORK}/inputs/*.facts.parquet", "How they were read.", (_SERIES, *_FACTS))

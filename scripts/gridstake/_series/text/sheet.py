@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import statistics
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache
@@ -306,14 +307,15 @@ class Sheet:
 
     def _shared(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
         """The first series parses its own columns. A second shows that more may follow, and parses all that fit."""
-        key, room = (self._origin, self.separator, len(self.header), self.body), memo.MOST_BYTES // 2
+        key, room = (self._origin, self.separator, len(self.header), self.body), 3 * memo.MOST_BYTES // 4
         held: list[pl.DataFrame] | None = memo.recall(key)
         wanted = list(dict.fromkeys(columns.values()))
         if held and all(str(index) in held[0].columns for index in wanted):
             yield from (_picked(part, columns) for part in held)
             return
         if held:
-            fit = room * held[0].width // max(memo.size_of(*held), 1) // 2
+            sizes = [memo.size_of(*(part[name] for part in held)) for name in held[0].columns[1:]]
+            fit = int(0.8 * max(0, room - max(sizes)) / max(statistics.median_low(sizes), 1))
             following = [*range(max(wanted), len(self.header)), *range(max(wanted))]
             wanted = list(dict.fromkeys([*wanted, *following[:fit]]))
             memo.hold(key, held := None, 0)
