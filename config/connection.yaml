@@ -1,4 +1,4 @@
-# Whether to accept a connection behind two constraints, on synthetic data. docs/connection.md explains every part.
+# A curtailable connection behind two constraints, on synthetic data. docs/connection.md explains every part.
 name: connection
 seed: 1
 
@@ -9,7 +9,6 @@ sites:
 price: {files: example}
 turbine: {curve: e82}
 sampling: {samplers: [blocks], realisations: 40, years: 1}
-finance: {life_years: 25, discount_rate: 0.06, inflation: 0.02, tax: {rate: 0.25, write_off_years: 20}}
 
 access:
   rules: [lifo, pro_rata]
@@ -32,8 +31,3 @@ access:
     capacity_mw: {min: 5, max: 40, step: 5}
     battery_mwh: [0, 20, 40, 80]
     place: [2, 3, 4]
-    costs:
-      capex_per_kw: 1300
-      opex_per_kw_year: 40
-      fixed: 2000000
-      battery: {capex_per_kwh: 220, opex_per_kwh_year: 5}

@@ -351,5 +351,6 @@ def _room(
         effect = way * sign * limits.effect[generator, index]
         if effect > 0:
             left_mw = limits.limit_mw[direction, month] - sign * flow[index] - reserved[direction]
-            most_mw = min(most_mw, left_mw / effect)
+            if left_mw < most_mw * effect:
+                most_mw = left_mw / effect
     return max(most_mw, 0.0)

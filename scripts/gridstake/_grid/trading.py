@@ -2,8 +2,8 @@
 
 A battery that trades solves a linear programme, with no solver. The worth of what it holds is concave and piecewise
 linear, so it is a list of *slices*: so many MWh that will each fetch so much, dearest first. Going back an hour adds a
-slice for each thing that the battery can do in that hour, and trims the list to the battery's size. The list then says
-how full to charge and how far to discharge, and one pass forward carries that out.
+slice for each thing that the battery can do in that hour, and trims the list to the battery's size. In each hour it then
+buys while a stored MWh is worth more than it costs, and sells while one is worth no more than the price.
 """
 
 from typing import NamedTuple, Self
@@ -38,69 +38,90 @@ class Openings(NamedTuple):
 
 def operate(battery: Battery, trades: Trades | None, openings: Openings) -> Floats:
     """What the battery adds to its generator's delivery in each hour, in MW. That is negative where it holds back."""
-    hours, sizes = len(openings.weight), (battery.power_mw, battery.full_mwh, battery.round_trip)
-    added_mw = np.zeros(hours)
+    added_mw, sizes = np.zeros(len(openings.weight)), (battery.power_mw, battery.full_mwh, battery.round_trip)
     if not (battery.power_mw and battery.full_mwh):
         return added_mw
     if trades is None:
-        _catch(openings.cut_mw, openings.room_mw, *sizes, battery.initial_mwh, added_mw)
+        _catch(openings, *sizes, battery.initial_mwh, added_mw)
     else:
-        stride, foresight = (_DAY_HOURS, _PLAN_HOURS) if trades == "daily" else (hours, hours)
-        _trade(*openings[1:], *sizes, battery.initial_mwh, stride, foresight, added_mw)
+        levels = (_plan_daily if trades == "daily" else _plan_whole)(openings, *sizes)
+        _trade(openings, levels, *sizes, battery.initial_mwh, added_mw)
     return added_mw
 
 
 @kernel
-def _catch(
-    cut_mw: Floats, room_mw: Floats, power_mw: float, full: float, round_trip: float, held: float, added_mw: Floats
-) -> None:
+def _catch(openings: Openings, power_mw: float, full: float, round_trip: float, held: float, added_mw: Floats) -> None:
     for hour in range(len(added_mw)):
-        added_mw[hour], held = catch(held, cut_mw[hour], room_mw[hour], power_mw, full, round_trip)
+        added_mw[hour], held = catch(held, openings.cut_mw[hour], openings.room_mw[hour], power_mw, full, round_trip)
 
 
 @kernel
 def _trade(
-    cut_mw: Floats,
-    spare_mw: Floats,
-    room_mw: Floats,
-    weight: Floats,
-    power_mw: float,
-    full: float,
-    round_trip: float,
-    held: float,
-    stride: int,
-    foresight: int,
-    added_mw: Floats,
+    openings: Openings, levels: Floats, power_mw: float, full: float, round_trip: float, held: float, added_mw: Floats
 ) -> None:
-    """Plan `foresight` hours ahead, and carry out the first `stride` of them. What is left at the end is worth 0."""
-    worth, size = np.empty(3 * foresight + 1), np.empty(3 * foresight + 1)
-    fill_to, empty_to = np.empty(foresight), np.empty(foresight)
-    for start in range(0, len(added_mw), stride):
-        first, end = 0, 1
-        worth[0], size[0] = 0.0, full
-        for hour in range(min(start + foresight, len(added_mw)) - 1, start - 1, -1):
-            free_mw, price = min(cut_mw[hour], power_mw), weight[hour]
-            bought = round_trip * min(spare_mw[hour], power_mw - free_mw)
-            sold = min(room_mw[hour], power_mw) if price > 0 else 0.0
-            # Buy while a stored MWh is worth more than it costs, and sell while it is worth no more than the price.
-            dearer, fill_to[hour - start] = _dearer_than(worth, size, first, end, price / round_trip)
-            cheaper, more = _dearer_than(worth, size, dearer, end, price)
-            empty_to[hour - start] = fill_to[hour - start] + more if sold > 0 else full
+    """`levels` has, for each hour, the MWh to buy up to and the MWh to sell down to."""
+    for hour in range(len(added_mw)):
+        caught_mw, held = charge(held, openings.cut_mw[hour], power_mw, full, round_trip)
+        wanted_mw = min(openings.spare_mw[hour], max(levels[hour, 0] - held, 0.0) * (1 / round_trip))
+        bought_mw, held = charge(held, wanted_mw, power_mw - caught_mw, full, round_trip)
+        surplus_mw = max(held - levels[hour, 1], 0.0) if openings.weight[hour] > 0 else 0.0
+        sold_mw, held = discharge(held, min(openings.room_mw[hour], surplus_mw), power_mw)
+        added_mw[hour] = sold_mw - bought_mw
 
-            end = _insert(worth, size, end - 1 if worth[end - 1] == 0 else end, end, 0.0, round_trip * free_mw)
-            end = _insert(worth, size, cheaper, end, price, sold)
-            end = _insert(worth, size, dearer, end, price / round_trip, bought)
-            first = _trim(size, first, end - 1, 1, round_trip * free_mw + bought)
-            end = _trim(size, end - 1, first, -1, sold) + 1
 
-        for hour in range(start, min(start + stride, len(added_mw))):
-            caught_mw, held = charge(held, cut_mw[hour], power_mw, full, round_trip)
-            if held < fill_to[hour - start]:
-                wanted_mw = min(spare_mw[hour], (fill_to[hour - start] - held) / round_trip)
-                bought_mw, held = charge(held, wanted_mw, power_mw - caught_mw, full, round_trip)
-                added_mw[hour] = -bought_mw
-            elif held > empty_to[hour - start]:
-                added_mw[hour], held = discharge(held, min(room_mw[hour], held - empty_to[hour - start]), power_mw)
+@inner
+def _slices(openings: Openings, hour: int, power_mw: float, round_trip: float) -> tuple[float, float, float]:
+    """The most MWh that it can store for nothing in an hour, that it can store by holding back, and that it can sell."""
+    free_mw = min(openings.cut_mw[hour], power_mw)
+    bought_mw = min(openings.spare_mw[hour], power_mw - free_mw)
+    return round_trip * free_mw, round_trip * bought_mw, min(openings.room_mw[hour], power_mw)
+
+
+@kernel
+def _plan_whole(openings: Openings, power_mw: float, full: float, round_trip: float) -> Floats:
+    """The levels for `_trade`, knowing every hour. What is left after the last is worth nothing."""
+    hours = len(openings.weight)
+    levels, worth, size = np.empty((hours, 2)), np.empty(3 * hours + 1), np.empty(3 * hours + 1)
+    first, end, worth[0], size[0] = 0, 1, 0.0, full
+    for hour in range(hours - 1, -1, -1):
+        price, cost = openings.weight[hour], openings.weight[hour] / round_trip
+        dearer, above_cost = _dearer_than(worth, size, first, end, cost)
+        cheaper, between = _dearer_than(worth, size, dearer, end, price)
+        levels[hour, 0], levels[hour, 1] = above_cost, above_cost + between
+
+        free, bought, sold = _slices(openings, hour, power_mw, round_trip)
+        end = _insert(worth, size, end - 1 if worth[end - 1] == 0 else end, end, 0.0, free)
+        end = _insert(worth, size, cheaper, end, price, sold)
+        end = _insert(worth, size, dearer, end, cost, bought)
+        first = _trim(size, first, end - 1, 1, free + bought)
+        end = _trim(size, end - 1, first, -1, sold) + 1
+    return levels
+
+
+@kernel
+def _plan_daily(openings: Openings, power_mw: float, full: float, round_trip: float) -> Floats:
+    """The same, for each day from a plan of its own.
+
+    A day's levels are the MWh that are worth more than each of its few prices. So it keeps those sums in place of the
+    list, which needs no search and compiles to vector instructions.
+    """
+    hours = len(openings.weight)
+    levels, prices, above = np.empty((hours, 2)), np.zeros(2 * _DAY_HOURS), np.empty(2 * _DAY_HOURS)
+    for start in range(0, hours, _DAY_HOURS):
+        for hour in range(start, min(start + _DAY_HOURS, hours)):
+            at = 2 * (hour - start)
+            prices[at], prices[at + 1] = openings.weight[hour] / round_trip, openings.weight[hour]
+        above[:] = 0
+        for hour in range(min(start + _PLAN_HOURS, hours) - 1, start - 1, -1):
+            if hour < start + _DAY_HOURS:
+                levels[hour, 0], levels[hour, 1] = above[2 * (hour - start)], above[2 * (hour - start) + 1]
+            price, cost = openings.weight[hour], openings.weight[hour] / round_trip
+            free, bought, sold = _slices(openings, hour, power_mw, round_trip)
+            for each in range(len(prices)):
+                mwh = above[each] + (sold if price > prices[each] else 0.0) - (0.0 if cost > prices[each] else bought)
+                mwh = mwh - free if mwh > free else 0.0
+                above[each] = mwh if mwh < full else full
+    return levels
 
 
 @inner

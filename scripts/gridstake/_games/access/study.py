@@ -1,11 +1,13 @@
 """The `access` section. With `weibull: {}` and nothing else, it is the published comparison."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake, mistake_in
 from gridstake._finance.study import MOST_YEARS, Financed, Fraction, OwnFinance, currency_key
@@ -21,6 +23,7 @@ DEMAND_SERIES = "access: demand"
 MAX_GENERATORS = 10_000
 MOST_QUEUES = 64
 """How many ways of building the queue the risk band runs through the record."""
+_TRADING_YEARS = 40
 _NETWORK_RULES = ("lifo", "pro_rata")
 _PUBLISHED_LIMIT_MW = 6
 
@@ -351,6 +354,11 @@ class Access(Financed, Constrained, GameSection):
         for design in self.designs():
             found.setdefault(design._replace(battery_mwh=0), []).append(design)
         return list(found.values())
+
+    def design_realisations(self, hours: int) -> float:
+        """How many realisations of so many `hours` each design is run through. The decision rests on none of them."""
+        trades = self.own.battery and self.own.battery.trades
+        return math.ceil(_TRADING_YEARS * HOURS_A_YEAR / hours) if trades else math.inf
 
     def offer(self) -> Design:
         """The candidate's own design."""

@@ -188,7 +188,8 @@ MONTH_HOUR = Table(
 CANDIDATE = Table(
     "access_candidate",
     "access/candidate.parquet",
-    "The candidate's outcome in each design, over the realisations. The report's figures are in `access_designs`.",
+    "The candidate's outcome in each design, over the realisations; or, if its battery trades, over the first 40 years "
+    "of them. The report's figures are those of `access_designs`.",
     (
         *CASE,
         *DESIGN,

@@ -49,7 +49,7 @@ def compare(
                 parts[tables.TIMING] = _timing(totals, years, built)
                 if access.is_connection:
                     parts.update(_connection(totals, weather, years, access.candidate_index))
-                if access.candidate:
+                if plants and weather.realisation < access.design_realisations(len(weather.drawn)):
                     (parts[tables.DESIGNS],) = design_energies(
                         queue, rule, access, plants, [(weather.hours, weather.drawn)]
                     )
