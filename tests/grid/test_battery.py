@@ -1,19 +1,19 @@
 import numba
 import numpy as np
 import pytest
-from gridstake._grid.efficiencies import Efficiencies
 from hypothesis import given
 from hypothesis import strategies as st
 
 from gridstake._core.compute.vectors import WIDTH, get, packed, put
 from gridstake._grid.battery import charge, discharge, leak
+from gridstake._grid.study import BatteryKeys
 
 
 def test_four_hours_worked_by_hand():
     """20 MWh and 10 MW, at 90% each way: it stores 9, 18 and then 20 MWh, of which 18 can be delivered."""
-    keys, held, taken = Efficiencies(), 0.0, []
+    battery, held, taken = BatteryKeys().sized(20, 10), 0.0, []
     for _ in range(4):
-        taken_mw, held = charge(held, 15.0, 10.0, keys.deliverable(20), keys.round_trip)
+        taken_mw, held = charge(held, 15.0, battery.power_mw, battery.full_mwh, battery.round_trip)
         taken.append(taken_mw)
     assert taken == pytest.approx([10, 10, 2 / 0.9, 0])
     assert held == 18

@@ -1,21 +1,31 @@
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gridstake._grid.rules import DUST, lifo, pro_rata
 from gridstake._grid.turns import losses
 from tests.grid.plain import RULES
 
 every_rule = pytest.mark.parametrize("rule", RULES)
+rules_with_turns = pytest.mark.parametrize("rule", ["rota", "frr"])
 
 
 def cuts(rule, rated, per_mw, limits):
     """Each hour's cuts, and each generator's events. `per_mw` is by hour and generator."""
     rated, per_mw, limits = (np.array(each, float) for each in (rated, per_mw, limits))
-    found = losses(rule, rated[:, None], per_mw.T, limits, np.arange(len(limits)))
-    return found.curtailed_mwh[..., 0], (found.curtailed_mwh[..., 0] > 1e-12 * rated.sum()).sum(axis=0)
+    if rule in ("rota", "frr"):
+        found = losses(rule, rated[:, None], per_mw.T, limits, np.eye(len(limits)))[..., 0]
+    else:
+        found, relief = np.zeros_like(per_mw), np.ones((1, len(rated)))
+        for cut, running, limit in zip(found, per_mw * rated, limits, strict=True):
+            if (overload := running.sum() - limit) > (dust := DUST * rated.sum()):
+                share = partial(lifo, dust=dust) if rule == "lifo" else pro_rata
+                share(cut, running, relief, 0, overload)
+    return found, (found > DUST * rated.sum()).sum(axis=0)
 
 
 def queues(rated, per_mw, limit):
@@ -80,27 +90,23 @@ def test_frr_carries_unspent_quota_over():
     assert found.tolist() == [[1, 0], [1, 0], [0, 1], [0, 1], [1, 0]]
 
 
-@every_rule
-def test_networks_side_by_side_change_no_bit_of_each_other(rule):
+@rules_with_turns
+def test_plans_side_by_side_change_no_bit_of_each_other(rule):
     rng = np.random.default_rng(1)
-    rated, output, limit = rng.uniform(0, 9, (3, 37)), rng.random((3, 400)), rng.uniform(0, 12, 400)
-    together = losses(rule, rated, output, limit)
-    for network in range(37):
-        alone = losses(rule, rated[:, [network]], output, limit)
-        for one, every in zip(alone, together, strict=True):
-            assert np.array_equal(one[..., 0], every[..., network])
+    rated, hours = rng.uniform(0, 9, (3, 37)), (rng.random((3, 400)), rng.uniform(0, 12, 400), np.ones((1, 400)))
+    together = losses(rule, rated, *hours)
+    for plan in range(37):
+        assert np.array_equal(losses(rule, rated[:, [plan]], *hours)[..., 0], together[..., plan])
 
 
-@every_rule
+@rules_with_turns
 def test_weighted_losses_are_each_hours_cut_times_its_weight(rule):
     rng = np.random.default_rng(2)
     rated, output, (limit, weight) = rng.uniform(0, 9, 3), rng.random((3, 50)), rng.uniform(0, 6, (2, 50))
     plain = np.array(list(RULES[rule](rated, output.T * rated, limit)))
-    assert losses(rule, rated[:, None], output, limit, weight=weight).weighted_mwh[:, 0] == pytest.approx(
-        weight @ plain
-    )
+    assert losses(rule, rated[:, None], output, limit, weight[None])[0, :, 0] == pytest.approx(weight @ plain)
 
 
 def test_arrays_that_do_not_fit_are_refused():
     with pytest.raises(ValueError, match="a row for each generator"):
-        losses("lifo", np.ones((3, 1)), np.ones((5, 3)), np.ones(5))
+        losses("rota", np.ones((3, 1)), np.ones((5, 3)), np.ones(5), np.ones((1, 5)))

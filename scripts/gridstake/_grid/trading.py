@@ -2,8 +2,8 @@
 
 A battery that trades solves a linear programme, with no solver. The worth of what it holds is concave and piecewise
 linear, so it is a list of *slices*: so many MWh that will each fetch so much, dearest first. Going back an hour adds a
-slice for each thing that the battery can do in that hour, and trims the list to the battery's size. In each hour it then
-buys while a stored MWh is worth more than it costs, and sells while one is worth no more than the price.
+slice for each thing that the battery can do in that hour, and trims the list to the battery's size. In each hour it
+then buys while a stored MWh is worth more than it costs, and sells while one is worth no more than the price.
 """
 
 from typing import NamedTuple, Self
@@ -71,7 +71,7 @@ def _trade(
 
 @inner
 def _slices(openings: Openings, hour: int, power_mw: float, round_trip: float) -> tuple[float, float, float]:
-    """The most MWh that it can store for nothing in an hour, that it can store by holding back, and that it can sell."""
+    """The most MWh that it can store for nothing in an hour, that it can buy by holding back, and that it can sell."""
     free_mw = min(openings.cut_mw[hour], power_mw)
     bought_mw = min(openings.spare_mw[hour], power_mw - free_mw)
     return round_trip * free_mw, round_trip * bought_mw, min(openings.room_mw[hour], power_mw)

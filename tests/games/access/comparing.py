@@ -1,28 +1,26 @@
-"""Runs the game in memory, as its steps do."""
+"""Solves the game, and opens up what its stages work on."""
 
 from datetime import datetime
-from functools import cache
+from functools import cached_property
 
 import numpy as np
 import polars as pl
-from gridstake._games.access.jobs import record_samplers
-from gridstake._games.access.model.risk import candidate_risk
 
 from gridstake._core.store.database import Database
-from gridstake._games.access import drawn, record, tables
+from gridstake._games.access import record
 from gridstake._games.access.model.compare import compare
 from gridstake._games.access.model.queue import queue_of
 from gridstake._games.access.model.weather import chained, recorded, synthetic
+from gridstake._games.access.report.answers import answers
+from gridstake._games.access.report.chapter import chapter
 from gridstake._games.access.summary import summarise
 from gridstake._grid.flows import usable_hours
 from gridstake._grid.hours import Hours
-from gridstake._sampling.draw import Draw
-from gridstake._sampling.study import Risk
-from gridstake._series.assemble import assemble
-from gridstake._series.read import read_feed
+from gridstake._sampling.study import Draw
 from gridstake._series.record import Record
 from gridstake._workflow.study import Study
 from tests.records import record_of
+from tests.workflow.running import solved
 
 
 def series(path, heading, values, start=datetime(2020, 1, 1)):
@@ -35,29 +33,65 @@ def wind(path, hours, seed=0, **more):
     return series(path, "wind_kn", np.random.default_rng(seed).integers(8, 24, hours), **more) | {"height_m": 10}
 
 
+def keys_of(access, **sections):
+    return {"name": "test", "sampling": {"samplers": "historic"}, "access": access} | sections
+
+
 def study_of(access, **sections):
-    return Study.model_validate({"name": "test", "sampling": {"samplers": "historic"}, "access": access} | sections)
-
-
-_read = cache(read_feed)
+    return Study.model_validate(keys_of(access, **sections))
 
 
 class Played:
-    """A study of the record, read and ready to run."""
+    """A solved study. `played["outcomes"]` is the table access_outcomes."""
 
-    def __init__(self, study):
-        self.study, self.access = study, study.access
-        self.made = assemble(study.feeds(), {feed.name: _read(feed) for feed in study.feeds()}, study.uses())
-        self.record = Record(pl.concat(self.made.rows))
-        self.time = usable_hours(self.record, self.access, self.access.uses(study))
-        self.shears = record.shear(self.made.series, study.turbine)
-        self.hours, self.sites = record.recorded_hours(
-            self.record, self.access, self.time, priced=bool(study.price), shears=self.shears
-        )
+    def __init__(self, keys):
+        self.study, self.results = Study.model_validate(keys), solved(keys)
+        self.access, self.tables = self.study.access, self.results._charts._tables
 
-    def weathers(self, sampler, numbers=None):
-        draw = Draw(sampler=sampler, seed=self.study.seed, sampling=self.study.sampling)
-        numbers = numbers or range(self.study.sampling.count(sampler))
+    def __getitem__(self, name):
+        return self.results.table(f"access_{name}")
+
+    def warned(self, words):
+        return [warning for warning in self.results.run["warnings"] if words in warning]
+
+    @cached_property
+    def answers(self):
+        return answers(self.tables, self.access, self.study)
+
+    @cached_property
+    def chapter(self):
+        return chapter(self.tables, self.access, self.study)
+
+    def block(self, name, kind):
+        return next(each for each in self.chapter.blocks if (each.get("name"), each["kind"]) == (name, kind))
+
+    def shown(self, name):
+        """The cells of one of the chapter's tables, a row at a time."""
+        block = self.block(name, "table")
+        return [dict(zip(block["columns"], row, strict=True)) for row in block["rows"]]
+
+    @cached_property
+    def record(self):
+        return Record.of(self.tables)
+
+    @cached_property
+    def time(self):
+        return usable_hours(self.record, self.access, self.access.uses(self.study))
+
+    @cached_property
+    def _arrays(self):
+        return record.recorded_hours(self.record, self.access, self.time, priced=bool(self.study.price), shears={})
+
+    @property
+    def hours(self):
+        return self._arrays[0]
+
+    @property
+    def sites(self):
+        return self._arrays[1]
+
+    def weathers(self, sampler, numbers):
+        draw = Draw.of(self.study.sampling, sampler, self.study.seed)
         if sampler == "gibbs":
             return chained(record.wind_pair(self.record, self.access, self.time), self.hours, draw, numbers)
         return recorded(self.time, self.hours, draw, numbers)
@@ -65,27 +99,9 @@ class Played:
     def run(self, rule, drawn):
         return queue_of(self.access, self.sites).run(rule, self.hours, drawn)
 
-    def results(self):
-        """Each result table, by its name less `access_`."""
-        study, access = self.study, self.access
-        parts = [compare(self.weathers(s), access, self.sites, study.seed) for s in record_samplers(access, study)]
-        if access.candidate:
-            risk = candidate_risk(self.time, self.hours, access, self.sites, study.risk or Risk(), study.seed)
-            parts.append({drawn.RISK: risk})
-        return summarised(access, *parts, level=access.price_per_mwh or self.record.price_level())
-
-    def inputs(self):
-        """The tables that are made from the record."""
-        made = {
-            tables.HOURLY: lambda: pl.concat(record.own_winds(self.record, self.access, self.time, self.shears)),
-            tables.QUALITY: lambda: record.own_quality(self.made.quality, self.access),
-            tables.LIMITS: lambda: record.limits(self.record, self.access, self.time),
-        }
-        return {table: made[table]() for table in tables.inputs(self.access)} | {drawn.HOURS: self.time.to_frame()}
-
 
 def play(access, **sections):
-    return Played(study_of(access, **sections)).results()
+    return Played(keys_of(access, **sections))
 
 
 def capacities(access):
@@ -112,26 +128,35 @@ def on_weibull(access, method, numbers, curve="e82"):
     return compare(weathers(access, method, numbers, curve), access, list(range(len(access.generators))), 1)
 
 
-def arrays(access, per_mw, own_flows, months):
-    """A network and its hours from a series for each generator and for each constraint that has a flow."""
+def arrays(access, per_mw, own_flows, months, weights=None):
+    """A queue and its hours from a series for each of its sites and for each constraint that has a flow."""
     months = np.asarray(months, dtype=np.int64) - 1
-    output = np.array([per_mw[name] for name in access.names], dtype=float)
+    output = np.array([per_mw[site] for site in access.series], dtype=float)
     flows = [own_flows[each.name] for each in access.constraints if each.flow]
-    hours = Hours(output, [], np.array(flows).reshape(-1, len(months)), np.ones(len(months)), months, months * 24)
+    weights = np.ones(len(months)) if weights is None else weights
+    hours = Hours(output, [], np.array(flows).reshape(-1, len(months)), weights, months, months * 24)
     return queue_of(access, list(range(len(output)))), hours
 
 
-def check_study(data, folder):
-    """The sections of the study that docs/connection.md gives check values for."""
-    table = pl.read_csv(data / "gb" / "gb-2017-2024.csv.gz").filter(pl.col("time_utc") >= "2023")
-    table.write_csv(folder / "gb.csv")
+def gb_years(data, folder):
+    """The `sites` and `price` of Great Britain in 2023 and 2024, which docs/validation.md gives check values for."""
+    pl.read_csv(data / "gb" / "gb-2017-2024.csv.gz").filter(pl.col("time_utc") >= "2023").write_csv(folder / "gb.csv")
     files = {"files": str(folder / "gb.csv")}
+    return {
+        "sites": {name: {"output": files | {"column": f"gb_{name}_pu"}} for name in ("wind", "solar")},
+        "price": files | {"column": "price_gbp_mwh", "unit": "per_mwh"},
+    }
+
+
+def check_study(data, folder):
+    """Four generators behind two constraints, on those years."""
+    sites, files = gb_years(data, folder)["sites"], {"files": str(folder / "gb.csv")}
     sizes = {"A": ("wind", 30), "B": ("solar", 20), "C": ("wind", 25), "D": ("solar", 15)}
     generators = [{"name": name, "site": site, "capacity_mw": mw} for name, (site, mw) in sizes.items()]
     generators[2]["battery"] = {"mwh": 20, "mw": 10}
     flow = files | {"column": "gb_demand_mw", "scale": -0.0004}
     return {
-        "sites": {name: {"output": files | {"column": f"gb_{name}_pu"}} for name in ("wind", "solar")},
+        "sites": sites,
         "access": {
             "generators": generators,
             "constraints": [

@@ -63,6 +63,11 @@ def directions(access, giving, own_flows, month):
                 yield constraint, effects, lambda e=effects, free=free: free - sum(e[n] * giving[n] for n in giving)
 
 
+def output(plant, per_mw, hour):
+    beside = plant.beside.capacity_mw * per_mw[plant.beside.site][hour] if plant.beside else 0
+    return plant.capacity_mw * per_mw[plant.site][hour] + beside
+
+
 def network(rule, access, per_mw, own_flows, months, weights=None):
     """Totals over the hours, by quantity and name. `per_mw` and `own_flows` have a series for each name."""
     totals = defaultdict(lambda: defaultdict(float))
@@ -72,10 +77,11 @@ def network(rule, access, per_mw, own_flows, months, weights=None):
         if each.battery
     }
     for hour, month in enumerate(months):
-        offered = {each.name: each.capacity_mw * per_mw[each.name][hour] for each in access.generators}
+        offered = {each.name: output(each, per_mw, hour) for each in access.generators}
+        exported = {each.name: min(offered[each.name], each.export_mw or np.inf) for each in access.generators}
         flows = {name: series[hour] for name, series in own_flows.items()}
         weight = 1 if weights is None else weights[hour]
-        giving, cuts, bound = relieve(rule, access, offered, flows, month)
+        giving, cuts, bound = relieve(rule, access, exported, flows, month)
         for cause, cut in cuts.items():
             totals["causes"][cause] += cut
         for name in bound:
@@ -87,17 +93,19 @@ def network(rule, access, per_mw, own_flows, months, weights=None):
 
         for each in access.generators:
             name, battery, cut = each.name, each.battery, offered[each.name] - giving[each.name]
+            size = each.export_mw or each.capacity_mw + each.beside_mw
             totals["curtailed_mwh"][name] += cut
+            totals["over_export_mwh"][name] += offered[name] - exported[name]
             totals["lost_earning"][name] += cut * weight
             if cut > 1e-10:
                 totals["events"][name] += 1
-                totals["lost_access_hours"][name] += (each.capacity_mw - giving[name]) / each.capacity_mw
+                totals["lost_access_hours"][name] += (size - giving[name]) / size
                 if battery:
                     stored[name] = min(stored[name] + min(cut, battery.mw) * battery.charge_efficiency, battery.mwh)
             elif battery:
                 rooms = [room() / e[name] for _, e, room in directions(access, giving, flows, month) if e[name] > 0]
                 held = (stored[name] - battery.floor * battery.mwh) * battery.discharge_efficiency
-                given = max(0, min(battery.mw, held, each.capacity_mw - giving[name], *rooms))
+                given = max(0, min(battery.mw, held, size - giving[name], *rooms))
                 stored[name] -= given / battery.discharge_efficiency
                 giving[name] += given
                 totals["recovered_mwh"][name] += given

@@ -10,7 +10,7 @@ import xarray as xr
 def _one_bus(hours, export_mw):
     logging.getLogger("linopy").setLevel(logging.ERROR)
     logging.getLogger("pypsa").setLevel(logging.ERROR)
-    grid = pypsa.Queue()
+    grid = pypsa.Network()
     grid.set_snapshots(range(hours))
     grid.add("Carrier", "AC")
     grid.add("Bus", "zone", carrier="AC")

@@ -3,10 +3,9 @@ import polars as pl
 import pytest
 from scipy import optimize
 
-from gridstake._core.errors import GridstakeWarning
-from gridstake._games.access.model.risk import possible_queues
+from gridstake._games.access.model.designs import possible_queues
 from gridstake._sampling.risk import better_year, outlook, usual_spread
-from tests.games.access.comparing import Played, play, series, study_of
+from tests.games.access.comparing import play, series
 
 YEARS = (8784, 8760, 8760)
 CONSTRAINTS = [
@@ -43,9 +42,9 @@ def test_each_design_equals_the_study_rewritten_with_it(sites):
             assert mean == pytest.approx(outcomes.filter(access_rule=rule)[quantity].item()), quantity
 
 
-def distribution(sites, order, years):
+def distribution(sites, order):
     """The risk method, applied by hand to the energy that c loses behind the generators in `order`."""
-    played = Played(study_of({"generators": keys(order)["generators"], "limit_mw": 5}, sites=sites))
+    played = play({"generators": keys(order)["generators"], "limit_mw": 5, "rules": "lifo"}, sites=sites)
     better = np.array([better_year(output, usual_spread(played.time, output)) for output in played.hours.output])
 
     def by_year(output):
@@ -53,15 +52,16 @@ def distribution(sites, order, years):
         return np.array([8760 * year.mean() for year in np.split(lost, np.cumsum(YEARS)[:-1])])
 
     seen = by_year(played.hours.output)
-    return outlook(seen, years, persistence=0.5, usual_sd=(by_year(better) - seen).mean())
+    return lambda years: outlook(seen, years, persistence=0.5, usual_sd=(by_year(better) - seen).mean())
 
 
 def test_the_band_is_the_risk_methods_and_mixes_the_queues_by_their_chances(sites):
     generators = keys(b={"built": 0.7})["generators"]
     access = {"generators": generators, "limit_mw": 5, "rules": "lifo", "candidate": {"generator": "c"}}
     risk = play(access, sites=sites, risk={"years": [1, 5]})["risk"]
+    with_b, without_b = distribution(sites, "abc"), distribution(sites, "ac")
     for years in (1, 5):
-        full, short = distribution(sites, "abc", years), distribution(sites, "ac", years)
+        full, short = with_b(years), without_b(years)
         everyone, likely = risk.filter(years=years, quantity="curtailed_mwh")["mean", "p10", "p50", "p90"].rows()
         assert everyone == pytest.approx([full.mean, *full.quantile([0.1, 0.5, 0.9])])
 
@@ -76,6 +76,9 @@ def test_the_band_is_the_risk_methods_and_mixes_the_queues_by_their_chances(site
     priced = play(access, sites=sites, risk={"years": [1, 5], "price": 0.3})["risk"]
     assert (priced.filter(quantity="lost_revenue")["p90"] > 1.05 * revenue["p90"]).all()
     assert priced.filter(quantity="curtailed_mwh").equals(energy)
+    biased = play(access, sites=sites, risk={"years": [1, 5], "energy": 0.1, "capex": 0.1})
+    assert (biased["risk"].filter(quantity="curtailed_mwh")["p90"] > energy["p90"]).all()
+    assert biased.warned("risk.capex: nothing in this study uses it")
 
 
 def test_a_better_year_has_its_extra_energy_and_the_same_peak():
@@ -90,14 +93,16 @@ def test_a_better_year_has_its_extra_energy_and_the_same_peak():
 def test_queues_are_built_as_often_as_their_chances_say(doubtful, error):
     chances = [1, 0, *np.linspace(0.1, 0.9, doubtful)]
     built, weights = zip(*possible_queues(chances, 1), strict=True)
+    assert all(built[0])
     assert np.array(weights) @ np.array(built) == pytest.approx(chances, abs=error)
 
 
 def test_part_of_a_year_gets_no_band(tmp_path):
     sites = {"c": {"output": series(tmp_path / "c.csv", "share", np.linspace(0, 1, 5000))}}
-    with pytest.warns(GridstakeWarning) as caught:
-        found = play(
-            {"generators": keys("c")["generators"], "limit_mw": 3, "candidate": {"generator": "c"}}, sites=sites
-        )
+    candidate = {"generator": "c", "costs": {"capex_per_kw": 1300}}
+    found = play({"generators": keys("c")["generators"], "limit_mw": 3, "candidate": candidate}, sites=sites)
     assert found["risk"].is_empty()
-    assert any("no whole year" in str(each.message) for each in caught)
+    assert found.warned("no whole year")
+    assert found["value"]["npv", "npv_p10", "chance_of_loss"].null_count().row(0) == (0, 8, 8)
+    assert "chance" not in found.answers.decision
+    assert found.block("value", "chart")["opens"]

@@ -3,19 +3,17 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 import pytest
-from gridstake._games.access.jobs import chunks, record_samplers
 from polars.testing import assert_frame_equal
 
 from gridstake._core.errors import GridstakeError, GridstakeWarning
+from gridstake._games.access.costs import chunks
 from gridstake._games.access.drawn import LOSSES, TIMING
 from gridstake._games.access.study import Access
-from gridstake._games.access.tables import HOURLY, QUALITY
-from gridstake._sampling.pair import PairDraw, SitePair
-from gridstake._sampling.study import Pair
+from gridstake._sampling.pair import SitePair, pair_realisations
+from gridstake._sampling.study import Draw, Pair
 from gridstake._series.study import CurveFile
 from tests.games.access import plain
 from tests.games.access.comparing import (
-    Played,
     capacities,
     on_weibull,
     play,
@@ -43,9 +41,9 @@ def test_every_figure_equals_the_plain_loop_on_files_with_hourly_demand(tmp_path
     sites = {each["name"]: wind(tmp_path / f"{seed}.csv", 8000, seed) for seed, each in enumerate(QUEUE)}
     load = series(tmp_path / "load.csv", "load_mw", np.random.default_rng(9).uniform(0, 12, 8000))
     generators = [each | {"wind": sites[each["name"]]} for each in QUEUE]
-    study = study_of({"generators": generators, "demand": load | {"shape": "hourly", "peak_mw": None}})
-    with pytest.warns(GridstakeWarning, match="but 0.0 years of December"):
-        access, found = study.access, Played(study).results()
+    found = play({"generators": generators, "demand": load | {"shape": "hourly", "peak_mw": None}})
+    access = found.access
+    assert found.warned("but 0.0 years of December")
 
     knots = np.array([pl.read_csv(site["files"])["wind_kn"] for site in sites.values()])
     per_mw = 1 / (1 + np.exp(-0.3921 * (knots * np.log(85 / 0.03) / np.log(10 / 0.03) - 16.4287)))
@@ -128,10 +126,10 @@ def test_machrihanish_check_values_as_in_the_line_game_by_own_wind_or_by_site(da
 @pytest.mark.parametrize("sampler", ["blocks", "gibbs"])
 def test_realisations_are_the_line_games_own(data, sampler):
     real, sampling = real_sections(data, PRESTWICK), {"samplers": sampler, "samples": 22_000, "block_days": 30}
-    study = study_of(two({"site": "leader"}, {"site": "follower"}, demand=real["demand"]), **real, sampling=sampling)
-    assert record_samplers(study.access, study) == [sampler]
-    played = Played(study)
-    theirs = PairDraw(pair=Pair(), sampling=study.sampling, sampler=sampler, seed=1).of(played.record, [2, 5])
+    keys = two({"site": "leader"}, {"site": "follower"}, demand=real["demand"])
+    played = play(keys, **real, sampling=sampling | {"realisations": 1})
+    assert played["outcomes"]["sampler"].unique().to_list() == [sampler]
+    theirs = pair_realisations(played.record, Pair(), Draw.of(played.study.sampling, sampler, 1), [2, 5])
     for (*_, hours, drawn), rows in zip(played.weathers(sampler, [2, 5]), theirs, strict=True):
         assert np.array_equal([*hours.output[:, drawn], -hours.flow_mw[0, drawn]], SitePair.of(rows)[:3])
 
@@ -166,23 +164,20 @@ def test_metered_sites_and_hourly_prices_give_the_line_games_check_values_under_
 
 def test_hours_left_out_are_told_and_too_few_for_blocks_has_a_cure(tmp_path):
     generators = queue(long=wind(tmp_path / "a.csv", 9000), short=wind(tmp_path / "b.csv", 1000, 1))
-    with pytest.warns(GridstakeWarning) as caught:
-        played = Played(study_of({"generators": generators, "limit_mw": 5}))
-    overlap, seasons = (str(each.message) for each in caught)
-    assert "Only the 1,000 hours that all series have are used, of up to 9,000" in overlap
-    assert "spring, summer and autumn" in seasons
-    assert played.inputs()[QUALITY].filter(source="wind of long")["hours_observed"].sum() == 9000
+    played = play({"generators": generators, "limit_mw": 5})
+    assert played.warned("Only the 1,000 hours that all series have are used, of up to 9,000")
+    assert played.warned("spring, summer and autumn")
+    assert played["quality"].filter(source="wind of long")["hours_observed"].sum() == 9000
     with pytest.raises(GridstakeError, match=r"samplers: \[historic\]"):
-        next(played.weathers("blocks"))
+        play({"generators": generators, "limit_mw": 5}, sampling={"samplers": "blocks"})
 
 
 def test_generators_with_the_same_files_share_a_series_and_keep_their_own_rows(tmp_path):
     files = wind(tmp_path / "a.csv", 8784)
-    played = Played(study_of({"generators": queue(a=files, b=files), "limit_mw": 1}))
+    played = play({"generators": queue(a=files, b=files), "limit_mw": 1})
     assert len(played.study.feeds()) == 1
-    inputs = played.inputs()
-    assert inputs[QUALITY]["source"].to_list() == ["wind of a", "wind of b"]
-    assert inputs[HOURLY]["generator"].to_list() == ["a"] * 8784 + ["b"] * 8784
+    assert played["quality"]["source"].to_list() == ["wind of a", "wind of b"]
+    assert played["hourly"]["generator"].to_list() == ["a"] * 8784 + ["b"] * 8784
 
 
 def test_a_month_held_twice_does_not_lose_twice_as_much_but_is_doubted(tmp_path):
@@ -199,15 +194,15 @@ def test_a_month_held_twice_does_not_lose_twice_as_much_but_is_doubted(tmp_path)
 
 @pytest.mark.filterwarnings("ignore:access")
 def test_a_stray_hour_is_not_scaled_up_to_a_month(tmp_path):
-    played = Played(study_of({"generators": queue(only=wind(tmp_path / "a.csv", 31 * 24 + 1)), "limit_mw": 0}))
-    months = played.results()["timing"].filter(period="month")
+    played = play({"generators": queue(only=wind(tmp_path / "a.csv", 31 * 24 + 1)), "limit_mw": 0})
+    months = played["timing"].filter(period="month")
     assert months["number", "mean"].row(-1) == pytest.approx((1, played.hours.output[0, :-1].sum()))
 
 
 def test_generators_with_no_hours_in_common_are_refused(tmp_path):
     generators = queue(old=wind(tmp_path / "a.csv", 50), new=wind(tmp_path / "b.csv", 50, start=datetime(2024, 1, 1)))
     with pytest.raises(GridstakeError, match="no hours in common: access, wind of 'old' has 2020"):
-        Played(study_of({"generators": generators, "limit_mw": 5}))
+        play({"generators": generators, "limit_mw": 5})
 
 
 def test_weibull_wind_meets_a_demand_profile_or_the_series_own_hours(tmp_path):
@@ -234,6 +229,29 @@ def test_jobs_cover_each_realisation_once_and_leave_gibbs_out():
     for samplers, expected in ((["gibbs"], {"blocks": 170}), (["gibbs", "historic"], {"historic": 1})):
         drawn = {}
         study = study_of({"generators": generators, "limit_mw": 40, "weibull": {}}, sampling={"samplers": samplers})
-        for (sampler, _), chunk in chunks(study.access, study).items():
-            drawn.setdefault(sampler, []).extend(chunk.realisations)
+        for sampler in (*study.access.record_samplers(study), "mixture"):
+            drawn[sampler] = [number for part in chunks(study.access, study.sampling, sampler) for number in part]
         assert drawn == {sampler: list(range(count)) for sampler, count in (expected | {"mixture": 170}).items()}
+
+
+def test_the_comparison_and_the_line_game_agree_on_what_two_generators_lose(data):
+    real = real_sections(data, MACHRIHANISH)
+    line = {"capacity_mw": {"min": 0, "max": 150, "step": 50}, "access_rules": ["lifo", "frr"]}
+    keys = two({"site": "leader"}, {"site": "follower"}, demand=real["demand"], rules=["lifo", "frr"])
+    played = play(keys, **real, line=line | {"scenarios": [{"name": "base"}]})
+    payoffs = played.results.table("line_payoffs").filter(leader_mw=150, follower_mw=100)
+    assert payoffs.height == 2
+    for rule, *lost in payoffs["access_rule", "leader_curtailed_mwh", "follower_curtailed_mwh"].rows():
+        assert played["outcomes"].filter(access_rule=rule)["curtailed_mwh"].to_list() == pytest.approx(lost, rel=1e-12)
+    assert not played.results.run["synthetic"]
+
+
+def test_gibbs_serves_two_sites_and_weibull_wind_runs_beside_it(tmp_path):
+    sites = {site: {"wind": wind(tmp_path / f"{site}.csv", 8784, seed)} for seed, site in enumerate("ab")}
+    generators = [{"name": site, "site": site, "capacity_mw": 5} for site in sites]
+    keys = {"generators": generators, "limit_mw": 6, "rules": "lifo", "weibull": {"correlation": 1}}
+    played = play(keys, sites=sites, sampling={"samplers": "gibbs", "realisations": 2, "years": 1})
+    outcomes = played["outcomes"].filter(generator="b")
+    assert outcomes["sampler"].to_list() == ["gibbs", "gibbs", "mixture", "mixture"]
+    assert outcomes["curtailed_share"].is_between(0.3, 0.8).all()
+    assert played.results.run["synthetic"]

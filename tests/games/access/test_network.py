@@ -8,11 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
-from gridstake._core.errors import GridstakeError, GridstakeWarning
+from gridstake._core.errors import GridstakeError
 from gridstake._games.access.study import Access
+from gridstake._grid.study import Battery
+from gridstake._grid.trading import operate
 from tests.games.access import plain
-from tests.games.access.comparing import Played, arrays, check_study, play, series, study_of
+from tests.games.access.comparing import arrays, check_study, play, series
 
+pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
 SEASONS = {"cold": [12, 1, 2], "warm": list(range(3, 12))}
 
 
@@ -35,6 +38,8 @@ def random_network(seed, hours=60, *, plain_limit=False):
         {"name": name, "site": name, "capacity_mw": rng.uniform(1, 12)}
         | sometimes(0.2, firm=True)
         | sometimes(0.4, battery=battery())
+        | sometimes(0.3, beside={"site": str(rng.choice(names)), "capacity_mw": rng.uniform(0, 6)})
+        | sometimes(0.3, export_mw=rng.uniform(1, 14))
         for name in names
     ]
     constraints = [
@@ -61,7 +66,7 @@ def test_the_kernel_equals_the_plain_twin_which_passes_no_limit_uncounted(rule, 
     access, *inputs = random_network(seed)
     network, hours = arrays(access, *inputs)
     found, expected = network.run(rule, hours, hours.every), plain.network(rule, access, *inputs)
-    for quantity in ("curtailed_mwh", "recovered_mwh", "lost_access_hours", "events"):
+    for quantity in ("curtailed_mwh", "over_export_mwh", "recovered_mwh", "lost_access_hours", "events"):
         assert getattr(found, quantity) == pytest.approx([expected[quantity][n] for n in access.names], abs=1e-6)
     for quantity in ("binding_hours", "unrelieved_hours", "worst_overload_mw"):
         assert getattr(found, quantity) == pytest.approx(
@@ -77,11 +82,12 @@ def test_firm_plant_is_never_cut_and_batteries_harm_no_one(rule, seed):
     access, *inputs = random_network(seed, plain_limit=rule in ("rota", "frr"))
     network, hours = arrays(access, *inputs)
     found = network.run(rule, hours, hours.every)
-    assert not found.curtailed_mwh[[each.firm for each in access.generators]].any()
-    bare = network._replace(plant=network.plant._replace(battery_mw=0 * network.plant.battery_mw))
+    firm = [each.firm for each in access.generators]
+    assert found.curtailed_mwh[firm] == pytest.approx(found.over_export_mwh[firm])
+    bare = network._replace(fleet=network.fleet._replace(battery_mw=0 * network.fleet.battery_mw))
     assert np.array_equal(bare.run(rule, hours, hours.every).by_cause, found.by_cause)
     assert (
-        found.recovered_mwh <= network.plant.initial_mwh + network.plant.round_trip * found.curtailed_mwh + 1e-9
+        found.recovered_mwh <= network.fleet.initial_mwh + network.fleet.round_trip * found.curtailed_mwh + 1e-9
     ).all()
 
 
@@ -158,10 +164,11 @@ def test_one_constraint_with_effects_of_1_gives_the_tables_of_a_limit_under_ever
     ):
         old = play({"generators": queue()} | limit, sites=sites)
         new = play({"generators": queue(), "constraints": [{"name": "only"} | constraint]}, sites=sites)
-        new["bands"] = new["bands"].remove(pl.col("quantity").is_in(["recovered_mwh", "lost_access_hours"]))
         assert old["outcomes"]["access_rule"].n_unique() == 4
-        for name, rows in old.items():
-            assert_frame_equal(new[name], rows)
+        for name in ("outcomes", "fairness", "fairness_bands", "timing"):
+            assert_frame_equal(new[name], old[name])
+        more = pl.col("quantity").is_in(["recovered_mwh", "lost_access_hours"])
+        assert_frame_equal(new["bands"].remove(more), old["bands"])
 
 
 def test_revenue_is_weighted_by_the_hour_for_cuts_and_for_the_battery(sites, tmp_path):
@@ -169,12 +176,12 @@ def test_revenue_is_weighted_by_the_hour_for_cuts_and_for_the_battery(sites, tmp
     price = series(tmp_path / "price.csv", "price", prices) | {"unit": "per_mwh"}
     generators = queue(c={"battery": {"mwh": 4, "mw": 2}, "price_per_mwh": 100})
     keys = {"generators": generators, "rules": "lifo", "constraints": [{"name": "only", "limit_mw": 5}]}
-    with pytest.warns(GridstakeWarning, match="Only the 8,784 hours"):
-        played = Played(study_of(keys, sites=sites, price=price))
+    played = play(keys, sites=sites, price=price)
+    assert played.warned("Only the 8,784 hours")
     per_mw, weights = dict(zip("abc", played.hours.output, strict=True)), prices.clip(0) / prices.mean()
     earning = plain.network("lifo", played.access, per_mw, {}, played.time.dt.month(), weights)["lost_earning"]
     expected = np.array([earning[name] for name in "abc"]) * [prices.mean(), prices.mean(), 100] * 8760 / 8784
-    assert played.results()["outcomes"]["lost_revenue"].to_numpy() == pytest.approx(expected)
+    assert played["outcomes"]["lost_revenue"].to_numpy() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("zone", "hours"), [("UTC", 0), ("Asia/Tokyo", 9)])
@@ -184,14 +191,12 @@ def test_seasons_begin_by_the_stated_clock_and_what_cannot_be_cut_is_reported(tm
         "generators": [{"name": "a", "site": "a", "capacity_mw": 5, "firm": True}],
         "constraints": [{"name": "Line", "limit_mw": {"cold": 4, "warm": 3}}],
     }
-    with pytest.warns(GridstakeWarning) as caught:
-        found = play(keys | {"seasons": SEASONS, "timezone": zone, "rules": "lifo"}, sites=sites)
+    found = play(keys | {"seasons": SEASONS, "timezone": zone, "rules": "lifo"}, sites=sites)
     worst = 2 if hours else 1
     assert found["constraints"]["unrelieved_hours", "worst_overload_mw"].rows() == [(8760, worst)]
-    assert any(f"leaves 'Line' over the limit in some hours, by up to {worst} MW" in str(w.message) for w in caught)
+    assert found.warned(f"leaves 'Line' over the limit in some hours, by up to {worst} MW")
 
 
-@pytest.mark.filterwarnings("ignore:blocks")
 def test_who_is_built_is_drawn_for_each_realisation_and_the_candidate_always_is(sites):
     generators = queue(a={"built": 0.3}, b={"built": 0}, c={"built": 0.1})
     keys = {"generators": generators, "limit_mw": 4, "rules": ["lifo", "rota"], "candidate": {"generator": "c"}}
@@ -212,10 +217,9 @@ def test_who_is_built_is_drawn_for_each_realisation_and_the_candidate_always_is(
 
 def behind_flow(tmp_path, sites, flow, start=datetime(2020, 1, 1), **keys):
     constraint = {"name": "T1", "limit_mw": 9, "flow": series(tmp_path / "flow.csv", "flow_mw", flow, start)}
-    return Played(study_of({"generators": queue(), "constraints": [constraint]} | keys, sites=sites))
+    return play({"generators": queue(), "constraints": [constraint], "rules": "lifo"} | keys, sites=sites)
 
 
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("year", "lacking"), [(2021, "8,784"), (2024, "17,544")])
 def test_a_flow_that_does_not_cover_the_record_gets_one_message(tmp_path, sites, year, lacking):
     message = f"flow on T1 runs from {year}-01-01 .* lacks {lacking} of the 17,544 hours .*`access.short_flows`"
@@ -225,13 +229,70 @@ def test_a_flow_that_does_not_cover_the_record_gets_one_message(tmp_path, sites,
 
 def test_a_short_flow_trims_the_record_or_repeats_by_date(tmp_path, sites):
     flow, start = np.arange(8760) / 1000, datetime(2021, 1, 1)
-    with pytest.warns(GridstakeWarning, match="Only the 8,760 hours that have every flow are used"):
-        assert behind_flow(tmp_path, sites, flow, start, short_flows="trim").time[0] == start
+    trimmed = behind_flow(tmp_path, sites, flow, start, short_flows="trim")
+    assert trimmed.warned("Only the 8,760 hours that have every flow are used")
+    assert trimmed.time[0] == start
     leap_year = np.r_[flow[: 59 * 24], flow[58 * 24 :]]
     repeated = behind_flow(tmp_path, sites, flow, start, short_flows="repeat").hours.flow_mw[0]
     assert repeated == pytest.approx(np.r_[leap_year, flow])
 
 
 def test_a_few_hours_missing_from_a_flow_are_left_out_and_told(tmp_path, sites):
-    with pytest.warns(GridstakeWarning, match="lacks 44 of the 17,544 hours"):
-        assert len(behind_flow(tmp_path, sites, np.arange(17_500) / 1000).time) == 17_500
+    played = behind_flow(tmp_path, sites, np.arange(17_500) / 1000)
+    assert played.warned("lacks 44 of the 17,544 hours")
+    assert len(played.time) == 17_500
+
+
+def trading(access, trades):
+    """The same network, in which every battery trades."""
+    generators = (
+        each.model_copy(update={"battery": each.battery and each.battery.model_copy(update={"trades": trades})})
+        for each in access.generators
+    )
+    return access.model_copy(update={"generators": tuple(generators)})
+
+
+@pytest.mark.parametrize("trades", ["daily", "perfect"])
+@settings(max_examples=80)
+@given(st.integers(0, 10**6))
+def test_batteries_that_trade_change_no_cut_and_take_no_limit_further_over(trades, seed):
+    access, per_mw, flows, months = random_network(seed)
+    weights = np.random.default_rng(seed).normal(1, 0.8, len(months)).clip(0)
+    (catching, hours), (network, _) = (
+        arrays(each, per_mw, flows, months, weights) for each in (access, trading(access, trades))
+    )
+    found = network.run("lifo", hours, hours.every)
+    assert np.array_equal(found.by_cause, catching.run("lifo", hours, hours.every).by_cause)
+
+    before, added = {}, {}
+    for index, each in enumerate(access.generators):
+        _, openings = network.watch("lifo", hours, hours.every, index)
+        battery = each.battery.sized(each.battery.mwh, each.battery.mw) if each.battery else Battery()
+        before[each.name], added[each.name] = openings.delivered_mw, operate(battery, trades, openings)
+        assert found.battery_earning_mwh[index] == pytest.approx(added[each.name] @ weights)
+        assert (before[each.name] + added[each.name] >= -1e-9).all(), "it never charges from the grid"
+    for hour, month in enumerate(months):
+        own = {name: series[hour] for name, series in flows.items()}
+
+        def rooms(change, hour=hour, month=month, own=own):
+            giving = {name: before[name][hour] + change(added[name][hour]) for name in before}
+            return np.array([room() for *_, room in plain.directions(access, giving, own, month)])
+
+        least = rooms(lambda _: 0).clip(max=0) - 1e-9
+        assert (rooms(lambda mw: mw) >= least).all()
+        assert (rooms(lambda mw: max(mw, 0)) >= least).all(), "no one is given the room that holding back frees"
+
+
+def test_a_hybrid_behind_its_export_limit_needs_no_other_constraint_to_explain_its_cut(sites):
+    hybrid = {"beside": {"site": "b", "capacity_mw": 6}, "export_mw": 8, "battery": {"mwh": 4, "mw": 2}}
+    played = play({"generators": queue(a=hybrid)[:1], "limit_mw": 100, "rules": "lifo"}, sites=sites)
+    output = np.array([7, 6]) @ played.hours.output
+    row = played["outcomes"].row(0, named=True)
+    assert row["curtailed_mwh"] == pytest.approx(8760 * (output - 8).clip(0).mean())
+    assert row["uncurtailed_capacity_factor"] == pytest.approx(output.mean() / 13)
+    assert row["battery_cycles"] == pytest.approx(row["recovered_mwh"] / 3.6)
+    assert (row["lost_access_hours"], row["recovered_mwh"] > 0.5 * row["curtailed_mwh"]) == (0, True)
+    assert played["causes"]["constraint", "curtailed_mwh"].rows() == [
+        ("export_mw", pytest.approx(row["curtailed_mwh"]))
+    ]
+    assert "own `export_mw` causes 100%" in dict(played.answers.findings)["What causes it"]

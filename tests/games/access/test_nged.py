@@ -1,12 +1,15 @@
 """NGED's real files have no branch_load, so branches are tested on a small zone made to the documented layout."""
 
 from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 
 from gridstake._core.errors import GridstakeError
+from gridstake._core.store.parquet import read_notes
+from gridstake._core.study_file import read_yaml
 from gridstake._games.access.nged import write_study
 from gridstake._games.access.published.files import SEASONS, read_zone
 from gridstake._games.access.published.model import Model
@@ -68,6 +71,10 @@ def written(source, folder, monkeypatch):
     return load_study(folder / "study.yaml"), " ".join(told.split())
 
 
+def solved_here():
+    return Played(read_yaml(Path("study.yaml")))
+
+
 @pytest.mark.filterwarnings("ignore::gridstake._core.errors.GridstakeWarning")
 def test_branches_that_could_bind_are_relieved_from_the_lowest_voltage_and_then_the_boundary(
     zone, tmp_path, monkeypatch
@@ -77,9 +84,12 @@ def test_branches_that_could_bind_are_relieved_from_the_lowest_voltage_and_then_
     assert [each.name for each in study.access.constraints] == ["TOWN to FARM L1", "GSP1_A to TOWN 21", "G boundary"]
     assert "already connected, and so in the loads: machines of site 5." in told
     assert "approximate" not in told
+    assert study.access.flow_error is None
+    # 8 MW of wind and 8 of solar stand behind each 10 MW of export.
+    assert study.access.costs.capex_per_kw == 0.8 * (1300 + 550)
     # The hybrid is capped at 10 MW. The spur takes 8.5 of that, and the line 18.5 with site 20's 12 MW, which is not
     # cut for it. The boundary then has 4 + 12 + 6.5 - 2 MW against 19, and cuts only site 20.
-    causes = Played(study).results()["causes"].with_columns(pl.col("curtailed_mwh").round(6) / 8760)
+    causes = solved_here()["causes"].with_columns(pl.col("curtailed_mwh").round(6) / 8760)
     assert causes["generator", "constraint", "curtailed_mwh"].rows() == [
         ("Other 20", "G boundary", 1.5),
         ("Wind+Solar 30", "GSP1_A to TOWN 21", 2),
@@ -147,9 +157,23 @@ def test_pyles_boundary_figures_by_the_half_hour_and_what_hours_change(data, tmp
     assert figures(network.run("lifo", halves, halves.every), 0.5) == pytest.approx(
         [139_378, 82_762, 4_888 / 2, 588 / 2], abs=0.49
     )
-    played = Played(study)
+    played = solved_here()
     assert len(played.time) == 8784
     assert figures(played.run("lifo", played.hours.every), 1) == pytest.approx([138_305, 82_534, 2_458, 284], abs=0.5)
+
+    assert "the flows are approximate, and such flows have misjudged a loss by 2.6 times" in played.answers.decision
+    assert "overstate the loss 2.6 times" in dict(played.answers.findings)["If things were otherwise"]
+    assert "outside a DCUSA Schedule 2D offer's curtailment limit, and are not paid for" in told
+    for table in ("outcomes", "value"):
+        notes = read_notes(played.tables.folder / "access" / f"{table}.parquet")
+        assert any("not NGED's own figures" in note for note in notes.warnings)
+
+
+def test_a_candidate_whose_profile_ignores_what_it_burns_or_stores_gets_no_costs(zone, tmp_path, monkeypatch):
+    (path,) = zone.glob("*queue*")
+    path.write_text(path.read_text().replace("Solar", "BESS"))
+    study, _ = written(zone, tmp_path / "study", monkeypatch)
+    assert (study.access.candidate.generator, study.access.costs, study.finance) == ("Wind+BESS 30", None, None)
 
 
 def test_upper_boats_files_parse_and_join(data, tmp_path, monkeypatch):

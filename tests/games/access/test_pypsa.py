@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.games.access import plain
-from tests.games.access.comparing import Played, capacities, check_study, study_of
+from tests.games.access.comparing import capacities, check_study, play
 from tests.games.access.programmes import most_recovered, ranked_dispatch
 
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
@@ -13,7 +13,7 @@ QUARTER = np.arange(1000, 3200)
 def test_lifo_behind_one_limit_is_the_dispatch_with_costs_ranked_by_place(data, tmp_path):
     sections = check_study(data, tmp_path)
     del sections["access"]["constraints"][0]
-    played = Played(study_of(**sections))
+    played = play(**sections)
     offered = played.hours.output[played.sites][:, QUARTER] * np.array(capacities(played.access))[:, None]
     theirs = ranked_dispatch(offered, 20 - played.hours.flow_mw[0, QUARTER])
     assert np.count_nonzero(theirs > 10) >= 2
@@ -22,7 +22,7 @@ def test_lifo_behind_one_limit_is_the_dispatch_with_costs_ranked_by_place(data, 
 
 @pytest.mark.parametrize("rule", ["lifo", "pro_rata"])
 def test_no_battery_with_foresight_recovers_more(data, tmp_path, rule):
-    played = Played(study_of(**check_study(data, tmp_path)))
+    played = play(**check_study(data, tmp_path))
     access, hours = played.access, played.hours
     cut_mw, room_mw = np.zeros((2, len(QUARTER)))
     for step, hour in enumerate(QUARTER):

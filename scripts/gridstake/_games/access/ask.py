@@ -104,7 +104,8 @@ def ask(question: Question) -> str:
 
     changes = _money_changes(question.changes)
     base = access
-    if "price_per_mwh" in changes or "price_curve" in (question.changes.get("finance") or {}):
+    terms = question.changes.get("finance")
+    if "price_per_mwh" in changes or (isinstance(terms, dict) and "price_curve" in terms):
         # The price that is asked about is the candidate's, even if it had one of its own.
         base = access.model_copy(update={"generators": tuple(g.without("price_per_mwh") for g in access.generators)})
     changed, finance = question.asked(base, changes)

@@ -56,17 +56,23 @@ def chunks(access: Access, sampling: Sampling, sampler: str) -> dict[range, Cost
         hours = _RECORD_HOURS if dated else access.weibull.years * HOURS_A_YEAR
         correlations = len(values(access.weibull.correlation))
         held_mb = 8 * (generators + len(access.flows) + 4) * hours * _MB_PER_VALUE
-    designs, each_rule = 0, correlations * _pass_seconds(access, hours)
+    rules, designs, designed, design_seconds = len(access.rules), 0, 0.0, 0.0
     if access.candidate:
-        designs = len(access.designs())
-        each_rule += len(access.plants()) * _plant_seconds(access, hours)
-    seconds = correlations * _SECONDS_PER_WEATHER + len(access.rules) * each_rule
-    rows = generators * (_TIMING_ROWS + correlations + _constraints(access)) + designs + _MONTH_HOUR_ROWS
-    rows *= len(access.rules)
+        designs, designed = len(access.designs()), access.design_realisations(hours)
+        design_seconds = rules * len(access.plants()) * _plant_seconds(access, hours)
+    seconds = correlations * (_SECONDS_PER_WEATHER + rules * _pass_seconds(access, hours))
+    rows = rules * (generators * (_TIMING_ROWS + correlations + _constraints(access)) + designs + _MONTH_HOUR_ROWS)
     each_mb = rows * _MB_PER_ROW + correlations * _MB_PER_WEATHER
     return {
-        part: Cost(len(part) * seconds, held_mb + len(part) * each_mb, len(part) * rows * _DISK_MB_PER_ROW, cure=_CURE)
-        for part in even_ranges(sampling.count(sampler), min(_JOB_SECONDS / seconds, _JOB_ROWS / rows))
+        part: Cost(
+            len(part) * seconds + design_seconds * sum(number < designed for number in part),
+            held_mb + len(part) * each_mb,
+            len(part) * rows * _DISK_MB_PER_ROW,
+            cure=_CURE,
+        )
+        for part in even_ranges(
+            sampling.count(sampler), min(_JOB_SECONDS / (seconds + design_seconds), _JOB_ROWS / rows)
+        )
     }
 
 

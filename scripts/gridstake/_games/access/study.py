@@ -1,18 +1,16 @@
 """The `access` section. With `weibull: {}` and nothing else, it is the published comparison."""
 
-import itertools
-import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake, mistake_in
 from gridstake._finance.study import MOST_YEARS, Financed, Fraction, OwnFinance, currency_key
+from gridstake._games.access.candidate import Queued
 from gridstake._games.access.network.study import Headroom, check_buses
-from gridstake._games.access.parts import Candidate, CandidateCosts, Design, Generator, Weibull, refuse_costs
+from gridstake._games.access.parts import Generator, Weibull
 from gridstake._games.game import GameSection
 from gridstake._grid.study import Constrained, Constraint
 from gridstake._series.study import PRICE, Demand, Feed, Uses, Wind
@@ -20,10 +18,8 @@ from gridstake._study.basis import EXAMPLE_WINDS, Basis
 
 Rule = Literal["lifo", "rota", "pro_rata", "frr"]
 DEMAND_SERIES = "access: demand"
-MAX_GENERATORS = 10_000
 MOST_QUEUES = 64
 """How many ways of building the queue the risk band runs through the record."""
-_TRADING_YEARS = 40
 _NETWORK_RULES = ("lifo", "pro_rata")
 _PUBLISHED_LIMIT_MW = 6
 
@@ -33,12 +29,7 @@ def _shared(section: type[Section], key: str) -> Any:
     return section.model_fields[key]
 
 
-class Access(Financed, Constrained, GameSection):
-    generators: tuple[Generator, ...] = Field(
-        tuple(Generator(name=name, capacity_mw=mw) for name, mw in (("first", 7), ("second", 2), ("third", 3))),
-        max_length=MAX_GENERATORS,
-        description="In order of connection. Unset: the paper's 7, 2 and 3 MW.",
-    )
+class Access(Queued, Financed, Constrained, GameSection):
     rules: Annotated[tuple[Rule, ...], OneOrMore, AfterValidator(distinct)] = Field(
         ("lifo", "rota", "pro_rata", "frr"),
         description="Any of `lifo`, `rota`, `pro_rata` and `frr`. Rota and FRR need one constraint with effects of 1.",
@@ -49,7 +40,6 @@ class Access(Financed, Constrained, GameSection):
     demand: Demand | None = Field(
         None, description="A limit that varies by the hour, in place of `limit_mw`. Here its `peak_mw` has no default."
     )
-    candidate: Candidate | None = Field(None, description="The generator to assess, and the designs to try for it.")
     headroom: Headroom | None = Field(
         None, description="A plant to try at every bus of the `network`. With it, `generators` may be left out."
     )
@@ -78,24 +68,12 @@ class Access(Financed, Constrained, GameSection):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_costs(cls, given: Any) -> Any:
-        return refuse_costs(given)
-
-    @model_validator(mode="before")
-    @classmethod
     def _fill_in_the_paper(cls, given: Any) -> Any:
         if isinstance(given, dict) and given.get("headroom") is not None:
             return {"generators": ()} | given
         if isinstance(given, dict) and not {"generators", "limit_mw", "demand", "constraints"} & given.keys():
             return given | {"limit_mw": _PUBLISHED_LIMIT_MW}
         return given
-
-    @field_validator("generators")
-    @classmethod
-    def _check_names(cls, generators: tuple[Generator, ...]) -> tuple[Generator, ...]:
-        if generators:
-            distinct([generator.name for generator in generators])
-        return generators
 
     @model_validator(mode="after")
     def _check_limit(self) -> Self:
@@ -132,42 +110,14 @@ class Access(Financed, Constrained, GameSection):
             raise mistake(
                 "generators", f"'{without[0]}' has no `wind` or `site`, though others do. Give every generator one."
             )
+        if without and self.costs:
+            problem = "a design is valued on real hours, not Weibull wind. Give each generator a `site` or `wind`."
+            raise mistake_in(("candidate",), "costs", problem)
         if without and self.weibull is None:
             raise ValueError(
                 "there is no wind. Give each generator a `site` or `wind: {files: ...}`, or add `weibull: {}` for "
                 "the paper's synthetic wind."
             )
-        return self
-
-    @model_validator(mode="after")
-    def _check_candidate(self) -> Self:
-        if not self.candidate:
-            return self
-        if (name := self.candidate.generator) not in self.names:
-            problem = f"there is no generator named '{name}'. {suggestion(name, self.names)}"
-            raise mistake_in(("candidate",), "generator", problem)
-        if (place := max(self.candidate.listed("place"), default=0)) > len(self.generators):
-            problem = f"{place:g} is past the end of the queue. Give places from 1 to {len(self.generators)}."
-            raise mistake_in(("candidate",), "place", problem)
-        if any(self.candidate.listed("beside_mw")) and not self.own.beside:
-            problem = f"'{name}' has no second plant to resize. Give it `beside: {{site: NAME, capacity_mw: 0}}`."
-            raise mistake_in(("candidate",), "beside_mw", problem)
-        return self
-
-    @model_validator(mode="after")
-    def _check_costs(self) -> Self:
-        if not self.costs:
-            return self
-        if not self.on_record:
-            problem = "a design is valued on real hours, not Weibull wind. Give each generator a `site` or `wind`."
-            raise mistake_in(("candidate",), "costs", problem)
-        for size, key, example in (
-            ("beside_mw", "beside", "capex_per_kw"),
-            ("battery_mwh", "battery", "capex_per_kwh"),
-        ):
-            if any(self.sweeps()[size]) and not getattr(self.costs, key):
-                problem = f"some designs have a `{key}`, which would come free. Add `{key}: {{{example}: ...}}`."
-                raise mistake_in(("candidate",), "costs", problem)
         return self
 
     def within(self, basis: Basis) -> Self:
@@ -233,10 +183,6 @@ class Access(Financed, Constrained, GameSection):
         return basis.network.added_to(uses) if uses and basis.network else uses
 
     @property
-    def names(self) -> list[str]:
-        return [generator.name for generator in self.generators]
-
-    @property
     def series(self) -> list[str]:
         """The name in the record of each generator's output, and then of each `beside`. The same files share one."""
         named: dict[object, str] = {}
@@ -277,20 +223,6 @@ class Access(Financed, Constrained, GameSection):
         """The section goes beyond the paper's queue, in which everyone is built, can be cut and meets one limit."""
         special = any(g.firm or g.built < 1 or g.battery or g.beside or g.export_mw for g in self.generators)
         return bool(self.constraints or self.on_network or self.candidate or special)
-
-    @property
-    def candidate_index(self) -> int | None:
-        return self.names.index(self.candidate.generator) if self.candidate else None
-
-    @property
-    def own(self) -> Generator:
-        """The candidate, as the queue lists it."""
-        assert self.candidate_index is not None
-        return self.generators[self.candidate_index]
-
-    @property
-    def costs(self) -> CandidateCosts | None:
-        return self.candidate.costs if self.candidate else None
 
     @property
     def life_years(self) -> float | None:
@@ -334,37 +266,6 @@ class Access(Financed, Constrained, GameSection):
         energy = self.without("price_per_mwh", "currency", "horizon_years", "discount_rate", "caveat", "flow_error")
         candidate = self.candidate and self.candidate.without("costs")
         return energy.model_copy(update={"generators": generators, "candidate": candidate})
-
-    def chances(self) -> list[float]:
-        """The chance that each generator is built."""
-        candidate = self.candidate_index
-        return [1 if index == candidate else each.built for index, each in enumerate(self.generators)]
-
-    def sweeps(self) -> dict[str, list[float]]:
-        """The candidate's values for each field of `Design`, rising, with its own among them."""
-        assert self.candidate
-        return {key: sorted({own, *self.candidate.listed(key)}) for key, own in self.offer()._asdict().items()}
-
-    def designs(self) -> list[Design]:
-        return list(map(Design._make, itertools.product(*self.sweeps().values())))
-
-    def plants(self) -> list[list[Design]]:
-        """The designs, in sets that differ only in their battery. That changes no cut, so they share a pass."""
-        found: dict[Design, list[Design]] = {}
-        for design in self.designs():
-            found.setdefault(design._replace(battery_mwh=0), []).append(design)
-        return list(found.values())
-
-    def design_realisations(self, hours: int) -> float:
-        """How many realisations of so many `hours` each design is run through. The decision rests on none of them."""
-        trades = self.own.battery and self.own.battery.trades
-        return math.ceil(_TRADING_YEARS * HOURS_A_YEAR / hours) if trades else math.inf
-
-    def offer(self) -> Design:
-        """The candidate's own design."""
-        own = self.own
-        place = self.names.index(own.name) + 1
-        return Design(own.capacity_mw, own.beside_mw, own.battery.mwh if own.battery else 0.0, place)
 
     def prices(self, level: float) -> list[float]:
         """What each generator is paid for a MWh on average, given the section's `level`."""

@@ -91,19 +91,20 @@ def design_years(
         keys = keys[np.arange(len(periods)).repeat(sum(map(len, some)))]
         return keys.with_columns(**columns, **{name: pl.lit(label) for name, label in labels.items()})
 
-    for rule, (number, (built, chance)) in itertools.product(access.rules, enumerate(possible_queues(access, seed))):
+    queues = possible_queues(access.chances(), seed)
+    for rule, (number, (built, chance)) in itertools.product(access.rules, enumerate(queues)):
         yield rows(whole.only(np.array(built)), rule, plants, access_rule=rule, queue=number, chance=chance)
     if in_place := [designs for designs in plants if designs[0].place == access.offer().place]:
         alone = whole.only(np.arange(len(access.generators)) == access.candidate_index).unconstrained()
         yield rows(alone, "lifo", in_place, access_rule=None, queue=0, chance=1.0)
 
 
-def possible_queues(access: Access, seed: int) -> list[tuple[tuple[bool, ...], float]]:
+def possible_queues(chances: Sequence[float], seed: int) -> list[tuple[tuple[bool, ...], float]]:
     """Who is built, and how likely that is: every way if there are few, or else an even sample of them.
 
     In the first everyone is built, though that may have no chance.
     """
-    odds = np.array(access.chances(), dtype=float)
+    odds = np.array(chances, dtype=float)
     doubtful, ways = np.flatnonzero((odds > 0) & (odds < 1)), {(True,) * len(odds): 0.0}
     if 2 ** len(doubtful) > MOST_QUEUES:
         # A Latin hypercube: each generator is built in just its share of the ways.
