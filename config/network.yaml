@@ -20,7 +20,7 @@ network:
 access:
   rules: [lifo, pro_rata]
   generators: # accepted already, in order of connection
-    - {name: Sunny Park, site: field, capacity_mw: 50, bus: Harbour}
-    - {name: Cairn Wind, site: hill, capacity_mw: 40, bus: Cairnhead}
-    - {name: West Wind, site: hill, capacity_mw: 40, bus: Westness}
-  headroom: {site: hill, capacity_mw: 80} # the next to apply
+    - {name: Sunny Park, site: field, capacity_mw: 40, bus: Harbour}
+    - {name: Cairn Wind, site: hill, capacity_mw: 20, bus: Cairnhead}
+    - {name: West Wind, site: hill, capacity_mw: 30, bus: Westness}
+  headroom: {site: hill, capacity_mw: 60} # the next to apply

@@ -8,9 +8,9 @@ import polars as pl
 from gridstake._core.store.tables import Tables
 from gridstake._grid.network.layout import placed
 from gridstake._grid.network.tables import BRANCHES, BUSES
-from gridstake._report.style import GREY, INK, WIDE, plot, tips
+from gridstake._report.style import GREY, INK, SKY, WIDE, plot, tips
 
-HEAT = ("#fbeec1", "#f3b95f", "#dd7230", "#a8322d", "#4a1430")
+HEAT = ("#f5e3a3", "#f0ad4e", "#d9682b", "#a8322d", "#4a1430")
 """From little to much. Each is darker than the last, so the order holds without colour."""
 _HEIGHT, _MOST_NAMED, _MARGIN = 400, 30, 0.06
 
@@ -39,7 +39,7 @@ class NetworkMap:
         """Every branch in grey; or the `rows`, which have a `branch`, over them. `titles` are for the tooltip."""
         ends = self.branches["branch", "x", "y", "x2", "y2"]
         chart = plot(ends if rows is None else rows.join(ends, "branch", maintain_order="left"), WIDE, _HEIGHT)
-        mark = chart.mark_rule(color=GREY) if rows is None else chart.mark_rule(color=INK, strokeWidth=3.5)
+        mark = chart.mark_rule(color=GREY) if rows is None else chart.mark_rule(color=SKY, strokeWidth=4)
         return mark.encode(*self._axes, *channels, x2="x2:Q", y2="y2:Q", tooltip=tips(branch="Branch", **titles))
 
     def dots(self, rows: pl.DataFrame, *channels: alt.Color, **titles: str) -> alt.Chart:
@@ -57,9 +57,7 @@ class NetworkMap:
             buses = self.buses.filter(pl.col("bus").is_in(named))
         rise, layers = -(self._dot**0.5 / 2 + 8), (self.lines(), squares.encode(*self._axes), *layers)
         # Names near an edge run inwards.
-        sides = buses["bus", "x", "y"].with_columns(
-            side=pl.col("x").cut([0.1, 0.9], labels=["left", "center", "right"])
-        )
+        sides = buses["bus", "x", "y"].with_columns(side=_classed("x", (0.1, 0.9), ("left", "center", "right")))
         names = (
             plot(rows.drop("side"), WIDE, _HEIGHT)
             .mark_text(dy=rise, dx={"left": -10, "right": 10}.get(str(side), 0), align=side, color=INK, fontSize=12)
@@ -69,7 +67,11 @@ class NetworkMap:
         return alt.LayerChart(layer=[*layers, *names])
 
 
+def _classed(column: str, edges: Sequence[float], labels: Sequence[str]) -> pl.Expr:
+    return pl.sum_horizontal(pl.col(column) > edge for edge in edges).replace_strict(dict(enumerate(labels)))
+
+
 def banded(column: str, edges: Sequence[float], labels: Sequence[str], title: str) -> tuple[pl.Expr, alt.Color]:
     """A column `band` that sorts values into five classes, each of which includes its upper edge; and its colours."""
-    band = pl.col(column).cut(edges, labels=labels).cast(pl.String).alias("band")
-    return band, alt.Color("band:N", scale=alt.Scale(domain=list(labels), range=list(HEAT)), title=title)
+    scale = alt.Scale(domain=list(labels), range=list(HEAT))
+    return _classed(column, edges, labels).alias("band"), alt.Color("band:N", scale=scale, title=title)

@@ -63,14 +63,14 @@ def _defaults_in_pounds(name: str, section: GameSection) -> Iterator[str]:
             yield f"{name}: {listing(kept)}, as by default in pounds, but is shown in {shown}. Set your own."
 
 
-def left_out(study: Study, section: GameSection) -> Iterator[str]:
+def left_out(study: Study, section: GameSection, *, has_money: bool = True) -> Iterator[str]:
     """For a game's first screen."""
     if uses := section.uses(study):
         yield from left_out_of_yield([feed for feed in study.feeds() if feed.name in uses.sites])
     if study.network and isinstance(section, Constrained):
         yield from study.network.left_out(study.demand)
     terms = section.stated_terms(study.finance) if isinstance(section, Financed) else []
-    if not all(taxed := [each and each.tax for each in terms]):
+    if has_money and not all(taxed := [each and each.tax for each in terms]):
         others, key = ("", "finance.tax") if any(terms) else (", inflation and ageing", "finance")
         whose = "Some players' figures" if any(taxed) else "Figures"
         yield f"{whose} are before tax{others}: set `{key}` to allow for that."

@@ -49,7 +49,8 @@ def answers(tables: "Tables", study: Study, variant: str, authors: Mapping[str, 
             continue
         found = author.write(tables)
         if name in study.games:
-            found.left_out[:0] = left_out(study, study.games[name])
+            has_money = any(each.currency is not None for each in found.figures)
+            found.left_out[:0] = left_out(study, study.games[name], has_money=has_money)
         if found.figures:
             yield (
                 ANSWERS,

@@ -68,7 +68,7 @@ def _warn_if_overloaded(found: pl.DataFrame) -> None:
         names = listing((f"'{name}'" for name in over["branch"]), most=4)
         warn(
             f"network: before any new plant, the file's own load and plant overload {names}. The worst is "
-            f"{constraint_name(worst['branch'], worst['worst_outage'])}, at {worst['worst_loading']:.0%} of its limit. "
-            "They are firm, so new plant that adds to such a flow is cut to nothing in those hours. The table "
-            "network_loading lists them."
+            f"'{constraint_name(worst['branch'], worst['worst_outage'])}', at {worst['worst_loading']:.0%} of its "
+            "limit. They are firm, so new plant that adds to such a flow is cut to nothing in those hours. The "
+            "table network_loading lists them."
         )

@@ -54,7 +54,7 @@ class Model(NamedTuple):
         return cls(
             pl.DataFrame(rows, schema | {"slack_degrees": pl.Float64, "star_point": pl.Boolean}, orient="row"),
             _branches(found, names, nodes, slacks, network),
-            _injections([each for each in found.injections if each.bus in nodes], names, network),
+            _injections(found.injections, {key: names[key] for key in nodes}, network),
         )
 
 
@@ -200,6 +200,7 @@ def _outages(
 
 
 def _injections(injections: Sequence[Injection], buses: dict[Hashable, str], network: Network) -> pl.DataFrame:
+    """Those at `buses`."""
     follows = {kind.casefold(): series for kind, series in network.follows.items()}
     types = dict.fromkeys(each.type for each in injections if each.role in ("static", "named"))
     for kind in (kind for kind in network.follows if kind.casefold() not in (LOAD, OTHER, *map(str.casefold, types))):
@@ -207,7 +208,7 @@ def _injections(injections: Sequence[Injection], buses: dict[Hashable, str], net
         raise GridstakeError(f"network.follows.{kind}: the network has no generator of this type or carrier. {known}")
     of_plant = {kind: site for kind, site in follows.items() if kind != LOAD}
     rows = []
-    for each in injections:
+    for each in (each for each in injections if each.bus in buses):
         by_type = of_plant.get(each.type.casefold())
         by_role = {"load": follows.get(LOAD), "static": by_type or follows.get(OTHER), "named": by_type}
         series = by_role.get(each.role)

@@ -55,7 +55,8 @@ def chapter(tables: Tables, basis: Basis) -> Chapter:
     page, loading, drawing = Chapter(_TITLE, supporting=True), _worst_first(tables), NetworkMap(tables)
     page.text(_method(tables, basis.network.outage_rating))
     labels = ("up to 25%", "25% to 50%", "50% to 75%", "75% to 100%", "overloaded")
-    band, colour = banded("worst_loading", (0.25, 0.5, 0.75, 1 + 1e-9), labels, "Largest flow, over its limit")
+    band, colour = banded("worst_loading", (0.25, 0.5, 0.75, 1 + 1e-9), labels, "Worst loading")
+    colour = colour.legend(symbolStrokeWidth=4)
     rows = loading.reverse().select("branch", band, "worst_outage", percent=100 * pl.col("worst_loading"))
     lines = drawing.lines(rows, colour, percent="Worst loading (%)", worst_outage="After loss of")
     page.chart(

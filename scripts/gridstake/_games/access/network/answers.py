@@ -8,7 +8,7 @@ from gridstake._games.access.drawn import HOURS
 from gridstake._games.access.network.tables import HEADROOM
 from gridstake._games.access.study import Access
 from gridstake._report.answers import FRACTION, Answers
-from gridstake._report.words import RULE_NAMES, megawatts
+from gridstake._report.words import RULE_NAMES, figure, megawatts
 
 TITLE = "Headroom at each bus"
 MODEST = 0.05
@@ -54,8 +54,8 @@ def answer_headroom(found: Answers, tables: Tables, access: Access) -> Answers:
         f"loses {_loss(best)} at '{best['bus']}' and {_loss(worst)} at '{worst['bus']}'."
     )
     if not shares.gt(0).any():
-        told = f"A plant of {plant} is never cut at any bus. The first to bind is '{worst['bus']}', above "
-        told += f"{megawatts(worst['firm_mw'])}."
+        told = f"A plant of {plant} is never cut at any bus. The least room is at '{worst['bus']}', for "
+        told += f"{figure(worst['firm_mw'])} MW."
     median, intact = rows["curtailed_share", "intact_curtailed_share"].median().row(0)
     has_outages = (shares - rows["intact_curtailed_share"]).abs().gt(1e-9).any()
     roomiest = rows.sort(-pl.col("firm_mw").round(3), maintain_order=True).row(0, named=True)
@@ -83,7 +83,7 @@ def _loss(row: dict[str, float]) -> str:
 
 
 def _firm(rows: pl.DataFrame, roomiest: dict[str, float], every: int) -> str:
-    told = f"The largest plant that is never cut is {megawatts(roomiest['firm_mw'])}, at '{roomiest['bus']}'."
+    told = f"The largest plant that is never cut is {figure(roomiest['firm_mw'])} MW, at '{roomiest['bus']}'."
     if not roomiest["firm_mw"]:
         told = "At every bus, even the smallest plant is cut in some hours."
     elif full := int(rows["firm_mw"].eq(0).sum()):
@@ -95,7 +95,9 @@ def _firm(rows: pl.DataFrame, roomiest: dict[str, float], every: int) -> str:
 
 def _causes(rows: pl.DataFrame) -> str:
     causes = rows.drop_nulls("worst_constraint").group_by("worst_constraint", maintain_order=True)
-    counts = causes.agg(pl.len(), pl.sum("curtailed_mwh")).sort("curtailed_mwh", descending=True, maintain_order=True)
+    counts = causes.agg(pl.len(), pl.sum("curtailed_mwh")).sort(
+        "len", "curtailed_mwh", descending=True, maintain_order=True
+    )
     named = (f"'{name}' at {count:,}" for name, count, _ in counts.head(_MOST_NAMED).rows())
     return f"Of the {counts['len'].sum():,} buses where it is cut, the main cause is {listing(named)}."
 

@@ -20,7 +20,7 @@ _MOST_NAMED = 12
 def show_headroom(page: Chapter, tables: Tables, access: Access) -> Chapter:
     assert access.headroom
     rows, drawing = tables.read(HEADROOM).sort("curtailed_share", maintain_order=True), NetworkMap(tables)
-    if access.generators:
+    if access.candidate:
         page.heading("Headroom at each bus")
     page.text(setting(tables, access))
     band, colour = banded("curtailed_share", _EDGES, _LABELS, "Output cut")
@@ -32,7 +32,7 @@ def show_headroom(page: Chapter, tables: Tables, access: Access) -> Chapter:
         "headroom",
         f"What {megawatts(access.headroom.capacity_mw)} would lose at each bus",
         drawing.drawn(drawing.lines(limiting, len="Buses that it limits"), dots, named=[*order[:1], *order[-1:]]),
-        "Each bus is tried alone, so their headroom cannot be added up. A heavy branch is the main cause of some "
+        "Each bus is tried alone, so their headroom cannot be added up. A blue branch is the main cause of some "
         f"bus's loss. {drawing.caption}",
         opens=not access.candidate,
     )
@@ -68,6 +68,6 @@ def show_queue(page: Chapter, view: AccessView) -> None:
             drawing.dots(shown, colour, generator="Generator", percent="Output cut (%)"),
             named=shown["bus"].unique(maintain_order=True).tail(_MOST_NAMED).to_list(),
         ),
-        "Where generators share a bus, it shows the one that loses most. A heavy branch causes at least 1% of "
+        "Where generators share a bus, it shows the one that loses most. A blue branch causes at least 1% of "
         f"{'the candidate' if view.access.candidate else 'the queue'}'s loss. {drawing.caption}",
     )

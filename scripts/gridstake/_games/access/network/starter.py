@@ -56,7 +56,7 @@ def starter(file: str, folder: Path) -> tuple[str, str]:
         capacity_mw=f"{float(f'{min(rating_mw[len(rating_mw) // 2], _MOST_MW):.1g}'):g}",
         bus=_quoted((free if free.height else model.buses)["bus"][-1]),
     )
-    return text, "".join(f"{line}\n" for line in (*told, *(f"Warning: {each.message}" for each in doubts or ())))
+    return text, "".join(f"{line}\n" for line in (*told, *(f"Warning: {each.message}" for each in doubts)))
 
 
 def _quoted(name: str) -> str:

@@ -71,6 +71,11 @@ def read_case(name: str, text: str) -> Case:
         try:
             if table := re.fullmatch(r"mpc\.(bus|branch|gen)\s*=\s*\[(.*)\]", statement, re.DOTALL):
                 _add_table(case, table[1], table[2], line)
+            elif re.match(r"mpc\.dcline\s*=", statement):
+                raise GridstakeError(
+                    f"{name}, line {line}: a DC line, in mpc.dcline, is not modelled. Remove it, and put a load at one "
+                    "end and a generator at the other."
+                )
             elif not _NO_EFFECT.fullmatch(statement):
                 _assign(case, statement)
         except (SyntaxError, ValueError, LookupError, TypeError, RecursionError, OverflowError) as error:

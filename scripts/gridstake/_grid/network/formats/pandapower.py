@@ -6,6 +6,7 @@ every other object alone. The elements are modelled as in https://pandapower.rea
 
 import json
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,6 +21,11 @@ _NOT_MODELLED = {
     "vsc_bipolar": "an AC to DC converter",
     "b2b_vsc": "an AC to DC converter",
 }
+_KNOWN = (
+    *("line", "trafo", "trafo3w", "impedance", "dcline", "ext_grid", "gen", "sgen", "asymmetric_sgen", "storage"),
+    *("load", "asymmetric_load", "motor", "shunt", "ward", "xward"),
+    *("svc", "ssc"),  # These two give only reactive power.
+)
 _SWITCH_X_OVER_Z = 1 / math.sqrt(5)
 """pandapower gives a switch twice as much resistance as reactance."""
 
@@ -63,6 +69,14 @@ class _File:
             raise GridstakeError(f"{self.name}: two rows of {what} have the same index. Number them afresh.")
         return rows
 
+    def elements(self) -> Iterator[str]:
+        """The tables of things that connect to a bus, and can be in service."""
+        for table, content in self.tables.items():
+            frame = content.get("_object") if isinstance(content, dict) else None
+            columns = frame.partition("]")[0] if isinstance(frame, str) else ""
+            if table in _NOT_MODELLED or ('"in_service"' in columns and re.search(r'"(\w+_)?bus"', columns)):
+                yield table
+
     def live(self, table: str) -> list[Row]:
         return [row for row in self.every(table).values() if row.flag("in_service", default=True)]
 
@@ -70,8 +84,9 @@ class _File:
 def read_pandapower(name: str, text: str) -> Elements:
     file = _File(name, text)
     found = Elements(name, "Add an `ext_grid`", "Give lines their `max_i_ka`")
-    for table, what in _NOT_MODELLED.items():
+    for table in (table for table in file.elements() if table not in _KNOWN):
         for row in file.live(table):
+            what = _NOT_MODELLED.get(table, "this kind of element")
             raise row.error(f"{what} is not modelled. Take it out of service, or put a load or an impedance for it.")
     if controllers := file.live("controller"):
         warn(
