@@ -7,7 +7,8 @@ from datetime import datetime
 import polars as pl
 
 _NONE = "\N{EN DASH}"
-_SUM = re.compile(rf"[-+]?[^\w\s]?[\d.,]+[m%]?( ?[(\w%].{{0,30}})?|{_NONE}")
+_YEARS = 1800, 2200
+_SUM = re.compile(r"[-+]?[^\w\s]?[\d.,]+[m%]?( ?[(\w%].{0,30})?|\W*")
 
 
 def cells(column: pl.Series) -> list[str]:
@@ -26,7 +27,7 @@ def number_format(column: pl.Series) -> str:
     """One format for a column, in the notation that Python and Vega share.
 
     It gives the largest number four figures and the small ones two, but no places that are 0 all the way down. Whole
-    numbers may be years, so they get commas only in a column that some of them need.
+    numbers that could all be years get no commas.
     """
     sizes = column.cast(pl.Float64).abs()
     sizes = sizes.filter(sizes.is_finite() & (sizes > 0)).sort()
@@ -34,7 +35,7 @@ def number_format(column: pl.Series) -> str:
         return ".0f"
     largest = sizes[-1]
     if column.dtype.is_integer():
-        return ",.0f" if largest >= 10_000 else ".0f"
+        return ".0f" if sizes.is_between(*_YEARS).all() else ",.0f"
     if largest < 1e-4:
         return ".2g"
     sizes = sizes.filter(sizes > 1e-6 * largest)

@@ -6,8 +6,8 @@ from typing import Any
 import altair as alt
 
 from gridstake._report.chapter import Chapter
+from gridstake._report.digits import set_digits
 from gridstake._report.style import THEME
-from gridstake._report.tooltips import word_tooltips
 
 SYNTHETIC = "Synthetic example data"
 _LEGENDS_STACKED = {"bottom": {"direction": "vertical", "margin": 4, "offset": 10}}
@@ -33,6 +33,6 @@ def _with_spec(block: dict[str, Any], synthetic: bool) -> dict[str, Any]:
     # Vega-Lite checks the chart as it compiles it, far faster than Altair's schema does.
     with alt.data_transformers.enable("default", max_rows=None):
         spec = finished(block, synthetic=synthetic).to_dict(validate=False)
-    word_tooltips(spec)
+    set_digits(spec)
     spec["config"]["legend"]["layout"] = _LEGENDS_STACKED
     return {key: value for key, value in block.items() if key != "chart"} | {"spec": spec}

@@ -1,4 +1,4 @@
-"""One look for every chart, in the Okabe-Ito colours, which colour-blind readers can tell apart."""
+"""One look for every chart, mostly in the Okabe-Ito colours, which colour-blind readers can tell apart."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +17,8 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, YELLOW = (
 )
 INK, GREY = "#222222", "#999999"
 _LABEL, _RULE = "#3d4852", "#aab2ba"
-PALETTE = [BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY, YELLOW]
+PALETTE = [BLUE, ORANGE, GREEN, PINK, SKY, RED, INK, GREY, "#332288", "#882255", "#999933", "#8C510A", YELLOW]
+"""The four before yellow serve only charts of many series."""
 WIDE, HALF, THIRD, HEIGHT = 760, 350, 215, 220
 """Sizes in pixels, of plots that stand alone, in twos and in threes."""
 THEME: dict[str, Any] = {
