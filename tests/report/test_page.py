@@ -52,7 +52,7 @@ def test_a_tooltip_has_words_and_a_readers_digits(page):
     page.locator("#awkward-bars .role-mark path").last.hover()
     page.locator("#vg-tooltip-element.visible").wait_for()
     cells = page.locator("#vg-tooltip-element td").all_inner_texts()
-    told = {"Plant": HOSTILE, "Curtailed": "67.3%", "NPV (£)": "\N{MINUS SIGN}14,814,800", "Year": "2011"}
+    told = {"Plant": HOSTILE, "Curtailed": "67.3%", "NPV (£)": "\N{MINUS SIGN}14,814,815", "Year": "2011"}
     assert dict(zip(cells[::2], cells[1::2], strict=True)) == told
 
 

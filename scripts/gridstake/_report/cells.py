@@ -9,47 +9,52 @@ import polars as pl
 _NONE = "\N{EN DASH}"
 _YEARS = 1800, 2200
 _SUM = re.compile(r"[-+]?[^\w\s]?[\d.,]+[m%]?( ?[(\w%].{0,30})?|\W*")
+_NOISE, _SMALL = 1e-6, 1e-2
+"""Shares of a column's largest number."""
 
 
 def cells(column: pl.Series) -> list[str]:
-    if column.dtype.is_float():
-        column = column.fill_nan(None)
-    spec = number_format(column) if column.dtype.is_numeric() else ""
-    return [_cell(value, spec) for value in column]
+    if not column.dtype.is_numeric():
+        return list(map(_word, column))
+    numbers = column.cast(pl.Float64).fill_nan(None)
+    sizes = numbers.abs().filter(numbers.is_finite() & (numbers != 0)).sort()
+    largest = sizes[-1] if sizes.len() else 1.0
+    places = 0 if column.dtype.is_integer() else _places(sizes.filter(sizes >= _SMALL * largest))
+    commas = "" if are_years(column) else ","
+
+    def cell(value: float | None) -> str:
+        if value is None:
+            return _NONE
+        shown = f"{value:z{commas}.{places}f}"
+        # A column of several units would lose its small numbers to its large ones' rounding.
+        dwarfed = _NOISE * largest < abs(value) < min(100, _SMALL * largest) and round(value, places) != value
+        return f"{value:.3g}" if dwarfed or largest < 1e-4 else shown
+
+    return list(map(cell, numbers))
+
+
+def are_years(column: pl.Series) -> bool:
+    return column.dtype.is_integer() and column.is_between(*_YEARS).all()
 
 
 def holds_words(column: pl.Series) -> bool:
     """Words are set to the left, and numbers and sums of money to the right."""
-    return not column.dtype.is_numeric() and not all(map(_SUM.fullmatch, cells(column)))
+    return not column.dtype.is_numeric() and 2 * sum(not _SUM.fullmatch(cell) for cell in cells(column)) >= column.len()
 
 
-def number_format(column: pl.Series) -> str:
-    """One format for a column, in the notation that Python and Vega share.
-
-    It gives the largest number four figures and the small ones two, but no places that are 0 all the way down. Whole
-    numbers that could all be years get no commas.
-    """
-    sizes = column.cast(pl.Float64).abs()
-    sizes = sizes.filter(sizes.is_finite() & (sizes > 0)).sort()
+def _places(sizes: pl.Series) -> int:
+    """Enough for four figures of the largest and two of the smallest, but none that are 0 all the way down."""
     if sizes.is_empty():
-        return ".0f"
-    largest = sizes[-1]
-    if column.dtype.is_integer():
-        return ".0f" if sizes.is_between(*_YEARS).all() else ",.0f"
-    if largest < 1e-4:
-        return ".2g"
-    sizes = sizes.filter(sizes > 1e-6 * largest)
-    high, low = (math.floor(math.log10(size)) for size in (largest, sizes[len(sizes) // 10]))
-    most = max(0, 3 - high, min(1 - low, 4 - high))
+        return 0
+    high, low = (math.floor(math.log10(size)) for size in (sizes[-1], sizes[0]))
+    most = max(0, 3 - high, 1 - low)
     exact = (places for places in range(most) if ((sizes.round(places) - sizes).abs() < 0.5 * 10**-most).all())
-    return f",.{next(exact, most)}f"
+    return next(exact, most)
 
 
-def _cell(value: object, spec: str) -> str:
-    if value is None:
-        return _NONE
+def _word(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M}"
-    return format(value, f"z{spec}") if spec else str(value)
+    return _NONE if value is None else str(value)

@@ -1,10 +1,10 @@
-"""Gives a chart's tooltips the digits that a table would show, and its axes short numbers such as 2.5m."""
+"""Gives a chart's tooltips a reader's digits, and its axes short numbers such as 2.5m."""
 
 from typing import Any
 
 import polars as pl
 
-from gridstake._report.cells import number_format
+from gridstake._report.cells import are_years
 
 _PARTS = ("layer", "concat", "hconcat", "vconcat")
 _LONG = 100_000
@@ -29,8 +29,7 @@ def _set(spec: dict[str, Any], datasets: dict[str, Any], rows: list[dict[str, An
     for tip in (each for each in ([tooltip] if isinstance(tooltip, dict) else tooltip) if "field" in each):
         tip.setdefault("title", tip["field"].replace("_", " ").capitalize())
         if _unformatted(tip, tip):
-            known = (column := numbers(tip)).dtype.is_numeric()
-            tip["format"] = ".1%" if tip["field"] in _shares(encoding) else number_format(column) if known else ",.4~r"
+            tip["format"] = ".1%" if tip["field"] in _shares(encoding) else _format(numbers(tip))
     for channel in (encoding.get(name, {}) for name in "xy"):
         axis = channel.get("axis", {})
         column = numbers(channel)
@@ -38,6 +37,14 @@ def _set(spec: dict[str, Any], datasets: dict[str, Any], rows: list[dict[str, An
             channel["axis"] = axis | {"labelExpr": _SHORTENED}
     for part in [*(part for key in _PARTS for part in spec.get(key, ())), *([spec["spec"]] if "spec" in spec else [])]:
         _set(part, datasets, rows)
+
+
+def _format(column: pl.Series) -> str:
+    """Four figures, or whole numbers where most have more than that. The notation is d3's."""
+    if are_years(column):
+        return "d"
+    whole = column.dtype.is_integer() or (column.dtype.is_float() and 2 * (column.abs() >= 1000).sum() > column.len())
+    return ",.0f" if whole else ",.4~r"
 
 
 def _unformatted(channel: dict[str, Any], guide: dict[str, Any] | None) -> bool:

@@ -61,7 +61,9 @@ THEME: dict[str, Any] = {
 
 def plot(rows: pl.DataFrame, width: int = WIDE, height: int = HEIGHT) -> alt.Chart:
     """A chart of `rows`, rounded to what a reader can see, which keeps the page small."""
-    return alt.Chart(rows.with_columns(pl.selectors.float().round_sig_figs(6)), width=width, height=height)
+    floats = pl.selectors.float().as_expr()
+    rounded = pl.when(floats.abs() < 1e5).then(floats.round_sig_figs(6)).otherwise(floats.round())
+    return alt.Chart(rows.with_columns(rounded), width=width, height=height)
 
 
 def colours(field: str, names: Sequence[str], title: str | None = None, first: int = 0) -> alt.Color:

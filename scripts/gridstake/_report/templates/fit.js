@@ -47,6 +47,7 @@ class Fitting {
     const { datasets, title, ...rest } = chart; // The page shows the title.
     this.spec = structuredClone(rest);
     this.rows = new Map();
+    this.legends = new Set(); // Those that are fitted already, to a panel of their own.
     this.margin = 0;
     this.findRows(this.spec, datasets);
     this.fit(this.spec, room, spare);
@@ -155,6 +156,9 @@ class Fitting {
       for (const [axis, length] of [[x, width + GAP], [y, Math.max((height ?? 300) + GAP, 90)]]) {
         if (axis?.title) axis.title = wrapped(axis.title, length);
       }
+      if (x?.type === "quantitative" && x.axis !== null && !x.axis?.values && x.scale?.type !== "log") {
+        x.axis = { ...x.axis, tickCount: Math.min(x.axis?.tickCount ?? Infinity, Math.ceil(width / 75)) };
+      }
       if (text?.field && !x && !y) {
         const sentence = `wrapped(datum[${JSON.stringify(text.field)}], ${(width * TEXT) / (mark.fontSize ?? TEXT)})`;
         part.transform = [...(part.transform ?? []), { calculate: sentence, as: text.field }];
@@ -225,11 +229,12 @@ class Fitting {
   }
 
   fitLegend(spec, channel, room) {
-    const found = encodings(spec, channel).filter(({ field, legend }) => field && legend !== null);
+    const found = encodings(spec, channel).filter((each) => each.field && each.legend !== null && !this.legends.has(each));
     const [names, symbol] = [this.names(found), 34];
     const inOneRow = names.reduce((sum, name) => sum + textWidth(name) + symbol, 0) <= room;
     const columns = inOneRow ? names.length : Math.max(1, Math.floor(room / (widest(names) + symbol)));
     for (const each of names.length ? found : []) {
+      this.legends.add(each);
       const labelExpr = wrapping(each.legend, Math.max(80, room - symbol));
       each.legend = { ...each.legend, orient: "bottom", columns, labelExpr, labelLimit: 0, symbolLimit: 0 };
     }
