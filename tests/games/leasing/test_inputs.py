@@ -17,6 +17,7 @@ from gridstake._series.example.solar import example_pv
 from gridstake._workflow.doubts import doubts
 from gridstake._workflow.study import Study, load_study
 from tests.games.leasing.markets import WIDE, case_of, ready_study
+from tests.workflow.running import solved
 
 pytestmark = pytest.mark.filterwarnings("ignore:leasing.loads. covers")
 HEADER = "user,area_m2,utilisation,site_factor"
@@ -130,6 +131,18 @@ def test_bad_input_gets_a_message_that_names_the_cause(study, given, message):
 def test_doubtful_input_is_said(study, given, message):
     with pytest.warns(GridstakeWarning, match=message):
         Market(*case_of(study(**given)))
+
+
+@pytest.mark.parametrize(
+    ("unit", "scale", "told"), [("MW", 1, "1000"), ("W", 1, "0.001"), ("kW", 1, ""), ("MW", 2, "")]
+)
+def test_a_load_headed_in_another_unit_is_not_taken_for_kw_in_silence(study, unit, scale, told):
+    long = series().unpivot(["mill", "school"], index="time", variable_name="meter", value_name=f"Load ({unit})")
+    leasing = study(tables={"loads": long}, loads={"station_column": "meter", "scale": scale})
+    said = [each for each in solved({"leasing": leasing.model_dump(mode="json")}).run["warnings"] if "in kW" in each]
+    assert said == [f"leasing.loads: 'Load ({unit})' is taken to be in kW. Set `scale: {told}` if it is not."] * bool(
+        told
+    )
 
 
 def test_a_short_gap_is_interpolated_and_said(study):

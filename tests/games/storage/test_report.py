@@ -59,7 +59,7 @@ def test_a_battery_that_is_not_allowed_is_not_said_to_be_unprofitable(tmp_path):
 
 def test_a_mean_battery_comes_with_how_many_realisations_build_one(tmp_path):
     view = viewed(tmp_path, Storage(**GRID, storage_mwh=[0, 30]), GUSTY, CALM, CALM)
-    assert told(view)["decision"].startswith("A battery pays in only 1 of 3 realisations: on average the leader")
+    assert told(view)["decision"].startswith("A battery pays in 1 of 3 realisations: on average the leader")
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from gridstake._games.leasing import tables as made
 from gridstake._games.leasing.study import MAX_USERS, Behaviour, Inputs, Leasing, Solver, Terms
 from gridstake._series.sources import Source
 from gridstake._series.stages import megabytes
-from gridstake._series.tables import RECORD, ROSTER
+from gridstake._series.tables import RECORD, ROSTER, SERIES
 from gridstake._study.basis import Basis
 
 if TYPE_CHECKING:
@@ -54,13 +54,15 @@ def roster(_: "Tables", users: Source) -> Products:
 def market(tables: "Tables", inputs: Inputs, seed: int) -> Products:
     """Read the users, line up their loads with PV and prices, and choose the days to play."""
     from gridstake._games.leasing.inputs.days import typical_days, whole_period
-    from gridstake._games.leasing.inputs.profiles import load_rows, read_profiles
+    from gridstake._games.leasing.inputs.profiles import doubt_headings, load_rows, read_profiles
     from gridstake._games.leasing.inputs.users import read_users
     from gridstake._series.record import Record
 
     tables.notes.synthetic |= any(source.synthetic for source in inputs.sources())
     users = read_users(inputs.users, inputs.residents)
     profiles = read_profiles(inputs, users, Record.of(tables) if tables.has(RECORD) else None)
+    if tables.has(SERIES):
+        doubt_headings(inputs, users, tables.read(SERIES))
     yield made.USERS, users.drop("place")
     yield made.HOURS, typical_days(profiles, seed) if inputs.days == "typical" else whole_period(profiles)
     yield made.LOADS, load_rows(users, profiles)

@@ -1,5 +1,6 @@
 """Loads, PV and prices, read and lined up on the hours that the loads cover."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -31,6 +32,8 @@ _EXAMPLES: dict[str, Callable[[], pl.DataFrame]] = {
     "ancillary_price": partial(example_price, 240 / HOURS_A_YEAR),
     "storage_fee": partial(example_price, 0.05),
 }
+_NOT_KW = re.compile(r"(?i)[(\[_](W|MW|GW)h?(?![a-z])")
+_TO_KW = {"W": 1e-3, "MW": 1e3, "GW": 1e6}
 _PRICES = ("wholesale", "ancillary_price", "storage_fee")
 
 
@@ -83,6 +86,20 @@ def read_profiles(inputs: Inputs, users: pl.DataFrame, record: Record | None) ->
             "loads are in kW, or set `scale`; and that `annual_kwh` is in kWh."
         )
     return Profiles(hours.with_columns(pv=pv, **_prices(hours, inputs, beside)), loads)
+
+
+def doubt_headings(inputs: Inputs, users: pl.DataFrame, series: pl.DataFrame) -> None:
+    """Loads are taken as kW whatever their heading says, unless the study scales them. `series` is that table."""
+    unscaled = users.filter(pl.col("annual_kwh").is_null())["load"]
+    sources = {member_name(LOADS_KEY, load): (LOADS_KEY, inputs.loads) for load in unscaled}
+    if inputs.residents and inputs.residents.annual_kwh is None:
+        sources[SERIES_KEYS["residents"]] = SERIES_KEYS["residents"], inputs.residents
+    told = set()
+    for name, heading in series.filter(pl.col("series").is_in(list(sources)))["series", "column"].rows():
+        (key, source), unit = sources[name], _NOT_KW.search(heading or "")
+        if unit and source.scale == 1 and key not in told:
+            told.add(key)
+            warn(f"{key}: '{heading}' is taken to be in kW. Set `scale: {_TO_KW[unit[1].upper()]:g}` if it is not.")
 
 
 def _prices(hours: pl.DataFrame, inputs: Inputs, beside: Callable[[str], Floats]) -> dict[str, Floats]:

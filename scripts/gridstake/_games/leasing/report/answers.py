@@ -1,5 +1,6 @@
 """The findings of the self-build-or-lease game, in sentences."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -95,8 +96,8 @@ def _left_out(tables: Tables, leasing: Leasing, game: Row) -> Iterator[str]:
 
 
 def _price(value: float) -> str:
-    """A tariff keeps four figures in any currency."""
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+    """A tariff keeps four figures in any currency, and 1.5 is written as 1.50."""
+    return f"{value:,.0f}" if value >= 1000 else re.sub(r"(\.\d)$", r"\g<1>0", f"{value:.4g}")
 
 
 def _rent(value: float, currency: str) -> str:

@@ -157,7 +157,7 @@ def _add_users(page: Chapter, tables: Tables, currency: str) -> None:
 
 
 def _add_accounts(page: Chapter, tables: Tables, currency: str) -> None:
-    page.heading("Who gains")
+    page.heading("The operator's accounts")
     accounts = tables.read(ACCOUNTS)
     page.chart(
         "gains",
@@ -167,14 +167,13 @@ def _add_accounts(page: Chapter, tables: Tables, currency: str) -> None:
         "imposed at the starting tariffs. What leasing adds is the difference between the game and tariffs only.",
         opens=True,
     )
-    columns = {"": [*_LINES.values(), "Leased PV (kW)", "Self-built PV (kW)", *_FLAGS.values()]}
+    columns: dict[str, list[str] | list[int]] = {"Line": [*_LINES.values(), "Leased PV (kW)", "Self-built PV (kW)"]}
     for row in accounts.iter_rows(named=True):
-        figures = [-row[key] if key.endswith("cost") else row[key] for key in (*_LINES, "leased_kw", "built_kw")]
-        columns[ARRANGEMENTS[row["arrangement"]]] = [
-            *(f"{round(figure):,}" for figure in figures),
-            *("yes" if row[key] else "no" for key in _FLAGS),
-        ]
+        figures = (-row[key] if key.endswith("cost") else row[key] for key in (*_LINES, "leased_kw", "built_kw"))
+        columns[ARRANGEMENTS[row["arrangement"]]] = list(map(round, figures))
     page.table("accounts", f"The operator's accounts ({currency} a year)", pl.DataFrame(columns))
+    flags = accounts.select(pl.col("arrangement").replace(ARRANGEMENTS).alias("Arrangement"), *_FLAGS)
+    page.table("feasible", "Whether the operator could bring each about", flags.rename(_FLAGS))
 
 
 def _add_method(page: Chapter, tables: Tables, leasing: Leasing) -> None:

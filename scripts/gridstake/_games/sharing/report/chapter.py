@@ -70,16 +70,17 @@ def _add_sizing(page: Chapter, tables: Tables, sharing: Sharing) -> None:
         )
         line, dot = (plot(rows.select("mode", "size_kw", "revenue", "gain"), HALF) for rows in (curve, chosen))
         line, dot = (each.encode(*channels, tooltip=hints) for each in (line, dot))
-        return line.mark_line() + dot.mark_circle(size=70, opacity=1)
+        placed = plot(tables.read(PLAN).select("size_kw"), HALF).mark_rule(color=INK, strokeDash=[4, 4])
+        return line.mark_line() + dot.mark_circle(size=70, opacity=1) + placed.encode(channels[0])
 
     page.chart(
         "revenue",
         "Revenue against size",
         against_size("revenue", f"Revenue before capital ({currency} a day)")
         | against_size("gain", f"Gain over no PV ({currency} a day)"),
-        "Means over all days. Left: sales less purchases from the grid. Right: the change from having no PV, after "
-        f"capital at {amount(cost, currency)} per W and O&M. Dots mark the sizes chosen, before the limits of roofs "
-        "and feeder.",
+        "Means over all days. Revenue is sales less purchases. Gain is the change from having no PV, after "
+        f"capital at {amount(cost, currency)} per W and O&M. Dots mark the sizes chosen; the dashes, what roofs and "
+        "feeder then allow.",
         opens=True,
     )
     if sizes.height == chosen.height:

@@ -48,8 +48,8 @@ def _add_scenarios(page: Chapter, dispatch: pl.DataFrame, currency: str) -> None
             (_revenue(hours, currency) | _uses(hours, THIRD) | _prices(hours, currency, THIRD)).resolve_scale(
                 color="independent"
             ),
-            "Left: the coalition's sales less its purchases, before capital and O&M. Middle: where its output goes. "
-            "Right: its price, in the hours when it sells to consumers.",
+            "Revenue is the coalition's sales less its purchases, before capital and O&M. It has a price only in the "
+            "hours when it sells to consumers.",
         )
 
 

@@ -8,7 +8,7 @@ from gridstake._core.errors import counted, listing
 from gridstake._core.sections import values
 from gridstake._core.store.tables import Tables
 from gridstake._finance.accounts import Investment
-from gridstake._games.storage.profits import Trades
+from gridstake._games.storage.profits import Strategies, Trades
 from gridstake._games.storage.report.view import VALUES, StorageView
 from gridstake._games.storage.study import PLAYERS, Storage
 from gridstake._report.answers import FRACTION, Answers
@@ -59,7 +59,7 @@ def _decision(view: StorageView) -> str:
     if not built:
         battery = "No battery pays from surplus output alone"
     elif built < sizes.len():
-        battery = f"A battery pays in only {built:,} of {counted(sizes.len(), 'realisation')}"
+        battery = f"A battery pays in {built:,} of {counted(sizes.len(), 'realisation')}"
     elif mean["storage_profit"] < 0:
         battery += " is imposed, and loses money" if allowed[0] else " is built, and loses money"
     else:
@@ -105,6 +105,8 @@ def _left_out(view: StorageView) -> Iterator[str]:
             f"The ranges of money are too narrow: costs for {listing(per_mwh)} are per MWh generated, so a calm year "
             "looks cheap. Set `storage.costs` to give capex instead."
         )
+    if view.basis.sampling.count(view.samplers[0]) > 1:
+        yield "Players choose as if they knew each realisation's weather, which flatters their profits."
     if view.appraised and not any(terms.discount_rate for terms in view.terms.terms):
         yield "Money is not discounted: set `finance.discount_rate`."
     if view.basis.price:
@@ -123,7 +125,7 @@ def _left_out(view: StorageView) -> Iterator[str]:
 
 def _changes(view: StorageView, sampler: str) -> str:
     built, without = view.base(sampler), view.base(sampler, with_storage=False)
-    if not built["storage_mwh"]:
+    if all(built[name] == without[name] for name in Strategies._fields):
         return f"Under {sampler}, nothing changes: no battery is built."
 
     unit = "of NPV" if view.appraised else "a year"
@@ -183,8 +185,7 @@ def _certainty(view: StorageView) -> Iterator[str]:
     sampler, equilibria = view.samplers[0], view.equilibria
     if (count := view.basis.sampling.count(sampler)) > 1:
         yield (
-            f"Figures are means of {counted(count, f'{sampler} realisation')}, in each of which the players choose as "
-            "if they knew its weather. Ranges run from P10 to P90 over those."
+            f"Figures are means of {counted(count, f'{sampler} realisation')}, with ranges from P10 to P90 over them."
         )
     else:
         yield f"Under {sampler} there is only one realisation, so capacities have no range."
