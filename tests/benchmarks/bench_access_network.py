@@ -18,7 +18,7 @@ from gridstake._games.access.model.weather import recorded
 from gridstake._games.access.record import recorded_hours
 from gridstake._games.access.study import Access
 from gridstake._grid.flows import usable_hours
-from gridstake._sampling.draw import Draw
+from gridstake._sampling.study import Draw, Sampling
 from gridstake._series.record import Record
 from gridstake._series.study import Uses
 from gridstake._series.tables import RECORD
@@ -81,7 +81,7 @@ def assess(path, meshed):
     """The game's work, from the stored record to each generator's losses. Gives its seconds and peak MB."""
     access, started = network(meshed=meshed), time.perf_counter()
     stamps, hours, sites = read(path, access)
-    compare(recorded(stamps, hours, Draw(sampler="historic", seed=0, sampling={}), [0]), access, sites, 0)
+    compare(recorded(stamps, hours, Draw.of(Sampling(), "historic", 0), [0]), access, sites, 0)
     return time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
@@ -107,7 +107,7 @@ def against_pypsa(path):
     _, hours, sites = read(path, access)
     ours = queue_of(access, sites)
     taken = seconds(lambda: ours.run("lifo", hours, hours.every), repeats=3)
-    offered_mw = hours.output * ours.plant.capacity_mw[:, None]
+    offered_mw = hours.output * ours.fleet.capacity_mw[:, None]
     room_mw = np.array([each.limit_mw for each in access.constraints])[:, None] - hours.flow_mw
     # A quarter at a time, as the whole year at once would take PyPSA some 4 GB.
     quarters = [

@@ -60,6 +60,8 @@ _BY_ENDING = {
     "_rate": YEARLY_RATE,
     "_share": SHARE,
     "limit_mw": LIMIT,
+    "peak_mw": LIMIT,
+    "flat_mw": LIMIT,
 }
 _NO_LIMIT_MW = 1e6
 

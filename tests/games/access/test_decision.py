@@ -7,7 +7,8 @@ from scipy import stats
 
 from gridstake._cli.ask import ask
 from gridstake._core.errors import GridstakeError, GridstakeWarning
-from gridstake._games.access import solve as stages
+from gridstake._games.access.solve import decision, summary
+from gridstake._report.words import amount
 from gridstake._sampling.risk import better_year, outlook, usual_spread
 from gridstake._workflow.plan import by_chapter
 from tests.games.access.comparing import play, study_of
@@ -152,7 +153,7 @@ def test_the_best_design_is_chosen_in_the_candidates_own_place_and_each_part_is_
     for key, question in (("battery_mwh", "The battery"), ("beside_mw", "The second plant")):
         gain = own_place.filter(pl.col(key) > 0)["npv"].max() - own_place.filter(pl.col(key) == 0)["npv"].max()
         assert findings[question].startswith("It pays" if gain > 0 else "It does not pay")
-        assert re.search(r"worth £([\d.]+)m", findings[question])[1] == f"{abs(gain) / 1e6:.1f}"
+        assert f"is worth {amount(abs(gain), '£')} " in findings[question]
     assert "cycles" in findings["Lost revenue"]
     assert any("wear" in each and "balancing services" in each for each in mixed.answers.left_out)
     assert [block["name"] for block in mixed.chapter.blocks if block.get("opens")] == ["value"]
@@ -193,7 +194,7 @@ def test_a_contract_pays_by_the_delivered_mwh_even_in_hours_with_no_price(gb):
 def test_a_change_of_money_reruns_no_hours(gb):
     def keys(access, **sections):
         tasks = by_chapter(study_of(access, **gb, **sections))["access"]
-        return {task.key for task in tasks if task.stage not in (stages.summary, stages.decision)}
+        return {task.key for task in tasks if task.stage not in (summary, decision)}
 
     changed = hybrid(price_per_mwh=70) | {"price_per_mwh": 60, "discount_rate": 0.1, "flow_error": 2}
     changed["candidate"]["costs"] = None
@@ -215,7 +216,8 @@ def test_ask_gives_what_a_run_of_the_changed_study_does(mixed, gb):
     assert rows.columns == rerun["value"].columns
     assert rows[:, 2:].to_numpy() == pytest.approx(rerun["value"][:, 2:].to_numpy())
 
-    told = asked(mixed, *changes)
+    with pytest.warns(GridstakeWarning, match="the largest that was tried"):
+        told = asked(mixed, *changes)
     assert told.endswith(f"As asked: {rerun.answers.decision}\n")
     cells = {label: rest for label, *rest in (re.split(r"  +", line) for line in told.splitlines())}
     for before, after in zip(*(each.answers.figures[:9] for each in (mixed, rerun)), strict=True):

@@ -41,7 +41,7 @@ def test_a_chart_that_cannot_hold_every_generator_says_so():
         {"generators": generators, "limit_mw": 5, "weibull": {"correlation": 1}}, sampling={"realisations": 2}
     )
     bars, lines = (played.block(name, "chart") for name in ("capacity_factor", "by_month"))
-    assert bars["chart"].layer[0].data["generator"].n_unique() == 12
+    assert all(f'"generator": "g{place}"' in bars["chart"].to_json(validate=False) for place in range(12))
     assert "generators, spread" not in bars["caption"]
     assert "It shows 8 of the 12 generators" in lines["caption"]
     assert opening(played) == ["capacity_factor"]

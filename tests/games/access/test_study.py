@@ -71,7 +71,7 @@ def test_unstated_rules_are_those_that_can_serve(tmp_path, effect, rules):
         (behind("limit_mw: 1", "candidate: {costs: {capex_per_kw: 1}}"), "candidate.costs: these need a candidate"),
         ("{weibull: {}, candidate: {generator: third, costs: {capex_per_kw: 1}}}", "costs: .* not Weibull wind"),
         (mine("battery: {mwh: 2, mw: 1, trades: daily}"), "battery.trades: .* only trade on hourly prices. Add `price"),
-        (mine("battery: {mwh: 2, mw: 1, trades: true}"), "battery.trades: this cannot be true or false"),
+        (mine("battery: {mwh: 2, mw: 1, trades: true}"), "battery.trades: this should be 'daily' or 'perfect'"),
         (mine("beside: {site: hil, capacity_mw: 1}"), r"beside.site: no section defines a site named 'hil'"),
         (mine("export_mw: 0"), "export_mw: this should be greater than 0"),
         (mine("firm: false", "beside_mw: [0, 5]"), "beside_mw: 'Mine' has no second plant to resize"),

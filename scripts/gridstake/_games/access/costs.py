@@ -7,17 +7,22 @@ from gridstake._games.access.study import MOST_QUEUES, Access
 from gridstake._sampling.study import Sampling
 
 _RECORD_HOURS = RECORD_YEARS * HOURS_A_YEAR
-_SECONDS_PER_HOUR, _SECONDS_PER_GENERATOR_HOUR, _SECONDS_PER_EFFECT_HOUR = 5e-8, 2e-8, 1e-9
-_SECONDS_PER_BATTERY_HOUR = {None: 2e-8, "perfect": 7e-8, "daily": 1.1e-7}
+_SECONDS_PER_HOUR, _SECONDS_PER_GENERATOR_HOUR, _SECONDS_PER_EFFECT_HOUR = 3e-8, 1.2e-8, 3e-10
+_SECONDS_PER_BATTERY_HOUR = {None: 1e-8, "perfect": 9e-8, "daily": 4e-8}
 _SECONDS_PER_WEATHER, _SECONDS_PER_ROW = 2e-3, 2e-6
 _MB_PER_VALUE, _MB_PER_ROW, _MB_PER_WEATHER, _DISK_MB_PER_ROW = 8e-6, 3e-4, 0.08, 3e-5
 _CONSTRAINTS_PER_BUS = 40
 """About how many of a network's survive screening."""
 _JOB_SECONDS, _JOB_ROWS = 60, 1_000_000
 _TIMING_ROWS, _MONTH_HOUR_ROWS = 12 + 24, 12 * 24
-_CURE = "Use fewer sampling.realisations, rules or designs"
-_YEARS_CURE = "Use fewer designs or rules, or give fewer generators a chance of being `built`"
 _YEARS_JOB_SECONDS, _DISK_MB_PER_YEAR_ROW = 15, 1e-4
+
+
+def _cure(access: Access) -> str:
+    if not access.candidate:
+        return "Use fewer sampling.realisations or rules"
+    doubtful = ", or give fewer generators a chance of being `built`" if _queues(access) > 1 else ""
+    return f"Use fewer designs, rules or sampling.realisations{doubtful}"
 
 
 def _constraints(access: Access) -> int:
@@ -68,7 +73,7 @@ def chunks(access: Access, sampling: Sampling, sampler: str) -> dict[range, Cost
             len(part) * seconds + design_seconds * sum(number < designed for number in part),
             held_mb + len(part) * each_mb,
             len(part) * rows * _DISK_MB_PER_ROW,
-            cure=_CURE,
+            cure=_cure(access),
         )
         for part in even_ranges(
             sampling.count(sampler), min(_JOB_SECONDS / (seconds + design_seconds), _JOB_ROWS / rows)
@@ -82,7 +87,7 @@ def year_chunks(access: Access) -> dict[range, Cost]:
     seconds = cases * _plant_seconds(access, 3 * _RECORD_HOURS)
     disk_mb = _year_rows(access) / plants * _DISK_MB_PER_YEAR_ROW
     return {
-        part: Cost(len(part) * seconds, 200 + _record_mb(access), len(part) * disk_mb, cure=_YEARS_CURE)
+        part: Cost(len(part) * seconds, 200 + _record_mb(access), len(part) * disk_mb, cure=_cure(access))
         for part in even_ranges(plants, _YEARS_JOB_SECONDS / seconds)
     }
 
@@ -93,9 +98,9 @@ def _year_rows(access: Access) -> int:
 
 def decision_cost(access: Access) -> Cost:
     rows = _year_rows(access)
-    return Cost(1 + rows * _SECONDS_PER_ROW, 300 + rows * _MB_PER_ROW, cure=_YEARS_CURE)
+    return Cost(1 + rows * _SECONDS_PER_ROW, 300 + rows * _MB_PER_ROW, cure=_cure(access))
 
 
-def summary_cost(drawn: Cost) -> Cost:
+def summary_cost(access: Access, drawn: Cost) -> Cost:
     rows = drawn.disk_mb / _DISK_MB_PER_ROW
-    return Cost(rows * _SECONDS_PER_ROW, 300 + rows * _MB_PER_ROW, cure=_CURE)
+    return Cost(rows * _SECONDS_PER_ROW, 300 + rows * _MB_PER_ROW, cure=_cure(access))

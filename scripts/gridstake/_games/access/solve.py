@@ -48,7 +48,7 @@ def solve(access: Access, basis: Basis, record: Task | None) -> list[Task]:
     sampled = access.weibull or access.record_samplers(basis) != ["historic"]
     priced = access.without("currency", "flow_error")
     summed = summary([*read, *tasks], priced, basis.finance, sampling.realisations if sampled else None)
-    tasks.append(summed.sized(costs.summary_cost(Cost.total(task.cost for task in tasks))))
+    tasks.append(summed.sized(costs.summary_cost(access, Cost.total(task.cost for task in tasks))))
     if record and access.on_record and access.candidate:
         tasks += _decision(access, basis, [record, tasks[0]])
     return tasks
