@@ -11,6 +11,7 @@ from gridstake._sampling.risk import outlook, usual_spread, whole_years
 from gridstake._sampling.site_risk import site_risk
 from gridstake._sampling.tables import BACKTEST, SITE_RISK
 from gridstake._series.output.wind import output
+from gridstake._series.record import Record
 from gridstake._study.basis import Basis
 from tests.records import PRESTWICK, record_of
 
@@ -62,6 +63,23 @@ def test_the_usual_spread_is_what_a_twentieth_more_wind_would_give(scale_kn):
     more, usual, less = (output(wind * factor, "e82") for factor in (1.05, 1, 0.95))
     assert usual_spread(time, usual) == pytest.approx((more.mean() - less.mean()) / 2 / usual.mean(), rel=0.03)
     assert usual_spread(time, usual * time.dt.hour().is_between(7, 17).to_numpy()) == 0.04
+
+
+def test_a_lasting_bias_widens_every_horizon_and_does_not_average_out():
+    time = hours(datetime(2000, 1, 1), datetime(2020, 1, 1))
+    share = 0.4 + 0.02 * np.random.default_rng(1).normal(size=20)[time.dt.year() - 2000]
+    record = Record(
+        time.to_frame("time").with_columns(value=share, filled=False, series=pl.lit("a"), quantity=pl.lit("output"))
+    )
+    weather, both = (dict(site_risk(record, ["a"], [1, 25], 0.5, energy)) for energy in (0, 0.06))
+    assert both[BACKTEST].equals(weather[BACKTEST])
+    rng = np.random.default_rng(2)
+    for alone, joined in zip(*(each[SITE_RISK].rows(named=True) for each in (weather, both)), strict=True):
+        degrees = 3 + 20 - 1
+        scale = (alone["p90"] - alone["p50"]) / stats.t.ppf(0.9, degrees)
+        drawn = alone["mean"] * (1 + 0.06 * rng.normal(size=400_000)) + scale * rng.standard_t(degrees, 400_000)
+        found = [joined[name] for name in ("p01", "p10", "p50", "p90")]
+        assert found == pytest.approx(np.quantile(drawn, [0.01, 0.1, 0.5, 0.9]), abs=5e-4)
 
 
 def test_coverage_on_real_records_is_as_the_docs_state(data):

@@ -126,6 +126,33 @@ def test_blocks_are_real_runs_that_make_whole_years(samples, block_days, years):
     assert (hours["time"].diff() != timedelta(hours=1)).sum() < years * -(-365 // block_days)
 
 
+def eight_years():
+    return example_record().filter(pl.col("time").dt.year() < 2007)
+
+
+@pytest.mark.parametrize(("realisations", "years", "block_days"), [(8, 1, 365), (4, 6, 365), (8, 1, 30)])
+def test_drawn_evenly_every_hour_comes_equally_often(realisations, years, block_days):
+    keys = {"years": years, "block_days": block_days}
+    hours = draw(eight_years(), "blocks", range(realisations), evenly=True, **keys)
+    assert hours["time"].unique_counts().to_list() == [realisations * years // 8] * eight_years().height
+    assert draw(eight_years(), "blocks", range(realisations), **keys)["time"].unique_counts().n_unique() > 1
+
+
+@pytest.mark.parametrize("realisations", [3, 11])
+def test_drawn_evenly_no_year_is_ever_two_draws_ahead(realisations):
+    firsts = draw(eight_years(), "blocks", range(realisations), years=1, evenly=True).filter(step=0)
+    counts = np.bincount(firsts["time"].dt.year() - 1999, minlength=8)
+    assert np.ptp(counts) == 1
+
+
+def test_drawn_evenly_a_realisation_still_depends_on_its_own_number_alone():
+    def years(numbers, seed=1):
+        return draw(eight_years(), "blocks", numbers, seed, years=3, evenly=True).filter(realisation=2)["time"]
+
+    assert years([2]).equals(years(range(4)))
+    assert not years([2]).equals(years([2], seed=2))
+
+
 def test_a_patchy_block_is_reported_and_never_drawn_and_gaps_are_skipped():
     time = pl.col("time").dt
     record = example_record().filter(time.year() <= 2001, (time.year() != 2000) | (time.month() > 2), time.day() != 9)

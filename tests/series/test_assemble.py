@@ -43,11 +43,9 @@ def test_output_is_neither_rounded_nor_filled_unless_asked(file):
     assert found.common_hours(Uses(sites=("a", "b"))).dt.hour().to_list() == [0, 2]
 
 
-def test_each_hour_is_weighed_against_its_own_years_mean_price(file):
-    found = record(price=file("price_per_mwh", [-10, 50, 200, 600], datetime(2020, 12, 31, 22)))
-    time = found.series("price")["time"]
-    assert (found.weights(time).tolist(), found.price_level()) == ([0, 2.5, 0.5, 1.5], 210)
-    assert found.weights(time[1::2]).tolist() == [2.5, 1.5]
+def test_a_game_reads_the_weights_of_its_own_hours(file):
+    found = record(price=file("price_per_mwh", [-10, 50, 200, 560]))
+    assert (found.weights(found.series("price")["time"][1::2]).tolist(), found.price_level()) == ([0.25, 2.8], 200)
 
 
 def test_capture_rates_in_gb(data):

@@ -18,12 +18,16 @@ from gridstake._series.assemble import shaped_demand
 from gridstake._series.doubts import doubt_seasons, doubt_site, doubt_wind_pair
 from gridstake._series.fits import beta, fits, weibull
 from gridstake._series.gaps import fill_gaps
-from gridstake._series.output.wind import hub_knots, output, power_curve
+from gridstake._series.output.wind import hub_knots, output
 from gridstake._series.study import Demand, Turbine
 from tests.records import as_pair, example_record
 from tests.series.samples import save
 
 KNOT = 1852 / 3600
+
+
+def power_curve(curve):
+    return output(np.arange(80.0), Turbine(curve=curve).curve)
 
 
 def hourly(values, start=datetime(2020, 1, 1)):
@@ -82,22 +86,22 @@ def test_a_table_gives_nothing_below_cut_in_or_above_cut_out():
     ["Wind speed (m/s);Cp;Power (kW)\n3;0,1;0\n12,5;0,4;2000\n25;0,1;2000\n", "kW,km/h\n2000,90\n0,10.8\n2000,45\n"],
 )
 def test_a_curve_from_a_file_is_the_curve_written_in_the_study(tmp_path, text):
-    from_file = power_curve(60, 1, 10, Turbine(curve=save(tmp_path, text)))
-    written = power_curve(60, 1, 10, Turbine(curve={3: 0, 12.5: 2000, 25: 2000}))
-    assert from_file["output"].to_list() == pytest.approx(written["output"].to_list())
-    assert written["output"].max() == 1
+    from_file = power_curve(save(tmp_path, text))
+    written = power_curve({3: 0, 12.5: 2000, 25: 2000})
+    assert from_file == pytest.approx(written)
+    assert written.max() == 1
 
 
 def test_a_curve_with_a_hole_is_refused(tmp_path):
     with pytest.raises(GridstakeError, match="line 3: a speed or a power is missing"):
-        power_curve(60, 1, 10, Turbine(curve=save(tmp_path, "m/s,kW\n3,0\n4,\n5,9\n")))
+        power_curve(save(tmp_path, "m/s,kW\n3,0\n4,\n5,9\n"))
 
 
 def test_two_curves_are_not_merged_into_one(tmp_path):
     for name, speed in (("a.csv", 24), ("b.csv", 25)):
         save(tmp_path, f"Wind speed (m/s),Wind power (kW)\n3,0\n12,9\n{speed},9\n", name)
     with pytest.raises(GridstakeError, match="holds 2 tables"):
-        power_curve(60, 1, 10, Turbine(curve=str(tmp_path)))
+        power_curve(str(tmp_path))
 
 
 def test_a_curve_that_stops_at_rated_speed_is_doubted():

@@ -81,28 +81,70 @@ def test_real_replies_of_the_services(data):
     assert (inclined.sky.measure, inclined.hours["value"][8]) == ("poa", pytest.approx(26.71 + 8.28 + 0.21))
 
 
-@pytest.mark.parametrize(("tilt", "azimuth"), [(30, 180), (60, 100)])
-def test_output_is_that_of_pvlibs_model_chain(tilt, azimuth):
+TRACKER = pvlib.pvsystem.SingleAxisTrackerMount
+
+
+@pytest.mark.parametrize(
+    ("keys", "mount"),
+    [
+        ({"tilt": 30, "azimuth": 180}, pvlib.pvsystem.FixedMount(30, 180)),
+        ({"tilt": 60, "azimuth": 100}, pvlib.pvsystem.FixedMount(60, 100)),
+        ({"tracking": "single_axis"}, TRACKER(axis_azimuth=180, max_angle=60, gcr=0.35)),
+        (
+            {"tracking": "single_axis", "azimuth": 150, "max_rotation": 40, "ground_cover": 0.6},
+            TRACKER(axis_azimuth=150, max_angle=40, gcr=0.6),
+        ),
+    ],
+)
+def test_output_is_that_of_pvlibs_model_chain(keys, mount):
     weather, place = iotools.read_tmy3(GREENSBORO, coerce_year=2019)
     weather = weather[["ghi", "dni", "dhi", "temp_air", "wind_speed"]].set_axis(weather.index - HOUR / 2)
-    system = pvlib.pvsystem.PVSystem(
-        surface_tilt=tilt,
-        surface_azimuth=azimuth,
+    array = pvlib.pvsystem.Array(
+        mount,
         module_parameters={"pdc0": 1, "gamma_pdc": -0.0037},
-        inverter_parameters={"pdc0": 1 / 1.2 / 0.96},
         temperature_model_parameters={"u_c": 29, "u_v": 0},
     )
+    system = pvlib.pvsystem.PVSystem([array], inverter_parameters={"pdc0": 1 / 1.2 / 0.96})
     location = pvlib.location.Location(place["latitude"], place["longitude"], altitude=0)
     chain = pvlib.modelchain.ModelChain(
         system, location, aoi_model="physical", spectral_model="no_loss", losses_model="pvwatts"
     )
     theirs = chain.run_model(weather).results.ac.fillna(0).to_numpy()
-    ours = site(GREENSBORO, tilt=tilt, azimuth=azimuth, losses=pvlib.pvsystem.pvwatts_losses() / 100)[
-        "value"
-    ].to_numpy()
+    ours = site(GREENSBORO, **keys, losses=pvlib.pvsystem.pvwatts_losses() / 100)["value"].to_numpy()
     # The chain bends the sun's rays by each hour's temperature, which moves the hours of sunrise and sunset a little.
-    assert ours == pytest.approx(theirs, abs=0.003)
-    assert ours.mean() == pytest.approx(theirs.mean(), rel=1e-4)
+    # It gives a tracker nothing in an hour whose middle is dark, where ours lies flat in the twilight.
+    lit = chain.results.solar_position["apparent_zenith"].to_numpy() < (89 if "tracking" in keys else 180)
+    assert ours[lit] == pytest.approx(theirs[lit], abs=0.003)
+    assert ours[lit].mean() == pytest.approx(theirs[lit].mean(), rel=1e-4)
+    assert ours.mean() == pytest.approx(theirs.mean(), rel=2e-3)
+
+
+def test_the_gain_from_tracking_is_about_that_of_sams_pvwatts():
+    from PySAM import Pvwattsv8
+
+    def theirs(array_type, tilt):
+        model = Pvwattsv8.default("PVWattsNone")
+        model.SolarResource.solar_resource_file = str(GREENSBORO)
+        model.SystemDesign.assign(
+            {"array_type": array_type, "tilt": tilt, "gcr": 0.35, "rotlim": 60, "dc_ac_ratio": 1.2}
+        )
+        model.execute()
+        return np.array(model.Outputs.ac) / 1000 / model.SystemDesign.system_capacity
+
+    flat, tracking = (
+        site(GREENSBORO, **keys)["value"].to_numpy() for keys in ({"tilt": 0}, {"tracking": "single_axis"})
+    )
+    their_flat, backtracking = theirs(0, 0), theirs(3, 0)
+    assert tracking.mean() / flat.mean() == pytest.approx(backtracking.mean() / their_flat.mean(), abs=0.03)
+    assert np.corrcoef(tracking, backtracking)[0, 1] > 0.995
+
+
+@pytest.mark.parametrize(
+    ("keys", "unused"), [({"tracking": "single_axis", "tilt": 20}, "tilt"), ({"ground_cover": 0.5}, "ground_cover")]
+)
+def test_a_key_of_the_other_mounting_is_not_dropped_in_silence(tmp_path, keys, unused):
+    with pytest.warns(GridstakeWarning, match=f"no use is made of `{unused}`"):
+        site(clear_days(tmp_path / "a.csv", 0), latitude=50, longitude=0, **keys)
 
 
 def clear_days(path, longitude, shift=0):

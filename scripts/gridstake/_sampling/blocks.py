@@ -4,6 +4,7 @@ import calendar
 import math
 from collections.abc import Callable, Iterable
 from datetime import date, timedelta
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -61,9 +62,13 @@ class Blocks:
     def deal(self, number: int, shuffler: Callable[[int], np.random.Generator]) -> pl.DataFrame:
         """As `draw`, but dealt from one shuffled deck of the record's years after another, each with its `shuffler`."""
 
+        @cache
+        def shuffled(deck: int, place: int) -> list[int]:
+            return shuffler(deck * len(self._choices) + place).permutation(len(self._choices[place])).tolist()
+
         def dealt(turn: int, place: int) -> int:
-            deck, card = divmod(turn, years := len(self._choices[place]))
-            return int(shuffler(deck * len(self._choices) + place).permutation(years)[card])
+            deck, card = divmod(turn, len(self._choices[place]))
+            return shuffled(deck, place)[card]
 
         turns = range(number * self._years, (number + 1) * self._years)
         return self._joined([dealt(turn, place) for place in range(len(self._choices))] for turn in turns)

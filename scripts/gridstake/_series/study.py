@@ -20,6 +20,7 @@ DEMAND, PRICE = "demand", "price"
 GROSS, LONG_TERM, METERED, WAKES, NET = "gross", "long_term", "metered", "wakes", "net"
 """Steps of a site's yield."""
 _WIND_GAP_HOURS = 5
+_LIKE_AN_EFFICIENCY = 0.75
 
 
 class CurveFile(Source):
@@ -198,7 +199,9 @@ Fraction = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_not_a_percentage
 
 
 def _check_losses(losses: dict[str, float]) -> dict[str, float]:
-    for name in losses:
+    for name, loss in losses.items():
+        if loss > _LIKE_AN_EFFICIENCY:
+            raise mistake(name, f"{loss:g} looks like the share that is kept. Give the share lost: {1 - loss:.6g}.")
         if name in (GROSS, LONG_TERM, "mean_speed_ms", METERED, "farm_spread", NET):
             raise mistake(name, "the yield has a step of this name, which is no loss. Rename it, or move it to `wind`.")
         if not name.strip() or len(name) > 40:

@@ -33,6 +33,8 @@ def doubts(study: Study, mean_price: float | None = None) -> Iterator[str]:
         yield f"risk.{key}: nothing in this study uses it, so no range allows for it."
     if study.network and not any(isinstance(section, Constrained) for section in study.games.values()):
         yield "network: no game in this study uses it. It serves `access` and `entry`."
+    if study.sampling.evenly and "blocks" not in study.sampling.samplers:
+        yield "sampling.evenly: only `blocks` uses it, and `sampling.samplers` does not list that."
     if study.finance is not None and not study.has_accounts:
         yield "finance: nothing in this study uses it. It serves `line`, `access`, `entry` and `storage`."
 

@@ -42,7 +42,8 @@ def answers(tables: Tables, study: Basis) -> Answers:
         told = f"The capacity factor over the record is {net:.1%}, or {net * HOURS_A_YEAR:,.0f} MWh a year for each MW"
         told += f", against {gross:.1%} gross." if _is_stepped(steps) else "."
         found.finding(site, " ".join([told, *_calibrations(tables, site)]))
-        found.figure(f"{site}_net_capacity_factor", f"{site}: capacity factor over the record", net, FRACTION)
+        if not tables.has(SITE_RISK):  # The chapter on risk gives this figure, with its range.
+            found.figure(f"{site}_capacity_factor", f"{site}: capacity factor", net, FRACTION)
     return found
 
 
