@@ -15,7 +15,7 @@ sites:
 
 price: {files: example}           # or {files: day-ahead.csv, unit: per_mwh}; remove it for one price in all hours
 turbine: {hub_height_m: 85, curve: e82}                   # or a file of m/s and kW
-sampling: {samplers: [blocks], realisations: 40, years: 1}  # with one year of data: {samplers: [historic]}
+sampling: {samplers: [blocks], realisations: 40, years: 1, evenly: true}  # with one year of data: {samplers: [historic]}
 risk: {years: [1, 10], price: 0.1, capex: 0.08}   # horizons for the loss; standard deviations, as shares
 
 finance:                          # these figures, and the costs below, are only examples

@@ -17,7 +17,7 @@ sites:
 price: {files: example}             # hourly prices; remove this for one price in every hour
 # demand: {files: load.csv, shape: hourly, peak_mw: null}    # load on the generators' side of the line
 
-sampling: {realisations: 8, years: 1}   # each realisation is a real year, drawn at random
+sampling: {realisations: 8, years: 1, evenly: true}   # real years at random, none again until all are drawn
 
 entry:
   investors:                        # in order of connection, which is the queue under LIFO

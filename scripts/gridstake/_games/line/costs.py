@@ -41,7 +41,9 @@ class Costs:
     def pairs(self) -> float:
         """About how many distinct pairs of outputs the two sites have."""
         sites = (self.basis.all_sites[name] for name in self.line.uses(self.basis).sites)
-        return _PAIRS_IN_WHOLE_KNOTS * math.prod(1 / site.resolution_kn if site.wind else math.inf for site in sites)
+        # A meter may give each time of day a curve of its own.
+        levels = (1 / site.resolution_kn if site.wind and not site.wind.metered else math.inf for site in sites)
+        return _PAIRS_IN_WHOLE_KNOTS * math.prod(levels)
 
     @property
     def weightings(self) -> int:

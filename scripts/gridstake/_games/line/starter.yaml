@@ -19,7 +19,7 @@ turbine: {hub_height_m: 100, curve: e82}    # or a file of m/s and kW
 demand: {flat_mw: 100}            # what the line can take; or a series: {files: load.csv, shape: hourly, peak_mw: null}
 price: {files: example}           # hourly prices, such as {files: day-ahead.csv}; without them all hours earn alike
 
-sampling: {realisations: 32, years: 3}      # each realisation is three real years, drawn at random
+sampling: {realisations: 32, years: 3, evenly: true}   # three real years each, none again until all are drawn
 
 line:
   leader_site: hill               # the leader pays for the line, and builds first
