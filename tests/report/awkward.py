@@ -60,7 +60,7 @@ def awkward_report(folder):
     outcomes = [Outcome(HOSTILE, [(HOSTILE, ["-£1.5m to -£0.5m"] * 4)], [[-3, -2, -1]]), Outcome("Nothing.", [], [])]
     page.panel("what_if", [Slider("Fee", ["low", "high"], 0)], list("ABCD"), outcomes, "")
     page.table("wide", "Wide", ROWS.with_columns(pl.col("npv").alias(f"NPV {number} (£)") for number in range(12)))
-    page.table("long", "Long", pl.DataFrame({"Case": range(2_345)}))
+    page.table("long", "Long", pl.DataFrame({"Case": [f"case {number}" for number in range(2_345)]}))
     run = {"study": {"name": HOSTILE}, "finished": "", "synthetic": False, "warnings": [HOSTILE]}
     answers = pl.DataFrame([{"game": "awkward", **each._asdict()} for each in found.figures])
     words = {key: value for key, value in vars(found).items() if key != "figures"}
