@@ -239,3 +239,12 @@ def test_a_folder_that_a_spreadsheet_has_saved_reads_the_same(folder):
     for path in folder.iterdir():
         path.write_bytes(path.read_text().replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("utf-8-sig"))
     assert all(one.equals(other) for one, other in zip(read(folder), read("example"), strict=True))
+
+
+@pytest.mark.parametrize("heading", ["name", "", "Line"])
+def test_names_are_found_in_any_column_named_so_or_else_in_the_first(folder, heading):
+    replaced(folder / "lines.csv", "name,", f"{heading},")
+    replaced(folder / "lines.csv", "Millbrae 1", "Millbrae\N{NO-BREAK SPACE}1")
+    rows = (folder / "buses.csv").read_text().splitlines()
+    (folder / "buses.csv").write_text("".join(",".join(row.split(",")[::-1]) + "\n" for row in rows))
+    assert all(one.equals(other) for one, other in zip(read(folder), read("example"), strict=True))

@@ -1,6 +1,7 @@
 """What every reader makes of its file: the elements that matter to a DC power flow."""
 
 import math
+import unicodedata
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -8,6 +9,11 @@ from typing import Any, NamedTuple
 from gridstake._core.errors import GridstakeError
 
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
+
+
+def as_typed(name: str) -> str:
+    """With the accents and the spaces that a keyboard gives, so that a study can name it."""
+    return unicodedata.normalize("NFC", name).replace("\N{NO-BREAK SPACE}", " ").strip()
 
 
 class Bus(NamedTuple):
@@ -73,7 +79,7 @@ class Row(NamedTuple):
         value = self.cells.get(column)
         if isinstance(value, float) and (math.isnan(value) or value.is_integer()):
             value = None if math.isnan(value) else int(value)
-        return default if value is None else str(value).strip() or default
+        return default if value is None else as_typed(str(value)) or default
 
     def optional(self, column: str) -> float | None:
         """A number; or None if the cell is empty or not finite."""
@@ -102,6 +108,8 @@ class Row(NamedTuple):
         return _FLAGS[word]
 
     def bus(self, column: str, buses: Mapping[Hashable, Bus]) -> str:
-        if (key := self.text(column)) not in buses:
+        if not (key := self.text(column)):
+            raise self.error(f"it has no `{column}`. Give it one, or remove the row.")
+        if key not in buses:
             raise self.error(f"its `{column}`, '{key}', is not among the file's buses. Correct it, or add the bus.")
         return key

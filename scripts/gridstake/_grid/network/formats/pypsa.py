@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._grid.network.formats.elements import Branch, Bus, Elements, Injection, Row
+from gridstake._grid.network.formats.elements import Branch, Bus, Elements, Injection, Row, as_typed
 from gridstake._series.sources import Source
 from gridstake._series.text.files import texts
 from gridstake._series.text.numbers import numbers
@@ -20,6 +20,7 @@ _NUMBERS = (
     *("tap_ratio", "phase_shift", "vsc", "vscr", "tap_position", "tap_neutral", "tap_step"),
     *("p_set", "p_nom", "sign", "efficiency"),
 )
+_HEADER = r"(^|[,;\t|])\W*name\W*([,;\t|]|$)"
 _ONE_PORTS = {"loads": "load", "generators": "static", "storage_units": "fixed", "stores": "fixed"}
 
 
@@ -37,7 +38,10 @@ class _Folder:
         if table not in self.files:
             return []
         sheet = self._sheet(table)
-        sheet.use_header_matching(r"^\W*(name|scenario|bus|line|transformer|generator|load|link|store)\W*([,;\t|]|$)")
+        if sheet.search(_HEADER, lines=20) is None:  # Names are in the first column, whatever its heading.
+            sheet.use_header(sheet.filled_lines(0, 1)[0])
+        else:
+            sheet.use_header_matching(_HEADER)
         columns = {"name": 0} | {key: at for key in (*_TEXT, *_NUMBERS) if (at := sheet.find(key)) is not None}
         if "scenario" in columns:
             raise sheet.error(1, "a network with scenarios is not modelled. Export one, from `n.get_scenario(name)`.")
@@ -55,7 +59,7 @@ class _Folder:
             return {}
         sheet = self._sheet(f"{table}-p_set")
         sheet.use_header(sheet.filled_lines(0, 1)[0])
-        places = {name: at for at, name in enumerate(sheet.names) if at and name in names}
+        places = {name: at for at, name in enumerate(map(as_typed, sheet.names)) if at and name in names}
         cells = sheet.select({"0": 0} | {str(at): at for at in places.values()})
         series = {name: numbers(sheet, cells, str(at)).fill_null(0).to_numpy() for name, at in places.items()}
         if cells.height > 1 and series:
@@ -74,7 +78,9 @@ def read_pypsa(name: str, paths: Sequence[Path]) -> Elements:
     buses = folder.every("buses")
     placed = any(row.optional("x") or row.optional("y") for row in buses)
     for row in buses:
-        if (bus := row.text("name")) in found.buses:
+        if not (bus := row.text("name")):
+            raise row.error("this bus has no `name`. Give it one, or remove the row.")
+        if bus in found.buses:
             raise row.error("this bus is given twice. Remove or rename one.")
         place = (row.number("x", 0), row.number("y", 0)) if placed else ()
         found.buses[bus] = Bus(bus, row.positive("v_nom", 1), *place)
