@@ -52,7 +52,7 @@ def against_highs():
 
 
 def study(path, trades):
-    """Ten generators behind ten constraints, under both rules. The last has 10 sizes, 4 second plants and 5 batteries."""
+    """Ten generators behind ten constraints, under two rules. The last has 10 sizes, 4 besides and 5 batteries."""
     rng, files = np.random.default_rng(2), {"files": str(path)}
     generators = [{"name": str(n), "site": ("solar", "wind")[n % 2], "capacity_mw": 30} for n in range(10)]
     generators[-1] |= {

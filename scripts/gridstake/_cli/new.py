@@ -101,4 +101,5 @@ def _at_coordinates(starter: str, at: str, service: str) -> str:
         "  # Modelled weather, which `gridstake download` fetches. Or give your own files:",
         text,
     )
+    text = re.sub(r", trades: daily\}.*", "}    # with a `price` series, add `trades: daily`", text)
     return text.replace("As it stands it uses synthetic data", "As it stands it uses modelled weather")

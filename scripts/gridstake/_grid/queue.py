@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._grid.hours import Hours
+from gridstake._grid.hours import MONTHS, Hours
 from gridstake._grid.relief import RULES, TRADES, Batteries, Fleet, Limits, Totals, Turns, walk
 from gridstake._grid.rules import DUST
 from gridstake._grid.study import Battery, Constrained, Constraint, Plant
@@ -105,4 +105,7 @@ def limits_of(
                 adds = sign * effect[:, index]
                 relieves = np.where(spared | (adds < section.threshold), 0, adds)
                 directions.append((index, sign, np.array(section.by_month(limit), dtype=float), relieves))
+    if not directions:
+        none = np.empty(0, np.int64)
+        return Limits(effect, none, none, np.empty(0), np.empty((0, MONTHS)), np.empty((0, len(names))))
     return Limits(effect, np.array(own_flow), *map(np.array, zip(*directions, strict=True)))

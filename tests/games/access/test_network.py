@@ -14,6 +14,7 @@ from gridstake._grid.study import Battery
 from gridstake._grid.trading import operate
 from tests.games.access import plain
 from tests.games.access.comparing import arrays, check_study, play, series
+from tests.games.access.deciding import COSTS, PARTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
 SEASONS = {"cold": [12, 1, 2], "warm": list(range(3, 12))}
@@ -285,7 +286,8 @@ def test_batteries_that_trade_change_no_cut_and_take_no_limit_further_over(trade
 
 def test_a_hybrid_behind_its_export_limit_needs_no_other_constraint_to_explain_its_cut(sites):
     hybrid = {"beside": {"site": "b", "capacity_mw": 6}, "export_mw": 8, "battery": {"mwh": 4, "mw": 2}}
-    played = play({"generators": queue(a=hybrid)[:1], "limit_mw": 100, "rules": "lifo"}, sites=sites)
+    keys = {"generators": queue(a=hybrid)[:1], "candidate": {"generator": "a", "costs": COSTS | PARTS}}
+    played = play(keys | {"rules": "lifo"}, sites=sites)
     output = np.array([7, 6]) @ played.hours.output
     row = played["outcomes"].row(0, named=True)
     assert row["curtailed_mwh"] == pytest.approx(8760 * (output - 8).clip(0).mean())
@@ -296,3 +298,5 @@ def test_a_hybrid_behind_its_export_limit_needs_no_other_constraint_to_explain_i
         ("export_mw", pytest.approx(row["curtailed_mwh"]))
     ]
     assert "own `export_mw` causes 100%" in dict(played.answers.findings)["What causes it"]
+    assert played["value"]["npv"].n_unique() == 1, "a firm connection has the same size"
+    assert [row["Constraint"] for row in played.shown("constraints")] == ["export_mw"]

@@ -34,6 +34,12 @@ def test_the_starter_gives_a_decision_with_no_warning(tmp_path):
     assert 0.4 < own["curtailed_earning_mwh"] / own["curtailed_mwh"] < 0.9, "wind is cut when prices are low"
 
 
+def test_a_starter_that_fetches_its_weather_has_no_prices_to_trade_on(tmp_path):
+    new_study(tmp_path, "connection", "55.4,-5.6", "nasa_power", None)
+    study = load_study(tmp_path / "study.yaml")
+    assert (study.price, study.access.own.battery.trades, bool(study.access.costs)) == (None, None, True)
+
+
 @pytest.mark.workflow
 def test_the_workflow_decides_with_any_names_and_reprices_without_running_an_hour(tmp_path, gb):
     text = json.dumps(hybrid() | {"rules": "lifo"}).replace("Mine", "{Mine}</script><b>'; --")

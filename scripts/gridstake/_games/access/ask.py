@@ -100,6 +100,8 @@ def ask(question: Question) -> str:
     synthetic = True in list(map(question.check, files))
     tables = Tables(results, {RECORD.name: [results / RECORD.path]})
     years, risk = pl.read_parquet(files, glob=False), question.stored("risk", Risk) or Risk()
+    if years.select(Design._fields).n_unique() != len(access.designs()):
+        raise GridstakeError(f"{results}: part of the table {YEARS.name} is missing. Run the study again.")
     stored = _Case(years, access, candidate_terms(tables, access, question.stored("finance", Finance)), risk)
 
     changes = _money_changes(question.changes)

@@ -13,7 +13,7 @@ sites:
   field:
     solar: {files: example, losses: 0.14}       # typical of dirt, wiring and outages: replace it with your own
 
-price: {files: example}           # or {files: day-ahead.csv, unit: per_mwh}; remove it for one price in all hours
+price: {files: example}           # or {files: day-ahead.csv, unit: per_mwh}. Unset: one price in all hours
 turbine: {hub_height_m: 85, curve: e82}                   # or a file of m/s and kW
 sampling: {samplers: [blocks], realisations: 40, years: 1, evenly: true}  # with one year of data: {samplers: [historic]}
 risk: {years: [1, 10], price: 0.1, capex: 0.08}   # horizons for the loss; standard deviations, as shares

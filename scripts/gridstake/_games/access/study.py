@@ -80,10 +80,10 @@ class Access(Queued, Financed, Constrained, GameSection):
         given = [key for key in ("limit_mw", "demand", "constraints") if getattr(self, key) not in (None, ())]
         if not (self.generators or self.headroom):
             raise mistake("generators", "the list is empty. Give at least one value.")
-        if not (given or self.on_network):
+        if not (given or self.on_network or any(generator.export_mw for generator in self.generators)):
             raise ValueError(
                 "nothing limits the generators. Add `limit_mw`, `demand: {files: ...}` or `constraints`; or give each "
-                "a `bus` of a `network`."
+                "a `bus` of a `network`, or an `export_mw`."
             )
         if self.weibull and self.on_network:
             raise mistake("weibull", "a network's own load and plant need the record's hours. Remove it.")

@@ -48,7 +48,7 @@ def summarise(
         )
         if table is OUTCOMES and not rows["events"].gt(0).any():
             key = "constraints" if access.constraints else "demand.peak_mw" if access.demand else "limit_mw"
-            key = "network.outages" if access.on_network else key
+            key = "network.outages" if access.on_network else key if access.all_constraints else "export_mw"
             warn(
                 "access: no one is ever curtailed, so the rules cannot differ. The generators have "
                 f"{sum(plant_mw):g} MW; check `{key}`."

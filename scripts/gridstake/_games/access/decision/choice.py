@@ -30,13 +30,14 @@ def best_of(values: pl.DataFrame) -> Row:
 
 
 def described(design: Design, access: Access) -> str:
-    """Such as `40 MW with 10 MW at 'field' and no battery`. It names only what some design has."""
+    """Such as `40 MW at 'hill' with 10 MW at 'field' and no battery`. It names only what some design has."""
     sweeps, beside, parts = access.sweeps(), access.own.beside, []
+    where = f" at '{access.own.site}'" if design.beside_mw and access.own.site else ""
     if beside and any(sweeps["beside_mw"]):
         parts.append(f"{design.beside_mw:g} MW at '{beside.site}'" if design.beside_mw else "no second plant")
     if any(sweeps["battery_mwh"]):
         parts.append(f"a battery of {design.battery_mwh:g} MWh" if design.battery_mwh else "no battery")
-    return f"{design.capacity_mw:g} MW" + (f" with {listing(parts)}" if parts else "")
+    return f"{design.capacity_mw:g} MW{where}" + (f" with {listing(parts)}" if parts else "")
 
 
 def on_these_flows(sentence: str, access: Access) -> str:

@@ -99,8 +99,9 @@ def _whether_it_pays(choice: Choice, key: str, part: str) -> str:
         return f"Every design has one. To see whether it pays, add 0 to `candidate.{key}`."
     with_one, without = (best_of(choice.offered.filter(has)) for has in (pl.col(key) > 0, pl.col(key) == 0))
     gain = with_one["npv"] - without["npv"]
+    wear = ", before any wear or replacement" if gain > 0 and key == "battery_mwh" else ""
     return (
-        f"It {'pays' if gain > 0 else 'does not pay'}: the best design with one, which has a {part} of "
+        f"It {'pays' if gain > 0 else 'does not pay'}{wear}: the best design with one, which has a {part} of "
         f"{with_one[key]:g} {unit}, is worth {amount(abs(gain), access.currency)} {'more' if gain > 0 else 'less'} "
         "than the best without."
     )

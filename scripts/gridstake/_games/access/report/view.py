@@ -66,6 +66,8 @@ class AccessView:
             limit = counted(len(access.constraints), "constraint")
         if access.on_network:
             limit = f"the network's branches and {limit}" if access.all_constraints else "the network's branches"
+        elif not access.all_constraints:
+            limit = "their own export limits alone"
         return f"The generators have {capacity:,.6g} MW in all, behind {limit}."
 
     @property
