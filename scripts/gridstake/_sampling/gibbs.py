@@ -6,6 +6,7 @@ hour equally likely, so the chain settles on the record's own joint distribution
 """
 
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -18,18 +19,30 @@ from gridstake._sampling.bins import Pools, connected, merged_bins
 from gridstake._sampling.study import Sampling
 
 
-@kernel
-def _draw(pools: Pools, hour: int, uniform: float) -> int:
-    return int(pools.hours[pools.start[hour] + int(uniform * pools.size[hour])])
+class _Move(NamedTuple):
+    """To an hour in the same bin of one site's wind. Its arrays are small, as the chain waits on every look-up."""
+
+    start: Integers
+    """Where each bin starts, among the hours in order of bin."""
+    size: Integers
+    other_bin: Integers
+    """For each hour in that order, its bin at the other site."""
+
+    @classmethod
+    def of(cls, bins: Integers, other_bins: Integers) -> "_Move":
+        sizes, narrow = np.bincount(bins), np.uint8 if other_bins.max() < 256 else np.uint32
+        return cls(np.cumsum(sizes) - sizes, sizes, other_bins[np.argsort(bins, kind="stable")].astype(narrow))
 
 
 @kernel
-def _walk(hour: int, uniforms: Floats, by_follower: Pools, by_leader: Pools) -> Integers:
+def _walk(follower_bin: int, uniforms: Floats, by_follower: _Move, by_leader: _Move) -> Integers:
+    """The place of each hour visited, among the hours in order of the leader's bin."""
     visited = np.empty(len(uniforms), dtype=np.int64)
     for step in range(len(uniforms)):
-        hour = _draw(by_follower, hour, uniforms[step, 0])
-        hour = _draw(by_leader, hour, uniforms[step, 1])
-        visited[step] = hour
+        place = by_follower.start[follower_bin] + int(uniforms[step, 0] * by_follower.size[follower_bin])
+        leader_bin = by_follower.other_bin[place]
+        visited[step] = place = by_leader.start[leader_bin] + int(uniforms[step, 1] * by_leader.size[leader_bin])
+        follower_bin = by_leader.other_bin[place]
     return visited
 
 
@@ -45,7 +58,8 @@ class Gibbs:
                 f"gibbs: the record's wind states form {leader.max() - joined.max() + 1} groups that a chain could "
                 "not move between, so neighbouring bins were merged to join them. Check that the sites differ."
             )
-        self._by_leader, self._by_follower = Pools.of(joined), Pools.of(follower)
+        self._follower_bins, self._leader_order = follower, np.argsort(joined, kind="stable").astype(np.int32)
+        self._moves = _Move.of(follower, joined), _Move.of(joined, follower)
         self._calendar: Integers | None = None
         if sampling.demand == "by_calendar":
             slots = record.select(slot(pl.col("time"))).to_series().to_numpy()
@@ -58,12 +72,12 @@ class Gibbs:
         kept, samples = self._sampling.kept(samples), samples or self._sampling.steps()
         start = int(rng.integers(len(self._leader)))
         uniforms = rng.random((samples, 3))
-        hours = _walk(start, uniforms, self._by_follower, self._by_leader)[samples - kept :]
+        hours = self._leader_order[_walk(self._follower_bins[start], uniforms, *self._moves)[samples - kept :]]
         like = hours if self._calendar is None else self._calendar[np.arange(kept) % HOURS_A_YEAR]
         pools = self._by_demand
         drawn = pools.hours[pools.start[like] + (uniforms[samples - kept :, 2] * pools.size[like]).astype(np.int32)]
         return {
-            name: column[hours if name.startswith(("leader_", "follower_")) else drawn]
+            name: column.take(hours if name.startswith(("leader_", "follower_")) else drawn)
             for name, column in self._columns.items()
         }
 
