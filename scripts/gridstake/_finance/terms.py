@@ -166,7 +166,7 @@ class Terms:
         """The present cost after tax of 1 a year in today's money. An NPV over this is its level yearly equal."""
         return float(self._after_tax @ self._index)
 
-    @property
+    @cached_property
     def per_outlay(self) -> float:
         """The cost of 1 at the start, less the tax that writing it off saves."""
         return 1 - self.tax_rate * float(self.discounts(self.nominal_rate) @ self._allowance)

@@ -58,7 +58,7 @@ def test_a_jobs_time_allows_for_finer_wind_continuous_output_and_prices():
 
 
 def test_only_a_long_run_states_its_cost(tmp_path):
-    assert not list(backlog(tmp_path, {"access_rules": ["lifo", "pro_rata"]}).notices())
+    assert not list(backlog(tmp_path, {}).notices())
     (notice,) = backlog(tmp_path, {"access_rules": ["rota", "frr"]}).notices()
     assert "hours of one core" in notice
     assert "Doubling the step" in notice

@@ -143,7 +143,8 @@ def plan_tables(
 
     first = 0
     for some, responses in best_responses(game.table, valuation):
-        outcomes = {name: values.ravel() for name, values in outcomes_of(game.table, responses).items()}
+        outcomes = outcomes_of(game.table, responses)
+        outcomes = {name: np.broadcast_to(values, responses.shape).ravel() for name, values in outcomes.items()}
         case = every[first : (first := first + len(some))].repeat(responses.shape[1])
         yield RESPONSES, priced(valuation, outcomes, case).drop("case_id")
 

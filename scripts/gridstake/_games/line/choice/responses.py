@@ -15,10 +15,10 @@ _RESPONSES_AT_ONCE = 400_000
 
 
 def cells(table: Energies, rows: Any, columns: Any) -> Energies:
-    """Chosen by row and column, which broadcast. Those that depend on one capacity alone are looked up by it alone."""
-    shape = np.broadcast_shapes(np.shape(rows), np.shape(columns))
+    """Chosen by row and column. What depends on one capacity alone has only the shape of its own index."""
+    places = rows * table["follower_mw"].shape[1] + columns
     return {
-        name: np.broadcast_to(values[rows if len(values) > 1 else 0, columns if values.shape[1] > 1 else 0], shape)
+        name: values.take(rows if values.shape[1] == 1 else columns if len(values) == 1 else places)
         for name, values in table.items()
     }
 
@@ -68,8 +68,8 @@ def _by_slopes(table: Energies, parts: Iterator[Valuation]) -> Iterator[tuple[Va
             # The most that a tie can amount to, as a share of one step, with as much again for rounding.
             slack = np.where(kept > 0, 2 * tie / max(steps.min(initial=np.inf), 1e-300) / kept, 0)
         clear, bare = -(hurdle + slack), -(hurdle + TIE / 1000)
-        low = np.array([row.searchsorted(clear) for row in worst_so_far]).T
-        high = np.array([row.searchsorted(bare) for row in best_to_come]).T
+        low = np.stack([row.searchsorted(clear) for row in worst_so_far], axis=1)
+        high = np.stack([row.searchsorted(bare) for row in best_to_come], axis=1)
         if follower_mw[0] > 0:
             high[kept < 0] = len(follower_mw) - 1  # It must build, and loses on all that it delivers.
         case, row = np.nonzero(high > low)

@@ -6,7 +6,7 @@ With capacities x and y, an hour with outputs a and b per MW and demand d is cur
     the follower loses  y (b - d r / (x + y r)),    where r = b / a.
 
 Both fractions are smooth in log r. So hours are put in bins of log r, and each hour's demand is shared among its
-bin's six Chebyshev nodes, as polynomial interpolation would weigh them. That is wrong by under 2e-11 of the hour's
+bin's eight Chebyshev nodes, as polynomial interpolation would weigh them. That is wrong by under 2e-11 of the hour's
 output, and leaves sums that hours can join in any order. Which hours are curtailed is decided exactly.
 """
 
@@ -19,18 +19,18 @@ import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.compute.kernel import kernel
-from gridstake._core.compute.vectors import add, get, put, total, vectors
+from gridstake._core.compute.vectors import WIDTH, add, get, put, total, vectors
 from gridstake._games.line.hours import Hours, Lost, weightings
 
-_BIN = 1 / 6
-_NODES = np.cos(np.pi * (np.arange(6) + 0.5) / 6)
+_BIN = 1 / 2
+_NODES = np.cos(np.pi * (np.arange(WIDTH) + 0.5) / WIDTH)
 _NODE_WEIGHTS = np.linalg.inv(np.vander(_NODES, increasing=True))
 """Turns the powers of a place in a bin, from -1 to 1, into the weight of each node."""
 _LEAST_RATIO = 1e-17
 """An output of 0 counts as this share of the other's, so that every hour has a ratio."""
 _MARKS_PER_COLUMN = 16
 _TINY = 1e-200
-_NODE, _LEADER, _FOLLOWER = range(3)
+_OUTPUTS, _PLAIN, _PRICED = range(3)
 
 
 class _Binned(NamedTuple):
@@ -42,16 +42,16 @@ class _Binned(NamedTuple):
     exchange: Floats
     """The follower's MW that put out as much as one of the leader's."""
     terms: Floats
-    """For each weighting, a vector of the demand at each node, then a, then b."""
+    """A vector of a and b under each weighting; then, for each weighting, one of the demand at each node."""
     ratios: Floats
-    """For each bin, a vector of r at each node, then two zeros."""
+    """For each bin, a vector of r at each node."""
 
 
 def split(batch: Sequence[Hours], leader_mw: Floats, follower_mw: Floats, threads: int = 1) -> Lost:
     """MWh curtailed over the hours of each realisation, by realisation, leader and follower capacity."""
     lost = np.zeros((len(batch), len(batch[0]) - 2, 2, len(leader_mw), len(follower_mw)))
-    lanes = vectors(1, 3)
-    lanes[0, _NODE, :6] = lanes[0, _LEADER, 6] = lanes[0, _FOLLOWER, 7] = 1
+    lanes = vectors(1, 4)
+    lanes[0] = np.eye(4, WIDTH)
     # The grid may be uneven. Even marks along it, each with the columns that it has passed, spare a search.
     marks = _MARKS_PER_COLUMN * len(follower_mw)
     per_mw = marks / (follower_mw[-1] or 1)
@@ -61,10 +61,13 @@ def split(batch: Sequence[Hours], leader_mw: Floats, follower_mw: Floats, thread
 
     def fill(task: int) -> None:
         number, first = divmod(task, stride)
-        rows, sums = np.arange(first, len(leader_mw), stride), vectors(len(columns) + 1, lost.shape[1])
-        _fill(_binned(batch[number]), leader_mw, rows, columns, passed, per_mw, lanes, sums, lost[number])
+        rows, sums = np.arange(first, len(leader_mw), stride), vectors(len(columns) + 1, 1 + lost.shape[1])
+        hours = shared[number] if shared else _binned(batch[number])
+        _fill(hours, leader_mw, rows, columns, passed, per_mw, lanes, sums, lost[number])
 
     with ThreadPoolExecutor(threads) as pool:
+        # Where threads share a realisation's rows, its hours are binned once for them all.
+        shared = list(pool.map(_binned, batch)) if stride > 1 else []
         list(pool.map(fill, range(len(batch) * stride)))
     return [(lost[:, kind, 0], lost[:, kind, 1]) for kind in range(lost.shape[1])]
 
@@ -82,16 +85,20 @@ def _binned(hours: Hours) -> _Binned:
     bins, place, running = bins[order], place[order], running[order]
     start = np.flatnonzero(np.diff(bins, prepend=-9999, append=9999)) if len(bins) else np.zeros(1)
 
-    powers, within = np.empty((6, len(bins))), 2 * (place - bins)
+    powers, within = np.empty((WIDTH, len(bins))), 2 * (place - bins)
     powers[0] = hours.demand_mw[running]
-    for power in range(1, 6):
+    for power in range(1, WIDTH):
         np.multiply(powers[power - 1], within, out=powers[power])
-    terms = vectors(len(bins), len(hours) - 2)
-    terms[:, 0, :6], terms[:, 0, 6], terms[:, 0, 7] = powers.T @ _NODE_WEIGHTS, leader[order], follower[order]
-    for kind, weight in enumerate(weightings(hours)[1:], 1):
-        np.multiply(terms[:, 0], weight[running, None], out=terms[:, kind])
+    weights = weightings(hours)[:, running]
+    terms, at_nodes = vectors(len(bins), 1 + len(weights)), powers.T @ _NODE_WEIGHTS
+    for kind, weight in enumerate(weights):
+        terms[:, _OUTPUTS, 2 * kind], terms[:, _OUTPUTS, 2 * kind + 1] = (
+            weight * leader[order],
+            weight * follower[order],
+        )
+        np.multiply(at_nodes, weight[:, None], out=terms[:, _PLAIN + kind])
     ratios = vectors(len(start) - 1, 1)
-    ratios[:, 0, :6] = np.exp(_BIN * (bins[start[:-1].astype(int), None] + _NODES / 2))
+    ratios[:, 0] = np.exp(_BIN * (bins[start[:-1].astype(int), None] + _NODES / 2))
     return _Binned(start.astype(np.int64), full_at[order], exchange[order], terms, ratios)
 
 
@@ -107,51 +114,58 @@ def _fill(
     sums: Floats,
     lost: Floats,
 ) -> None:
-    """`sums` has the terms of the hours that join at each column. Its last row has those that the leader overfills."""
+    """`sums` has the terms of the hours that join at each column. Its last row has those that the leader overfills.
+
+    Each vector of `lanes` picks one number from a vector of outputs.
+    """
     start, full_at, exchange, terms, ratios = hours
-    width, last_kind = len(columns) - 1, terms.shape[1] - 1
-    top, base = columns[width - 1], width + 1
-    at_node, at_leader, at_follower = get(lanes, 0, _NODE), get(lanes, 0, _LEADER), get(lanes, 0, _FOLLOWER)
-    zero = at_node * 0.0
+    width, priced = len(columns) - 1, terms.shape[1] > _PRICED
+    top, base, last = columns[width - 1], width + 1, terms.shape[1] - 1
+    zero = get(lanes, 0, 0) * 0.0
     for number in range(len(ratios)):
         ratio, waiting, end = get(ratios, number, 0), start[number], start[number + 1]
         # No hour of this bin is curtailed in a row if its `full_at` is further than this beyond the leader.
         reach = top * ratios[number, 0, 0] * 1.01
-        put(sums, base, 0, zero)
-        put(sums, base, last_kind, zero)
+        for part in range(last + 1):
+            put(sums, base, part, zero)
         for row in rows:
             x = leader_mw[row]
             if full_at[start[number]] > x + reach:
                 continue
             while waiting < end and full_at[waiting] < x:
-                for kind in range(last_kind + 1):
-                    add(sums, base, kind, get(terms, waiting, kind))
+                for part in range(last + 1):
+                    add(sums, base, part, get(terms, waiting, part))
                 waiting += 1
 
             for hour in range(np.uint64(waiting), np.uint64(end)):
                 room = full_at[hour] - x
                 if room > reach:
                     break
-                y = min(room * exchange[hour], top)
+                y = room * exchange[hour]
+                if y >= top:
+                    continue
                 column = passed[np.uint64(np.int64(y * marks_per_mw))]
                 column += np.uint64(columns[column] <= y)
                 while columns[column] <= y:
                     column += np.uint64(1)
-                add(sums, column, 0, get(terms, hour, 0))
-                if last_kind:
-                    add(sums, column, 1, get(terms, hour, 1))
+                add(sums, column, _OUTPUTS, get(terms, hour, _OUTPUTS))
+                add(sums, column, _PLAIN, get(terms, hour, _PLAIN))
+                if priced:
+                    add(sums, column, _PRICED, get(terms, hour, _PRICED))
 
-            plain, priced = get(sums, base, 0), get(sums, base, last_kind)
+            outputs, plain, weighted = get(sums, base, _OUTPUTS), get(sums, base, _PLAIN), get(sums, base, last)
             for each in range(np.uint64(width)):
                 y = columns[each]
                 inverse = 1.0 / (ratio * y + (x + _TINY))
-                of_leader, of_follower = at_leader - at_node * inverse, at_follower - ratio * inverse
-                plain = plain + get(sums, each, 0)
-                put(sums, each, 0, zero)
-                lost[0, 0, row, each] += x * total(plain * of_leader)
-                lost[0, 1, row, each] += y * total(plain * of_follower)
-                if last_kind:
-                    priced = priced + get(sums, each, 1)
-                    put(sums, each, 1, zero)
-                    lost[1, 0, row, each] += x * total(priced * of_leader)
-                    lost[1, 1, row, each] += y * total(priced * of_follower)
+                outputs, plain = outputs + get(sums, each, _OUTPUTS), plain + get(sums, each, _PLAIN)
+                put(sums, each, _OUTPUTS, zero)
+                put(sums, each, _PLAIN, zero)
+                shares = plain * inverse
+                lost[0, 0, row, each] += x * total(outputs * get(lanes, 0, 0) - shares)
+                lost[0, 1, row, each] += y * total(outputs * get(lanes, 0, 1) - shares * ratio)
+                if priced:
+                    weighted = weighted + get(sums, each, _PRICED)
+                    put(sums, each, _PRICED, zero)
+                    shares = weighted * inverse
+                    lost[1, 0, row, each] += x * total(outputs * get(lanes, 0, 2) - shares)
+                    lost[1, 1, row, each] += y * total(outputs * get(lanes, 0, 3) - shares * ratio)

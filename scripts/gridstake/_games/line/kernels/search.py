@@ -10,12 +10,13 @@ box, or always is, merges with its like. What is left near the end is a few doze
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.compute.kernel import inner, kernel
-from gridstake._core.compute.vectors import WIDTH, above, get, least, most, total
+from gridstake._core.compute.vectors import WIDTH, above, add, all_equal, get, least, most, put, total, vectors
 
 LEADER, FOLLOWER, DEMAND, WEIGHT = range(4)
 _NODES = np.cos(np.pi * (np.arange(WIDTH) + 0.5) / WIDTH)
@@ -30,6 +31,8 @@ _ALWAYS_HALVED = 0.02
 """A range of more than this share of the grid may have several peaks, so its ends say too little to drop it."""
 _TINY = 1e-100
 _LOW, _HIGH = range(2)
+_POWERS, _UNSETTLED = 9, 9 + WIDTH
+"""Where `sums` has these, after the outputs and demand of each of three kinds of merged hour."""
 _FOLLOWERS, _OWN, _CARRIED = range(3)
 _X, _Y, _PROFIT, _PULL, _LEVEL, _HOPE = 0, 1, 2, 3, 8, 9
 """A point has both capacities, the leader's profit, and how steeply that moves with the follower's capacity."""
@@ -61,7 +64,7 @@ def equilibria(
     for kind, each in enumerate(hours):
         count = counts[kind] = each.shape[1]
         stack[4 * kind : 4 * kind + 4, :count], stack[4 * kind : 4 * kind + 4, count:] = each, 0
-    space = np.empty((4, WIDTH)), np.empty((levels + 2, 10)), np.empty((3, 4))
+    space = vectors(_UNSETTLED + 1, 1), np.empty((levels + 2, 10)), np.empty((3, 4))
     found, cases = np.empty((2, len(boxes))), (np.array(each, float, order="C") for each in (gains, costs, boxes))
     _search(stack, stack.reshape(len(stack), blocks, WIDTH), spans, counts, lifo, *cases, finest, *space, found)
     return found
@@ -108,7 +111,9 @@ def _search(
             spans[level, _LOW], spans[level, _HIGH] = low, high
             for kind in range(kinds):
                 wide, shelf = source * kinds + kind, level * kinds + kind
-                counts[shelf] = _narrow(hours, wide, counts[wide], shelf, lifo or high == 0, x0, x1, low, high, sums)
+                counts[shelf] = _narrow(
+                    hours, stack, wide, counts[wide], shelf, lifo or high == 0, x0, x1, low, high, sums
+                )
 
             points[1, _X] = (x0 + x1) / 2
             for point in range(level > 1, 3 - (level > 1)):
@@ -209,6 +214,7 @@ def _profit(
 @inner
 def _narrow(
     hours: Floats,
+    stack: Floats,
     source: int,
     count: int,
     shelf: int,
@@ -225,39 +231,57 @@ def _narrow(
     LIFO always curtails. Under Pro Rata a curtailed hour counts only by its demand and by the follower's share of it
     at the centre of the box, and smoothly so: those hours are interpolated on WIDTH Chebyshev nodes of that share.
     """
-    for place in range(4 * WIDTH):
-        sums[place // WIDTH, place % WIDTH] = 0.0
     merging = (x1 * y1 < _MERGING_SPAN * x0 * y0) & (not lifo)
     x, y, kept = math.sqrt(x0 * x1), math.sqrt(y0 * y1), 0 * count  # A literal 0 would compile `_keep` twice.
-    for hour in range(np.uint64(count)):
-        a, b = hours[4 * source + LEADER, hour], hours[4 * source + FOLLOWER, hour]
-        demand, weight = hours[4 * source + DEMAND, hour], hours[4 * source + WEIGHT, hour]
-        never, always = a * x1 + b * y1 <= demand, a * x0 + b * y0 > demand
-        overfilled = a * x0 >= demand
-        if always & merging:
-            share, power = (b * y - a * x) / (b * y + a * x), weight * demand
-            for lane in range(WIDTH):
-                sums[3, lane] += power
-                power *= share
-        elif never | (lifo & (overfilled | (always & (a * x1 <= demand)))):
-            kind = (not never) * (1 + overfilled)
-            sums[kind, LEADER] += weight * a
-            sums[kind, FOLLOWER] += weight * b
-            sums[kind, DEMAND] += weight * demand
-        else:
-            kept = _keep(hours, shelf, kept, a, b, demand, weight)
+    zero = get(stack, WEIGHT, 0) * 0.0
+    for place in range(_POWERS + WIDTH):
+        put(sums, place, 0, zero)
+    for block in range((count + WIDTH - 1) // WIDTH):
+        a, b = get(stack, 4 * source + LEADER, block), get(stack, 4 * source + FOLLOWER, block)
+        demand, weight = get(stack, 4 * source + DEMAND, block), get(stack, 4 * source + WEIGHT, block)
+        unsettled, always = above(a * x1 + b * y1, demand), above(a * x0 + b * y0, demand)
+        _merge(sums, 0, (1.0 - unsettled) * weight, a, b, demand)
+        if all_equal(unsettled, zero):
+            continue
+        if lifo:
+            overfilled = unsettled - unsettled * above(demand, a * x0)
+            cut = always * (1.0 - overfilled) * (1.0 - above(a * x1, demand))
+            _merge(sums, 1, cut * weight, a, b, demand)
+            _merge(sums, 2, overfilled * weight, a, b, demand)
+            unsettled = unsettled - overfilled - cut
+        elif merging:
+            share, power = (b * y - a * x) / (b * y + a * x + _TINY), always * weight * demand
+            for place in range(_POWERS, _POWERS + WIDTH):
+                add(sums, place, 0, power)
+                power = power * share
+            unsettled = unsettled - always
+        if not all_equal(unsettled, zero):
+            put(sums, _UNSETTLED, 0, unsettled)
+            for hour in range(block * WIDTH, (block + 1) * WIDTH):
+                for row in range(4):
+                    hours[4 * shelf + row, np.uint64(kept)] = hours[4 * source + row, np.uint64(hour)]
+                kept += sums[_UNSETTLED, 0, np.uint64(hour) % np.uint64(WIDTH)] > 0
 
-    for kind in range(1 + 2 * lifo):
-        kept = _keep(hours, shelf, kept, sums[kind, LEADER], sums[kind, FOLLOWER], sums[kind, DEMAND], 1.0)
+    for place in range(_POWERS + WIDTH):
+        sums[place, 0, 0] = total(get(sums, place, 0))
+    for first in range(0, 3 + 6 * lifo, 3):
+        kept = _keep(hours, shelf, kept, sums[first, 0, 0], sums[first + 1, 0, 0], sums[first + 2, 0, 0], 1.0)
     for node in range(WIDTH * merging):
-        weight = 0.0
-        for lane in range(WIDTH):
-            weight += sums[3, lane] * _NODE_WEIGHTS[lane, node]
+        at_node = 0.0
+        for exponent in range(WIDTH):
+            at_node += sums[_POWERS + exponent, 0, 0] * _NODE_WEIGHTS[exponent, node]
         # Outputs that are far above a demand of 1, and share it as the node does.
-        kept = _keep(hours, shelf, kept, 10 * (1 - _NODES[node]) / x, 10 * (1 + _NODES[node]) / y, 1.0, weight)
+        kept = _keep(hours, shelf, kept, 10 * (1 - _NODES[node]) / x, 10 * (1 + _NODES[node]) / y, 1.0, at_node)
     for spare in range(kept, kept + WIDTH):
         _keep(hours, shelf, spare, 0.0, 0.0, 0.0, 0.0)
     return kept
+
+
+@inner
+def _merge(sums: Floats, kind: int, weight: Any, a: Any, b: Any, demand: Any) -> None:
+    add(sums, 3 * kind + LEADER, 0, weight * a)
+    add(sums, 3 * kind + FOLLOWER, 0, weight * b)
+    add(sums, 3 * kind + DEMAND, 0, weight * demand)
 
 
 @inner
