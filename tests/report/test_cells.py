@@ -30,5 +30,5 @@ def test_sums_of_money_are_set_as_numbers():
 
 
 def test_only_a_minus_is_taken_for_one():
-    assert "sum" not in prose("A 20-year life, 2024-01-01, `--cores 2` and wind-2")
+    assert "sum" not in prose("A 20-year life, 2024-25, `--cores 2` and wind-2")
     assert prose("`fee=-1` <") == '<code>fee=<span class="sum">-1</span></code> &lt;'

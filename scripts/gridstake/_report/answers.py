@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from gridstake._core.table import Column, Table
-from gridstake._report.words import amount, figure
+from gridstake._report.words import amount, chance, figure, megawatts
 
 if TYPE_CHECKING:
     import polars as pl
@@ -68,7 +68,10 @@ class Figure(NamedTuple):
     def _number(self, value: float) -> str:
         if self.currency is not None:
             return amount(value, self.currency)
-        return f"{value:.1%}" if self.unit == FRACTION else figure(value)
+        if self.unit == FRACTION:
+            extreme = "chance" in self.quantity and not 0.01 <= value <= 0.99
+            return chance(value) if extreme else f"{value:.1%}"
+        return megawatts(value).removesuffix(" MW") if self.unit == "MW" else figure(value)
 
     @property
     def _suffix(self) -> str:

@@ -5,13 +5,13 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-_NEGATIVE = re.compile(r"((?<![\w-])-[^\s\d-]{0,5} ?\d[\d,.]*[a-z%]*)")
+_WHOLE = re.compile(r"((?<![\w-])-[^\s\d-]{0,5} ?\d[\d,.]*[a-z%]*|\b\d{4}-\d\d-\d\d\b)")
 _LENGTHY = 9
 
 
 def cell(text: str) -> Markup:
-    """A line that broke after a minus would show a loss as a profit, so a negative sum is kept in one piece."""
-    parts = enumerate(_NEGATIVE.split(text))
+    """A break after a minus would show a loss as a profit, so a negative sum stays whole. So does a date."""
+    parts = enumerate(_WHOLE.split(text))
     return Markup().join(Markup('<span class="sum">{}</span>').format(part) if at % 2 else part for at, part in parts)
 
 

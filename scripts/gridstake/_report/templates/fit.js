@@ -149,6 +149,8 @@ class Fitting {
     if (height !== undefined || tall) height = Math.max(height ?? 0, tall);
     this.fitColumns(panel, width);
     this.margin = Math.max(this.margin, margin);
+    const asked = encodings(panel, "x").map(({ axis }) => axis?.tickCount).filter(Number.isFinite);
+    const tickCount = Math.min(...asked, Math.ceil(width / 75));
     for (const part of within(panel)) {
       delete part.width, delete part.height;
       const { mark, encoding: { x, y, text } = {} } = part;
@@ -157,7 +159,7 @@ class Fitting {
         if (axis?.title) axis.title = wrapped(axis.title, length);
       }
       if (x?.type === "quantitative" && x.axis !== null && !x.axis?.values && x.scale?.type !== "log") {
-        x.axis = { ...x.axis, tickCount: Math.min(x.axis?.tickCount ?? Infinity, Math.ceil(width / 75)) };
+        x.axis = { ...x.axis, tickCount };
       }
       if (text?.field && !x && !y) {
         const sentence = `wrapped(datum[${JSON.stringify(text.field)}], ${(width * TEXT) / (mark.fontSize ?? TEXT)})`;
