@@ -32,3 +32,8 @@ def percent(share: float) -> str:
 def chance(share: float) -> str:
     """A probability in words, never as 0% or 100%."""
     return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+
+
+def the_first(shown: int, count: int, things: str) -> str:
+    """The sentence that ends the caption of a chart which has room for only some things; or nothing."""
+    return f" It shows the first {shown:,} of {count:,} {things}." if shown < count else ""

@@ -8,6 +8,7 @@ from gridstake._core.errors import counted, listing
 from gridstake._core.store.tables import Tables
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import BLUE, GREY, HALF, ORANGE, THIRD, colours, plot, tips
+from gridstake._report.words import the_first
 from gridstake._series.prices import own_years
 from gridstake._series.record import Record
 from gridstake._series.study import DEMAND, PRICE
@@ -28,13 +29,15 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
         page.text(credit)
     page.chart(
         "coverage",
-        "Coverage of each series" if series.height == len(drawn) else f"Coverage of the first {len(drawn)} series",
+        "Coverage of each series",
         _coverage(quality.filter(pl.col("source").is_in(drawn)), drawn),
-        "Hours between each series' first and last. Filled hours are short gaps that were interpolated.",
+        "Hours between each series' first and last. Filled hours are short gaps that were interpolated."
+        + the_first(len(drawn), series.height, "series"),
     )
     page.table("quality", "Rows and hours, by series and year", _quality(quality))
-    if sites := series.filter(pl.col("kind").is_in(["wind", "solar", "output"]))["series"].head(_MOST_DRAWN).to_list():
-        page.chart("output", "Mean output of each site", _outputs(record, sites), "Per MW built, before curtailment.")
+    if sites := series.filter(pl.col("kind").is_in(["wind", "solar", "output"]))["series"].to_list():
+        caption = "Per MW built, before curtailment." + the_first(_MOST_DRAWN, len(sites), "sites")
+        page.chart("output", "Mean output of each site", _outputs(record, sites[:_MOST_DRAWN]), caption)
     if study.demand:
         page.chart(
             "demand",
@@ -112,6 +115,7 @@ def _add_wind_pair(page: Chapter, hours: pl.DataFrame) -> None:
 def _add_wind_sites(page: Chapter, tables: Tables, series: pl.DataFrame, study: Basis) -> None:
     curves, fits = tables.read(POWER_CURVES), tables.read(FITS)
     sites = curves["site"].unique(maintain_order=True).head(_MOST_DRAWN).to_list()
+    some = the_first(len(sites), curves["site"].n_unique(), "wind sites")
     drawn, heights = pl.col("site").is_in(sites), dict(series["series", "height_m"].rows())
     page.chart(
         "power_curves",
@@ -119,16 +123,20 @@ def _add_wind_sites(page: Chapter, tables: Tables, series: pl.DataFrame, study: 
         _power_curves(curves.filter(drawn), sites),
         f"Wind is raised from {listing(f'{heights[site]:.4g} m at {site}' for site in sites)} to a hub at "
         f"{study.turbine.hub_height_m:g} m by the logarithmic profile, then put through the power curve. Output "
-        "is net of any losses that a site states.",
+        f"is net of any losses that a site states.{some}",
     )
     page.chart(
         "fits",
         "Fitted distributions, by hour and season",
         _fits(fits.filter(drawn), sites),
         "A Weibull distribution of wind and a beta distribution of output, for each of 96 hours and seasons. "
-        "They describe the record; the games use the hours themselves.",
+        f"They describe the record; the games use the hours themselves.{some}",
     )
-    page.table("fits", "The fitted distributions", fits.rename(lambda name: name.replace("_", " ")))
+    page.table(
+        "fits",
+        "The fitted distributions",
+        fits.rename(lambda name: name.replace("_kn", " (kn)").replace("_", " ").capitalize()),
+    )
 
 
 def _coverage(quality: pl.DataFrame, names: list[str]) -> alt.FacetChart:

@@ -61,6 +61,8 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
     stepped = {site: steps for site, steps in sites.items() if _is_stepped(steps)}
     for number, (site, steps) in enumerate(list(stepped.items())[:_SITES_DRAWN], 1):
         _add_waterfall(page, number, site, steps, study)
+    if len(stepped) > _SITES_DRAWN:
+        page.text(f"The first {_SITES_DRAWN} of {len(stepped):,} such sites are drawn. The table has them all.")
     shown = tables.read(YIELD).filter(pl.col("site").is_in(list(stepped)) | (pl.col("step") == GROSS))
     page.table(
         "steps",

@@ -79,7 +79,11 @@ def chapter(tables: Tables, basis: Basis) -> Chapter:
         "After loss of": "worst_outage",
         "Hours over a year": "overloaded_hours",
     }
-    title = "The most loaded branches" if loading.height > _MOST_LISTED else "Each branch's loading"
+    title = (
+        f"The {_MOST_LISTED} most loaded of {loading.height:,} branches"
+        if loading.height > _MOST_LISTED
+        else "Each branch's loading"
+    )
     page.table("loading", f"{title}, before any new plant", loading.head(_MOST_LISTED).select(**columns))
     return page
 

@@ -8,6 +8,7 @@ from gridstake._core.store.tables import Tables
 from gridstake._report.answers import FRACTION, Answers
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import colours, plot, tips
+from gridstake._report.words import the_first
 from gridstake._sampling.study import Risk
 from gridstake._sampling.tables import BACKTEST, SITE_RISK, SITE_YEARS
 from gridstake._study.basis import Basis
@@ -65,7 +66,8 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
             colours("site", drawn),
             tooltip=tips(site="Site", year="Year", capacity_factor="Capacity factor", hours="Hours"),
         ),
-        "Before curtailment. A year that is under 90% complete is left out.",
+        "Before curtailment. A year that is under 90% complete is left out."
+        + the_first(len(drawn), years["site"].n_unique(), "sites"),
     )
     shown = bands.select(
         pl.col("site").alias("Site"),

@@ -7,6 +7,7 @@ from gridstake._core.store.tables import Tables
 from gridstake._report.answers import COMPARISON, DIFFERENCES, FRACTION, side_by_side
 from gridstake._report.chapter import Chapter
 from gridstake._report.style import BLUE, HALF, INK, SKY, plot, tips
+from gridstake._report.words import the_first
 
 _MOST_CHARTS, _ROW_PIXELS = 8, 22
 
@@ -23,12 +24,13 @@ def chapter(tables: Tables) -> Chapter:
     headlines = answers.drop_nulls("value").filter(pl.col("headline").any().over("game", "quantity"))
     # Only what moves is drawn, and sums in different currencies share no axis.
     moving = headlines.filter(pl.col("value").n_unique().over("game", "quantity", "unit") > 1)
-    if panels := moving.partition_by("game", "quantity", "unit")[:_MOST_CHARTS]:
+    if panels := moving.partition_by("game", "quantity", "unit"):
         page.chart(
             "answers",
             "The headline figures that the variants move",
-            alt.concat(*map(_panel, panels), columns=2),
-            "Dots are the figures, bars run from P10 to P90, and the dashed line is the study itself.",
+            alt.concat(*map(_panel, panels[:_MOST_CHARTS]), columns=2),
+            "Dots are the figures, bars run from P10 to P90, and the dashed line is the study itself."
+            + the_first(_MOST_CHARTS, len(panels), "figures"),
         )
     return page
 
