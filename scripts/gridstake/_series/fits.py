@@ -9,6 +9,7 @@ from gridstake._core.arrays import Floats
 from gridstake._core.calendar import season, season_name
 
 _FEWEST_HOURS = 10
+_MOST_STEPS = 100
 
 
 def weibull(speeds: Floats) -> tuple[float, float] | tuple[None, None]:
@@ -16,10 +17,10 @@ def weibull(speeds: Floats) -> tuple[float, float] | tuple[None, None]:
     distinct, counts = np.unique(speeds[speeds > 0], return_counts=True)
     if counts.sum() < _FEWEST_HOURS or len(distinct) < 2:
         return None, None
-    logs = np.log(distinct / distinct[-1])
+    logs = np.log(distinct) - np.log(distinct[-1])
     mean_log, low, high, shape = counts @ logs / counts.sum(), 1e-2, 1e3, 2.0
     # The likelihood equation rises with the shape. Newton's method, kept within a bracket, spares the import of scipy.
-    while True:
+    for _ in range(_MOST_STEPS):
         weights = counts * np.exp(shape * logs)
         mean, square = weights @ logs / weights.sum(), weights @ logs**2 / weights.sum()
         step = (mean - 1 / shape - mean_log) / (square - mean**2 + shape**-2)
