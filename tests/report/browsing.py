@@ -68,8 +68,8 @@ def unreadable(page, width):
     return page.evaluate(_LAYOUT)
 
 
-def unreadable_in_firefox(reports, width, scratch):
-    """The same for each report. Nothing drives Firefox: a page frames each in turn, and posts back what it finds."""
+def unreadable_in_firefox(reports, scratch):
+    """The same for each report, at both widths. Nothing drives Firefox: a page frames each, and posts what it finds."""
     firefox, posted = _program("firefox-esr", "firefox"), queue.Queue()
     for number, report in enumerate(reports):
         shutil.copy(report, scratch / f"{number}.html")
@@ -77,11 +77,14 @@ def unreadable_in_firefox(reports, width, scratch):
       const found = [];
       for (let number = 0; number < {len(reports)}; number++) {{
         const frame = document.body.appendChild(document.createElement("iframe"));
-        Object.assign(frame, {{ width: {width}, height: 800, src: number + ".html" }});
+        Object.assign(frame, {{ width: {DESK}, height: 800, src: number + ".html" }});
         await new Promise((loaded) => frame.addEventListener("load", loaded));
         const inside = (code) => frame.contentWindow.eval(`(${{code}})()`);
-        while (!inside({json.dumps(_DRAWN)})) await new Promise((resume) => setTimeout(resume, 200));
-        found.push(await inside({json.dumps(_LAYOUT)}).catch((error) => [String(error)]));
+        for (frame.width of [{DESK}, {PHONE}]) {{
+          do await new Promise((resume) => setTimeout(resume, 200));
+          while (frame.contentWindow.innerWidth != frame.width || !inside({json.dumps(_DRAWN)}));
+          found.push(await inside({json.dumps(_LAYOUT)}).catch((error) => [String(error)]));
+        }}
         frame.remove();
       }}
       fetch("/", {{ method: "POST", body: JSON.stringify(found) }});

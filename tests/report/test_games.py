@@ -25,7 +25,7 @@ TABLES = """tables => tables.map(table => [
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("games")
-    return reported(every_game(folder), folder)
+    return reported(every_game(folder) | {"finance": {"inflation": 0.02, "tax": {"rate": 0.25}}}, folder)
 
 
 @pytest.fixture(scope="module")
@@ -39,9 +39,8 @@ def test_everything_can_be_read_in_chromium(page, width):
     assert unreadable(page, width) == []
 
 
-@pytest.mark.parametrize("width", [DESK, PHONE])
-def test_everything_can_be_read_in_firefox(report, width, tmp_path):
-    assert unreadable_in_firefox([report, awkward_report(tmp_path)], width, tmp_path) == [[], []]
+def test_everything_can_be_read_in_firefox_at_both_widths(report, tmp_path):
+    assert unreadable_in_firefox([report, awkward_report(tmp_path)], tmp_path) == [[]] * 4
 
 
 def test_each_game_opens_with_a_decision_its_figures_a_chart_and_what_was_left_out(report, page):
