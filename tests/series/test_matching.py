@@ -60,10 +60,11 @@ def test_five_real_farms_fitted_on_2012_and_judged_on_2013(data, tmp_path):
             }
             for n in "13579"
         }
-        return assembled({n: {"wind": wind} for n, wind in keys.items()}).farms
+        return assembled({n: {"wind": wind} for n, wind in keys.items()}, hub_height_m=100, curve="e82").farms
 
     errors = []
     for n, farm in farms(tmp_path / "2012.csv").items():
+        assert farm.calibrations[0].split == "time of day"
         judged = (in_2013 & real[f"farm{n}_share"].is_not_null()).to_numpy()
         ours, theirs = farm.hours["value"].to_numpy()[judged], real[f"farm{n}_share"].to_numpy()[judged]
         errors.append((ours.mean() / theirs.mean() - 1, peak(ours) / peak(theirs) - 1))
@@ -71,8 +72,9 @@ def test_five_real_farms_fitted_on_2012_and_judged_on_2013(data, tmp_path):
     assert energy < 0.04
     assert cut < 0.14  # One map for all hours misses by 0.148.
     # Given both years, a study holds 2013 out by itself, and reports the same errors.
-    reported = [farm.calibrations[0][3:5] for farm in farms(path).values()]
-    assert np.array(reported) == pytest.approx(np.array(errors))
+    reported = np.array([farm.calibrations[0][3:7] for farm in farms(path).values()])
+    assert reported[:, :2] == pytest.approx(np.array(errors))
+    assert np.abs(reported[:, 2:]).mean(axis=0) == pytest.approx([0.165, 0.36], abs=0.01)
 
 
 @pytest.mark.parametrize("site", ["prestwick", "renfrew"])

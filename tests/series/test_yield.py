@@ -1,19 +1,26 @@
 """From gross to net: the farm's curve, wakes and other losses, and what is said of them."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 from windpowerlib import power_curves
 
 from gridstake import GridstakeError, solve
+from gridstake._cli.new import new_study
 from gridstake._games.line.kernels import FEW_PAIRS
+from gridstake._report.chapters import net_yield
+from gridstake._sampling.tables import SITE_RISK
 from gridstake._series import stages
 from gridstake._series.output.wind import farm_output, hub_knots, output
 from gridstake._series.study import Turbine
+from gridstake._series.tables import CALIBRATION, YIELD
 from gridstake._workflow.doubts import left_out
 from gridstake._workflow.study import Study
 from tests.records import MACHRIHANISH, example_record
@@ -201,6 +208,35 @@ def test_the_report_draws_a_waterfall_for_each_site_that_has_steps(results):
     drawn = results.chart("net_yield/waterfall_1").data
     steps = results.table("yield").filter(site="hill <b>")
     assert drawn["after"].to_list() == pytest.approx(100 * steps["capacity_factor"].to_numpy(), rel=1e-5)
+
+
+def test_the_chapter_gives_a_lenders_figures_and_the_held_out_errors(results):
+    stored = {table.name: results.table(table.name) for table in (YIELD, CALIBRATION, SITE_RISK)}
+    tables = SimpleNamespace(has=lambda table: table.name in stored, read=lambda table: stored[table.name])
+    study = Study(**results.run["study"])
+    shown = {block["name"]: block for block in net_yield.chapter(tables, study).blocks if block["kind"] == "table"}
+    exceedance = pl.read_csv(shown["exceedance"]["csv"].encode())
+    assert exceedance["P50", "P90", "P99"].to_numpy() == pytest.approx(
+        8760 * stored["risk_sites"]["p50", "p10", "p01"].to_numpy(), abs=0.5
+    )
+    errors = pl.read_csv(shown["calibration"]["csv"].encode())["Energy error (%)"]
+    assert errors.to_numpy() == pytest.approx(100 * stored["calibration"]["energy_error"].to_numpy(), abs=0.05)
+    assert net_yield.answers(tables, study).left_out[0].startswith("The yield is gross at bare")
+
+
+@pytest.mark.parametrize("game", ["line", "access", "entry", "storage"])
+@pytest.mark.parametrize("at", [None, "55,-5"])
+def test_starters_state_their_losses_and_draw_years_evenly(tmp_path, game, at):
+    new_study(tmp_path, game, at, "open_meteo", None)
+    text = (tmp_path / "study.yaml").read_text()
+    study = Study(**yaml.safe_load(text))
+    winds = [site for site in study.sites.values() if site.wind]
+    assert winds
+    assert all(
+        site.losses["wakes"] and site.wind.farm_spread and bool(site.wind.download) == bool(at) for site in winds
+    )
+    assert "replace them with your own" in text
+    assert study.sampling.evenly
 
 
 def test_a_net_yield_gets_its_p90_without_a_risk_section(winds):

@@ -9,11 +9,10 @@ from gridstake._core.arrays import Floats
 from gridstake._core.errors import listing, warn
 from gridstake._core.table import Table
 from gridstake._sampling.bands import quantile
-from gridstake._sampling.risk import outlook, usual_spread, whole_years
+from gridstake._sampling.risk import Outlook, outlook, usual_spread, whole_years
 from gridstake._sampling.tables import BACKTEST, SITE_RISK, SITE_YEARS
 from gridstake._series.record import Record
 
-_SHARES = (0.1, 0.5, 0.9, 0.01)
 _DESIGNS = ((1, 1), (2, 1), (3, 1), (3, 3), (5, 1), (5, 5), (5, 10), (10, 1), (10, 5), (10, 10))
 """The years that a backtest fits on, and the years after them that it tests on."""
 
@@ -32,10 +31,12 @@ def site_risk(
         yearly = np.array([output[its].mean() for its in places.values()])
         spread = usual_spread(hours["time"], output)
         years += [(site, year, len(its), mean) for (year, its), mean in zip(places.items(), yearly, strict=True)]
-        for horizon in horizons:
-            ahead = outlook(yearly, horizon, persistence=persistence, usual_sd=spread * yearly.mean())
-            ends = [quantile(ahead, share, plus=energy * yearly.mean()).item() for share in _SHARES]
-            bands.append((site, float(horizon), len(yearly), yearly.mean(), *np.clip(ends, 0, 1)))
+        mean = yearly.mean()
+        each = [outlook(yearly, horizon, persistence=persistence, usual_sd=spread * mean) for horizon in horizons]
+        ahead = Outlook(np.full(len(each), mean), np.array([one.scale for one in each]), each[0].degrees)
+        p10, p01 = (quantile(ahead, share, plus=energy * mean) for share in (0.1, 0.01))
+        ends = np.clip([p10, ahead.mean, 2 * mean - p10, p01], 0, 1).T
+        bands += [(site, float(horizon), len(yearly), mean, *its) for horizon, its in zip(horizons, ends, strict=True)]
         for design in _DESIGNS:
             if held := backtest(dict(zip(places, yearly, strict=True)), *design, persistence, spread):
                 tests.append((site, *design, len(held), sum(held) / len(held), sum(held)))

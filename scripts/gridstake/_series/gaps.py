@@ -1,6 +1,7 @@
 """Rounding, filling short gaps, and counting what was observed, filled and missing."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 
 import polars as pl
 
@@ -30,6 +31,8 @@ def all_hours(times: Iterable[pl.Series]) -> pl.Series:
 def fill_gaps(hours: pl.DataFrame, max_gap_hours: int, resolution: float | None = None) -> pl.DataFrame:
     """As `every_hour`, with short gaps interpolated, and values rounded to `resolution` if there is one."""
     value = pl.col("value")
+    if hours["time"][-1] - hours["time"][0] == timedelta(hours=hours.height - 1) and not hours["value"].has_nulls():
+        return hours.select("time", _rounded(value, resolution), filled=False)
     index = pl.when(value.is_not_null()).then(pl.int_range(pl.len()))
     gap = index.backward_fill() - index.forward_fill() - 1
     return (

@@ -16,14 +16,18 @@ from gridstake._study.basis import Basis
 
 _TITLE = "Net yield"
 _SITES_TOLD, _SITES_DRAWN = 3, 6
+_NO_PEAK = 0.005
 _STEPS = {
-    GROSS: "Gross",
     LONG_TERM: "Long term",
     "mean_speed_ms": "Stated mean speed",
     "farm_spread": "Farm's curve",
     METERED: "Matched to the meter",
 }
 _METHODS = {LONG_TERM: "long-term reference", METERED: "meter"}
+
+
+def _named(step: str) -> str:
+    return _STEPS.get(step, step[0].upper() + step[1:])
 
 
 def _by_site(tables: Tables) -> dict[str, pl.DataFrame]:
@@ -37,11 +41,14 @@ def _is_stepped(steps: pl.DataFrame) -> bool:
 
 def answers(tables: Tables, study: Basis) -> Answers:
     found = Answers(_TITLE, supporting=True, left_out=list(left_out_of_yield(list(study.shared_feeds()))))
-    for site, steps in list(_by_site(tables).items())[:_SITES_TOLD]:
+    told = dict(list(_by_site(tables).items())[:_SITES_TOLD])
+    energies = (f"{steps['capacity_factor'][-1] * HOURS_A_YEAR:,.0f} MWh at {site}" for site, steps in told.items())
+    found.decision = f"In a year, before curtailment, each MW gives {listing(energies)}."
+    for site, steps in told.items():
         gross, *_, net = steps["capacity_factor"]
-        told = f"The capacity factor over the record is {net:.1%}, or {net * HOURS_A_YEAR:,.0f} MWh a year for each MW"
-        told += f", against {gross:.1%} gross." if _is_stepped(steps) else "."
-        found.finding(site, " ".join([told, *_calibrations(tables, site)]))
+        if _is_stepped(steps):
+            factor = f"The capacity factor over the record is {net:.1%} net, against {gross:.1%} gross."
+            found.finding(site, " ".join([factor, *_calibrations(tables, site)]))
         if not tables.has(SITE_RISK):  # The chapter on risk gives this figure, with its range.
             found.figure(f"{site}_capacity_factor", f"{site}: capacity factor", net, FRACTION)
     return found
@@ -69,7 +76,7 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
         "Each site's yield after each step, before curtailment",
         shown.select(
             pl.col("site").alias("Site"),
-            pl.col("step").replace(_STEPS | {NET: "Net"}).alias("Step"),
+            pl.Series("Step", map(_named, shown["step"])),
             (100 * pl.col("capacity_factor")).round(1).alias("Capacity factor (%)"),
             (HOURS_A_YEAR * pl.col("capacity_factor")).round().alias("MWh a year per MW"),
             (100 * pl.col("peak_share")).round(1).alias("Energy above 70% of rating (%)"),
@@ -84,7 +91,7 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
 
 def _add_waterfall(page: Chapter, number: int, site: str, steps: pl.DataFrame, study: Basis) -> None:
     totals = [
-        (_STEPS.get(step, step[0].upper() + step[1:]), 100 * share)
+        (_named(step), 100 * share)
         for step, share in steps.filter(pl.col("step") != NET)["step", "capacity_factor"].rows()
     ]
     keys = study.all_sites.get(site)
@@ -97,7 +104,7 @@ def _add_waterfall(page: Chapter, number: int, site: str, steps: pl.DataFrame, s
         f"waterfall_{number}",
         f"{site}: from gross to net",
         waterfall(totals, "Net", "Capacity factor (%)", lambda share: f"{share:.1f}"),
-        f"Gross is {gross}.{peak if first else ''}",
+        f"Gross is {gross}.{peak if first > _NO_PEAK else ''}",
         opens=number == 1,
     )
 
@@ -136,7 +143,7 @@ def _add_calibration(page: Chapter, rows: pl.DataFrame) -> None:
         "Each map was fitted on part of its overlap and judged on the rest: the later "
         "years, or every other month of a short overlap. The study itself uses maps fitted on all of it. An error "
         "above 0 is too much, and the peak is the share of energy above 70% of the rating. For comparison, "
-        f"{listing(without[method] for method in rows['method'].unique(maintain_order=True))}."
+        f"{'; '.join(without[method] for method in rows['method'].unique(maintain_order=True))}."
     )
     errors = {
         "Energy error (%)": "energy_error",

@@ -17,14 +17,17 @@ _SITES_TOLD, _SITES_DRAWN = 3, 9
 _ENDS = {"p10": "Low, 1 in 10 below", "p50": "Median", "p90": "High, 1 in 10 above"}
 
 
+def _span(years: float) -> str:
+    return "one year" if years == 1 else f"{years:.3g} years"
+
+
 def answers(tables: Tables, _: Basis) -> Answers:
     found, bands = Answers("Weather risk", supporting=True), tables.read(SITE_RISK)
     if bands.is_empty():
         found.finding("Weather risk", "No site has a whole year of record, so no range can be given.")
     for (site,), its in list(bands.group_by("site", maintain_order=True))[:_SITES_TOLD]:
         ranges = listing(
-            f"{low:.1%} to {high:.1%} over {'one year' if years == 1 else f'{years:.3g} years'}"
-            for years, low, high in its["years", "p10", "p90"].rows()
+            f"{low:.1%} to {high:.1%} over {_span(years)}" for years, low, high in its["years", "p10", "p90"].rows()
         )
         found.finding(
             str(site),
@@ -32,8 +35,11 @@ def answers(tables: Tables, _: Basis) -> Answers:
             f"of record. There is an 80% chance that it averages {ranges}.",
         )
         years, mean, low, high = its["years", "mean", "p10", "p90"].row(-1)
+        found.decision = found.decision or (
+            f"Over {_span(years)}, there is an 80% chance that {site} has a capacity factor of {low:.1%} to {high:.1%}."
+        )
         found.figure(
-            f"{site}_capacity_factor", f"{site}: capacity factor over {years:.3g} years", mean, FRACTION, (low, high)
+            f"{site}_capacity_factor", f"{site}: capacity factor over {_span(years)}", mean, FRACTION, (low, high)
         )
     return found
 
@@ -44,14 +50,14 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
         return page
     risk = study.risk or Risk()
     bias = (
-        f". A lasting bias in energy is, with a standard deviation of {100 * risk.energy:.3g}%."
+        f"The ranges allow for a lasting bias in energy, with a standard deviation of {100 * risk.energy:.3g}%."
         if risk.energy
-        else ", nor are errors of measurement, shear and wakes: set `risk.energy` for those."
+        else "Errors of measurement, shear and wakes are left out: set `risk.energy` for those."
     )
     page.text(
         "The record's mean is itself uncertain, and windy and calm years come in runs. So the range for the years to "
         "come narrows with the horizon, but never to nothing. One year's energy is taken to have a correlation of "
-        f"{risk.persistence:g} with the next. A changing climate is not allowed for{bias}"
+        f"{risk.persistence:g} with the next. {bias} The climate is taken not to change."
     )
     years = tables.read(SITE_YEARS)
     drawn = years["site"].unique(maintain_order=True).head(_SITES_DRAWN).to_list()

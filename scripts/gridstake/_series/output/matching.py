@@ -30,7 +30,7 @@ class Overlap(NamedTuple):
     @classmethod
     def of(cls, label: str, wind: pl.DataFrame, other: pl.DataFrame, names: tuple[str, str]) -> Self:
         """Both have `time` and `filled`, in order. `wind` has a `level`, and `other` a `value`."""
-        stamps, others = (hours["time"].to_physical().to_numpy() for hours in (wind, other))
+        stamps, others = (hours["time"].to_numpy() for hours in (wind, other))
         place = np.searchsorted(stamps, others).clip(max=len(stamps) - 1)
         both = (stamps[place] == others) & ~wind["filled"].to_numpy()[place] & ~other["filled"].to_numpy()
         if both.sum() < _FEWEST_HOURS:
@@ -81,39 +81,40 @@ class Split(NamedTuple):
 
     name: str
     groups: int
-    key: Callable[[pl.Expr], pl.Expr] | None = None
+    of: Callable[[pl.Series], Integers]
+    """The group of each time."""
     least_hours: float = 0
     """A season must have come twice, or one year's luck would pass for its habit."""
 
-    def of(self, time: pl.Series) -> Integers:
-        if self.key is None:
-            return np.zeros(len(time), dtype=np.int64)
-        return pl.select(self.key(pl.lit(time)).cast(pl.Int64)).to_series().to_numpy()
+
+def _hour(time: pl.Series) -> Integers:
+    return time.to_numpy().astype("datetime64[h]").view(np.int64) % 24
 
 
-POOLED = Split("none", 1)
+def _season(time: pl.Series) -> Integers:
+    return pl.select(season(pl.lit(time))).to_series().to_numpy()
+
+
+_TWICE = 2 * WHOLE_YEAR_HOURS
+POOLED = Split("none", 1, lambda time: np.zeros(len(time), dtype=np.int64))
 _SPLITS = (
-    Split("time of day", 8, lambda time: time.dt.hour() // 3),
-    Split("season", len(SEASONS), season, 2 * WHOLE_YEAR_HOURS),
-    Split(
-        "season and time of day",
-        4 * len(SEASONS),
-        lambda time: 4 * season(time) + time.dt.hour() // 6,
-        2 * WHOLE_YEAR_HOURS,
-    ),
+    Split("time of day", 8, lambda time: _hour(time) // 3),
+    Split("season", len(SEASONS), _season, _TWICE),
+    Split("season and time of day", 4 * len(SEASONS), lambda time: 4 * _season(time) + _hour(time) // 6, _TWICE),
 )
 
 
 def output_maps(level: Integers, measured: Floats, group: Integers, groups: int, levels: int) -> Floats:
     """A farm's output by group and level. Beyond the levels of the overlap it stays as at the nearest."""
     every = np.arange(levels)
-    members = (group == each for each in range(groups))
+    members = (np.flatnonzero(group == each) for each in range(groups))
     return np.array([np.interp(every, *matched(level[its], measured[its])) for its in members])
 
 
 def best_split(overlap: Overlap, levels: int) -> Split:
     """The split whose maps, fitted on each half of the overlap, come closest to the other half hour by hour."""
-    halves = (later := overlap.held_out()), ~later
+    later = overlap.held_out()
+    halves = [np.flatnonzero(half) for half in (later, ~later)]
 
     def error(split: Split) -> float:
         group = split.of(overlap.time)
