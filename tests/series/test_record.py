@@ -16,8 +16,8 @@ from gridstake import GridstakeError, GridstakeWarning
 from gridstake._core.calendar import season
 from gridstake._series.assemble import shaped_demand
 from gridstake._series.doubts import doubt_seasons, doubt_site, doubt_wind_pair
-from gridstake._series.fits import beta, fits, weibull
 from gridstake._series.gaps import fill_gaps
+from gridstake._series.output.fits import beta, fits, weibull
 from gridstake._series.output.wind import hub_knots, output
 from gridstake._series.study import Demand, Turbine
 from tests.records import as_pair, example_record

@@ -8,7 +8,7 @@ from gridstake._core.table import Table
 from gridstake._sampling.pair import pair_hours
 from gridstake._sampling.study import Pair
 from gridstake._series.doubts import doubt_wind_pair
-from gridstake._series.fits import fits
+from gridstake._series.output.fits import fits
 from gridstake._series.record import WIND_KN, Record
 from gridstake._series.tables import FITS, HOURLY, POWER_CURVES
 
