@@ -1,5 +1,6 @@
-"""Ingest against polars reading the same files whole, on files as wide and long as the real ones."""
+"""Ingest against polars reading the same files whole, and a study of many columns against an earlier release."""
 
+import os
 import subprocess
 import sys
 from datetime import datetime
@@ -9,8 +10,10 @@ import polars as pl
 
 from gridstake._series.read import read_demand, read_wind
 from gridstake._series.study import Demand, WindSite
-from tests.benchmarks.measuring import Measurement, seconds
+from tests.benchmarks.measuring import Measurement, seconds, stage_seconds
+from tests.workflow.running import ROOT, write_study
 
+RELEASE = "a82833c"
 METADATA = "Conventions,G,BADC-CSV,1\n" + "comments,G,One of the lines that describe the columns\n" * 281 + "data\n"
 PEAK = """
 import sys
@@ -72,7 +75,34 @@ def write_archive(path, gigabytes):
             file.write(year.replace("@", str(station)))
 
 
+def measure_columns(scratch, columns=100, years=10):
+    """A whole run, with a site for each column of one CSV file."""
+    (release := scratch / "release").mkdir()
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
+    subprocess.run(["tar", "-x", "-C", release], input=archive, check=True)
+    subprocess.run([sys.executable, "-m", "compileall", "-q", release / "scripts" / "gridstake"], check=True)
+
+    rng, time = np.random.default_rng(1), pl.concat(times(year, "1h") for year in range(2025 - years, 2025))
+    speeds = {f"site_{number}": (9 * rng.weibull(2, len(time))).round(2) for number in range(columns)}
+    pl.DataFrame({"time": time} | speeds).write_csv(scratch / "winds.csv", datetime_format="%Y-%m-%d %H:%M")
+    keys = {"files": str(scratch / "winds.csv"), "unit": "m/s", "height_m": 80, "timezone": "UTC"}
+    study = write_study(scratch, {"sites": {name: {"wind": keys | {"column": name}} for name in speeds}})
+
+    def run(name, checkout):
+        (folder := scratch / name).mkdir()
+        command = sys.executable, "-c", "from gridstake._cli.app import main; main()", "run", study
+        environment = os.environ | {"PYTHONPATH": str(checkout / "scripts")}
+        return seconds(lambda: subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True))
+
+    released, today = run("released", release), run("today", ROOT)
+    what = f"a study of {columns} columns of {years} years, {today:.1f} s against {released:.1f} s at {RELEASE}"
+    yield Measurement(what, today / released, "of the time", at_most=0.5)
+    yield Measurement("of which reading", stage_seconds(scratch / "today" / "results" / "study")["series_read"], "s")
+
+
 def measure(scratch):
+    yield from measure_columns(scratch)
+
     usual = write_years(scratch / "usual", 17, 10)
     ours, polars = seconds(lambda: ingest(usual), 3), seconds(lambda: just_read(usual), 3)
     what = f"17 years of two stations and 10 of demand, {ours:.2f} s against {polars:.2f} s"

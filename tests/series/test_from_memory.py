@@ -126,3 +126,11 @@ def test_a_study_names_the_whole_key_and_leaves_the_table_as_it_was():
     with pytest.raises(GridstakeError, match=r"^sites\.hill\.wind\.files, row 3: '\?!' is not a number"):
         solved({"sites": {"hill": site(table)}})
     assert table.equals(changed(3, "?!"))
+
+
+@pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
+def test_a_table_may_be_a_turbines_curve_and_a_variants_own_wind():
+    curve = pl.DataFrame({"speed (m/s)": SPEEDS, "kW": KW})
+    study = {"sites": {"hill": site(WIND)}, "turbine": {"curve": {"files": curve}}}
+    with pytest.raises(GridstakeError, match=r"^variants\.calm: variants\.calm\.sites\.hill\.wind\.files, row 3: 'x'"):
+        solved(study | {"variants": {"calm": {"sites": {"hill": site(changed(3, "x"))}}}})
