@@ -30,11 +30,11 @@ def years(time: pl.Series) -> list[Year]:
 
     def starting(first: pl.Series, named: str) -> list[Year]:
         offsets = pl.Series([f"{year}y" for year in range(time[-1].year - first[0].year + 2)])
-        starts = pl.select(pl.lit(first).first().dt.offset_by(offsets)).to_series()
+        starts = pl.select(pl.lit(first).first().dt.offset_by(pl.lit(offsets))).to_series()
         places, found = time.search_sorted(starts).to_list(), []
         for start, begin, end in zip(starts, places, places[1:], strict=False):
             if end > begin:
-                weeks = 1 + np.count_nonzero(np.diff(stamps[begin:end] // _MICROSECONDS_A_WEEK))
+                weeks = 1 + int(np.count_nonzero(np.diff(stamps[begin:end] // _MICROSECONDS_A_WEEK)))
                 found.append(Year(named.format(start), slice(begin, end), weeks >= _WEEKS_IN_A_WHOLE_YEAR))
         return found
 

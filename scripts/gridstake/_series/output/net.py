@@ -78,6 +78,8 @@ def mean_speed_factor(feed: Feed, facts: Facts, mean_kn: float) -> float:
 class _WindFarm:
     """Each hour has a level of wind, and each level a speed. The curve has a row for each group of hours."""
 
+    _speeds: Floats
+
     def __init__(self, feed: Feed, facts: Facts, hours: pl.DataFrame) -> None:
         self._feed, self._facts, self._farm = feed, facts, Farm(hours)
         self._turbine_curve = settled(feed.site_turbine.curve)

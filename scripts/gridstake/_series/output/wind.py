@@ -68,7 +68,7 @@ def output(hub_kn: Floats, curve: str | Points | CurveFile) -> Floats:
 def farm_output(hub_kn: Floats, curve: str | Points, spread: float) -> Floats:
     """The mean of a turbine's output at `v (1 + spread z)`, for `z` standard normal.
 
-    It is the multi-turbine curve of Nørgaard and Holttinen (2004), with a spread in proportion to the speed `v`.
+    It is windpowerlib's `smooth_power_curve`, with `spread` for its turbulence intensity.
     """
     return np.interp(hub_kn, _FARM_CURVE_KN, _farm_curve(curve, spread))
 
