@@ -45,7 +45,7 @@ class Queue(NamedTuple):
             column[index] = value
         order = np.insert(np.delete(np.arange(len(self.fleet.site)), index), place - 1, index)
         limits = self.limits._replace(effect=self.limits.effect[order], relief=self.limits.relief.take(order, axis=1))
-        return self._replace(fleet=Fleet(*(column[order] for column in columns)), limits=limits)
+        return self._replace(fleet=Fleet._make(column[order] for column in columns), limits=limits)
 
     def run(self, rule: str, hours: Hours, drawn: Integers) -> Totals:
         """Totals over the `drawn` hours, in their order."""
@@ -108,4 +108,5 @@ def limits_of(
     if not directions:
         none = np.empty(0, np.int64)
         return Limits(effect, none, none, np.empty(0), np.empty((0, MONTHS)), np.empty((0, len(names))))
-    return Limits(effect, np.array(own_flow), *map(np.array, zip(*directions, strict=True)))
+    limited, signs, limit_mw, relief = map(np.array, zip(*directions, strict=True))
+    return Limits(effect, np.array(own_flow), limited, signs, limit_mw, relief)

@@ -28,9 +28,10 @@ def _swept(view: AccessView) -> list[str]:
     return [key for key, sizes in view.access.sweeps().items() if len(sizes) > 1]
 
 
-def _design_columns(view: AccessView) -> dict[str, str | pl.Expr]:
+def _design_columns(view: AccessView) -> dict[str, pl.Expr]:
     """The columns that tell one design's row from another's."""
-    return {"Rule": "rule"} | {_KEYS[key]: key for key in _KEYS if key == "capacity_mw" or key in _swept(view)}
+    keys = (key for key in _KEYS if key == "capacity_mw" or key in _swept(view))
+    return {"Rule": pl.col("rule")} | {_KEYS[key]: pl.col(key) for key in keys}
 
 
 def show_value(page: Chapter, view: AccessView) -> None:
@@ -184,10 +185,10 @@ def show_designs(page: Chapter, view: AccessView) -> None:
     )
     columns = _design_columns(view) | {
         titles["curtailed_share"]: (100 * pl.col("curtailed_share")).round(1),
-        "MWh delivered a year": "delivered_mwh",
-        titles["lost_revenue"]: "lost_revenue",
+        "MWh delivered a year": pl.col("delivered_mwh"),
+        titles["lost_revenue"]: pl.col("lost_revenue"),
     }
     if any(view.access.sweeps()["battery_mwh"]):
-        columns |= {"Battery (MW)": "battery_mw", "MWh that it adds a year": "recovered_mwh"}
+        columns |= {"Battery (MW)": pl.col("battery_mw"), "MWh that it adds a year": pl.col("recovered_mwh")}
         columns |= {"Cycles a year": pl.col("battery_cycles").round()} if view.access.on_record else {}
     page.table("designs", "What each design can expect", view.designs.select(**columns))
