@@ -21,7 +21,7 @@ from gridstake._grid.queue import Queue
 
 _LEAST_MW, _PRECISION = 1e-6, 1e-7
 """`firm_mw` is found to within this many MW, or this share of itself."""
-_GROWTH = 3
+_GROWTH, _SAMPLE_HOURS = 3, 2000
 
 
 def with_plant(access: Access) -> Access:
@@ -57,7 +57,8 @@ class Trial:
     def _at(self, bus: str) -> dict[str, Any]:
         rule, hours, capacity_mw = self.access.rules[0], self.hours, self.access.generators[-1].capacity_mw
         queue, found = self._queue(bus, capacity_mw)
-        totals = intact = queue.run(rule, hours, hours.every)
+        totals, openings = queue.watch(rule, hours, hours.every, len(self.access.generators) - 1)
+        intact = totals
         if totals.events.any() and any(found.outages):
             kept = [outage is None for outage in found.outages] + [True for _ in self.access.all_constraints]
             intact = queue._replace(limits=queue.limits.only(np.array(kept))).run(rule, hours, hours.every)
@@ -73,24 +74,24 @@ class Trial:
             "events": totals.events[-1] * yearly,
             "worst_constraint": None if worst is None else names[worst],
             "worst_branch": found.branches[worst] if worst is not None and worst < len(found.branches) else None,
-            "firm_mw": self._firm_mw(bus, queue if totals.events[-1] else None),
+            "firm_mw": self._firm_mw(bus, queue, np.flatnonzero(openings.cut_mw)),
         }
 
-    def _firm_mw(self, bus: str, cut_in: Queue | None) -> float | None:
-        """By bisection. A smaller plant is cut only in hours when a larger is, so few hours are left to try.
+    def _firm_mw(self, bus: str, queue: Queue, hours: Integers) -> float | None:
+        """By bisection, from the `hours` in which the plant is cut at its own size.
 
-        `cut_in` is the queue with the plant at its own size, if it is cut at that size.
+        A smaller plant is cut only in hours when a larger one is, so there are soon few left to try.
         """
         low, high = 0.0, self.access.generators[-1].capacity_mw
-        queue, hours = cut_in, self._hours_cut(cut_in, high, self.hours.every) if cut_in else self.hours.every[:0]
-        while not (queue and len(hours)):
+        # Behind a branch that is overloaded already the hours never thin out, and a few of them show that.
+        if len(self._hours_cut(queue, _LEAST_MW, hours[:: 1 + len(hours) // _SAMPLE_HOURS])):
+            return 0.0
+        while not len(hours):
             if high >= MOST_MW:
                 return None
             low, high = high, _GROWTH * high
             queue, _ = self._queue(bus, high)
             hours = self._hours_cut(queue, high, self.hours.every)
-        if not low and len(self._hours_cut(queue, _LEAST_MW, hours)):
-            return 0.0
         while high - low > max(_LEAST_MW, _PRECISION * high):
             middle = (low + high) / 2
             if len(still := self._hours_cut(queue, middle, hours)):
@@ -100,7 +101,7 @@ class Trial:
         return low
 
     def _hours_cut(self, queue: Queue, capacity_mw: float, among: Integers) -> Integers:
-        if not queue.limits.relief[:, -1].any():
+        if not (len(among) and queue.limits.relief[:, -1].any()):
             return among[:0]
         last, plant = len(self.access.generators) - 1, self.access.generators[-1]
         resized = queue.redesigned(last, plant.model_copy(update={"capacity_mw": capacity_mw}), last + 1)
