@@ -99,6 +99,8 @@ def _numbers(value: Any) -> list[float]:
 def slips(section: object, key: str, price: float | None, priced_by: str = "the price") -> Iterator[str]:
     """`price` is about what a MWh sells for, if that is known, and `priced_by` says where it comes from."""
     found = list(stated(section, key))
+    # What several keys come to together is judged too, under the name of the likeliest to be wrong.
+    found += [each._replace(key=f"{key}.{each.key}") for each in getattr(section, "implied", tuple)()]
     limits = [mw for each in found if each.kind is LIMIT for mw in each.values if 0 < mw < _NO_LIMIT_MW]
     limit_mw = statistics.median(limits) if limits else None
     scales = {"": 1.0, "price": price, "limit": limit_mw}
@@ -108,10 +110,12 @@ def slips(section: object, key: str, price: float | None, priced_by: str = "the 
         "limit": f", behind {limit_mw or 0:,g} MW",
     }
     told: dict[Kind, list[str]] = {}
+    doubted = set[str]()
     for place, kind, numbers, _ in found:
         # A sweep may start near 0, so its largest value is the one to judge.
         value, scale = max(numbers, key=abs), scales[kind.against]
-        if value and scale and not kind.least <= abs(value) / scale <= kind.most:
+        if value and scale and place not in doubted and not kind.least <= abs(value) / scale <= kind.most:
+            doubted.add(place)
             reading = kind.reading.format(f"{value:,.12g}", share=f"{100 * value:,.6g}%")
             told.setdefault(kind, []).append(f"{place}: this is read as {reading}{beside[kind.against]}. {kind.cure}.")
     for first, *others in told.values():

@@ -44,8 +44,9 @@ class Queue(NamedTuple):
         for column, value in zip(columns, row, strict=True):
             column[index] = value
         order = np.insert(np.delete(np.arange(len(self.fleet.site)), index), place - 1, index)
-        limits = self.limits._replace(effect=self.limits.effect[order], relief=self.limits.relief.take(order, axis=1))
-        return self._replace(fleet=Fleet._make(column[order] for column in columns), limits=limits)
+        return self._replace(
+            fleet=Fleet._make(column[order] for column in columns), limits=self.limits.reordered(order)
+        )
 
     def run(self, rule: str, hours: Hours, drawn: Integers) -> Totals:
         """Totals over the `drawn` hours, in their order."""

@@ -3,6 +3,7 @@
 A constraint limits its flow in one direction, or in two. Generators are in order of connection.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -96,6 +97,10 @@ class Limits(NamedTuple):
         lists = (each[directions] for each in (self.sign, self.limit_mw, self.relief))
         background = self.background._replace(flow_mw=shares[:, kept[: shares.shape[1]]].copy())
         return Limits._make([self.effect[:, kept].copy(), self.own_flow[kept], constraint, *lists, background])
+
+    def reordered(self, generators: Sequence[int] | Integers) -> "Limits":
+        """For these generators, in this order."""
+        return self._replace(effect=self.effect.take(generators, axis=0), relief=self.relief.take(generators, axis=1))
 
     def own_flows(self, output: Floats, flow_mw: Floats) -> Floats:
         """By constraint and hour, what flows before any generator. The arguments are those of `Hours`."""

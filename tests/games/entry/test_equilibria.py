@@ -5,16 +5,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridstake._games.entry import equilibrium as solver
-from gridstake._games.entry.cases import rivals, solve
-from gridstake._games.entry.equilibrium import equilibrium
-from gridstake._games.entry.market import Investors, Market
-from gridstake._games.entry.study import Entry
-from gridstake._games.entry.together import Together
+from gridstake._games.entry.market import Investors
+from gridstake._games.entry.one_line import equilibrium as solver
+from gridstake._games.entry.one_line.equilibrium import equilibrium
+from gridstake._games.entry.one_line.together import Together
 from tests.games.entry import plain
-from tests.games.entry.markets import CHECKED, SEEDS, gb_hours, hours_of, investors_of, random_market
+from tests.games.entry.markets import CHECKED, SEEDS, gb_hours, hours_of, investors_of, line_market, random_market
+from tests.games.entry.solving import gb_sections
+from tests.workflow.running import solved
 
 RULES = ("pro_rata", "lifo", "one_owner")
+
+
+@pytest.fixture(scope="module")
+def checked(data, tmp_path_factory):
+    return solved(gb_sections(data, tmp_path_factory.mktemp("gb"), 2023, 2024)[0] | {"entry": CHECKED})
 
 
 @pytest.mark.parametrize(
@@ -25,22 +30,23 @@ RULES = ("pro_rata", "lifo", "one_owner")
         ("one_owner", [212.08, 0, 106.21], 10_719_795),
     ],
 )
-def test_the_check_values_on_real_data(data, rule, sizes, surplus):
-    entry, hours = Entry(**CHECKED), gb_hours(data, 2023, 2024)
-    each, lines = (rows.filter(rule=rule) for rows in solve(entry, hours, 74.3, entry.cases()))
+def test_the_check_values_on_real_data(data, checked, rule, sizes, surplus):
+    each, lines = (checked.table(f"entry_{name}").filter(rule=rule) for name in ("equilibria", "lines"))
     assert each["capacity_mw"].to_list() == pytest.approx(sizes, abs=0.01)
     assert lines["surplus"].item() == pytest.approx(surplus, abs=1)
     assert lines["surplus_lost"].item() == pytest.approx(10_719_795 - surplus, abs=2)
     assert lines["surplus"].item() == pytest.approx(each["profit"].sum() + lines["owner_profit"].item())
     assert lines["settled", "several_equilibria"].row(0) == (True, False)
-    market = Market(hours, Investors.of(entry, hours.sites), 74.3, 100, 0.1)
+    assert "upgrade" not in [*each.columns, *lines.columns]
+    investors = investors_of((0, 110e3, 500), (0, 120e3, 500), (1, 40e3, 500))
+    market = line_market(gb_hours(data, 2023, 2024), investors, 74.3, 100, 0.1)
     assert max(plain.regret(market, rule, each["capacity_mw"].to_numpy(), who) for who in range(3)) < 0.01
 
 
 def test_one_owner_agrees_with_pypsa(data):
-    hours = gb_hours(data, 2024)
-    hours = hours._replace(demand_mw=20 + 10 * np.sin(np.arange(len(hours.weight))))
-    market = Market(hours, investors_of((0, 110e3, 150), (0, 120e3, 500), (1, 40e3, 500)), 74.3, 100, 0.1)
+    hours = gb_hours(data, 2024).thinned(5)
+    hours = hours._replace(flow_mw=-20 - 10 * np.sin([np.arange(len(hours.weight))]))
+    market = line_market(hours, investors_of((0, 110e3, 150), (0, 120e3, 500), (1, 40e3, 500)), 74.3, 100, 0.1)
     sizes, surplus = plain.pypsa_optimum(plain.pypsa_network(market))
     found = equilibrium(market, "one_owner", 10)
     assert found.mw == pytest.approx(sizes, abs=1e-3)
@@ -102,7 +108,7 @@ def test_under_lifo_no_size_depends_on_a_later_arrival(seed, earlier):
 @pytest.mark.parametrize("firms", [3, 10, 100])
 def test_steady_plant_gives_the_textbook_contest(firms):
     """Each of n firms spends (n - 1) / n**2 of the prize."""
-    market = Market(hours_of([1.0]), investors_of(*[(0, 1e5, 1000)] * firms), 74.3, 100, 0)
+    market = line_market(hours_of([1.0]), investors_of(*[(0, 1e5, 1000)] * firms), 74.3, 100, 0)
     found = equilibrium(market, "pro_rata", 10)
     assert found.mw == pytest.approx(74.3 * 8760 * 100 * (firms - 1) / firms**2 / 1e5)
     assert found.settled
@@ -111,7 +117,7 @@ def test_steady_plant_gives_the_textbook_contest(firms):
 
 @pytest.mark.parametrize("costs", [(5e5, 5e5), (5e5, 4.5e5)])
 def test_several_equilibria_are_found_where_any_split_of_the_line_stands(costs):
-    market = Market(hours_of([1.0]), investors_of(*((0, cost, 500) for cost in costs)), 74.3, 100, 0)
+    market = line_market(hours_of([1.0]), investors_of(*((0, cost, 500) for cost in costs)), 74.3, 100, 0)
     found = equilibrium(market, "pro_rata", 10)
     assert found.settled
     assert abs(found.other_mw[0] - found.mw[0]) > 10
@@ -123,7 +129,7 @@ def test_several_equilibria_are_found_where_any_split_of_the_line_stands(costs):
 def test_a_hundred_different_investors_settle():
     rng = np.random.default_rng(1)
     each = zip(rng.integers(8, size=100), rng.uniform(1.2e5, 1.4e5, 100), rng.uniform(3, 40, 100), strict=True)
-    market = Market(hours_of(*rng.beta(0.7, 1, (8, 2000))), investors_of(*each), 74.3, 150, 0.1)
+    market = line_market(hours_of(*rng.beta(0.7, 1, (8, 2000))), investors_of(*each), 74.3, 150, 0.1)
     found = {rule: equilibrium(market, rule, 10) for rule in RULES}
     assert all(each.settled for each in found.values())
     assert (found["pro_rata"].mw > 0).sum() > 20
@@ -133,7 +139,7 @@ def test_a_hundred_different_investors_settle():
 @pytest.mark.parametrize("rule", ["pro_rata", "one_owner"])
 def test_a_solver_that_stops_short_is_caught(monkeypatch, rule):
     """For one owner no single move gains here, as the line is full. Only the dual bound shows the better mix."""
-    market = Market(hours_of([1.0]), investors_of((0, 1e5, 500), (0, 2e5, 500)), 74.3, 100, 0)
+    market = line_market(hours_of([1.0]), investors_of((0, 1e5, 500), (0, 2e5, 500)), 74.3, 100, 0)
     monkeypatch.setattr(solver, "together", lambda *_: Together(np.array([50.0, 50.0]), np.array([0.5]), True))
     found = equilibrium(market, rule, 10)
     assert not found.settled
@@ -141,19 +147,19 @@ def test_a_solver_that_stops_short_is_caught(monkeypatch, rule):
 
 
 def test_turns_take_over_where_the_interior_point_method_fails(monkeypatch):
-    market = Market(hours_of([1.0]), investors_of((0, 1e5, 500), (0, 1.1e5, 500)), 74.3, 100, 0)
+    market = line_market(hours_of([1.0]), investors_of((0, 1e5, 500), (0, 1.1e5, 500)), 74.3, 100, 0)
     expected = equilibrium(market, "pro_rata", 10).mw
     monkeypatch.setattr(solver, "together", lambda *_: Together(np.array([1.0, 1.0]), np.array([0.5]), False))
     assert equilibrium(market, "pro_rata", 10).mw == pytest.approx(expected, abs=1e-3)
 
 
-def test_more_rivals_waste_more_under_pro_rata_and_no_more_under_lifo(data):
-    hours, entry = gb_hours(data, 2024), Entry(**CHECKED)
-    rows = rivals(entry, hours, 74.3, 100, 0)
+def test_more_rivals_waste_more_under_pro_rata_and_no_more_under_lifo(data, tmp_path):
+    study, keys = gb_sections(data, tmp_path, 2024)[0], CHECKED | {"fee": 0}
+    rows = solved(study | {"entry": keys}).table("entry_rivals")
     pro_rata, lifo = (dict(rows.filter(rule=rule)["rivals", "surplus_lost"].rows()) for rule in ("pro_rata", "lifo"))
     assert list(pro_rata) == list(lifo) == [1, 3, 6, 9, 15, 30, 60]
     assert pro_rata[1] == pytest.approx(0, abs=0.01)
     assert (np.diff(list(pro_rata.values())) > 0).all()
-    fifths = Entry(**CHECKED | {"investors": [each | {"count": 5, "max_mw": 100} for each in CHECKED["investors"]]})
-    direct = solve(fifths, hours, 74.3, [(100, 0)])[1]["surplus_lost"]
+    fifths = keys | {"investors": [each | {"count": 5, "max_mw": 100} for each in CHECKED["investors"]]}
+    direct = solved(study | {"entry": fifths}).table("entry_lines")["surplus_lost"]
     assert [pro_rata[15], lifo[15]] == pytest.approx(direct[:2].to_list())

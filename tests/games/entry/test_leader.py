@@ -3,12 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gridstake._games.entry.equilibrium import equilibrium
 from gridstake._games.entry.hours import Hours
-from gridstake._games.entry.leader import best_commitment, most_gained_by_leader
-from gridstake._games.entry.market import Market
+from gridstake._games.entry.one_line.equilibrium import equilibrium
+from gridstake._games.entry.search import best_size, most_gained_by_leader
 from tests.games.entry import plain
-from tests.games.entry.markets import gb_hours, investors_of, random_market
+from tests.games.entry.markets import gb_hours, investors_of, line_market, random_market
 from tests.records import real_record
 
 YEARS, LINE_COST = 145_077 / 8760, 230e6
@@ -19,7 +18,7 @@ def kintyre(data):
     """The line game's base case at Machrihanish and Ballypatrick. Its costs are per MWh generated."""
     hours = Hours.of(("leader", "follower"), [real_record(data).with_columns(weight=1.0)])
     leader, follower = 74.3 * np.array([0.30, 0.28]) * (hours.output @ hours.duration)
-    return Market(hours, investors_of((0, leader, 300), (1, follower, 300), leader=0), 74.3, 0, 0.26)
+    return line_market(hours, investors_of((0, leader, 300), (1, follower, 300), leader=0), 74.3, 0, 0.26)
 
 
 def test_one_follower_gives_the_line_games_check_value(kintyre):
@@ -43,7 +42,7 @@ def test_no_size_on_a_plain_scan_suits_the_leader_better(kintyre, rule):
 @pytest.mark.parametrize("rule", ["pro_rata", "lifo"])
 def test_a_leader_of_several_beats_every_size_on_a_fine_scan(data, rule):
     each = [(0, 105e3, 500), (1, 35e3, 500)]
-    market = Market(gb_hours(data, 2023), investors_of(*each, (0, 110e3, 500), leader=2), 74.3, 100, 0.1)
+    market = line_market(gb_hours(data, 2023), investors_of(*each, (0, 110e3, 500), leader=2), 74.3, 100, 0.1)
     found = equilibrium(market, rule, 10)
     assert found.settled
     assert max(plain.regret(market, rule, found.mw, who) for who in (0, 1)) < 0.01
@@ -70,11 +69,11 @@ def toothed(size):
 
 
 def test_the_search_finds_the_highest_tooth_and_the_check_exposes_another():
-    size, best = best_commitment(toothed, 100, 1)
+    size, best = best_size(toothed, 100, 1)
     assert size == pytest.approx(70.3, abs=1e-3)
     assert most_gained_by_leader(toothed, 100, size, best) < 1
     assert most_gained_by_leader(toothed, 100, 70.2, toothed(70.2)) > 100
 
 
 def test_a_leader_with_nothing_to_gain_builds_nothing():
-    assert best_commitment(lambda _: 5.0, 100, 1) == (0, 5)
+    assert best_size(lambda _: 5.0, 100, 1) == (0, 5)

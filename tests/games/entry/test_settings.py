@@ -1,13 +1,19 @@
 import polars as pl
 import pytest
-from gridstake._games.entry.jobs import Work, notices
 from pydantic import ValidationError
 
+from gridstake._core.cost import Cost
+from gridstake._games.entry.costs import Costs
 from gridstake._games.entry.hours import Hours
-from gridstake._games.entry.study import Entry
+from gridstake._games.entry.money import Money
+from gridstake._workflow.doubts import doubts
+from gridstake._workflow.plan import by_chapter
 from gridstake._workflow.study import Study
 
 HILL = {"name": "Hill", "site": "hill", "cost_per_mw_year": 110_000, "max_mw": 500}
+FEEDER = {"name": "Feeder", "limit_mw": 60}
+BIGGER = {"name": "Bigger", "cost_per_year": 8e5, "adds_mw": {"Feeder": 30}}
+CAPEX = HILL | {"cost_per_mw_year": None, "capex_per_kw": 1300}
 SITES = {"hill": {"wind": {"files": "example"}}, "field": {"output": {"files": "example"}}}
 
 
@@ -32,6 +38,21 @@ def study(top=None, **entry):
         ({"investors": [HILL | {"count": 200}], "line_mw": {"min": 0, "max": 999, "step": 1}}, "102,000,000 rows"),
         ({"rules": ["rota"]}, "'pro_rata', 'lifo' or 'one_owner'"),
         ({"top": {"sampling": {"samplers": "gibbs"}}}, "exactly two sites"),
+        ({"line_mw": None}, "nothing limits the investors"),
+        ({"line_mw": None, "constraints": [FEEDER], "line_cost_per_mw_year": 2e4}, "no line to pay for"),
+        ({"constraints": [FEEDER | {"name": "line"}]}, "names the line of `line_mw`"),
+        ({"constraints": [FEEDER | {"effects": {"Hil": 1}}]}, "no generator named 'Hil'. Choose from Hill"),
+        ({"constraints": [FEEDER], "upgrades": [BIGGER | {"adds_mw": {"Feder": 1}}]}, "no constraint named 'Feder'"),
+        ({"constraints": [FEEDER], "upgrades": [BIGGER, BIGGER]}, "'Bigger' is given twice"),
+        ({"constraints": [FEEDER], "upgrades": [BIGGER | {"name": "none"}]}, "names the case without one"),
+        ({"standing": [{"name": "Hill", "site": "hill", "capacity_mw": 5}]}, "'Hill' is given twice"),
+        ({"standing": [{"name": "Old", "site": "hil", "capacity_mw": 5}]}, "Did you mean 'hill'"),
+        ({"investors": [HILL | {"bus": "Harbour"}]}, "needs a `network` section"),
+        ({"top": {"network": {"file": "example"}}}, "'Hill' is at none of its buses"),
+        ({"leader": "Hill", "owner": {"finance": {"discount_rate": 0.04}}}, "is the owner"),
+        ({"investors": [HILL | {"finance": {"tax": {"rate": 25}}}]}, "For 25%, write 0.25"),
+        ({"top": {"finance": {"contract": {"strike_per_mwh": 80, "years": 30}}}}, "longer than the project's life"),
+        ({"owner": {"finance": {"life_years": 10, "tax": {"rate": 0.2, "write_off_years": 20}}}}, "longer than"),
     ],
 )
 def test_mistakes_are_refused_with_a_cure(entry, message):
@@ -39,9 +60,44 @@ def test_mistakes_are_refused_with_a_cure(entry, message):
         study(**entry)
 
 
+@pytest.mark.parametrize(
+    ("entry", "key"),
+    [
+        ({"investors": [HILL | {"cost_per_mw_year": 120}]}, "investors[0].cost_per_mw_year"),
+        ({"investors": [HILL | {"cost_per_mw_year": 1.3e6}]}, "investors[0].cost_per_mw_year"),
+        ({"investors": [CAPEX | {"capex_per_kw": 1.3}]}, "investors[0].capex_per_kw"),
+        ({"investors": [CAPEX | {"capex_per_kw": 13_000}]}, "investors[0].capex_per_kw"),
+        ({"investors": [CAPEX | {"capex_per_kw": 1.3e6}]}, "investors[0].capex_per_kw"),
+        ({"investors": [CAPEX | {"opex_per_kw_year": 600}]}, "investors[0].capex_per_kw"),
+        ({"price_per_mwh": 0.074}, "price_per_mwh"),
+        ({"line_cost_per_mw_year": 60}, "line_cost_per_mw_year"),
+        ({"constraints": [FEEDER | {"effects": {"Hill": 60}}]}, "constraints[0].effects"),
+        ({"constraints": [FEEDER], "upgrades": [BIGGER | {"cost_per_year": 0.8}]}, "upgrades[0].cost_per_year"),
+    ],
+)
+def test_a_slip_of_unit_is_named_once(entry, key):
+    (doubt,) = doubts(study(**entry))
+    assert doubt.startswith(f"entry.{key}: this is read as")
+
+
+def test_usual_values_raise_no_doubt():
+    top = {"risk": {"energy": 0.05, "price": 0.1, "capex": 0.1}}
+    assert list(doubts(study(top, investors=[CAPEX], constraints=[FEEDER], upgrades=[BIGGER]))) == []
+
+
 def test_capex_is_repaid_as_an_annuity():
-    entry = study(investors=[HILL | {"cost_per_mw_year": None, "capex_per_kw": 1300, "opex_per_kw_year": 40}]).entry
-    assert entry.yearly_cost(entry.investors[0]) == pytest.approx(1_300_000 / 12.783356 + 40_000)
+    money = Money(study(investors=[CAPEX | {"opex_per_kw_year": 40}]).entry, None, 74.3)
+    assert money.investors(("hill",)).cost == pytest.approx([1_300_000 / 12.783356 + 40_000])
+
+
+def test_debt_currency_and_risk_solve_nothing_again():
+    def keys(top=None, **entry):
+        return {task.name: task.key for task in by_chapter(study(top, **entry))["entry"] if "equilibria" in task.name}
+
+    debt = {"debt": {"dscr": 1.5, "rate": 0.06, "years": 12}}
+    assert keys() == keys({"finance": debt, "risk": {"price": 0.1}}, currency="€")
+    assert keys() == keys(investors=[HILL | {"finance": debt}])
+    assert keys() != keys({"finance": {"tax": {"rate": 0.25}}})
 
 
 def test_the_level_is_left_to_the_price_series_if_there_is_one():
@@ -52,12 +108,13 @@ def test_the_level_is_left_to_the_price_series_if_there_is_one():
 
 @pytest.mark.parametrize(("count", "leader"), [(1, None), (3, "Hill"), (170, None), (5000, "Hill")])
 def test_jobs_cover_every_case_once_and_stay_few(count, leader):
-    entry = Entry(investors=[HILL], line_mw={"min": 0, "max": 200, "step": 5}, fee=[0, 0.1, 0.2], leader=leader)
-    work = Work.of(entry, study({"sampling": {"realisations": count}}), "blocks")
-    covered = [(number, case) for numbers, cases in work.chunks().values() for number in numbers for case in cases]
+    sweeps = {"line_mw": {"min": 0, "max": 200, "step": 5}, "fee": [0, 0.1, 0.2]}
+    keys = study({"sampling": {"realisations": count}}, leader=leader, **sweeps)
+    chunks = Costs(keys.entry, keys).chunks("blocks")
+    covered = [(number, case) for numbers, cases in chunks for number in numbers for case in cases]
     assert sorted(covered) == [(number, case) for number in range(-(count > 1), count) for case in range(123)]
-    assert len(work.chunks()) < 110
-    assert bool(notices(entry, [work])) == (count == 5000)
+    assert len(chunks) < 110
+    assert (Cost.total(chunks.values()).seconds > 3600) == (count == 5000)
 
 
 def test_pooled_realisations_count_equally_and_alike_hours_merge():

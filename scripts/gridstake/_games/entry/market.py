@@ -1,5 +1,6 @@
-"""The investors behind a line of one size at one fee: what each earns under a rule, and could gain by moving."""
+"""The investors in one case of the game, and what each makes of the energy that it delivers."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -7,9 +8,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._games.entry.alone import most_gained
 from gridstake._games.entry.hours import Hours
-from gridstake._games.entry.study import LIFO, ONE_OWNER, PRO_RATA, Entry
+
+AGREEMENT = 0.02
+"""Two equilibria count as one if their sizes differ, summed over the investors, by at most this share of the total."""
 
 
 class Investors(NamedTuple):
@@ -19,16 +21,8 @@ class Investors(NamedTuple):
     """Money per MW a year."""
     max_mw: Floats
     leader: int | None = None
-
-    @classmethod
-    def of(cls, entry: Entry, sites: tuple[str, ...]) -> Self:
-        each = [investor for investor in entry.investors for _ in range(investor.count)]
-        return cls(
-            np.array([sites.index(investor.site) for investor in each]),
-            np.array([entry.yearly_cost(investor) for investor in each]),
-            np.array([investor.max_mw for investor in each]),
-            None if entry.leader is None else entry.names.index(entry.leader),
-        )
+    standing: int = 0
+    """So many come first that are built already."""
 
     @property
     def followers(self) -> list[int]:
@@ -36,93 +30,81 @@ class Investors(NamedTuple):
 
     @property
     def standing_mw(self) -> Floats:
-        """Plant that costs nothing, such as plant already built. More of it never hurts, so all of it is there."""
+        """Plant that costs nothing is taken to be built, so all of it is there."""
         return np.where(self.cost == 0, self.max_mw, 0.0)
 
     @property
     def queue(self) -> list[int]:
         """The order of connection."""
-        return self.followers if self.leader is None else [self.leader, *self.followers]
+        return sorted(range(len(self.site)), key=lambda index: (index >= self.standing, index != self.leader))
+
+
+class Rates(NamedTuple):
+    """Money a year after tax, for a MWh a year. Each is by investor, or one number for all."""
+
+    earning: Floats | float
+    """For a MWh weighted by its price, in the years that it sells in the market."""
+    delivered: Floats | float
+    """For any MWh, in the years of a contract."""
+    paid: Floats | float
+    """What a fee of 100% on an earning MWh would cost the investor."""
+    received: Floats | float
+    """What that would be worth to the owner, on the owner's terms."""
+
+    @classmethod
+    def level(cls, price: float) -> Self:
+        return cls(price, 0.0, price, price)
 
 
 class Outcome(NamedTuple):
-    """A year of each investor, and what it pays the line's owner."""
+    """A year of each investor."""
 
     generated_mwh: Floats
     delivered_mwh: Floats
     earning_mwh: Floats
     profit: Floats
     fees: Floats
+    """What its fee is worth to the owner."""
+    surplus: float
+    """The worth of all the energy, less the cost of the plant. A fee only passes between players."""
 
 
-class Selling(NamedTuple):
-    """The hours in which anything can be earned."""
-
-    output: Floats
-    room: Floats
-    weight: Floats
+class Equilibrium(NamedTuple):
+    mw: Floats
+    regret: Floats
+    settled: bool
+    other_mw: Floats | None = None
+    """The furthest other equilibrium that was found."""
 
 
 @dataclass(frozen=True)
-class Market:
+class Market(ABC):
     hours: Hours
     investors: Investors
-    level: float
-    line_mw: float
+    rates: Rates
     fee: float
 
-    @cached_property
-    def room(self) -> Floats:
-        return np.maximum(self.line_mw + self.hours.demand_mw, 0)
+    @abstractmethod
+    def sent(self, rule: str, mw: Floats) -> tuple[Floats, Floats]:
+        """Each investor's MWh delivered, and the same weighted by price."""
 
     @cached_property
-    def selling(self) -> Selling:
-        sells = (self.room > 0) & (self.hours.weight > 0)
-        return Selling(self.hours.output.compress(sells, axis=1), self.room[sells], self.hours.weight[sells])
+    def fees(self) -> Floats:
+        """By investor: a leader pays none."""
+        return np.where(np.arange(len(self.investors.site)) == self.investors.leader, 0.0, self.fee)
 
     @cached_property
-    def prices(self) -> Floats:
-        """What each investor keeps of a MWh at the mean price."""
-        prices = np.full(len(self.investors.site), self.level * (1 - self.fee))
-        if self.investors.leader is not None:
-            prices[self.investors.leader] = self.level
-        return prices
+    def takings(self) -> Floats:
+        """What each investor keeps of a MWh delivered, and of a MWh weighted by price: a row for each, as in `sent`."""
+        return np.array(np.broadcast_arrays(self.rates.delivered, self.rates.earning - self.fees * self.rates.paid))
 
-    def at_sites(self, mw: Floats) -> Floats:
-        return np.bincount(self.investors.site, mw, minlength=len(self.hours.sites)).astype(float)
+    @cached_property
+    def _yearly_mwh(self) -> Floats:
+        return (self.hours.output @ self.hours.duration)[self.investors.site]
 
     def outcome(self, rule: str, mw: Floats) -> Outcome:
-        """One owner does not mind whose output is curtailed, so its plants share as under Pro Rata."""
-        hours, site = self.hours, self.investors.site
-        if rule == LIFO:
-            delivered, earning, spare = np.zeros(len(mw)), np.zeros(len(mw)), self.room.copy()
-            for index in (index for index in self.investors.queue if mw[index]):
-                sent = np.minimum(mw[index] * hours.output[site[index]], spare)
-                delivered[index], earning[index] = sent @ hours.duration, sent @ hours.weight
-                spare -= sent
-        else:
-            total = self.at_sites(mw) @ hours.output
-            kept = np.divide(self.room, total, out=np.ones_like(total), where=total > self.room)
-            delivered, earning = (mw * (hours.output @ (kept * each))[site] for each in (hours.duration, hours.weight))
-        generated = mw * (hours.output @ hours.duration)[site]
-        profit = self.prices * earning - self.investors.cost * mw
-        return Outcome(
-            generated, np.minimum(delivered, generated), earning, profit, (self.level - self.prices) * earning
-        )
-
-    def regrets(self, rule: str, mw: Floats) -> Floats:
-        """What each could gain by changing its size while the others keep theirs. One owner counts the surplus."""
-        (output, room, weight), investors = self.selling, self.investors
-        regrets, alike = np.zeros(len(mw)), dict[object, float]()
-        total = np.zeros(len(room)) if rule == LIFO else self.at_sites(mw) @ output
-        for index in investors.queue:
-            own = output[investors.site[index]]
-            price = self.level if rule == ONE_OWNER else self.prices[index]
-            terms = (price, investors.cost[index], investors.max_mw[index])
-            if rule == LIFO:
-                total += mw[index] * own
-            key = index if rule == LIFO else (investors.site[index], mw[index], terms)
-            if key not in alike:
-                alike[key] = most_gained(own, total - mw[index] * own, room, weight, rule == PRO_RATA, terms, mw[index])
-            regrets[index] = alike[key]
-        return regrets
+        (delivered, earning), generated = self.sent(rule, mw), mw * self._yearly_mwh
+        delivered = np.minimum(delivered, generated)
+        before_fee = self.rates.earning * earning + self.rates.delivered * delivered - self.investors.cost * mw
+        paid, received = (self.fees * rate * earning for rate in (self.rates.paid, self.rates.received))
+        return Outcome(generated, delivered, earning, before_fee - paid, received, float(before_fee.sum()))

@@ -1,135 +1,184 @@
-"""The findings that open the report."""
+"""The first screen: the decision, its figures, and what they leave out."""
+
+from collections.abc import Iterator
 
 import polars as pl
 
 from gridstake._core.errors import counted, listing
-from gridstake._games.entry.report.view import EntryView, terms
-from gridstake._games.entry.study import ONE_OWNER
-from gridstake._report.chapter import Chapter
+from gridstake._core.store.tables import Tables
+from gridstake._finance.accounts import Investment
+from gridstake._finance.terms import Project
+from gridstake._games.entry.money import Money, plant
+from gridstake._games.entry.plan.stored import only
+from gridstake._games.entry.report.findings import findings
+from gridstake._games.entry.report.view import View, capitalised
+from gridstake._games.entry.study import NO_UPGRADE, ONE_OWNER, Case, Entry
+from gridstake._report.answers import Answers
 from gridstake._report.words import figure
-
-_MOST_NAMED = 5
-
-
-def answer(page: Chapter, view: EntryView) -> None:
-    page.premise = (
-        f"A line company pays {view.money(view.entry.line_cost_per_mw_year)} per MW a year for a line, and rival "
-        "investors pay it a fee. The yardstick is one owner of the line and all the plant. The surplus is the profit "
-        "of everyone together, after paying for the line."
-    )
-    page.answer("What gets built", _built(view))
-    if view.rules:
-        page.answer("Which line and fee", _picks(view))
-        page.answer("What is lost against one owner", _waste(view))
-    page.answer("How sure this is", " ".join(filter(None, [_weather(view), _checks(view), _several(view)])))
+from gridstake._sampling.study import Risk
+from gridstake._study.basis import Basis
 
 
-def _built(view: EntryView) -> str:
+def title(entry: Entry) -> str:
+    return "Rivals on a network" if entry.meshed else "Many investors behind one line"
+
+
+def answers(tables: Tables, entry: Entry, basis: Basis) -> Answers:
+    view, money = View(tables, entry, basis.sampling), Money.of(tables, entry, basis.finance)
+    decision = _upgrades_decision(view) if entry.upgrades else _building_decision(view)
+    found = Answers(title(entry), _flagged(view, decision), _premise(view, basis), list(_left_out(view, basis)))
+    for rule in entry.all_rules:
+        _add_figures(found, view, rule)
+    found.findings += findings(view)
+    found.investments += _investments(view, money)
+    return found
+
+
+def _building_decision(view: View) -> str:
     if not view.lines["built_mw"].max():
-        return (
-            "Nothing, with any line or fee. At a price level of "
-            f"{view.entry.currency}{view.picks[ONE_OWNER]['price_per_mwh']:,.2f} per MWh no investor covers its cost."
-        )
-    why = " (the line that one owner would choose)" if view.line_sizes[1:] else ""
-    said = [f"With {terms(view.line_mw, view.fee).replace(' and ', f'{why} and ')}:"]
-    projects = view.projects().filter(pl.col("capacity_mw") > 0, line_mw=view.line_mw)
-    for rule in view.names:
-        case, who = view.case(rule), "One owner builds" if rule == ONE_OWNER else f"{view.title(rule)} brings"
-        if not case["built_mw"]:
-            said.append(f"{who} nothing.")
-            continue
-        builders = projects.filter(rule=rule).sort("capacity_mw", descending=True, maintain_order=True)
-        each = listing((f"{name}: {figure(mw)}" for name, mw in builders["project", "capacity_mw"].rows()), _MOST_NAMED)
-        lost = case["curtailed_mwh"] / (case["curtailed_mwh"] + case["delivered_mwh"])
-        said.append(f"{who} {figure(case['built_mw'])} MW ({each}), with {lost:.1%} of the output curtailed.")
-    return " ".join(said)
-
-
-def _picks(view: EntryView) -> str:
-    leader, said = view.entry.leader, []
-    if not (view.line_sizes[1:] or view.fees[1:]):
-        made = listing(
-            f"{view.money(view.picks[rule]['owner_profit'])} under {view.names[rule]}" for rule in view.rules
-        )
-        return f"The study has one of each, so there is no choice. The line company makes {made}, each year."
-    for rule in view.rules:
-        pick = view.picks[rule]
-        owners, best = ((pick[f"{whose}_line_mw"], pick[f"{whose}_fee"]) for whose in ("owner", "best"))
-        said.append(
-            f"Under {view.names[rule]} the line company{f', {leader},' if leader else ''} would pick {terms(*owners)}, "
-            f"and make {view.money(pick['owner_profit'])} a year{' with its plant' if leader else ''}."
-        )
-        if owners == best:
-            said.append("That also gives the largest surplus.")
-        else:
-            loss = pick["best_owner_profit"] < 0
-            left = f"{'lose' if loss else 'make'} {view.money(abs(pick['best_owner_profit']))}"
-            said.append(f"The surplus is largest with {terms(*best)}, where it would {left} a year.")
-    if view.fees[1:] and any(view.picks[rule]["owner_fee"] == view.fees[-1] for rule in view.rules):
-        said.append(f"No fee above {100 * view.fees[-1]:g}% was tried, so that acts as a cap.")
-    if any(view.picks[rule]["owner_profit"] < 0 for rule in view.rules):
-        said.append("A line company that would make a loss would not build the line.")
-    return " ".join(said)
-
-
-def _waste(view: EntryView) -> str:
-    def lost(value: float) -> str:
-        share = f" ({value / view.yardstick:.1%})" if 0 < view.yardstick < 2000 * value else ""
-        if round(value) <= 0:
-            return "nothing"
-        return f"{view.money(value)}{share}" if share or view.yardstick <= 0 else "almost nothing"
-
-    said = [f"One owner of the line and all the plant makes a surplus of {view.money(view.yardstick)} a year."]
-    for rule in view.rules:
-        pick = view.picks[rule]
-        compared, owners = (view.line_mw, view.fee), (pick["owner_line_mw"], pick["owner_fee"])
-        losses = {compared: f"{lost(view.case(rule)['surplus_lost'])} with {terms(*compared)}"}
-        losses.setdefault(owners, f"{lost(pick['surplus_lost'])} with the line company's choice")
-        best = pick["best_line_mw"], pick["best_fee"]
-        losses.setdefault(best, f"{lost(pick['best_surplus_lost'])} with {terms(*best)}")
-        said.append(f"{view.title(rule)} loses {'; '.join(losses.values())}.")
-    return " ".join(said)
-
-
-def _checks(view: EntryView) -> str:
-    solved = view.solved
-    if unsettled := solved.filter(~pl.col("settled")).height:
-        return f"{unsettled:,} of {counted(solved.height, 'case')} did not settle; do not rely on their sizes."
-    largest = max(solved["largest_regret"].to_numpy().max(), 0.01)
-    return (
-        f"All {solved.height:,} cases settled: " if solved.height > 1 else "The case settled: "
-    ) + f"no investor could gain more than {view.entry.currency}{largest:,.2f} a year by changing its size."
-
-
-def _several(view: EntryView) -> str:
-    if (several := view.solved.filter("several_equilibria")).is_empty():
-        return ""
-    moved = (several["other_surplus"] - several["surplus"]).abs().to_numpy().max()
-    picked = any(pick["several_equilibria"] for pick in view.picks.values())
-    picked |= any(view.case(rule)["several_equilibria"] for rule in view.rules)
-    return (
-        f"Under Pro Rata {counted(several.height, 'case')} had several equilibria, "
-        f"{'including one' if picked else 'though none'} of those quoted here. They differ in who builds, and by at "
-        f"most {view.money(moved)} a year in surplus."
+        level = f"{view.entry.currency}{view.picks[ONE_OWNER]['price_per_mwh']:,.2f}"
+        return f"Nothing is built in any case: at a price level of {level} per MWh no investor covers its cost."
+    rule, *others = view.entry.all_rules
+    case = view.headline(rule)
+    totals, takings = view.totals(rule, case), view.picks[rule]["owner_profit"]
+    built = f"{figure(totals['built_mw'])} MW" if totals["built_mw"] else "nothing"
+    surplus = f"a surplus of {view.money(totals['surplus'])} a year"
+    if rule == ONE_OWNER:
+        return f"One owner would build {built} with {view.terms(case, fee=False)}, for {surplus}."
+    against = listing(
+        f"{view.money(view.totals(each, view.headline(each))['surplus'])} {view.under(each)}" for each in others
     )
+    outcome = f"the investors would build {built}, for {surplus} against {against}"
+    if takings < 0:
+        return (
+            f"Under {view.names[rule]} {view.owner} would lose at least {view.money(-takings)} a year on the line, "
+            f"so would not build it; given {view.terms(case)}, {outcome}."
+        )
+    if len(view.entry.cases()) == 1:
+        return f"Under {view.names[rule]}, with {view.terms(case)}, {outcome}."
+    return f"Under {view.names[rule]} {view.owner} would pick {view.terms(case)}, and {outcome}."
 
 
-def _weather(view: EntryView) -> str:
-    fixed = "The price level and the costs were not varied."
-    if view.realisations == 1:
-        return f"There is one realisation, so nothing here shows how the weather varies. {fixed}"
-    rule = view.entry.all_rules[0]
-    band = view.bands.filter(rule=rule, line_mw=view.line_mw, fee=view.fee, quantity="built_mw").row(0, named=True)
-    built = " to ".join(dict.fromkeys(figure(band[end]) for end in ("p10", "p90")))
-    said = [
-        f"The figures above are for {view.realisations:,} samples of the weather together. Solved one by "
-        f"one, they bring {built} MW under {view.names[rule]} (P10 to P90)."
+def _upgrades_decision(view: View) -> str:
+    picked: dict[str, list[str]] = {}
+    for rule in view.names:
+        picked.setdefault(view.headline(rule).upgrade, []).append(rule)
+    unpaid, several = picked.pop(NO_UPGRADE, []), len(view.entry.upgrades) > 1
+    clauses = [
+        f"'{name}' pays{' best' if several else ''} "
+        + listing(f"{view.under(rule)} ({view.money(view.gains(rule)['gain'][0])} a year)" for rule in rules)
+        for name, rules in picked.items()
     ]
-    for rule in view.rules:
-        pick = view.picks[rule]
-        case = {"sampler": view.sampler, "rule": rule, "line_mw": pick["owner_line_mw"], "fee": pick["owner_fee"]}
-        if pick["owner_built_mw"] and (empty := view.solved.filter(**case, built_mw=0).height):
-            said.append(
-                f"The line company's choice under {view.names[rule]} is risky: nobody builds in {empty:,} of them."
-            )
-    return " ".join([*said, fixed])
+    nowhere = " or ".join(map(view.under, unpaid))
+    if not clauses:
+        return f"No upgrade is worth its cost {nowhere}."
+    but = f", but {'none pays' if several else 'not'} {nowhere}" if unpaid else ""
+    return f"After its cost, {'; '.join(clauses)}{but}."
+
+
+def _flagged(view: View, decision: str) -> str:
+    quoted = [view.totals(rule, case) for rule in view.names for case in view.compared(rule)]
+    if not all(each["settled"] for each in quoted):
+        return f"{decision[:-1]}; but this rests on a case that did not settle."
+    if any(each["several_equilibria"] for each in quoted):
+        return f"{decision[:-1]}; but this rests on a case that can settle in several places."
+    return decision
+
+
+def _premise(view: View, basis: Basis) -> str:
+    entry, solved = view.entry, view.solved
+    said = [f"{capitalised(view.owner)} owns {'the line' if entry.only_a_line else 'the network'}, and takes any fee."]
+    if entry.upgrades:
+        said.append(f"Upgrades are compared with {view.terms(view.reference, upgrade=False)}.")
+    said.append("The surplus is everyone's profit together. The yardstick is one owner of everything.")
+    if basis.finance is not None:
+        said.append(
+            f"A profit is the level real sum that has the NPV. The accounts are {view.under(entry.all_rules[0])}."
+        )
+    if unsettled := solved.filter(~pl.col("settled")).height:
+        said.append(f"{unsettled:,} of {counted(solved.height, 'case')} did not settle.")
+    if several := solved.filter("several_equilibria").height:
+        said.append(f"{several:,} of {counted(solved.height, 'case')} had several equilibria.")
+    return " ".join(said)
+
+
+def _left_out(view: View, basis: Basis) -> Iterator[str]:
+    risk, names = (
+        basis.risk or Risk(),
+        {"energy": "a lasting bias in yield", "price": "the price level", "capex": "capex"},
+    )
+    if view.risk["p10"].is_null().all():
+        yield "Money has no range, as the record has no whole year."
+    elif held := [key for key in names if getattr(risk, key) is None]:
+        keys = listing(f"`risk.{key}`" for key in held)
+        yield f"Ranges on money allow for the weather, but not for {listing(map(names.get, held))}: set {keys}."
+    yield "The surplus counts no benefit to consumers and no carbon, and building does not move the price."
+    if basis.network and view.entry.upgrades:
+        yield "An upgrade raises ratings. It adds no circuit, so flows divide as before."
+    if basis.network and basis.network.outages != "none":
+        yield "Plant is cut ahead of every outage. An intertrip would cut less."
+
+
+def _add_figures(found: Answers, view: View, rule: str) -> None:
+    entry, case, under = view.entry, view.headline(rule), view.under(rule)
+    totals, upgraded = view.totals(rule, case), bool(entry.upgrades)
+
+    def money(quantity: str, label: str, value: float, band: tuple[float | None, float | None], *, large: bool) -> None:
+        found.figure(f"{rule}_{quantity}", label, value, "a year", band, currency=entry.currency, headline=large)
+
+    for place, row in enumerate(view.gains(rule).iter_rows(named=True) if upgraded else ()):
+        spread = view.spread(rule, case._replace(upgrade=row["upgrade"]), "gain")
+        money(f"gain_{row['upgrade']}", f"Gain from '{row['upgrade']}' {under}", row["gain"], spread, large=place == 0)
+    money("surplus", f"Surplus {under}", totals["surplus"], view.spread(rule, case, "surplus"), large=not upgraded)
+    label = f"Built {under}" + (f", with {view.terms(case._replace(line_mw=None), fee=False)}" if upgraded else "")
+    band = view.band(rule, case, "built_mw")
+    found.figure(f"{rule}_built_mw", label, totals["built_mw"], "MW", band, headline=True)
+    found.figure(
+        f"{rule}_delivered_mwh", f"Delivered {under}", totals["delivered_mwh"], "MWh a year", headline=not view.rules
+    )
+    if rule != ONE_OWNER:
+        spread = view.spread(rule, case, "owner_profit")
+        money("owner_profit", f"Fees less the network's cost {under}", totals["owner_profit"], spread, large=False)
+        found.figure(f"{rule}_fee", f"Fee {under}", case.fee, "fraction")
+    if case.line_mw is not None:
+        found.figure(f"{rule}_line_mw", f"Line {under}", case.line_mw, "MW")
+
+
+def _investments(view: View, money: Money) -> Iterator[Investment]:
+    """Those of the first rule's headline case. A leader's include its line."""
+    entry, rule = view.entry, view.entry.all_rules[0]
+    case = view.headline(rule)
+    rows = view.each(rule, case)
+    if not rows["capacity_mw"].sum():
+        return
+    usual = _projects(money, case, rows, rows["generated_mwh"] - rows["curtailed_mwh"], rows["earning_mwh"])
+    ranges = only(view.risk, case).filter(rule=rule)
+    low = (ranges.filter(quantity=quantity)["p10"].clip(0) for quantity in ("delivered_mwh", "earning_mwh"))
+    poor = None if ranges["p10"].has_nulls() else _projects(money, case, rows, *low)
+    built = bool(entry.upgrades or rule == ONE_OWNER or view.picks[rule]["owner_profit"] >= 0)
+    for index, (name, keys) in enumerate(entry.generators.items()):
+        if index == money.leader or (keys.chooses and rows["capacity_mw"][index]):
+            its_plant = usual[index]._replace(opex=plant(keys, rows["capacity_mw"][index]).opex, received=())
+            poor_year = poor[index] if poor else None
+            yield Investment(name, money.terms[index], usual[index], entry.currency, poor_year, its_plant, built)
+    if money.leader is None and (case.fee or entry.network_cost(case)):
+        yield Investment(view.owner.removeprefix("the "), money.owner, usual[-1], entry.currency, built=built)
+
+
+def _projects(money: Money, case: Case, rows: pl.DataFrame, delivered: pl.Series, earning: pl.Series) -> list[Project]:
+    """Each generator's, and last the owner's. A leader's is both."""
+    found = [
+        plant(keys, rows["capacity_mw"][index])._replace(
+            delivered_mwh=delivered[index],
+            earning_mwh=earning[index],
+            paid_mwh=0 if index == money.leader else case.fee * earning[index],
+        )
+        for index, keys in enumerate(money.entry.generators.values())
+    ]
+    received = tuple((terms, each.paid_mwh) for terms, each in zip(money.terms, found, strict=True) if each.paid_mwh)
+    owner = Project(opex=money.entry.network_cost(case), received=received)
+    if money.leader is not None:
+        found[money.leader] = found[money.leader]._replace(
+            opex=found[money.leader].opex + owner.opex, received=received
+        )
+    return [*found, owner]

@@ -6,25 +6,24 @@ from pathlib import Path
 
 import polars as pl
 
-from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.errors import counted, listing, warn
 from gridstake._core.sections import values
 from gridstake._core.store.database import Database
 from gridstake._core.table import Table
 from gridstake._games.entry import tables
-from gridstake._games.entry.study import ONE_OWNER, Entry
+from gridstake._games.entry.money import Money
+from gridstake._games.entry.plan.stored import stored
+from gridstake._games.entry.study import ONE_OWNER, Case, Entry
 
 _SQL = Path(__file__).with_name("sql")
 _TIE_MWH = 0.001
-_TOO_CHEAP = 0.001
-"""A yearly cost below this share of what a MW would earn running all year is taken for a slip of units."""
 
 
 def gathered(
-    database: Database, entry: Entry, level: float, equilibria: pl.DataFrame, lines: pl.DataFrame
+    database: Database, money: Money, equilibria: pl.DataFrame, lines: pl.DataFrame
 ) -> list[tuple[Table, pl.DataFrame]]:
     """The result tables, from the rows of every job."""
-    single = pl.col("realisation") != tables.POOLED
+    entry, single = money.entry, pl.col("realisation") != tables.POOLED
     # A sampler's lowest number is that of its pooled realisation, or of its only one.
     pooled = pl.col("realisation") == pl.col("realisation").min().over("sampler")
     made = {
@@ -35,15 +34,15 @@ def gathered(
     }
     for table, rows in made.items():
         database.load(table.name, rows)
-    made[tables.BANDS] = database.query(_SQL / "bands.sql")
-    made[tables.PLAN] = database.query(_SQL / "plan.sql", tie=level * _TIE_MWH, level=level, rules=entry.all_rules)
-    for doubt in chain(
-        unsettled(entry, lines, "entry_lines or entry_plan_lines"),
-        _slips(entry, level),
-        _edges(entry, made[tables.PLAN]),
-    ):
+    orders = {"rules": entry.all_rules, "upgrades": entry.upgrade_names}
+    made[tables.BANDS] = database.query(_SQL / "bands.sql", upgrades=entry.upgrade_names)
+    made[tables.PLAN] = database.query(_SQL / "plan.sql", tie=money.level * _TIE_MWH, level=money.level, **orders)
+    if entry.upgrades:
+        costs = [float(money.network_cost(Case(name, None, 0))) for name in entry.upgrade_names]
+        made[tables.UPGRADES] = database.query(_SQL / "upgrades.sql", costs=costs, **orders)
+    for doubt in chain(unsettled(entry, lines, "entry_lines or entry_plan_lines"), _edges(entry, made[tables.PLAN])):
         warn(doubt)
-    return list(made.items())
+    return [(table, stored(entry, rows)) for table, rows in made.items()]
 
 
 def unsettled(entry: Entry, lines: pl.DataFrame, table: str) -> Iterator[str]:
@@ -55,19 +54,8 @@ def unsettled(entry: Entry, lines: pl.DataFrame, table: str) -> Iterator[str]:
         )
 
 
-def _slips(entry: Entry, level: float) -> Iterator[str]:
-    for investor in entry.investors:
-        cost, ceiling = entry.yearly_cost(investor), level * HOURS_A_YEAR
-        if cost > ceiling or 0 < cost < _TOO_CHEAP * ceiling:
-            yield (
-                f"entry: '{investor.name}' costs {entry.currency}{cost:,.0f} per MW a year, and a MW running all year "
-                f"would earn {entry.currency}{ceiling:,.0f}. Check the units: `cost_per_mw_year` is per MW, and "
-                "`capex_per_kw` per kW."
-            )
-
-
 def _edges(entry: Entry, picks: pl.DataFrame) -> Iterator[str]:
-    line_mw, fee = values(entry.line_mw), values(entry.fee)
+    line_mw, fee = entry.line_sizes, values(entry.fee)
     if line_mw[1:] and picks.filter(pl.max_horizontal("owner_line_mw", "best_line_mw") == line_mw[-1]).height:
         cure = "Extend it upwards" if entry.line_cost_per_mw_year else "Set entry.line_cost_per_mw_year, which is 0"
         yield f"entry: a chosen line is the largest in entry.line_mw, and a larger may be better. {cure}."

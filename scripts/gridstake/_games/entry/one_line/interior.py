@@ -202,26 +202,28 @@ def _follow(
     scales: tuple[float, float, float],
 ) -> bool:
     """Take Newton steps, changing `state` and `limits` in place. Returns whether they reached a solution."""
-    (output, room, weight), (constant, jacobian), (target, heft, mean_room) = hours, rest, scales
+    (output, room, weight), (constant, jacobian), (target, limit_weight, mean_room) = hours, rest, scales
     mw = limits[0]
     for _ in range(_MOST_STEPS):
         terms, step = _hourly_terms(state, room, weight, target, kinds.rivals)
         residual, matrix = _margins(output, terms, kinds, mw)
         for kind in range(len(mw)):
-            residual[kind] += constant[kind] + heft * target * (1 / limits[0, kind] - 1 / limits[1, kind])
+            residual[kind] += constant[kind] + limit_weight * target * (1 / limits[0, kind] - 1 / limits[1, kind])
             for other in range(len(mw)):
                 residual[kind] += jacobian[kind, other] * mw[other]
                 matrix[kind, other] = -matrix[kind, other] - jacobian[kind, other]
             matrix[kind, kind] += limits[3, kind] / limits[0, kind] + limits[2, kind] / limits[1, kind]
             matrix[kind, kind] *= 1 + 1e-14  # Kinds that one owner cannot tell apart would make it singular.
         move = _solve(matrix, residual)
-        moved = np.dot(move, move) ** 0.5
-        if not moved < np.inf:
+        distance = np.dot(move, move) ** 0.5
+        if not distance < np.inf:
             break
-        hourly, limited = _changes(output, kinds, limits, step, move, heft * target)
+        hourly, limited = _changes(output, kinds, limits, step, move, limit_weight * target)
         length = 0.99 / max(0.99, _steepest(state, hourly), _steepest(limits, limited))
-        gap = (_advance(state, hourly, length) + _advance(limits, limited, length) / heft) / (2 * (len(room) + len(mw)))
-        if length == 1 and gap < 2 * _FINAL_TARGET * mean_room and moved < _FINAL_MOVE * mean_room:
+        gap = (_advance(state, hourly, length) + _advance(limits, limited, length) / limit_weight) / (
+            2 * (len(room) + len(mw))
+        )
+        if length == 1 and gap < 2 * _FINAL_TARGET * mean_room and distance < _FINAL_MOVE * mean_room:
             return True
         target = max(gap * max(0.03, 0.5 * (1 - length)), _FINAL_TARGET * mean_room)
     return False
@@ -243,10 +245,12 @@ def interior_point(
     state[_EXCESS], state[_SPARE] = np.maximum(generated - room, 0) + gap, np.maximum(room - generated, 0) + gap
 
     # The rows of `limits` are the size, its distance from max_mw, and the shadow prices of max_mw and of 0. A limit
-    # has the `heft` of several hours, as all the hours push against it.
-    heft, left = weight.sum() / hours**0.5, kinds.max_mw - mw
+    # has the weight of several hours, as all the hours push against it.
+    limit_weight, left = weight.sum() / hours**0.5, kinds.max_mw - mw
     push = smooth_margins(output, room, weight, generated, kinds, mw)[0] + margins - kinds.needed_mwh
-    limits = np.array([mw, left, np.maximum(push, 0) + heft * gap / left, np.maximum(-push, 0) + heft * gap / mw])
+    limits = np.array(
+        [mw, left, np.maximum(push, 0) + limit_weight * gap / left, np.maximum(-push, 0) + limit_weight * gap / mw]
+    )
     rest = (margins - kinds.needed_mwh - jacobian @ start, jacobian)
-    converged = _follow((output, room, weight), kinds, rest, state, limits, (0.3 * gap, heft, mean_room))
+    converged = _follow((output, room, weight), kinds, rest, state, limits, (0.3 * gap, limit_weight, mean_room))
     return limits[0], state[_CURTAILED], converged

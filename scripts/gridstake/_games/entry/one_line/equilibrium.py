@@ -1,40 +1,32 @@
-"""The equilibrium of one market under each rule, with the evidence for it."""
+"""The equilibrium behind one line under each rule, with the evidence for it."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
-from gridstake._games.entry.alone import last_in, take_turns
-from gridstake._games.entry.interior import Kinds
-from gridstake._games.entry.leader import best_commitment, most_gained_by_leader
-from gridstake._games.entry.market import Market, Selling
+from gridstake._games.entry.market import AGREEMENT, Equilibrium
+from gridstake._games.entry.one_line.alone import last_in, take_turns
+from gridstake._games.entry.one_line.interior import Kinds
+from gridstake._games.entry.one_line.market import LineMarket, Selling
+from gridstake._games.entry.one_line.together import together
+from gridstake._games.entry.search import led
 from gridstake._games.entry.study import LIFO, ONE_OWNER, PRO_RATA
-from gridstake._games.entry.together import together
 
-AGREEMENT = 0.02
-"""Two equilibria count as one if their sizes differ, summed over the investors, by at most this share of the total."""
 _ROUNDS = 40
 
 
-class Equilibrium(NamedTuple):
-    mw: Floats
-    regret: Floats
-    settled: bool
-    other_mw: Floats | None = None
-    """The furthest other equilibrium that was found."""
-
-
-def equilibrium(market: Market, rule: str, max_regret: float) -> Equilibrium:
+def equilibrium(market: LineMarket, rule: str, max_regret: float) -> Equilibrium:
     if rule == ONE_OWNER:
-        return _one_owner(market, max_regret)
+        return _one_owner(replace(market, fee=0), max_regret)
     leader = market.investors.leader
     respond = _in_turn(market) if rule == LIFO else _AtOnce(market)
     if leader is None:
         mw, leader_regret = respond(market.investors.standing_mw), 0.0
     else:
-        mw, leader_regret = _led(market, rule, leader, respond, max_regret)
+        mw, leader_regret = led(market, rule, respond, max_regret)
 
     def regrets(mw: Floats) -> Floats:
         found = market.regrets(rule, mw)
@@ -56,12 +48,12 @@ class _Choosers(NamedTuple):
     kinds: Kinds
 
 
-def _choosers(market: Market, order: list[int], prices: Floats, *, rivals: bool, split: bool = False) -> _Choosers:
+def _choosers(market: LineMarket, order: list[int], prices: Floats, *, rivals: bool, split: bool = False) -> _Choosers:
     """Leaves out standing plant, and any whose first MW would not pay even if it were never curtailed.
 
     `split` makes the first of each kind a kind of its own, so that alike investors are free to differ.
     """
-    (site, cost, max_mw, _), (output, _, weight) = market.investors, market.selling
+    (site, cost, max_mw, *_), (output, _, weight) = market.investors, market.selling
     pays = (prices * (output @ weight)[site] > cost) & (cost > 0) & (max_mw > 0)
     who = np.array([each for each in order if pays[each]], dtype=int)
     numbers, kind = dict[object, int](), np.zeros(len(who), dtype=int)
@@ -73,26 +65,26 @@ def _choosers(market: Market, order: list[int], prices: Floats, *, rivals: bool,
     return _Choosers(who, kind, Kinds(site[first], firms, needed, max_mw[first], np.zeros(len(output)), rivals))
 
 
-def _one_owner(market: Market, max_regret: float) -> Equilibrium:
-    (site, cost, max_mw, _), (output, room, weight) = market.investors, market.selling
-    mw = market.investors.standing_mw
+def _one_owner(market: LineMarket, max_regret: float) -> Equilibrium:
+    (site, cost, max_mw, *_), (output, room, weight) = market.investors, market.selling
+    mw, level = market.investors.standing_mw, market.prices[0]
     curtailed = (market.at_sites(mw) @ output > room).astype(float)
-    who, kind, kinds = _choosers(market, market.investors.queue, np.full(len(site), market.level), rivals=False)
+    who, kind, kinds = _choosers(market, market.investors.queue, market.prices, rivals=False)
     if len(who):
         sizes, curtailed, _ = together(output, room, weight, kinds._replace(fixed_mw=market.at_sites(mw)))
         mw[who] = sizes[kind]
     # Moving one size at a time cannot prove a joint optimum. The dual of the linear programme can: any degrees of
     # curtailment put a ceiling on the surplus.
-    rents = np.maximum(market.level * (output @ (weight * (1 - curtailed)))[site] - cost, 0)
-    ceiling = market.level * (weight * curtailed) @ room + rents @ max_mw
-    surplus = market.level * weight @ np.minimum(market.at_sites(mw) @ output, room) - cost @ mw
+    rents = np.maximum(level * (output @ (weight * (1 - curtailed)))[site] - cost, 0)
+    ceiling = level * (weight * curtailed) @ room + rents @ max_mw
+    surplus = level * weight @ np.minimum(market.at_sites(mw) @ output, room) - cost @ mw
     regret = market.regrets(ONE_OWNER, mw)
     return Equilibrium(mw, regret, bool(max(regret.max(), ceiling - surplus) <= max_regret))
 
 
-def _in_turn(market: Market) -> Callable[[Floats], Floats]:
+def _in_turn(market: LineMarket) -> Callable[[Floats], Floats]:
     """The followers' answer under LIFO to the `committed` sizes: the leader's, and those of standing plant."""
-    (site, cost, max_mw, _), (output, room, weight) = market.investors, market.selling
+    (site, cost, max_mw, *_), (output, room, weight) = market.investors, market.selling
 
     def respond(committed: Floats) -> Floats:
         mw, spare = committed.copy(), room.copy()
@@ -108,7 +100,7 @@ def _in_turn(market: Market) -> Callable[[Floats], Floats]:
 class _AtOnce:
     """The followers' simultaneous response under Pro Rata, starting from that to the leader's nearest sizes."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: LineMarket) -> None:
         self._market = market
         self._choosers = _choosers(market, market.investors.followers, market.prices, rivals=True)
         self._answers: dict[float, Floats] = {}
@@ -134,25 +126,7 @@ class _AtOnce:
         return guess, 1e-3 + 0.1 * min(size - below, above - size) / float(above + self._choosers.kinds.firms @ guess)
 
 
-def _led(
-    market: Market, rule: str, leader: int, respond: Callable[[Floats], Floats], max_regret: float
-) -> tuple[Floats, float]:
-    """Everyone's size when the leader commits first, and the leader's regret."""
-    answers: dict[float, Floats] = {}
-
-    def profit(size: float) -> float:
-        committed = market.investors.standing_mw
-        committed[leader] = size
-        answers[size] = respond(committed)
-        outcome = market.outcome(rule, answers[size])
-        return float(outcome.profit[leader] + outcome.fees.sum())
-
-    most = float(market.investors.max_mw[leader])
-    size, best = best_commitment(profit, most, max_regret / 10)
-    return answers[size], most_gained_by_leader(profit, most, size, best)
-
-
-def _other_starts(market: Market, known: Floats) -> Iterator[Floats]:
+def _other_starts(market: LineMarket, known: Floats) -> Iterator[Floats]:
     """Where the followers end up by taking turns: from nothing in either order, and from their largest sizes."""
     followers, near = market.investors.followers, AGREEMENT * known.sum()
     for order, share in ((followers, 0.0), (followers[::-1], 0.0), (followers, 1.0)):

@@ -1,5 +1,5 @@
--- For each rule, the line and fee that the line's owner would pick, and those that make the surplus largest. Amounts
--- within $tie of the best are a tie, which goes to the smaller line and then to the lower fee.
+-- For each rule, the case that the line's owner would pick, and the one that makes the surplus largest. Amounts within
+-- $tie of the best are a tie, which goes to the earlier upgrade, then to the smaller line and then to the lower fee.
 WITH cases AS (
     SELECT *, CASE WHEN rule = 'one_owner' THEN surplus ELSE owner_profit + leader_profit END AS takings
     FROM entry_plan_lines
@@ -8,13 +8,13 @@ WITH cases AS (
 owners AS (
     SELECT DISTINCT ON (sampler, rule) *
     FROM (FROM cases QUALIFY takings >= max(takings) OVER (PARTITION BY sampler, rule) - $tie)
-    ORDER BY sampler, rule, line_mw, fee
+    ORDER BY sampler, rule, list_position($upgrades, upgrade), line_mw, fee
 ),
 
 best AS (
     SELECT DISTINCT ON (sampler, rule) *
     FROM (FROM cases QUALIFY surplus >= max(surplus) OVER (PARTITION BY sampler, rule) - $tie)
-    ORDER BY sampler, rule, line_mw, fee
+    ORDER BY sampler, rule, list_position($upgrades, upgrade), line_mw, fee
 ),
 
 checks AS (
@@ -25,11 +25,13 @@ SELECT
     sampler,
     rule,
     $level AS price_per_mwh,
+    owners.upgrade AS owner_upgrade,
     owners.line_mw AS owner_line_mw,
     owners.fee AS owner_fee,
     owners.built_mw AS owner_built_mw,
     owners.takings AS owner_profit,
     owners.surplus AS owner_surplus,
+    best.upgrade AS best_upgrade,
     best.line_mw AS best_line_mw,
     best.fee AS best_fee,
     best.built_mw AS best_built_mw,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridstake._core.arrays import Floats
-from gridstake._games.entry.interior import Kinds, interior_point, smooth_margins
+from gridstake._games.entry.one_line.interior import Kinds, interior_point, smooth_margins
 
 _FEW_HOURS = 400
 _THINNING = 7
@@ -58,9 +58,9 @@ def _screened(output: Floats, room: Floats, weight: Floats, kinds: Kinds, mw: Fl
         far_weight = weight.copy()
         far_weight[near] = 0
         far = smooth_margins(output, room, far_weight, generated, kinds, mw)
-        moved, degree, converged = interior_point(output.take(near, axis=1), room[near], weight[near], kinds, mw, *far)
+        sizes, degree, converged = interior_point(output.take(near, axis=1), room[near], weight[near], kinds, mw, *far)
 
-        now = kinds.generation(output, moved)
+        now = kinds.generation(output, sizes)
         crossed = (now > room) != over
         crossed[near] = False
         if crossed.any() or not converged:
@@ -70,6 +70,6 @@ def _screened(output: Floats, room: Floats, weight: Floats, kinds: Kinds, mw: Fl
         if shift < _STILL or not kinds.rivals:
             curtailed = over.astype(float)
             curtailed[near] = degree
-            return Together(moved, curtailed, True)
-        mw, generated, band = moved, now, max(min(band, shift) / 8, _STILL)
+            return Together(sizes, curtailed, True)
+        mw, generated, band = sizes, now, max(min(band, shift) / 8, _STILL)
     return None

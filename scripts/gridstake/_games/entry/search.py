@@ -1,13 +1,16 @@
-"""The best size for a leader that foresees the followers' answer.
+"""The best of all one investor's sizes, where its profit need not be concave: a leader's, or anyone's on a network.
 
-Its profit need not be concave. It also has fine teeth, because the followers' answer turns at every hour that reaches
-the limit, so a search that assumes one peak stops on the wrong tooth.
+Such a profit also has fine teeth, because it turns at every hour that reaches a limit, so a search that assumes one
+peak stops on the wrong tooth.
 """
 
 from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
+
+from gridstake._core.arrays import Floats
+from gridstake._games.entry.market import Market
 
 _FIRST_STRETCHES = 16
 _MOST_STRETCHES = 32
@@ -16,7 +19,7 @@ _HALVINGS = 40
 _CHECKS = 12
 
 
-def best_commitment(profit: Callable[[float], float], max_mw: float, precision: float) -> tuple[float, float]:
+def best_size(profit: Callable[[float], float], max_mw: float, precision: float) -> tuple[float, float]:
     """The best size and its profit, by halving every stretch of sizes that could still hold the best.
 
     A stretch could if its better end is within a margin of the best so far. The margin is a multiple of the furthest
@@ -48,5 +51,21 @@ def most_gained_by_leader(profit: Callable[[float], float], max_mw: float, size:
     """The most that other sizes add to the profit `held`. They span the range, and close in on `size`."""
     spread = (np.arange(_CHECKS) + 0.382) / _CHECKS * max_mw
     offsets = np.geomspace(1e-5, 0.05, _CHECKS) * (size or max_mw)
-    tried = np.unique(np.clip([*spread, *(size - offsets), *(size + offsets)], 0, max_mw))
-    return max(0.0, max(map(profit, tried.tolist())) - held)
+    sizes = np.unique(np.clip([*spread, *(size - offsets), *(size + offsets)], 0, max_mw))
+    return max(0.0, max(map(profit, sizes.tolist())) - held)
+
+
+def led(market: Market, rule: str, respond: Callable[[Floats], Floats], max_regret: float) -> tuple[Floats, float]:
+    """Everyone's size when the leader commits first and the followers `respond`, and the leader's regret."""
+    leader, answers = market.investors.leader, dict[float, Floats]()
+
+    def profit(size: float) -> float:
+        committed = market.investors.standing_mw
+        committed[leader] = size
+        answers[size] = respond(committed)
+        outcome = market.outcome(rule, answers[size])
+        return float(outcome.profit[leader] + outcome.fees.sum())
+
+    most = float(market.investors.max_mw[leader])
+    size, best = best_size(profit, most, max_regret / 10)
+    return answers[size], most_gained_by_leader(profit, most, size, best)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gridstake._core.arrays import Floats
 from gridstake._core.compute.kernel import kernel
-from gridstake._games.entry.interior import Kinds
+from gridstake._games.entry.one_line.interior import Kinds
 
 _GOLDEN = (5**0.5 - 1) / 2
 _NEGLIGIBLE_MWH = 1e-5
