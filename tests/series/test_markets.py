@@ -250,6 +250,12 @@ def test_companions_are_passed_over_but_not_a_year_under_other_headings(look):
     assert "sheet Readings was read, and not About" in found["said"]
 
 
+def test_a_zip_of_many_files_says_how_long_it_will_take(look, capsys):
+    with pytest.raises(GridstakeError, match="not a table"):
+        look(zipped(**{f"{n}.csv": "\0" for n in range(3000)}), name="days.zip")
+    assert "will take about 39 s" in capsys.readouterr().err
+
+
 def test_too_many_files_are_refused_before_any_is_read(look, tmp_path, monkeypatch):
     for module in ("sources", "text.files"):
         monkeypatch.setattr(f"gridstake._series.{module}.MAX_FILES", 20)

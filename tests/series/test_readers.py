@@ -9,6 +9,8 @@ import polars as pl
 import pytest
 
 from gridstake import GridstakeError, GridstakeWarning
+from gridstake._sampling.blocks import Blocks
+from gridstake._sampling.study import Sampling
 from gridstake._series.read import read_demand, read_wind
 from gridstake._series.sources import Source
 from gridstake._series.study import Demand, WindSite
@@ -480,3 +482,13 @@ def test_a_plain_table_has_optional_columns_and_places(tmp_path):
     assert ["'shaer'" in str(caught[0].message), "line 4: this row is a total" in str(caught[1].message)] == [True] * 2
     with pytest.raises(GridstakeError, match="line 3: 'area' has no usable value"):
         read_table(Source(files=save(tmp_path, "name,area\nA,1\nB,\n")), text=["name"], numeric=["area"])
+
+
+def test_a_midas_record_from_1_january_is_not_warned_of_a_block_in_the_year_before(tmp_path):
+    """Its first stamp, 00:00, closes the last hour of 31 December."""
+    hours = [datetime(2018, 12, 31, 23) + timedelta(hours=hour) for hour in range(8760)]
+    record = read_wind(WindSite(files=save(tmp_path, midas([midas_row(t, 9 + t.hour) for t in hours]))), "site").hours
+    assert record["time"][0].year == 2018
+    with pytest.warns(GridstakeWarning) as caught:
+        Blocks(record, Sampling())
+    assert [str(warning.message)[:39] for warning in caught] == ["blocks: the record is too short to vary"]

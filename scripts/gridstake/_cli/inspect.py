@@ -16,13 +16,18 @@ from gridstake._core.errors import GridstakeError, GridstakeWarning, counted
 from gridstake._core.study_file import assignments
 from gridstake._series.preview import preview, source_of
 from gridstake._series.sources import Source
+from gridstake._series.stages import reading_cost
+from gridstake._workflow.terminal import tell
 
 _BARS = " ▁▂▃▄▅▆▇█"
 _PLOT_ROWS = 5
+_PATIENCE_SECONDS = 20
 
 
 def inspect(files: Sequence[str], role: str, keys: Sequence[str], csv: Path | None, *, as_json: bool) -> str:
     source = source_of(role, assignments(keys, "--set") | {"files": list(files)}, "--set ")
+    if (seconds := reading_cost(source).seconds) > _PATIENCE_SECONDS:
+        tell(f"reading these files will take about {seconds:,.0f} s.")
     with warnings.catch_warnings(record=True, action="always", category=GridstakeWarning) as caught:
         facts, rows = preview(source, role)
     facts["warnings"] = list(dict.fromkeys(str(w.message) for w in caught if w.category is GridstakeWarning))

@@ -1,9 +1,11 @@
 """The keys that say where a table or a time series is, and how to read it."""
 
 import codecs
+import contextlib
 import glob
 import os
 import re
+import zipfile
 import zoneinfo
 from collections.abc import Iterator
 from datetime import datetime
@@ -93,6 +95,17 @@ class Source(Section):
                 raise GridstakeError(f"no file matches '{pattern}'. {self._how_to_get_files()}")
             found |= {match.resolve(): match for match in matches}
         return sorted(found.values())
+
+    def count_files(self) -> int:
+        """With those in zips. One that is not there yet counts for nothing."""
+        count = 0
+        with contextlib.suppress(GridstakeError):
+            for path in self.paths():
+                count += 1
+                if path.suffix.lower() == ".zip":
+                    with contextlib.suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+                        count += len(archive.namelist()) - 1
+        return count
 
     def _how_to_get_files(self) -> str:
         if any(str(expanded(pattern)).startswith("~") for pattern in self.files):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from gridstake._core.cost import Cost
 from gridstake._core.errors import GridstakeError
 from gridstake._core.stage import Products, Task, stage
-from gridstake._series.sources import Source
+from gridstake._series.sources import MAX_FILES, Source
 from gridstake._series.study import CurveFile, Feed, Uses, with_companions
 from gridstake._series.tables import (
     ALL_CURVES,
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from gridstake._core.store.tables import Tables
 
 _EXAMPLES = "example"
-_MB_READ_A_SECOND = 10
+_MB_READ_A_SECOND, _SECONDS_PER_FILE = 10, 0.013
 _MEMORY_PER_FILE_MB, _MOST_FILE_MEMORY_MB = 12, 1300
 """Large files are read a block at a time."""
 _MEMORY_PER_SERIES_MB, _DISK_PER_SERIES_MB, _SECONDS_PER_SERIES = 20, 3, 0.2
@@ -79,8 +79,11 @@ def megabytes(*sources: Source) -> float:
 
 def reading_cost(*sources: Source) -> Cost:
     size = megabytes(*sources)
+    # More files than the limit are refused before any is read.
+    counts = {files: source.count_files() for files, source in {each.files: each for each in sources}.items()}
+    tables = sum(count for source in sources if (count := counts[source.files]) <= MAX_FILES)
     return Cost(
-        seconds=size / _MB_READ_A_SECOND + _SECONDS_PER_SERIES * len(sources),
+        seconds=size / _MB_READ_A_SECOND + _SECONDS_PER_FILE * tables + _SECONDS_PER_SERIES * len(sources),
         memory_mb=200 + min(_MEMORY_PER_FILE_MB * size, _MOST_FILE_MEMORY_MB) + _MEMORY_PER_SERIES_MB * len(sources),
     )
 

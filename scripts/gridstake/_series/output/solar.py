@@ -79,7 +79,7 @@ def _in_plane(hours: pl.DataFrame, sky: Sky, solar: Solar, label: str) -> tuple[
     _doubt_noon(middle.hour.to_numpy() + middle.minute.to_numpy() / 60, ghi, np.cos(np.radians(zenith)).clip(0), label)
 
     # Each hour uses the file's own split into beam and diffuse light where it has one, and else that of Erbs.
-    split = irradiance.erbs(ghi, sun["zenith"].to_numpy(), middle.dayofyear.to_numpy())
+    split = irradiance.erbs(ghi, sun["zenith"].to_numpy(), middle.day_of_year.to_numpy())
     beyond = np.asarray(irradiance.get_extra_radiation(middle))
     from_diffuse = np.where(zenith < 87, (ghi - dhi).clip(0) / np.cos(np.radians(zenith.clip(max=87))), 0)
     dni = np.where(np.isnan(dhi), split["dni"], np.where(np.isnan(dni), np.minimum(from_diffuse, beyond), dni))
