@@ -1,12 +1,11 @@
 """The scan against the MPEC as in the paper's Table IV, and the 123-node study from end to end."""
 
-import math
 import time
 from dataclasses import replace
 
 from gridstake._games.sharing.mpec import UnsolvedError, solve_mpec
 from gridstake._games.sharing.scan import best, gains, revenue_curve
-from tests.benchmarks.measuring import Measurement, job_costs, seconds
+from tests.benchmarks.measuring import Measurement, job_costs, seconds, stage_seconds
 from tests.conftest import REAL_DATA
 from tests.games.sharing.studies import EXAMPLE, feeder_of, game_of, hours_of, ieee123, illinois
 from tests.workflow.running import run
@@ -61,6 +60,6 @@ def measure(scratch):
     yield Measurement(f"{name} on two cores", seconds(lambda: run(scratch, study, "--cores", "2")), "s")
     costs = job_costs(scratch / "results" / "study")
     for step in ("sharing_placement", "sharing_mpec"):
-        yield Measurement(f"of which {step}", math.fsum(taken for rule, taken, *_ in costs if rule == step), "s")
+        yield Measurement(f"of which {step}", stage_seconds(scratch / "results" / "study")[step], "s")
     fullest = max(peak / allowed for *_, peak, allowed in costs)
     yield Measurement("the fullest job's memory", fullest, "of its allowance", at_most=1)

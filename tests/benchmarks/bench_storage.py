@@ -11,10 +11,10 @@ import numba
 import numpy as np
 
 from gridstake._games.storage.model import Model
-from gridstake._games.storage.outcomes import outcomes
 from gridstake._games.storage.profits import Strategies
+from gridstake._games.storage.search.outcomes import outcomes
 from gridstake._games.storage.study import Storage
-from tests.benchmarks.measuring import Measurement, job_costs, seconds
+from tests.benchmarks.measuring import Measurement, job_costs, seconds, stage_seconds
 from tests.games.storage.solving import CHOICES, FIVES, a_year, searched, solved
 from tests.records import example_record
 from tests.workflow.running import EXAMPLE_INPUTS, run
@@ -119,7 +119,7 @@ def _whole_studies(scratch, grid):
         yield Measurement(f"{search}, the largest job", max(peak for _, _, peak, _ in costs), "MB", at_most=2000)
         fullest = max(peak / allowed for *_, peak, allowed in costs)
         yield Measurement(f"{search}, the fullest job", fullest, "of its allowance", at_most=1)
-        searching.append(sum(taken for rule, taken, *_ in costs if rule == "storage_outcomes"))
+        searching.append(stage_seconds(outcome.folder)["storage_outcomes"])
         found.append(outcome.results.table("storage_equilibria"))
     yield Measurement("responses, against exhaustive, in the search jobs", searching[0] / searching[1], "times", 10)
     yield from _agreement("on the whole grid", *found)

@@ -203,8 +203,6 @@ def test_a_price_is_doubted_beside_the_cost_of_panels_and_not_for_its_currency(h
     assert not recwarn
     with pytest.warns(GridstakeWarning, match="series.price: a typical price of 3.*e-05 .* Check `unit`"):
         size(replace(game, hours=hours.with_columns(pl.col("wholesale_per_kwh") / 1000)))
-    with pytest.warns(GridstakeWarning, match="market.retail_per_kwh: .* not cents or pence"):
-        size(replace(game, hours=hours.with_columns(retail_per_kwh=28.0)))
 
 
 def test_the_mpec_equals_the_scan_on_an_illinois_day(hours):

@@ -5,7 +5,7 @@ import polars as pl
 from gridstake._core.store.database import Database
 from gridstake._games.storage.equilibria import equilibria
 from gridstake._games.storage.model import Model
-from gridstake._games.storage.outcomes import outcomes
+from gridstake._games.storage.search.outcomes import outcomes
 from gridstake._sampling.draw import realisations
 from gridstake._sampling.study import Sampling
 from tests.records import as_pair

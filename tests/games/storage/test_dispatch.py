@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from gridstake._games.storage.dispatch import hourly_flows
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.profits import Strategies, profit
-from gridstake._games.storage.sizes import trades_by_size
+from gridstake._games.storage.search.sizes import trades_by_size
 from gridstake._games.storage.study import Storage
 from gridstake._sampling.pair import SitePair
 from tests.games.storage import plain

@@ -5,9 +5,9 @@ from polars.testing import assert_frame_equal
 
 from gridstake._core.errors import GridstakeWarning
 from gridstake._games.storage.costs import Costs
-from gridstake._games.storage.cournot import OUTCOMES, meet
 from gridstake._games.storage.model import Model
-from gridstake._games.storage.outcomes import outcomes
+from gridstake._games.storage.search.cournot import OUTCOMES, meet
+from gridstake._games.storage.search.outcomes import outcomes
 from gridstake._games.storage.study import Storage
 from gridstake._games.storage.summary import voice_doubts
 from gridstake._sampling.study import Sampling

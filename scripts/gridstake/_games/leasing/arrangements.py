@@ -30,7 +30,9 @@ def compare(market: Market, game: Plan, tariffs_only: Plan, behaviour: Behaviour
     options, start = market.options, market.bounds.start
     rule, rational = BehaviouralRule(market, behaviour), rational_response(market, game)
     behavioural = rule.response(game)
-    scans = {"rational": scan(market, rational) + [game] * game.offered, "behavioural": scan(market, behavioural)}
+    scans = {"rational": scan(market, rational), "behavioural": scan(market, behavioural)}
+    if game.offered:
+        scans["rational"].append(game)
     rent_scan = pl.concat(scan_rows(market, name, plans) for name, plans in scans.items())
 
     plans = {"game": game}

@@ -102,11 +102,11 @@ class Market:
         users, costs = self.users, self.terms.costs
         weight, pv = self.hours["weight"].to_numpy(), self.hours["pv"].to_numpy()
         hour = self.hours["clock"].dt.hour().to_numpy()
-        in_block = np.array([weight * np.isin(hour, block.hours) for block in self.terms.tariffs.retail]).T
+        in_block = np.array([np.where(np.isin(hour, block.hours), weight, 0) for block in self.terms.tariffs.retail]).T
         option = np.arange(len(self.shares))
         allowed = _eligible(users, self.terms.sites)[:, None] | (option == NOTHING)
-        capacity = allowed * np.outer((users["area_m2"] * users["utilisation"]).to_numpy(), self.shares)
-        own_kw = capacity * (option >= FIRST_BUILD)
+        capacity = np.where(allowed, np.outer((users["area_m2"] * users["utilisation"]).to_numpy(), self.shares), 0)
+        own_kw = np.where(option >= FIRST_BUILD, capacity, 0)
 
         receipts = np.zeros((*capacity.shape, in_block.shape[1] + 2))
         fed_in_kw = np.zeros((*capacity.shape, len(pv)))
@@ -115,7 +115,7 @@ class Market:
             fed_in_kw[:, each] = np.maximum(-net_load, 0)
             receipts[:, each, RETAIL] = -np.maximum(net_load, 0) @ in_block
         receipts[:, :, SURPLUS] = fed_in_kw @ weight
-        receipts[:, LEASE, RENT] = allowed[:, LEASE] * (users["area_m2"] * users["site_factor"]).to_numpy()
+        receipts[:, LEASE, RENT] = np.where(allowed[:, LEASE], (users["area_m2"] * users["site_factor"]).to_numpy(), 0)
         fed_in_kw[:, LEASE] = np.outer(capacity[:, LEASE], pv)
         annuity = own_kw * costs.install_per_kw * annuity_factors(self.user_rates, costs.life_years)[:, None]
         asked = users["reservation_rent"].fill_null(self.terms.sites.reservation_rent).to_numpy()

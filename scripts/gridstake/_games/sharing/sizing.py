@@ -22,7 +22,7 @@ class Sizing(NamedTuple):
 
 def size(game: Model) -> Sizing:
     """`game` has the hours of all three reductions, so that each can be judged on the unreduced days."""
-    _doubt_prices(game.under("none"))
+    _doubt_wholesale(game.under("none"))
     panels, counts = game.panels, np.arange(game.most_panels + 1)
     size_kw = counts * panels.watts / 1000
     revenues = {
@@ -57,22 +57,10 @@ def size(game: Model) -> Sizing:
     return Sizing(pl.concat(curves), pl.DataFrame(sizes), pl.DataFrame(break_even))
 
 
-def _doubt_prices(game: Model) -> None:
-    keys = {
-        "wholesale_per_kwh": "series.price",
-        "retail_per_kwh": "market.retail_per_kwh",
-        "export_per_kwh": "market.export_per_kwh",
-    }
-    cost, (least, most) = game.panels.cost_per_w, _USUAL_W_PER_KWH
-    for column, key in keys.items():
-        typical = game.hours.select(pl.col(column).abs().mean()).item()
-        if typical and cost and not least <= typical / cost <= most:
-            cure = (
-                "Check `unit`"
-                if key == "series.price"
-                else "Give it in whole units of the currency, not cents or pence"
-            )
-            warn(
-                f"sharing.{key}: a typical price of {typical:.3g} per kWh is unusual beside panels at {cost:g} per W. "
-                f"{cure}."
-            )
+def _doubt_wholesale(game: Model) -> None:
+    typical, cost = game.hours.select(pl.col("wholesale_per_kwh").abs().mean()).item(), game.panels.cost_per_w
+    if typical and cost and not _USUAL_W_PER_KWH[0] <= typical / cost <= _USUAL_W_PER_KWH[1]:
+        warn(
+            f"sharing.series.price: a typical price of {typical:.3g} per kWh is unusual beside panels at {cost:g} per "
+            "W. Check `unit`."
+        )

@@ -36,7 +36,7 @@ def dispatch(game: Model, panels: int) -> pl.DataFrame:
         "export_per_kwh": game.export_rate,
         "price_per_kwh": np.where(sells, price, np.nan),
         "lowest_weight": np.where(sells, game.tiers["weight"].to_numpy()[tier], np.nan),
-        "buyers": sells * (asked & (game.load_kw(game.consumers) > 0)).sum(axis=1),
+        "buyers": (sells[:, None] & asked & (game.load_kw(game.consumers) > 0)).sum(axis=1),
         "own_use_kw": own_use,
         "shared_kw": shared,
         "exported_kw": np.where(game.export_rate < 0, 0, left),

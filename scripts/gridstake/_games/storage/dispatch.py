@@ -110,7 +110,7 @@ def simulate(hours: SitePair, physics: Physics, strategies: Strategies) -> tuple
 
 def writable(hours: SitePair) -> SitePair:
     """Arrow's arrays are read-only, which would have numba compile every kernel a second time."""
-    return SitePair(*(np.require(series, np.float64, "CW") for series in hours))
+    return SitePair(*(np.require(series, np.float64, ["C", "W"]) for series in hours))
 
 
 def hourly_flows(hours: SitePair, storage: Storage, strategy: Strategies) -> tuple[Flows, Floats]:

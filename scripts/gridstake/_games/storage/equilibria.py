@@ -12,7 +12,7 @@ from gridstake._core.store.database import Database
 from gridstake._games.storage.dispatch import hourly_flows
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.profits import BATTERY, FOLLOWER, Strategies, Trades, profit
-from gridstake._games.storage.sizes import trades_by_size
+from gridstake._games.storage.search.sizes import trades_by_size
 from gridstake._games.storage.study import Storage
 
 

@@ -1,7 +1,7 @@
 """How the base case's NPVs may turn out, from what its capacities would trade in each whole year of the record."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -32,9 +32,9 @@ def risks(
     case, (trades, built) = storage.base_case(), Trades.and_built(means)
     usual = [usual_spread(record["time"], output) for output in SitePair.of(record)[:2]]
 
-    def yearly(gains: list[float]) -> Trades:
+    def yearly(gains: Sequence[float]) -> Trades:
         """With so much more energy at each site."""
-        better = (SitePair(*map(better_year, hours[:2], gains), hours.demand_mw) for hours in years)
+        better = (SitePair._make([*map(better_year, hours[:2], gains), hours.demand_mw]) for hours in years)
         return Trades(*np.transpose([simulate(hours, Physics.of(storage), built)[1] for hours in better]))
 
     seen, windier, biased = (money.projects(case, yearly(by), built) for by in ([0, 0], usual, [risk.energy or 0] * 2))

@@ -40,7 +40,7 @@ def outcomes(tables: "Tables", play: Play, draw: Draw, chunk: Chunk) -> Products
     import polars as pl
 
     from gridstake._games.storage.model import models
-    from gridstake._games.storage.outcomes import outcomes
+    from gridstake._games.storage.search.outcomes import outcomes
 
     for number, game in models(tables, play, draw, chunk.realisations):
         for rows in outcomes(game, play.storage.search, chunk.rows):

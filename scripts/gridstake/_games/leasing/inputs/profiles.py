@@ -125,10 +125,10 @@ def _beside(hours: pl.DataFrame, inputs: Inputs, record: Record | None, name: st
         assert record
         rows = _in_units(record.series(label), source, inputs.own_zone(source), label)
     if source.synthetic or inputs.align == "calendar":
-        moved = hours.select("time", value=by_calendar(hours["clock"], rows, label)).drop_nulls()
-        if moved.is_empty():
+        laid = hours.select("time", value=by_calendar(hours["clock"], rows, label)).drop_nulls()
+        if laid.is_empty():
             raise GridstakeError(f"{label}: {span(rows['clock'])}, and shares no date with the loads. Give more.")
-        rows = moved
+        rows = laid
     return _line_up(hours, rows, label, inputs.max_gap_hours)
 
 

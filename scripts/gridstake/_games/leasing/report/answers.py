@@ -146,7 +146,7 @@ def _who(choices: pl.DataFrame) -> str:
         if group.height:
             users = listing(group["user"]) if group.height <= _USERS_NAMED else f"{group.height:,} users"
             if group.height <= _USERS_NAMED and group["user"].str.contains(r"^\d+$").all():
-                users = f"user{'s' * (group.height > 1)} {users}"
+                users = f"{'users' if group.height > 1 else 'user'} {users}"
             kw = group["capacity_kw"].sum()
             told.append(f"{verb}: {users}" + (f" ({kw:,.0f} kW)." if kw else "."))
     return " ".join(told)

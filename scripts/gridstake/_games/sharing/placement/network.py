@@ -140,7 +140,7 @@ def _sweep(
         sun = panel_kw[first : first + _LANES]
         lanes = len(sun)
         voltage, current = np.full((buses, lanes), slack_pu**2), np.zeros((buses, lanes))
-        p, q, moved = np.empty((buses, lanes)), np.empty((buses, lanes)), np.empty(lanes)
+        p, q, change = np.empty((buses, lanes)), np.empty((buses, lanes)), np.empty(lanes)
         for _ in range(_MOST_SWEEPS):
             for bus in range(buses):
                 load = load_factors[min(bus, len(load_factors) - 1)][first : first + _LANES]
@@ -152,18 +152,18 @@ def _sweep(
                 for k in range(lanes):
                     p[above, k] += p[bus, k]
                     q[above, k] += q[bus, k]
-            moved[:] = 0
+            change[:] = 0
             for bus in range(1, buses):
                 r, x, sending = resistance[bus], reactance[bus], voltage[parent[bus]]
                 for k in range(lanes):
                     squared = (p[bus, k] ** 2 + q[bus, k] ** 2) / sending[k]
-                    moved[k] += abs(squared - current[bus, k]) / (1 + abs(squared))
+                    change[k] += abs(squared - current[bus, k]) / (1 + abs(squared))
                     current[bus, k] = squared
                     voltage[bus, k] = sending[k] - 2 * (r * p[bus, k] + x * q[bus, k]) + (r * r + x * x) * squared
-            if (moved < _SETTLED * buses).all():
+            if (change < _SETTLED * buses).all():
                 break
         for k in range(lanes):
-            solved = moved[k] < _SETTLED * buses and voltage[:, k].min() > 0
+            solved = change[k] < _SETTLED * buses and voltage[:, k].min() > 0
             for bus in range(buses):
                 voltages[bus, first + k] = voltage[bus, k] if solved else np.nan
                 currents[bus, first + k] = current[bus, k] if solved else np.nan

@@ -173,9 +173,9 @@ class Search:
                 if loss[to] < loss[off] and (here.excess + (excess[:, to] - excess[:, off]) / 2).max() <= 0
             ]
             for _, off, to in sorted(promising)[:_MOVES_TRIED]:
-                there = self.trial(moved := panels - units[off] + units[to])
+                there = self.trial(swapped := panels - units[off] + units[to])
                 if not there.violation and there.loss_kwh < here.loss_kwh:
-                    panels, here = moved, there
+                    panels, here = swapped, there
                     break
             else:
                 break

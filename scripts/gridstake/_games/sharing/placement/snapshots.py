@@ -55,7 +55,7 @@ def _split(points: Floats, hours: Floats, members: Integers, count: int) -> list
 
     def entry(pool: Integers) -> tuple[float, int, int, Integers]:
         offsets = points[pool] - np.average(points[pool], axis=0, weights=hours[pool])
-        scatter = (hours[pool, None] * offsets**2).sum(axis=0) * (len(pool) > 1)
+        scatter = (hours[pool, None] * offsets**2).sum(axis=0) if len(pool) > 1 else np.zeros(offsets.shape[1])
         order = np.argsort(offsets[:, scatter.argmax()], kind="stable")
         below = int((offsets[:, scatter.argmax()] < 0).sum())
         return -scatter.sum(), int(pool.min()), min(max(below, 1), len(pool) - 1), pool[order]

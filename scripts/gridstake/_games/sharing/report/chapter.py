@@ -3,6 +3,7 @@
 import altair as alt
 import polars as pl
 
+from gridstake._core.errors import counted
 from gridstake._core.store.tables import Tables
 from gridstake._games.sharing.feeder.study import BUILT_IN
 from gridstake._games.sharing.report.answers import TITLE, rounded
@@ -120,7 +121,7 @@ def _add_method(page: Chapter, tables: Tables, sharing: Sharing) -> None:
         "Xu, Xu and Lai, with its equations corrected."
     )
     for row in tables.read(MPEC).to_dicts():
-        role = f"chose the size on {row['scenarios']:,} scenario{'s' * (row['scenarios'] > 1)}"
+        role = f"chose the size on {counted(row['scenarios'], 'scenario')}"
         if sharing.method == "scan":
             sunniest = "scenario" if row["scenarios"] == 1 else f"{row['scenarios']:,} scenarios"
             role = f"checked the scan on the sunniest {sunniest} alone, so its size need not be the plan's"

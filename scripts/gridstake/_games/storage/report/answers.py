@@ -169,7 +169,7 @@ def _limit(view: StorageView, key: str) -> list[str]:
             told.append(f"at no value swept under {sampler}")
             continue
         last = view.money(max(paying)) if key == "storage_cost" else f"{max(paying):g}"
-        told.append(f"up to {'at least ' * (max(paying) == bands[key].max())}{last} under {sampler}")
+        told.append(f"up to {'at least ' if max(paying) == bands[key].max() else ''}{last} under {sampler}")
     extra = ", beyond `costs.battery`," if getattr(view.storage.costs, "battery", None) else ""
     what = f"its cost per MWh a year{extra}" if key == "storage_cost" else "the surplus price"
     return [f"As {what} rises, the battery makes a profit in the median realisation {listing(told)}."]

@@ -25,7 +25,7 @@ def add_sweeps(page: Chapter, view: StorageView) -> None:
 
 
 def _add_sweep(page: Chapter, view: StorageView, name: str, scenario: StorageScenario, points: int) -> None:
-    x, held = view.along(scenario)
+    x, held = view.x_axis(scenario)
     bands = (
         view.bands.filter(pl.col(x).is_in(thinned(scenario.sweeps()[x], points)), scenario=scenario.name, **held)
         .filter(pl.col("with_storage") | ~pl.col("quantity").str.starts_with("storage"))

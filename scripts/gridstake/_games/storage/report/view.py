@@ -69,7 +69,7 @@ class StorageView:
             unit = "kWh" if part == "battery" else "kW"
             capex = own and f"{self.money(getattr(own, f'capex_per_{unit.lower()}'))} per {unit}"
             if capex or running:
-                costs.append(f"{' plus '.join(filter(None, (capex, running)))} for {what}")
+                costs.append(f"{' plus '.join(str(each) for each in (capex, running) if each)} for {what}")
         told += f" Costs are {listing(costs)}." if costs else ""
         if self.appraised:
             told += f" The leader's NPV is over {leader.life_years:g} years at {percent(leader.discount_rate)} real."
@@ -120,7 +120,7 @@ class StorageView:
         """The base case's MWh in each realisation."""
         return self.equilibria.filter(**self.case, sampler=sampler, with_storage=True)["storage_mwh"]
 
-    def along(self, scenario: StorageScenario) -> tuple[str, dict[str, float]]:
+    def x_axis(self, scenario: StorageScenario) -> tuple[str, dict[str, float]]:
         """The key that a sweep is drawn along, and where its other keys are held."""
         key = scenario.swept()[-1]
         return key, {other: taken[len(taken) // 2] for other, taken in scenario.sweeps().items() if other != key}

@@ -6,11 +6,11 @@ import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.compute.vectors import WIDTH
-from gridstake._games.storage.cournot import UNIQUE
 from gridstake._games.storage.model import Model
 from gridstake._games.storage.profits import FOLLOWER, LEADER, QUANTITIES, Strategies, Trades, profit
-from gridstake._games.storage.sizes import batteries
-from gridstake._games.storage.walk import Plane, meet_within, simulate, walk_each
+from gridstake._games.storage.search.cournot import UNIQUE
+from gridstake._games.storage.search.sizes import batteries
+from gridstake._games.storage.search.walk import Plane, meet_within, simulate, walk_each
 
 _ROOM = 1.15
 """A walk starts with batteries up to this many times the size guessed."""

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridstake._core.arrays import Floats
-from gridstake._games.storage.followers import Followers, Outcomes
 from gridstake._games.storage.model import Model
+from gridstake._games.storage.search.followers import Followers, Outcomes
 
 _FIRST_GAPS = 8
 """`responses` starts by cutting the range of the leader's capacities into this many gaps, for every line."""

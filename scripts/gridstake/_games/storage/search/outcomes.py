@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import polars as pl
 
-from gridstake._games.storage.cournot import OUTCOMES
-from gridstake._games.storage.followers import Outcomes
 from gridstake._games.storage.model import Model
-from gridstake._games.storage.search import exhaustive, responses
+from gridstake._games.storage.search.cournot import OUTCOMES
+from gridstake._games.storage.search.followers import Outcomes
+from gridstake._games.storage.search.leader import exhaustive, responses
 
 _ROWS_AT_ONCE = 200_000
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.compute.kernel import kernel
 from gridstake._core.compute.vectors import WIDTH
-from gridstake._games.storage.cournot import meet, tabulate
 from gridstake._games.storage.dispatch import Physics
-from gridstake._games.storage.sizes import simulate_sizes
+from gridstake._games.storage.search.cournot import meet, tabulate
+from gridstake._games.storage.search.sizes import simulate_sizes
 from gridstake._sampling.pair import SitePair
 
 _NARROW_ROWS = 3
