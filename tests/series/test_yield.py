@@ -127,13 +127,13 @@ def test_losses_multiply_the_output_of_any_site(tmp_path):
 @pytest.mark.parametrize(
     ("site", "message"),
     [
-        ({"losses": {"wakes": 8}}, "sites.a.losses.wakes: 8 looks like a percentage. Give a fraction: 0.08 for 8%"),
-        ({"losses": {"icing": "0.5%"}}, "losses.icing: 0.5% looks like a percentage. Give a fraction: 0.005"),
-        ({"losses": {"electrical": 1}}, "losses.electrical: 1 looks like a percentage"),
+        ({"losses": {"wakes": 8}}, "sites.a.losses.wakes: 8 would be 800%. For 8%, write 0.08. .* not a percentage"),
+        ({"losses": {"icing": "0.5%"}}, "losses.icing: For 0.5%, write 0.005"),
+        ({"losses": {"electrical": 1}}, "losses.electrical: 1 would be 100%"),
         ({"losses": {"availability": 0.97}}, "availability: 0.97 looks like the share that is kept.* 0.03"),
         ({"losses": {"net": 0.1}}, "losses.net: the yield has a step of this name"),
-        ({"wind": {"files": "example", "farm_spread": 10}}, "farm_spread: 10 looks like a percentage"),
-        ({"wind": None, "solar": {"files": "example", "losses": 14}}, "solar.losses: 14 looks like a percentage"),
+        ({"wind": {"files": "example", "farm_spread": 10}}, "farm_spread: 10 would be 1,000%"),
+        ({"wind": None, "solar": {"files": "example", "losses": 14}}, "solar.losses: 14 would be 1,400%"),
         ({"wind": None, "solar": {"files": "example"}, "losses": {"wakes": 0.1}}, "only a `wind` site"),
         ({"losses": 0.1}, "sites.a.losses"),
     ],

@@ -99,6 +99,22 @@ class Section(BaseModel):
         return cast(_Section, kind.model_construct(**{key: getattr(self, key) for key in kind.model_fields}))
 
 
+def not_a_percentage(given: Any) -> Any:
+    try:
+        number = float(str(given).strip().removesuffix("%"))
+    except ValueError:
+        return given
+    cure = f"For {number:g}%, write {number / 100:g}. It takes a fraction, not a percentage."
+    if "%" in str(given):
+        raise ValueError(cure)
+    if 1 <= abs(number) <= 100:
+        raise ValueError(f"{number:g} would be {100 * number:,g}%. {cure}")
+    return given
+
+
+Fraction = Annotated[float, Field(ge=0, lt=1), BeforeValidator(not_a_percentage)]
+
+
 def _exact(number: float) -> Decimal:
     return Decimal(repr(number))
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_serializer
 
 from gridstake._core.errors import listing
-from gridstake._core.sections import Section, mistake
+from gridstake._core.sections import Fraction, Section, mistake, not_a_percentage
 from gridstake._core.slips import PRICE, YEARLY_RATE, Kind
 from gridstake._finance.discounting import annuity_factor
 from gridstake._series.sources import Source
@@ -20,13 +20,6 @@ def currency_key(default: str | None = "£") -> Any:
     return Field(default, max_length=8, description="The symbol that the report shows. Nothing is converted.")
 
 
-def _not_a_percentage(share: Any) -> Any:
-    if isinstance(share, int | float) and 1 <= abs(share) <= 100:
-        raise ValueError(f"{share:g} would be {100 * share:,g}%. For {share:g}%, write {share / 100:g}.")
-    return share
-
-
-Fraction = Annotated[float, BeforeValidator(_not_a_percentage), Field(ge=0, lt=1)]
 _Years = Annotated[int, Field(ge=1, le=MOST_YEARS)]
 
 
@@ -107,7 +100,7 @@ class Finance(_Stated):
     currency: str | None = currency_key(None)
     life_years: float | None = Field(None, ge=1, le=MOST_YEARS, description="The project's life. Unset: the game's.")
     discount_rate: Fraction | None = Field(None, description="The real rate, as a fraction a year. Unset: the game's.")
-    inflation: Annotated[float, BeforeValidator(_not_a_percentage), YEARLY_RATE] = Field(
+    inflation: Annotated[float, BeforeValidator(not_a_percentage), YEARLY_RATE] = Field(
         0, gt=-0.5, lt=1, description="The yearly rise in prices and running costs, as a fraction."
     )
     ageing: Annotated[Fraction, Kind("{share} of output lost a year", "For 0.5%, write 0.005", most=0.05)] = Field(

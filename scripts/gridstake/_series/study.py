@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from gridstake._core.errors import listing
-from gridstake._core.sections import OneOrMore, Section, mistake
+from gridstake._core.sections import Fraction, OneOrMore, Section, mistake
 from gridstake._core.slips import Kind
 from gridstake._series.sources import Power, Series, Source
 
@@ -184,18 +184,7 @@ class Output(Series):
     )
 
 
-def _not_a_percentage(given: Any) -> Any:
-    try:
-        number = float(str(given).strip().removesuffix("%"))
-    except ValueError:
-        return given
-    if "%" in str(given) or 1 <= number <= 100:
-        raise ValueError(f"{given} looks like a percentage. Give a fraction: {number / 100:g} for {number:g}%.")
-    return given
-
-
 _SMALL_SHARE = Kind("{share}", "Give a fraction, such as 0.005 for 0.5%", most=0.3)
-Fraction = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_not_a_percentage)]
 
 
 def _check_losses(losses: dict[str, float]) -> dict[str, float]:

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from gridstake._core.errors import listing, suggestion
-from gridstake._core.sections import OneOrMore, Section, distinct, mistake, mistake_in
-from gridstake._finance.study import MOST_YEARS, Financed, Fraction, OwnFinance, currency_key
+from gridstake._core.sections import Fraction, OneOrMore, Section, distinct, mistake, mistake_in
+from gridstake._finance.study import MOST_YEARS, Financed, OwnFinance, currency_key
 from gridstake._games.access.candidate import Queued
 from gridstake._games.access.network.study import Headroom, check_buses
 from gridstake._games.access.parts import Generator, Weibull

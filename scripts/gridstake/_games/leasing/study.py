@@ -9,9 +9,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gridstake._core.errors import listing, suggestion
-from gridstake._core.sections import OneOrMore, Section, distinct, mistake
+from gridstake._core.sections import Fraction, OneOrMore, Section, distinct, mistake
 from gridstake._core.slips import PER_KW, UNIT_PRICE, YEARLY_RATE, Kind
-from gridstake._finance.study import Fraction, check_currency, currency_key
+from gridstake._finance.study import check_currency, currency_key
 from gridstake._games.game import GameSection
 from gridstake._grid.study import BatteryKeys
 from gridstake._series.sources import Power, Price, Series, Source, TimeZone

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.sections import (
+    Fraction,
     OneOrMore,
     Range,
     Scenario,
@@ -17,7 +18,7 @@ from gridstake._core.sections import (
     distinct,
 )
 from gridstake._core.slips import SHARE, SUM
-from gridstake._finance.study import Finance, Financed, Fraction, OwnFinance, PlayerCosts, currency_key
+from gridstake._finance.study import Finance, Financed, OwnFinance, PlayerCosts, currency_key
 from gridstake._games.game import PairSection
 from gridstake._sampling.study import Draw, Pair, best_first
 from gridstake._study.basis import Basis

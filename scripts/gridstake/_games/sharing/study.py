@@ -7,10 +7,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gridstake._core.arrays import Floats
-from gridstake._core.sections import Range, Section, Sweep, mistake, values
+from gridstake._core.sections import Fraction, Range, Section, Sweep, mistake, values
 from gridstake._core.slips import Kind
 from gridstake._finance.discounting import annuity_factor
-from gridstake._finance.study import Fraction, PlantCosts, check_currency, currency_key
+from gridstake._finance.study import PlantCosts, check_currency, currency_key
 from gridstake._games.game import GameSection
 from gridstake._games.sharing.feeder.study import Community
 from gridstake._games.sharing.history.study import History, Scenarios
