@@ -1,22 +1,28 @@
 """The line game's payoff kernels against the direct loop, and against each other."""
 
-import os
 from functools import partial
 
 import numpy as np
-from gridstake._games.line.jobs import BATCH, Work, payoff_seconds
 
 from gridstake._core.store.parquet import Notes, writer
+from gridstake._games.line.costs import Costs
 from gridstake._games.line.hours import PricedPair
+from gridstake._games.line.kernels import BATCH
 from gridstake._games.line.kernels.curtailed import curtailed
 from gridstake._games.line.payoffs import batches
 from gridstake._games.line.stored import Rows
 from gridstake._games.line.tables import PAYOFFS
+from gridstake._sampling.draw import realisations
+from gridstake._sampling.study import Sampling
 from gridstake._series.example.market import example_series
 from gridstake._series.example.weather import example_wind
+from gridstake._workflow.study import Study
 from tests.benchmarks.direct import GRID, direct_loop, direct_priced_loop, direct_seconds, gibbs_realisations
 from tests.benchmarks.measuring import Measurement, seconds
 from tests.records import as_pair, example_record
+from tests.workflow.running import EXAMPLE_INPUTS
+
+WINDS = ["leader_wind_kn", "follower_wind_kn"]
 
 
 def measure_whole_knots(profile):
@@ -39,15 +45,12 @@ def measure_continuous(side=200):
     record, grid, rng = example_record(), np.linspace(0, 400, side), np.random.default_rng(1)
     price = example_series("price", example_wind())["price_per_mwh"].to_numpy()
     weight = price.clip(0) / price.mean()
-    spread = {
-        name: (record[name] + rng.uniform(-0.5, 0.5, record.height)).abs()
-        for name in ("leader_wind_kn", "follower_wind_kn")
-    }
-    whole, continuous = (PricedPair(*as_pair(hours), weight) for hours in (record, record.with_columns(**spread)))
+    spread = {name: (record[name] + rng.uniform(-0.5, 0.5, record.height)).abs() for name in WINDS}
+    continuous = PricedPair(*as_pair(record.with_columns(**spread)), weight)
     solar = continuous._replace(follower=example_series("output", example_wind())["output_share"].to_numpy().copy())
 
-    def ours(hours, threads=1):
-        return seconds(partial(curtailed, "pro_rata", [hours], grid, grid, threads), repeats=5)
+    def ours(hours):
+        return seconds(partial(curtailed, "pro_rata", [hours], grid, grid), repeats=5)
 
     direct_priced_loop(*continuous, grid[:1], grid[:1])
     for name, hours in (("two wind sites", continuous), ("wind and sun", solar)):
@@ -59,12 +62,28 @@ def measure_continuous(side=200):
         what = f"continuous output with prices, {name}, {kernel:.3f} s against {direct:.1f} s"
         yield Measurement(what, direct / kernel, "times faster", at_least=10)
         yield Measurement("  largest difference", (difference / generated).max(), "of generation", at_most=1e-9)
-    yield Measurement("continuous output, against whole knots", ours(continuous) / ours(whole), "times as long")
-    yield Measurement(
-        f"  on {os.cpu_count()} threads", ours(continuous) / ours(continuous, os.cpu_count()), "times faster"
-    )
-    estimate = payoff_seconds("pro_rata", side**2, record.height, Work(np.inf, True, side))
-    yield Measurement("  against its estimate", ours(continuous) / estimate, "times", at_most=4)
+
+
+def estimate(rule="pro_rata", **wind):
+    """The seconds that a notice allows for one table of the published study."""
+    sites = {role: {"wind": {"files": "example"}, **wind} for role in ("leader", "follower")}
+    keys = {"name": "a", "wind": None, "sites": sites, "sampling": {"samplers": ["gibbs"], "realisations": BATCH}}
+    study = Study.model_validate(EXAMPLE_INPUTS | keys | {"line": {}})
+    return sum(cost.seconds for cost in Costs(study.line, study).chunks("gibbs", rule).values()) / BATCH
+
+
+def measure_continuous_at_the_published_size(batch, grid=GRID):
+    """Whole knots have their best case, a full batch. The continuous winds are theirs, spread within each knot."""
+    (drawn,), rng = realisations(example_record(), Sampling(), "gibbs", 1, [0]), np.random.default_rng(1)
+    winds = as_pair(drawn.with_columns((each + rng.uniform(-0.5, 0.5, len(each))).abs() for each in drawn[WINDS]))
+    sun = example_series("output", example_wind())["output_share"].to_numpy()[: drawn.height].copy()
+    whole = seconds(partial(curtailed, "pro_rata", batch, grid, grid), repeats=2) / len(batch)
+    for name, hours in (("two wind sites", winds), ("wind and sun", winds._replace(follower=sun))):
+        one, two = (seconds(partial(curtailed, "pro_rata", [hours], grid, grid, n), repeats=7) for n in (1, 2))
+        what = f"continuous output, {name}, {one:.3f} s a table against {whole:.3f} s for whole knots"
+        yield Measurement(what, one / whole, "times as long", at_most=3)
+        yield Measurement("  on two threads", one / two, "times faster", at_least=1.6)
+        yield Measurement("  against its estimate", one / estimate(resolution_kn=0.01), "times", at_most=4)
 
 
 def measure_rules(batch, path):
@@ -86,11 +105,12 @@ def measure_rules(batch, path):
     for rule in ("rota", "frr"):
         taken, cells = seconds(partial(curtailed, rule, batch[:2], coarse, coarse), repeats=2), 2 * len(coarse) ** 2
         yield Measurement(f"{rule}, for each hour of a pair", 1e9 * taken / cells / hours, "ns")
-        yield Measurement(f"{rule}, against its notice", taken / payoff_seconds(rule, cells, hours), "times")
+        yield Measurement(f"{rule}, against its notice", taken / cells * len(GRID) ** 2 / estimate(rule), "times")
 
 
 def measure(scratch):
     drawn = gibbs_realisations(3 * BATCH)
     yield from measure_whole_knots(drawn)
     yield from measure_continuous()
+    yield from measure_continuous_at_the_published_size(drawn[:BATCH])
     yield from measure_rules(drawn[:BATCH], scratch / "payoffs.parquet")

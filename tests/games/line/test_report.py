@@ -1,11 +1,12 @@
 """What the line game's answers and chapter say, against its tables."""
 
 import itertools
+from types import SimpleNamespace
 
 import polars as pl
 import pytest
 
-from gridstake._games.line.report.fee_choice import fee_runs, spans
+from gridstake._games.line.report.fee_choice import FeeChoice, fee_runs, spans
 from gridstake._games.line.report.swings import swings
 from gridstake._games.line.report.view import LineView
 from gridstake._games.line.tables import WHAT_IF
@@ -90,6 +91,16 @@ def test_runs_of_viable_fees():
     columns = {"mean": [-1, 1, 1, 1, 1], "chance_of_loss": [0.9, 0.05, 0.3, 0.0, 0.0], "follower_mw": [5, 5, 5, 5, 0]}
     plans = pl.DataFrame(columns | {"fee": [0, 0.1, 0.2, 0.3, 0.4]}, strict=False)
     assert (spans(fee_runs(plans, 0.9)), spans(fee_runs(plans, None))) == ("10% and 30%", "10% to 30%")
+
+
+def test_a_lone_fee_beside_a_range_is_not_part_of_it():
+    """In a starter, the leader would build no plant at one fee, and shut the follower out at those on either side."""
+    plans = pl.DataFrame({"fee": [0.45, 0.46, 0.47, 0.48, 0.49], "follower_mw": [9, 7, 0, 100, 0]})
+    keys = {"player": "leader", "arrangement": "leader_first", "leader_scale": 1, "follower_scale": 1, "mean": 1}
+    nearby = plans.with_columns(chance_of_loss=0, **{key: pl.lit(value) for key, value in keys.items()})
+    for stated, expected in ((0.1, "45% to 46%"), (0.48, "45% to 46% and 48%")):
+        view = SimpleNamespace(nearby=nearby, case={"fee": stated}, line=SimpleNamespace(confidence=0.9))
+        assert spans(FeeChoice(view).viable) == expected
 
 
 def test_nothing_is_built_in_the_what_if_where_the_line_does_not_pay(results, page):

@@ -43,3 +43,11 @@ risk:
   years: [1, 10]                  # horizons for the weather risk, beside the project's life
   price: 0.15                     # how far the life's mean price may be out: a standard deviation, as a share
   capex: 0.1                      # the same for the cost of plant and line
+
+# As it stands, money is before tax. To choose by NPV after tax, use these, and an after-tax discount_rate above.
+# finance:
+#   inflation: 0.02
+#   ageing: 0.005                   # the share of output lost each year
+#   tax: {rate: 0.25, write_off_years: 20}
+#   contract: {strike_per_mwh: 90, years: 15}
+#   debt: {dscr: 1.4, rate: 0.06, years: 15, max_share: 0.75}

@@ -14,7 +14,7 @@ from gridstake._report.words import amount, percent
 from gridstake._study.basis import Basis
 
 _MOST_DRAWN = 6
-_PARTS = {"revenue": "Revenue", "outlay": "Outlay", "opex": "Running costs", "tax": "Tax"}
+_PARTS = {"revenue": "Revenue", "opex": "Running costs", "tax": "Tax"}
 
 
 def chapter(tables: Tables, _: Basis) -> Chapter:
@@ -35,13 +35,13 @@ def chapter(tables: Tables, _: Basis) -> Chapter:
         "From the NPV before tax to the NPV after",
         alt.concat(*(_bridge(bridge.filter(name=each["name"]), each) for each in projects), columns=2),
         "Each project keeps the size that was chosen after tax. The first bar has level money, at the first year's "
-        "price. Inflation takes a little away, as prices rise from the second year and discounting from the first.",
+        "price. Any inflation takes a little away, as prices rise from the second year and discounting from the first.",
     )
     page.chart(
         "cash_flows",
         "Cash flows",
         alt.concat(*(_cash(flows.filter(name=each["name"]), each) for each in projects), columns=2),
-        "In the money of each year. The line is the project's cash after tax, before any debt.",
+        "In the money of each year. The line is the project's cash after tax, and any dashes are the debt's payments.",
     )
     _add_tables(page, returns, flows)
     return page
@@ -59,10 +59,14 @@ def _told(project: dict[str, Any]) -> str:
     if not project["built"]:
         told.append("It would not be built: these accounts are for the best plan that it has.")
     if project["break_even_price"] is not None:
-        told.append(f"It breaks even at a level price of {money('break_even_price')} per MWh, in today's money.")
+        told.append(
+            f"With no contract, it would break even at a level market price of {money('break_even_price')} per MWh, in "
+            "today's money."
+        )
     if project["debt"]:
-        rate = "no IRR" if project["equity_irr"] is None else f"an IRR of {project['equity_irr']:.1%}"
         share = project["debt"] / project["outlay"]
+        why = "as it pays nothing at the start" if share > 1 - 1e-9 else "as no rate makes its cash repay it"
+        rate = f"no IRR, {why}" if project["equity_irr"] is None else f"an IRR of {project['equity_irr']:.1%}"
         told.append(f"It can borrow {money('debt')}, or {share:.0%} of the outlay, which gives the equity {rate}.")
     if project["p90_cover"] is not None:
         told.append(f"In a P90 year its cash is at least {project['p90_cover']:.2f} times the debt's payment.")
@@ -78,9 +82,9 @@ def _bridge(rows: pl.DataFrame, project: dict[str, Any]) -> alt.LayerChart | alt
 
 def _cash(rows: pl.DataFrame, project: dict[str, Any]) -> alt.LayerChart | alt.FacetChart:
     title = f"Cash ({project['currency']}m)"
-    signed = rows.select("year", pl.col("revenue", "project") / 1e6, -pl.col("outlay", "opex", "tax") / 1e6)
+    signed = rows.select("year", pl.col("revenue", "project") / 1e6, -pl.col("opex", "tax") / 1e6)[1:]
     parts = signed.rename(_PARTS).unpivot(list(_PARTS.values()), index="year", variable_name="part", value_name="cash")
-    year = alt.X("year:O", title="Year", axis=alt.Axis(labelAngle=0, values=list(range(0, rows.height, 5))))
+    year = alt.X("year:O", title="Year", axis=alt.Axis(labelAngle=0, values=[1, *range(5, rows.height, 5)]))
     bars = (
         plot(parts.filter(pl.col("cash") != 0), HALF)
         .mark_bar()
@@ -92,11 +96,17 @@ def _cash(rows: pl.DataFrame, project: dict[str, Any]) -> alt.LayerChart | alt.F
         )
     )
     line = (
-        plot(signed.select("year", cash="project")[1:], HALF)
+        plot(signed.select("year", cash="project"), HALF)
         .mark_line(color=INK)
         .encode(year, alt.Y("cash:Q", title=title))
     )
-    return (bars + line).properties(title=project["name"])
+    layers = [bars, line]
+    if project["debt"]:
+        service = rows.filter(pl.col("debt_service") > 0).select("year", cash=pl.col("debt_service") / 1e6)
+        dashes = plot(service, HALF).mark_line(color=INK, strokeDash=[4, 3])
+        layers.append(dashes.encode(year, alt.Y("cash:Q", title=title)))
+    outlay = amount(project["outlay"], project["currency"])
+    return alt.layer(*layers).properties(title=f"{project['name']}, after an outlay of {outlay}")
 
 
 def _add_tables(page: Chapter, returns: pl.DataFrame, flows: pl.DataFrame) -> None:

@@ -168,7 +168,7 @@ def _add_cases(page: Chapter, view: LineView) -> None:
     means = means.pivot("quantity", index=["scenario", "variant", *VALUES, "built"], values="mean")
     page.table(
         "bands",
-        "Mean equilibrium of every case",
+        "Every case, as a mean over the realisations",
         means.select(
             pl.col("scenario").alias("Scenario"),
             pl.col("variant").alias("Under"),
@@ -210,10 +210,13 @@ def _add_yardsticks(page: Chapter, view: LineView) -> None:
     else:
         told += " The leader alone is left out, because `line.capacity_mw` has no capacity of 0 for the follower."
     regret = view.read(YARDSTICKS).filter(**view.case, **view.lead, arrangement="simultaneous")["regret"].item()
+    gain = f"more than {view.money(regret)}" if regret >= 1 else "anything"
+    if view.valuation.terms["leader"] != view.valuation.terms["follower"]:
+        told += " The one owner has the leader's terms."
     page.heading("What sharing adds, and what rivalry wastes")
     page.text(
-        f"{told} When both move at once they keep to the grid's capacities, and neither could gain more than "
-        f"{view.money(regret)} by changing its own. Each row assumes that the line is built."
+        f"{told} When both move at once they keep to the grid's capacities, and neither could gain "
+        f"{gain} by changing its own. Each row assumes that the line is built."
     )
     page.table(
         "yardsticks",

@@ -40,11 +40,16 @@ class FeeChoice:
 
     @cached_property
     def viable(self) -> list[Run]:
-        return fee_runs(self.curve.filter(player="leader"), self.view.line.confidence)
+        return self._ranges(self.view.line.confidence)
 
     @cached_property
     def paying(self) -> list[Run]:
-        return fee_runs(self.curve.filter(player="leader"), None)
+        return self._ranges(None)
+
+    def _ranges(self, confidence: float | None) -> list[Run]:
+        """Two quite different plans can be level at one fee. Such a lone fee, away from the rest, is no range."""
+        runs = fee_runs(self.curve.filter(player="leader"), confidence)
+        return [(low, high) for low, high in runs if low < high or low == self.view.case["fee"]] or runs
 
     @cached_property
     def best(self) -> Row | None:

@@ -13,31 +13,34 @@ from gridstake._series.study import PRICE
 
 
 def premise(view: LineView) -> str:
-    line, (leader, follower) = view.line, (_terms(view, terms) for terms in view.valuation.terms.values())
     costs = [_plant_cost(view, role) for role in ROLES]
     plants = "Each plant costs {}." if costs[0] == costs[1] else "The leader's plant costs {}, and the follower's {}."
-    sold = (
-        f"Power sells {leader}." if leader == follower else f"The leader sells {leader}. The follower sells {follower}."
-    )
+    leader, follower = (_terms(view, terms) for terms in view.valuation.terms.values())
+    terms = f"{'Both have' if leader == follower else 'The leader has'} {listing(filter(None, leader.values()))}."
+    if own := [text or f"no {name}" for name, text in follower.items() if text != leader[name]]:
+        terms += f" The follower instead has {listing(own)}."
     return (
-        f"Scenario '{view.case['scenario']}', in today's money. A leader pays {view.money(line.line_cost)} for a line, "
-        f"and a follower pays it {percent(view.case['fee'])} of the price to use it. {plants.format(*costs)} {sold} "
-        f"{_market(view)}, and {RULE_NAMES[view.lead['access_rule']]} shares the curtailment."
+        f"Scenario '{view.case['scenario']}', in today's money. A leader pays {view.money(view.line.line_cost)} for a "
+        f"line, and a follower pays it {percent(view.case['fee'])} of the price to use it. {plants.format(*costs)} "
+        f"{terms} {_market(view)}, and {RULE_NAMES[view.lead['access_rule']]} shares the curtailment."
     )
 
 
-def _terms(view: LineView, terms: Terms) -> str:
+def _terms(view: LineView, terms: Terms) -> dict[str, str]:
+    """Each in words, or blank."""
     first, last = (view.money(terms.levels[year]) for year in (0, min(len(terms.levels), len(terms.years)) - 1))
     price = f"{first} per MWh" if len(set(terms.levels)) == 1 else f"{first} per MWh at first and {last} at last"
-    if view.study.price:
-        price = f"hourly prices that average {price}"
-    if terms.contract_years:
-        price += f", or by contract at {view.money(terms.strike)} until year {terms.contract_years},"
-    parts = [f"discounted at {percent(terms.discount_rate)}" if terms.discount_rate else "undiscounted"]
+    contract = f"a {terms.contract_years}-year contract at {view.money(terms.strike)}" if terms.contract_years else ""
     rates = {"inflation": terms.inflation, "ageing": terms.ageing, "tax": terms.tax_rate}
-    if stated := [f"{percent(rate)} {name}" for name, rate in rates.items() if rate]:
-        parts.append(f"with {listing(stated)}")
-    return f"at {price} for {terms.life_years:.3g} years, {', '.join(parts)}"
+    return {
+        "price": f"hourly prices that average {price}" if view.study.price else f"a price of {price}",
+        "contract": contract,
+        "life": f"a life of {terms.life_years:.3g} years",
+        "discounting": f"a discount rate of {percent(terms.discount_rate)}"
+        if terms.discount_rate
+        else "no discounting",
+        **{name: f"{percent(rate)} {name}" if rate else "" for name, rate in rates.items()},
+    }
 
 
 def _market(view: LineView) -> str:

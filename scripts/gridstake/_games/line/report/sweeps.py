@@ -30,6 +30,8 @@ def as_built(view: LineView) -> pl.DataFrame:
 def add_sweeps(page: Chapter, view: LineView) -> None:
     sweeps = open_sweeps(page, view.line.scenarios, _MOST_SWEEPS, BANDS)
     bands = as_built(view)
+    if sweeps:
+        page.text("Here each realisation is solved as if its weather were known, so the means are not the one plan's.")
     for name, scenario in sweeps.items():
         rows, points = bands.filter(scenario=scenario.name), _POINTS_DRAWN // len(sweeps)
         if len(scenario.swept()) > 1:
