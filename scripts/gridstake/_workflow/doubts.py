@@ -71,8 +71,10 @@ def left_out(study: Study, section: GameSection, *, has_money: bool = True) -> I
         yield from left_out_of_yield([feed for feed in study.feeds() if feed.name in uses.sites])
     if study.network and isinstance(section, Constrained):
         yield from study.network.left_out(study.demand)
-    terms = section.stated_terms(study.finance) if isinstance(section, Financed) else []
-    if has_money and not all(taxed := [each and each.tax for each in terms]):
+    if not (has_money and isinstance(section, Financed)):
+        return
+    terms = section.stated_terms(study.finance)
+    if not all(taxed := [each and each.tax for each in terms]):
         others, key = ("", "finance.tax") if any(terms) else (", inflation and ageing", "finance")
         whose = "Some players' figures" if any(taxed) else "Figures"
         yield f"{whose} are before tax{others}: set `{key}` to allow for that."

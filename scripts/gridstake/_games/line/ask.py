@@ -73,9 +73,10 @@ class _Run:
     def basis(self) -> Basis:
         kinds = {"sampling": Sampling, "risk": Risk, "finance": Finance}
         keys: dict[str, Any] = {key: self.question.stored(key, kind) for key, kind in kinds.items()}
+        keys |= {key: self.question.study.get(key) for key in ("seed", "price")}
         if keys["sampling"] is None:
             raise GridstakeError(f"{self.question.results}: run.json is damaged. Run the study again.")
-        return Basis.model_construct(**keys, **{key: self.question.study.get(key) for key in ("seed", "price")})
+        return Basis.model_construct(**keys)
 
     @property
     def play(self) -> Play:
@@ -175,7 +176,7 @@ def _compared(currency: str, stored: Money, before: pl.DataFrame, asked: Money, 
 
 
 def _keys_of(section: Mapping[str, Any], within: str = "") -> dict[str, str]:
-    found = {}
+    found: dict[str, str] = {}
     for key, value in section.items():
         if isinstance(value, dict):
             found |= _keys_of(value, f"{within}{key}.")

@@ -28,6 +28,11 @@ _DISK_MB_PER_CELL = 14e-6
 _CURE = "Doubling the step of line.capacity_mw would quarter that; or use fewer sampling.realisations"
 
 
+def most_threads(cells: int) -> int:
+    """How many realisations with so many payoffs each may be solved at once."""
+    return min(_MOST_THREADS, 1 + int(_THREADS_MB / (_THREAD_MB + cells * _MB_PER_CELL)))
+
+
 @dataclass(frozen=True)
 class Costs:
     line: Line
@@ -112,7 +117,7 @@ class Costs:
         seconds = self._tables * self._responding_seconds(self._cases)
         seconds += self._refined_hours * (_SECONDS_PER_REFINED_HOUR + self._cases * _SECONDS_PER_REFINED_CASE_HOUR)
         thread_mb = _THREAD_MB + self._cells * _MB_PER_CELL + self._refined_hours / self._tables * _MB_PER_REFINED_HOUR
-        threads = 1 + min(_MOST_THREADS - 1, int(seconds / _SECONDS_PER_THREAD), int(_THREADS_MB / thread_mb))
+        threads = min(most_threads(self._cells), 1 + int(seconds / _SECONDS_PER_THREAD))
         shared_mb = _JOB_MB + self._cases * self._tables * _MB_PER_OUTCOME
         return Cost(seconds, shared_mb + threads * thread_mb, threads=threads, cure=_CURE)
 

@@ -114,7 +114,7 @@ def _checked(payoffs: object) -> pl.DataFrame:
     cure = "Pass what gridstake.payoffs returns."
     try:
         if type(payoffs).__module__.partition(".")[0] == "pandas" and hasattr(payoffs, "columns"):
-            payoffs = pl.from_pandas(payoffs)  # type: ignore[call-overload]
+            payoffs = pl.from_pandas(payoffs)
         elif not isinstance(payoffs, pl.DataFrame | pl.LazyFrame) and hasattr(payoffs, "__arrow_c_stream__"):
             payoffs = pl.DataFrame(payoffs)
         if not isinstance(payoffs, pl.DataFrame | pl.LazyFrame):
@@ -152,9 +152,9 @@ def _checked(payoffs: object) -> pl.DataFrame:
     return rows
 
 
-def _hourly(**given: ArrayLike) -> Sequence[Floats]:
+def _hourly(**given: Any) -> Sequence[Floats]:
     """Each series by realisation and hour."""
-    indexed = {name: each.index for name, each in given.items() if hasattr(getattr(each, "index", None), "equals")}  # type: ignore[union-attr]
+    indexed = {name: each.index for name, each in given.items() if hasattr(getattr(each, "index", None), "equals")}
     try:
         arrays = {name: _numbers(each) for name, each in given.items()}
     except (TypeError, ValueError, OverflowError) as error:

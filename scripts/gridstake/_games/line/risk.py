@@ -38,7 +38,7 @@ class RealYears:
         """`plans` by player and source, each with its mean year's energies and the spread of its NPV."""
         capacities = plans["leader_mw", "follower_mw"].to_numpy().T
         yearly = stacked(energies_at(access_rule, self._years, capacities))
-        mean, found = averaged(yearly), []
+        mean, found = averaged(yearly), list[pl.DataFrame]()
         windier = stacked(energies_at(access_rule, self._with_more_energy(self._spreads), capacities))
         biased = None
         if self._risk.energy is not None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from gridstake._core.cost import Chunk
 from gridstake._core.sections import Sweep, values
 from gridstake._core.stage import Products, Task, stage
-from gridstake._games.line.costs import Costs
+from gridstake._games.line.costs import Costs, most_threads
 from gridstake._games.line.kernels import BATCH, FEW_PAIRS
 from gridstake._games.line.study import Line, Money, Play
 from gridstake._games.line.tables import (
@@ -100,8 +100,9 @@ def equilibria(tables: "Tables", play: Play, money: Money, confidence: float) ->
     from gridstake._games.line.valuation import factor_table, with_level
     from gridstake._series.record import Record
 
-    money = with_level(money, Record.of(tables))
-    found = choice.equilibria(choice.stored_regimes(tables, play), money, values(play.grid), tables.threads)
+    money, grid = with_level(money, Record.of(tables)), values(play.grid)
+    threads = min(tables.threads, most_threads(len(grid) ** 2))
+    found = choice.equilibria(choice.stored_regimes(tables, play), money, grid, threads)
     yield FACTORS, factor_table(money)
     with tables.database() as database:
         yield from choice.summaries(database, money, found, confidence)

@@ -16,14 +16,14 @@ def plan_losses(access_rule: str, year: Year, plans: Floats) -> Lost:
     """`plans` is by role and plan. The leader connected first."""
     lost = np.empty((len(year.weights), *plans.shape))
     # One layout for every caller means one compilation.
-    hours = [np.require(each, float, ["C", "W"]) for each in year]
+    hours = Year(*(np.require(each, float, ["C", "W"]) for each in year))
     for first in range(0, plans.shape[1], _TILE):
         tile = np.array(plans[:, first : first + _TILE], float, order="C")
         if access_rule in ("rota", "frr"):
             its = losses(access_rule, tile, *hours)
         else:
             its = np.zeros((len(year.weights), *tile.shape))
-            _without_memory(access_rule == "lifo", tile, *tile.max(axis=1), *hours, its)
+            _without_memory(access_rule == "lifo", tile, tile[0].max(), tile[1].max(), *hours, its)
         lost[:, :, first : first + _TILE] = its
     if access_rule == "pro_rata_lifetime":
         return [split_by_generation(year.yields[0], plans[0], plans[1], total) for total in lost.sum(axis=1)]

@@ -65,8 +65,9 @@ def equilibria(
         count = counts[kind] = each.shape[1]
         stack[4 * kind : 4 * kind + 4, :count], stack[4 * kind : 4 * kind + 4, count:] = each, 0
     space = vectors(_UNSETTLED + 1, 1), np.empty((levels + 2, 10)), np.empty((3, 4))
-    found, cases = np.empty((2, len(boxes))), (np.array(each, float, order="C") for each in (gains, costs, boxes))
-    _search(stack, stack.reshape(len(stack), blocks, WIDTH), spans, counts, lifo, *cases, finest, *space, found)
+    gains, costs, boxes = (np.array(each, float, order="C") for each in (gains, costs, boxes))
+    in_vectors, found = stack.reshape(len(stack), blocks, WIDTH), np.empty((2, len(boxes)))
+    _search(stack, in_vectors, spans, counts, lifo, gains, costs, boxes, finest, *space, found)
     return found
 
 

@@ -41,7 +41,7 @@ def _investments(view: LineView) -> Iterator[Investment]:
     """Where the line does not pay, the leader's best plan still shows by how much, and at what price it would."""
 
     def project(role: str, share: float = 1, *, plant: bool = False) -> Project:
-        energies = {name: each.item() * (share if name.endswith("_mwh") else 1) for name, each in view.energies.items()}
+        energies = {name: each[0] * (share if name.endswith("_mwh") else 1) for name, each in view.energies.items()}
         valuation = view.valuation.at(0)
         return valuation.plant(energies, role) if plant else valuation.project(energies, role)
 
@@ -93,7 +93,8 @@ def _add_figures(found: Answers, view: LineView, fees: FeeChoice, returns: dict[
     npv("leader_npv", "Leader's NPV" if view.built else "Leader's NPV if it built", view.plan["leader"], headline=True)
     nothing = {"mean": 0, "p10": None, "p90": None}
     npv("follower_npv", "Follower's NPV", view.plan["follower"] if view.built else nothing, headline=True)
-    found.figure("best_fee", "Leader's best fee", fees.best and fees.best["fee"], FRACTION, headline=bool(fees.best))
+    best_fee = fees.best["fee"] if fees.best else None
+    found.figure("best_fee", "Leader's best fee", best_fee, FRACTION, headline=best_fee is not None)
     curtailed = view.arranged("leader_first").select(curtailed_share(*ROLES)).item(0, 0) if view.built else None
     found.figure("curtailed_share", "Output curtailed", curtailed, FRACTION, headline=curtailed is not None)
     npv("leader_npv_at_best_fee", "Leader's NPV at its best fee", fees.best)

@@ -99,8 +99,8 @@ def _add_plan(page: Chapter, view: LineView) -> None:
         "surface",
         "Why the leader stops where it does",
         surface(view),
-        "On the map, the line is the follower's best response to each leader capacity on the grid, and the dot is the plan. "
-        "The curve is the leader's NPV along that line.",
+        "On the map, the line is the follower's best response to each leader capacity on the grid, and the dot is "
+        "the plan. The curve is the leader's NPV along that line.",
     )
     page.chart(
         "realisations",

@@ -60,7 +60,10 @@ def add_fee_chart(page: Chapter, view: LineView) -> None:
             layers.append(point.mark_circle(color=INK, size=50, opacity=1))
             layers.append(point.mark_text(color=INK, dy=lift, align=side, fontSize=12).encode(text=label))  # type: ignore[arg-type]
     viable = f"Viable fees are shaded: {spans(fees.viable)}." if fees.viable else "No fee is viable."
-    caption = f"{viable} Bands run from P10 to P90. Both players size their plants for each fee. Where the leader's NPV is below 0, nothing is built."
+    caption = (
+        f"{viable} Bands run from P10 to P90. Both players size their plants for each fee. Where the leader's NPV is "
+        "below 0, nothing is built."
+    )
     page.chart("fees", "What each fee earns", alt.layer(*layers), caption, opens=True)
 
 
