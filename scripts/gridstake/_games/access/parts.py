@@ -11,6 +11,7 @@ from gridstake._finance.study import BatteryCosts, PlantCosts, PlayerCosts
 from gridstake._grid.study import STORE, Plant, PlantBattery
 from gridstake._series.study import WindSite
 
+MOST_HEADROOM_MW = 1e6
 _MAX_CORRELATIONS = 101
 _MAX_DESIGNS = 500
 
@@ -108,6 +109,13 @@ def refuse_costs(given: Any) -> Any:
     if isinstance(given, dict) and "costs" in given:
         raise mistake("costs", "costs belong to a candidate. Write `candidate: {generator: NAME, costs: {...}}`.")
     return given
+
+
+class Headroom(Section):
+    """A plant that is tried at every bus of the `network`, last in the queue."""
+
+    site: str = Field(description="Its weather: one of the study's `sites`, the same at every bus.")
+    capacity_mw: Annotated[float, PLANT] = Field(gt=0, le=MOST_HEADROOM_MW, description="Its rated capacity.")
 
 
 class Weibull(Section):

@@ -9,8 +9,7 @@ from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import Fraction, OneOrMore, Section, distinct, mistake, mistake_in
 from gridstake._finance.study import MOST_YEARS, Financed, OwnFinance, currency_key
 from gridstake._games.access.candidate import Queued
-from gridstake._games.access.network.study import Headroom, check_buses
-from gridstake._games.access.parts import Generator, Weibull
+from gridstake._games.access.parts import Generator, Headroom, Weibull
 from gridstake._games.game import GameSection
 from gridstake._grid.study import Constrained, Constraint
 from gridstake._series.study import PRICE, Demand, Feed, Uses, Wind
@@ -121,7 +120,7 @@ class Access(Queued, Financed, Constrained, GameSection):
         return self
 
     def within(self, basis: Basis) -> Self:
-        check_buses(self.generators, self.headroom, basis)
+        self._check_network(basis)
         for index, generator in enumerate(self.generators):
             self._check_generator(generator, ("generators", index), basis)
         for name in (feed.name for feed in self.feeds(basis) if feed.name in basis.all_sites):
@@ -141,6 +140,19 @@ class Access(Queued, Financed, Constrained, GameSection):
                 problem = "`finance.price_curve` sets the candidate's price level too. Remove one."
                 raise mistake_in(("generators", self.names.index(self.own.name)), "price_per_mwh", problem)
         return section
+
+    def _check_network(self, basis: Basis) -> None:
+        """With a network every generator has a bus, and without one none has. The file's names are checked later."""
+        lacking = "this needs a `network` section. Add `network: {file: ...}`, or remove it."
+        for index, generator in enumerate(self.generators):
+            if (generator.bus is None) != (basis.network is None):
+                problem = f"the study has a `network`, but '{generator.name}' is at none of its buses. Add `bus: NAME`."
+                raise mistake_in(("generators", index), "bus", problem if basis.network else lacking)
+        if self.headroom and not basis.network:
+            raise mistake("headroom", lacking)
+        if self.headroom and (site := self.headroom.site) not in basis.all_sites:
+            cure = suggestion(site, basis.all_sites) if basis.all_sites else "Add it under `sites`."
+            raise mistake_in(("headroom",), "site", f"no section defines a site named '{site}'. {cure}")
 
     def _check_generator(self, generator: Generator, place: tuple[str, int], basis: Basis) -> None:
         for keys, plant in ((place, generator), ((*place, "beside"), generator.beside)):

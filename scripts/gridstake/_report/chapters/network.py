@@ -66,18 +66,18 @@ def chapter(tables: Tables, basis: Basis) -> Chapter:
         f"The worst hour, intact or after any outage studied, before any new plant. {drawing.caption}",
     )
     columns = {
-        "Type": "type",
-        "Elements": "count",
-        "MW put in": "mw",
+        "Type": pl.col("type"),
+        "Elements": pl.col("count"),
+        "MW put in": pl.col("mw"),
         "Follows": pl.col("follows").fill_null("its set point"),
     }
     page.table("assumed", "The file's own load and plant", _assumed(tables).select(**columns))
     columns = {
-        "Branch": "branch",
+        "Branch": pl.col("branch"),
         "Intact (%)": (100 * pl.col("intact_loading")).round(1),
         "Worst (%)": (100 * pl.col("worst_loading")).round(1),
-        "After loss of": "worst_outage",
-        "Hours over a year": "overloaded_hours",
+        "After loss of": pl.col("worst_outage"),
+        "Hours over a year": pl.col("overloaded_hours"),
     }
     title = (
         f"The {_MOST_LISTED} most loaded of {loading.height:,} branches"

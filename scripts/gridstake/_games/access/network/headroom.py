@@ -10,9 +10,8 @@ from gridstake._core.arrays import Integers
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._games.access.model.queue import queue_of
 from gridstake._games.access.network.queue import connections
-from gridstake._games.access.network.study import MOST_MW
 from gridstake._games.access.network.tables import HEADROOM
-from gridstake._games.access.parts import Generator
+from gridstake._games.access.parts import MOST_HEADROOM_MW, Generator
 from gridstake._games.access.study import Access
 from gridstake._grid.hours import Hours
 from gridstake._grid.network.constraints import Constraints
@@ -87,7 +86,7 @@ class Trial:
         if len(self._hours_cut(queue, _LEAST_MW, hours[:: 1 + len(hours) // _SAMPLE_HOURS])):
             return 0.0
         while not len(hours):
-            if high >= MOST_MW:
+            if high >= MOST_HEADROOM_MW:
                 return None
             low, high = high, _GROWTH * high
             queue, _ = self._queue(bus, high)

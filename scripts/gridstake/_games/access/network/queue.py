@@ -21,9 +21,9 @@ def connections(access: Access) -> list[Connection]:
     """Each generator at its largest: for the candidate, that of any design."""
     found = []
     for index, each in enumerate(access.generators):
-        assert each.bus is not None
         if index == access.candidate_index:
             each = each.redesigned(max(access.designs()))
+        assert each.bus is not None
         most_mw, has_battery = each.export_mw or each.capacity_mw + each.beside_mw, each.battery and each.battery.mwh
         found.append(Connection(f"access.generators[{index}].bus", each.bus, most_mw, each.firm, bool(has_battery)))
     return found

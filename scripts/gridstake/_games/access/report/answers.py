@@ -7,9 +7,9 @@ import polars as pl
 from gridstake._core.errors import listing
 from gridstake._core.store.tables import Tables
 from gridstake._games.access.decision.choice import on_these_flows
-from gridstake._games.access.network.answers import answer_headroom
 from gridstake._games.access.report.causes import answer_causes
 from gridstake._games.access.report.decision import answer_decision
+from gridstake._games.access.report.headroom import answer_headroom
 from gridstake._games.access.report.losses import answer_designs, answer_losses
 from gridstake._games.access.report.view import AccessView
 from gridstake._games.access.study import Access

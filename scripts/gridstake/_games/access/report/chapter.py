@@ -4,11 +4,11 @@ import polars as pl
 
 from gridstake._core.store.tables import Tables
 from gridstake._games.access.drawn import HOURS
-from gridstake._games.access.network.answers import TITLE as HEADROOM_TITLE
-from gridstake._games.access.network.chapter import show_headroom, show_queue
 from gridstake._games.access.report.candidate import show_designs, show_risk, show_value
 from gridstake._games.access.report.charts import capacity_factors, correlation, fairness, lost_revenue, timing
 from gridstake._games.access.report.constraints import show_causes
+from gridstake._games.access.report.headroom import TITLE as HEADROOM_TITLE
+from gridstake._games.access.report.network import show_headroom, show_queue
 from gridstake._games.access.report.view import AccessView, Case
 from gridstake._games.access.study import Access
 from gridstake._games.access.tables import LIMITS, QUALITY, WINDS

@@ -3,9 +3,9 @@
 import polars as pl
 
 from gridstake._core.store.tables import Tables
-from gridstake._games.access.network.answers import MODEST, ranked, setting
 from gridstake._games.access.network.tables import EFFECTS, HEADROOM
 from gridstake._games.access.report.causes import causes
+from gridstake._games.access.report.headroom import MODEST, ranked, setting
 from gridstake._games.access.report.view import AccessView
 from gridstake._games.access.study import Access
 from gridstake._report.chapter import Chapter
@@ -37,12 +37,12 @@ def show_headroom(page: Chapter, tables: Tables, access: Access) -> Chapter:
         opens=not access.candidate,
     )
     columns = {
-        "Bus": "bus",
+        "Bus": pl.col("bus"),
         "Output cut (%)": (100 * pl.col("curtailed_share")).round(1),
         "If intact (%)": (100 * pl.col("intact_curtailed_share")).round(1),
         "Hours cut a year": pl.col("events").round(),
         "Largest never cut (MW)": pl.col("firm_mw").round(1),
-        "Main cause": "worst_constraint",
+        "Main cause": pl.col("worst_constraint"),
     }
     page.table("headroom", "The buses, from the best to the worst", ranked(tables).select(**columns))
     return page
