@@ -107,6 +107,10 @@ def test_rows_of_import_and_export_with_the_unit_in_their_name(look):
     LOAD.check(found)
     assert "and not those of 'Active Export day (kW)'" in found["said"]
     LOAD.check(look(text, "output", rated_mw=0.5))
+    with pytest.raises(GridstakeError, match="set `station`"):
+        look(text, "flow")
+    labelled = LOAD.rows("time,way,kW", lambda t, kw, n, **_: f"{t},{'Import' if n % 3 else 'Export'},{kw}")
+    LOAD.check(look(labelled, "demand"))
 
 
 def test_flags_between_the_readings_and_rows_of_other_channels(look):

@@ -11,11 +11,12 @@ import pytest
 from gridstake import GridstakeError
 from gridstake._series.formats.source import read_series
 from gridstake._series.sources import Series
-from gridstake._series.text import blocks, files, memo, times
+from gridstake._series.text import blocks, files, memo
 from gridstake._series.text.memo import parsed_once
+from gridstake._series.timing import times
 from tests.series.samples import save
 
-NAMES = [f"bus {number}" for number in range(8)]
+NAMES = [f"bus {number}" for number in range(5)]
 
 
 def wide(seed=1):

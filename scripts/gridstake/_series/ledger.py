@@ -20,8 +20,8 @@ from gridstake._series.sources import Series
 from gridstake._series.tables import CAUSES
 from gridstake._series.text.memo import remembered
 from gridstake._series.text.sheet import MAX_ROWS, Place, Sheet
-from gridstake._series.text.times import LIKE_A_TIME
 from gridstake._series.timing.registers import Amount, Registers
+from gridstake._series.timing.times import LIKE_A_TIME
 
 MAX_SPAN_YEARS = 200
 HOUR = timedelta(hours=1)

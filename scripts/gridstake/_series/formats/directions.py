@@ -6,11 +6,13 @@ import polars as pl
 
 from gridstake._core.errors import listing, warn
 from gridstake._series.ledger import Ledger
-from gridstake._series.quantities import OUTPUT
+from gridstake._series.quantities import DEMAND, OUTPUT
 from gridstake._series.text.glossary import in_english
 from gridstake._series.text.sheet import Sheet, plain
+from gridstake._series.timing.parts import TIME_PARTS
 
 _WORDS = {"drawn": {"import", "consumption"}, "sent": {"export", "generation", "production"}}
+_WANTED = {DEMAND.name: "drawn", OUTPUT.name: "sent"}
 
 
 def _direction(cell: str) -> str | None:
@@ -30,10 +32,12 @@ def direction_column(sheet: Sheet) -> int | None:
 
 
 def one_direction(ledger: Ledger, cells: pl.DataFrame) -> pl.DataFrame:
-    """The rows whose `direction` suits the ledger's quantity."""
-    wanted = "sent" if ledger.quantity.name == OUTPUT.name else "drawn"
+    """The rows whose `direction` suits the ledger's quantity. With one row for each time, it is a mere label."""
+    times = cells.select(name for name in TIME_PARTS if name in cells.columns)
+    if ledger.quantity.name not in _WANTED or 2 * times.is_duplicated().sum() < cells.height:
+        return cells
     names = cells["direction"].drop_nulls().unique().sort()
-    its = [name for name in names if _direction(name) == wanted]
+    its = [name for name in names if _direction(name) == _WANTED[ledger.quantity.name]]
     warn(
         f"{ledger.label}: the rows of {listing(map(repr, its))} were read, and not those of "
         f"{listing(repr(name) for name in names if name not in its)}. Set `station` to take the rows of one name."

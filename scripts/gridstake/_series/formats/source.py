@@ -19,8 +19,8 @@ from gridstake._series.study import STANDARD_HEIGHT_M, WindSite
 from gridstake._series.text import memo
 from gridstake._series.text.files import Text, is_document, texts
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.times import LIKE_A_TIME, parse_times
 from gridstake._series.text.typed import records_as_csv
+from gridstake._series.timing.times import LIKE_A_TIME, parse_times
 
 _NOTES = re.compile(
     r"(?i)(meta_?dat[aeo]|m[eé]tadonn|notes?|info|about|sensors?|config\w*|legend|citation|manifest|datapackage|"

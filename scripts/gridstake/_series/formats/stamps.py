@@ -13,12 +13,12 @@ from gridstake._series.text.memo import remembered
 from gridstake._series.text.numbers import numbers
 from gridstake._series.text.preamble import preamble_clock, preamble_stamps
 from gridstake._series.text.sheet import Sheet, plain
-from gridstake._series.text.times import parse_times, settlement_starts
-from gridstake._series.text.zones import clock_name, is_clear, to_utc, utc_of
 from gridstake._series.timing.columns import PERIOD, SETTLEMENT_PERIOD, TimeColumns, ends_by_heading, heading_clock
 from gridstake._series.timing.lengths import stated_minutes, usual_step
 from gridstake._series.timing.parts import as_clock, joined_time, summer_marks, with_zone, without_marks
 from gridstake._series.timing.periods import period_ends, period_minutes, period_numbers
+from gridstake._series.timing.times import parse_times, settlement_starts
+from gridstake._series.timing.zones import clock_name, is_clear, to_utc, utc_of
 
 TYPICAL_YEAR = 2019
 _YEAR_HOURS = 8760

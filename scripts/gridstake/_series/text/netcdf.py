@@ -77,9 +77,7 @@ def _stamps(name: str, time: Variable, counts: Any) -> pl.Series:
         counts, units = np.ravel(np.ma.getdata(counts)), time.units
         if units.startswith("nanoseconds"):
             counts, units = counts // 1000, units.replace("nano", "micro", 1)
-        dates = np.ravel(
-            netCDF4.num2date(counts.astype(float) if counts.dtype.kind == "f" else counts, units, calendar)
-        )
+        dates: Any = netCDF4.num2date(counts.astype(float) if counts.dtype.kind == "f" else counts, units, calendar)
         # A model's calendar may lack leap days, so its dates are taken by name and not by count.
         stamps = pl.Series([date.isoformat() for date in dates], dtype=pl.String).str.to_datetime(
             "%Y-%m-%dT%H:%M:%S%.f"

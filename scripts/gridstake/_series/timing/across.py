@@ -22,7 +22,7 @@ _SLOT = re.compile(
     rf"|(?P<hour>\d\d?)q(?P<quarter>[1-4])|(?P<number>\d{{1,4}})(?:\.0)?)\s?(?P<mark>{MARK})?(?![a-z])(?P<after>\D*)"
 )
 _NO_READING = re.compile(r"(^|_)(flag|status|quality|type|q|[km]?varh?|[km]?vah?|reactive)(_|$)")
-_LONE_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
+_LONE_DATE = re.compile(r"\d{1,4}[-/. ]\w{1,3}[-/. ]\d{2,4}")
 
 
 class Across(NamedTuple):

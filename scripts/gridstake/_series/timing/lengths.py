@@ -8,8 +8,8 @@ import polars as pl
 from gridstake._core.errors import GridstakeError
 from gridstake._series.text.memo import remembered
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.times import parse_times
 from gridstake._series.timing.parts import lone_time
+from gridstake._series.timing.times import parse_times
 
 _DAY_MINUTES = 1440
 _CLOCK = r"(?<hour>\d\d?):(?<minute>\d\d)(?::\d\d)?(?:\s?(?<half>[ap])m)?"

@@ -3,8 +3,8 @@
 import polars as pl
 
 from gridstake._series.text.memo import remembered
-from gridstake._series.text.times import SPREADSHEET_EPOCH_DAYS, ZONE
-from gridstake._series.text.zones import FIRST, LIKELY_SECOND, SECOND, WINTER
+from gridstake._series.timing.times import SPREADSHEET_EPOCH_DAYS, ZONE
+from gridstake._series.timing.zones import FIRST, LIKELY_SECOND, SECOND, WINTER
 
 TIME_PARTS = ("time", "t1", "t2", "t3", "t4")
 """What the columns that make a time are called, once selected."""

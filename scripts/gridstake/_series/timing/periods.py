@@ -6,8 +6,8 @@ import polars as pl
 
 from gridstake._core.errors import counted, warn
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.times import parse_times
-from gridstake._series.text.zones import SECOND, utc_of
+from gridstake._series.timing.times import parse_times
+from gridstake._series.timing.zones import SECOND, utc_of
 
 _DAY_MINUTES = 1440
 

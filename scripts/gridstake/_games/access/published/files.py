@@ -12,7 +12,7 @@ from gridstake._core.errors import GridstakeError, listing, suggestion
 from gridstake._series.sources import Source
 from gridstake._series.text.numbers import numbers, read_table
 from gridstake._series.text.sheet import plain, sheets
-from gridstake._series.text.times import parse_times
+from gridstake._series.timing.times import parse_times
 
 SEASONS = {
     "Winter": (12, 1, 2),

@@ -8,8 +8,8 @@ from gridstake._series.ledger import Facts, Ledger, because
 from gridstake._series.quantities import DEMAND
 from gridstake._series.text.numbers import numbers
 from gridstake._series.text.sheet import Sheet, plain
-from gridstake._series.text.times import parse_times, settlement_starts
 from gridstake._series.text.units import MEGAWATTS
+from gridstake._series.timing.times import parse_times, settlement_starts
 
 _EMBEDDED = ("wind", "solar")
 _SERIES = {"nd", "indo", "tsd", "england_wales_demand"}

@@ -11,8 +11,8 @@ import polars as pl
 from gridstake._series.ledger import Facts, Ledger, because
 from gridstake._series.text.numbers import numbers
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.times import parse_times
 from gridstake._series.text.units import KNOTS
+from gridstake._series.timing.times import parse_times
 
 _FIXED_WIDTH = re.compile(r"\d{4}\w{6}\d{17}\w[-+]\d{5}[-+]\d{6}.{5}[-+]\d{4}")
 _CSV_HEADER = r"date\b.*\bwnd\b|wnd\b.*\bdate\b"

@@ -8,8 +8,8 @@ import polars as pl
 from gridstake._series.ledger import Facts, Ledger
 from gridstake._series.text.numbers import numbers
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.times import parse_times
 from gridstake._series.text.units import KNOTS
+from gridstake._series.timing.times import parse_times
 
 _NAME, _FIELDS = "NOAA ISD-Lite", 12
 

@@ -11,9 +11,9 @@ from gridstake._core.errors import warn
 from gridstake._series.ledger import CompanionError, Facts, Ledger, because
 from gridstake._series.text.numbers import numbers
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.times import parse_times
 from gridstake._series.text.units import KNOTS
-from gridstake._series.text.zones import to_utc
+from gridstake._series.timing.times import parse_times
+from gridstake._series.timing.zones import to_utc
 
 _NAMES = {
     "time": ("ob_end_time", "ob_time"),

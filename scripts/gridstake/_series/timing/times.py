@@ -10,7 +10,7 @@ from gridstake._series.study import FIRST_YEAR, LAST_YEAR
 from gridstake._series.text.glossary import MONTHS
 from gridstake._series.text.memo import remembered
 from gridstake._series.text.sheet import Sheet
-from gridstake._series.text.zones import utc_of
+from gridstake._series.timing.zones import utc_of
 
 _FOREIGN_MONTHS = "|".join(MONTHS.values())
 _MONTHS = dict(zip("jan feb mar apr may jun jul aug sep oct nov dec".split(), range(1, 13), strict=True))  # noqa: SIM905
