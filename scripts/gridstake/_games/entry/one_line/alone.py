@@ -1,13 +1,14 @@
 """One investor's choice while the others stay as they are, and how much it could gain by it.
 
-Sums over hours go through `np.dot`, which is several times faster than a loop that must keep its order.
+Sums over hours go through `np.dot`, which is several times faster than a loop that must keep its order. It is given a
+`BLOCK` of hours at a time.
 """
 
 import numpy as np
 
 from gridstake._core.arrays import Floats
 from gridstake._core.compute.kernel import kernel
-from gridstake._games.entry.one_line.interior import Kinds
+from gridstake._games.entry.one_line.interior import BLOCK, Kinds
 
 _GOLDEN = (5**0.5 - 1) / 2
 _NEGLIGIBLE_MWH = 1e-5
@@ -50,11 +51,15 @@ def _slope(
     output: Floats, others: Floats, room: Floats, weight: Floats, firms: float, mw: float, work: Floats
 ) -> float:
     """What one more MW earns one of some alike `firms` under Pro Rata, when each has `mw`."""
-    for hour in range(len(room)):
-        own = mw * output[hour]
-        total = others[hour] + firms * own
-        work[hour] = output[hour] * (room[hour] * (total - own) / total**2 if total > room[hour] else 1.0)
-    return np.dot(weight, work)
+    slope = 0.0
+    for start in range(0, len(room), BLOCK):
+        its, theirs, limit = output[start : start + BLOCK], others[start:], room[start:]
+        for hour in range(len(its)):
+            own = mw * its[hour]
+            total = theirs[hour] + firms * own
+            work[hour] = its[hour] * (limit[hour] * (total - own) / total**2 if total > limit[hour] else 1.0)
+        slope += np.dot(weight[start : start + BLOCK], work[: len(its)])
+    return slope
 
 
 @kernel
@@ -113,7 +118,7 @@ def take_turns(
 
 @kernel
 def _round(hours: _Hours, generated: Floats, kinds: Kinds, mw: Floats, strides: Floats) -> None:
-    work = np.empty(len(generated))
+    work = np.empty(BLOCK)
     for kind in range(len(mw)):
         mw[kind] = _answer(hours, generated, kinds, kind, mw[kind], strides[kind], work)
 
@@ -122,14 +127,18 @@ def _round(hours: _Hours, generated: Floats, kinds: Kinds, mw: Floats, strides: 
 def _earning(
     output: Floats, others: Floats, room: Floats, weight: Floats, shares: bool, mw: float, work: Floats
 ) -> float:
-    if shares:
-        for hour in range(len(room)):
-            own = mw * output[hour]
-            work[hour] = own * room[hour] / max(others[hour] + own, room[hour])
-    else:
-        for hour in range(len(room)):
-            work[hour] = min(mw * output[hour], max(room[hour] - others[hour], 0))
-    return np.dot(weight, work)
+    earning = 0.0
+    for start in range(0, len(room), BLOCK):
+        its, theirs, limit = output[start : start + BLOCK], others[start:], room[start:]
+        if shares:
+            for hour in range(len(its)):
+                own = mw * its[hour]
+                work[hour] = own * limit[hour] / max(theirs[hour] + own, limit[hour])
+        else:
+            for hour in range(len(its)):
+                work[hour] = min(mw * its[hour], max(limit[hour] - theirs[hour], 0))
+        earning += np.dot(weight[start : start + BLOCK], work[: len(its)])
+    return earning
 
 
 @kernel
@@ -148,7 +157,7 @@ def most_gained(
     it uses none of their slopes: only profits, which are concave, in a golden-section search over every size.
     """
     price, cost, most = terms
-    work = np.empty(len(room))
+    work = np.empty(BLOCK)
 
     def profit(size: float) -> float:
         return price * _earning(output, others, room, weight, shares, size, work) - cost * size

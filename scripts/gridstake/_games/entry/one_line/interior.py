@@ -17,6 +17,8 @@ import numpy as np
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.compute.kernel import kernel
 
+BLOCK = 1024
+"""Hours are summed so many at a time, which stay in the processor's cache and are too few for BLAS to start threads."""
 _MOST_STEPS = 100
 _FINAL_TARGET = 1e-11
 """As a share of the mean room."""
@@ -49,18 +51,25 @@ def _margins(output: Floats, terms: Floats, kinds: Kinds, mw: Floats) -> tuple[F
     other MW. The rows of `terms` are `kept` and `crowding`, and then how each changes with the hour's generation.
     """
     sites, hours = output.shape
-    weighted = np.empty((2 * sites, hours))
-    squares = np.empty(hours)
-    kept, crowding = np.empty(sites), np.empty(sites)
-    for site in range(sites):
-        for hour in range(hours):
-            squares[hour] = output[site, hour] ** 2
-        for hour in range(hours):
-            weighted[site, hour] = output[site, hour] * terms[2, hour]
-        for hour in range(hours):
-            weighted[sites + site, hour] = squares[hour] * terms[3, hour]
-        kept[site], crowding[site] = np.dot(output[site], terms[0]), np.dot(squares, terms[1])
-    changes = np.dot(weighted, output.T)
+    kept, crowding, changes = np.zeros(sites), np.zeros(sites), np.zeros((2 * sites, sites))
+    for start in range(0, hours, BLOCK):
+        end = min(start + BLOCK, hours)
+        block, weighted = np.empty((sites, end - start)), np.empty((2 * sites, end - start))
+        squares, keeping, crowded = np.empty(end - start), terms[2, start:end], terms[3, start:end]
+        for site in range(sites):
+            its = output[site, start:end]
+            for hour in range(len(its)):
+                block[site, hour], squares[hour] = its[hour], its[hour] ** 2
+            for hour in range(len(its)):
+                weighted[site, hour] = its[hour] * keeping[hour]
+            for hour in range(len(its)):
+                weighted[sites + site, hour] = squares[hour] * crowded[hour]
+            kept[site] += np.dot(its, terms[0, start:end])
+            crowding[site] += np.dot(squares, terms[1, start:end])
+        its_changes = np.dot(weighted, block.T)
+        for row in range(2 * sites):
+            for site in range(sites):
+                changes[row, site] += its_changes[row, site]
 
     margins, jacobian = np.empty(len(mw)), np.empty((len(mw), len(mw)))
     for kind, site in enumerate(kinds.site):
