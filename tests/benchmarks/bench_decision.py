@@ -60,14 +60,18 @@ def study(path, trades):
         "battery": {"mwh": 20, "mw": 10, "trades": trades},
     }
     constraints = [
-        {"name": str(n), "limit_mw": rng.uniform(85, 130), "effects": {str(g): rng.uniform(0.3, 1) for g in range(10)}}
+        {
+            "name": str(n),
+            "limit_mw": float(rng.uniform(85, 130)),
+            "effects": {str(g): rng.uniform(0.3, 1) for g in range(10)},
+        }
         for n in range(CONSTRAINTS)
     ]
     sizes = {"capacity_mw": list(range(10, 101, 10)), "beside_mw": [0, 10, 20, 30], "battery_mwh": [10, 20, 40, 60, 80]}
     candidate = {"generator": "9", **sizes, "costs": COSTS | PARTS}
     return {
         "name": trades,
-        "sites": {site: {"output": files | {"column": site, "unit": "share"}} for site in ("wind", "solar")},
+        "sites": {site: {"output": files | {"column": site}} for site in ("wind", "solar")},
         "price": files | {"column": "price", "unit": "per_mwh"},
         "sampling": {"samplers": "historic"},
         "finance": FINANCE,
