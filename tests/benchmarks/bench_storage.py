@@ -69,7 +69,8 @@ def measure(scratch, grid=None):
     baseline = seconds(lambda: [direct(*game.hours, *strategy) for strategy in sample], 3) / len(sample)
     yield Measurement("the direct loop, a strategy", 1e6 * baseline, "microseconds")
 
-    solved(Storage(capacity_mw=[0, 100]), hours)  # Compiles the kernels.
+    for search in ("exhaustive", "responses"):  # Compiles the kernels.
+        solved(Storage(capacity_mw=[0, 100], search=search), hours)
     count = len(game.capacity_mw)
     rows = range(count // 20, count, max(count // 10, 1))
     whole = seconds(lambda: list(outcomes(game, "exhaustive", rows))) * count / len(rows)
