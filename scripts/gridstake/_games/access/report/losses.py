@@ -86,7 +86,7 @@ def _left_out(view: AccessView) -> list[str]:
     if any(access.sweeps()["battery_mwh"]):
         trades = access.own.battery.trades if access.own.battery else None
         foresight = {
-            None: "It only stores what is cut; with `trades: daily` it would earn more.",
+            None: "It only stores what is cut; trading on hourly prices, with `trades: daily`, would earn more.",
             "daily": "It knows the next 48 hours exactly.",
             "perfect": "It knows every hour to come, so its earnings are an upper bound.",
         }
