@@ -33,8 +33,8 @@ def answers(tables: Tables, _: Basis) -> Answers:
         + ("keeps its set point in every hour" if follows is None else f"follows '{follows}'")
         for follows, is_load, mw in sizes.filter(pl.col("mw") > 0).rows()
     ]
-    told = f"In the file, {listing(parts)}. None of it is ever cut." if parts else "The file has no load or plant."
-    found.finding("What was assumed", told)
+    told = f"In the file, {listing(parts)}. None of it is cut or redispatched: the slack takes up the balance."
+    found.finding("What was assumed", told if parts else "The file has no load or plant.")
     return found
 
 

@@ -41,6 +41,7 @@ def starter(file: str, folder: Path) -> tuple[str, str]:
     if held_mw := sum(each.set_point_mw for each in held):
         kinds = listing(map(_quoted, dict.fromkeys(each.type for each in held)))
         told.append(f"{figure(held_mw)} MW of plant keeps its set point in every hour: {kinds}. See `follows`.")
+        told.append("When load is low, the slack takes that plant's surplus, which can overload the branches to it.")
         lines.append(f"# other: field                # for static generators of the other types: {kinds}")
     if not is_meshed:
         why = "Every outage would split it" if is_small else "It is large"

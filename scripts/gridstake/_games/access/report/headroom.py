@@ -8,7 +8,7 @@ from gridstake._games.access.drawn import HOURS
 from gridstake._games.access.network.tables import HEADROOM
 from gridstake._games.access.study import Access
 from gridstake._report.answers import FRACTION, Answers
-from gridstake._report.words import RULE_NAMES, figure, megawatts
+from gridstake._report.words import RULE_NAMES, megawatts
 
 TITLE = "Headroom at each bus"
 MODEST = 0.05
@@ -47,15 +47,8 @@ def answer_headroom(found: Answers, tables: Tables, access: Access) -> Answers:
         found.finding("Headroom", told)
         return found
 
-    shares, best, worst = rows["curtailed_share"], rows.row(0, named=True), rows.row(-1, named=True)
+    shares, told = rows["curtailed_share"], _verdict(rows, plant)
     modest = int((shares <= MODEST).sum())
-    told = (
-        f"A plant of {plant} loses no more than {MODEST:.0%} of its output at {modest:,} of {rows.height:,} buses. It "
-        f"loses {_loss(best)} at '{best['bus']}' and {_loss(worst)} at '{worst['bus']}'."
-    )
-    if not shares.gt(0).any():
-        told = f"A plant of {plant} is never cut at any bus. The least room is at '{worst['bus']}', for "
-        told += f"{figure(worst['firm_mw'])} MW."
     median, intact = rows["curtailed_share", "intact_curtailed_share"].median().row(0)
     has_outages = (shares - rows["intact_curtailed_share"]).abs().gt(1e-9).any()
     roomiest = rows.sort(-pl.col("firm_mw").round(3), maintain_order=True).row(0, named=True)
@@ -77,13 +70,30 @@ def answer_headroom(found: Answers, tables: Tables, access: Access) -> Answers:
     return found
 
 
+def _verdict(rows: pl.DataFrame, plant: str) -> str:
+    best, worst = rows.row(0, named=True), rows.row(-1, named=True)
+    if not worst["curtailed_share"]:
+        least = f"{megawatts(worst['firm_mw'])}, at {_bus(worst['bus'])}"
+        return f"A plant of {plant} is never cut at any bus. The least room is {least}."
+    modest = (rows["curtailed_share"] <= MODEST).sum()
+    where = f"no more than {MODEST:.0%} of its output at {modest:,} of {rows.height:,} buses"
+    return (
+        f"A plant of {plant} loses {where if modest else f'over {MODEST:.0%} of its output at every bus'}. It loses "
+        f"{_loss(best)} at {_bus(best['bus'])} and {_loss(worst)} at {_bus(worst['bus'])}."
+    )
+
+
+def _bus(name: object) -> str:
+    return f"bus {name}" if str(name).isdigit() else f"'{name}'"
+
+
 def _loss(row: dict[str, float]) -> str:
     share = row["curtailed_share"]
     return "nothing" if not share else "under 0.1%" if share < 0.0005 else f"{share:.1%}"
 
 
 def _firm(rows: pl.DataFrame, roomiest: dict[str, float], every: int) -> str:
-    told = f"The largest plant that is never cut is {figure(roomiest['firm_mw'])} MW, at '{roomiest['bus']}'."
+    told = f"The largest plant that is never cut is {megawatts(roomiest['firm_mw'])}, at {_bus(roomiest['bus'])}."
     if not roomiest["firm_mw"]:
         told = "At every bus, even the smallest plant is cut in some hours."
     elif full := int(rows["firm_mw"].eq(0).sum()):
@@ -106,6 +116,6 @@ def _outages(rows: pl.DataFrame) -> str:
     most = rows.sort(pl.col("curtailed_share") - pl.col("intact_curtailed_share"), maintain_order=True)
     bus, share, intact = most["bus", "curtailed_share", "intact_curtailed_share"].row(-1)
     return (
-        f"They matter most at '{bus}', which loses {share:.1%} when cut ahead of every outage, and {intact:.1%} with "
+        f"They matter most at {_bus(bus)}, which loses {share:.1%} when cut ahead of every outage, and {intact:.1%} with "
         "the network intact. An intertrip cuts only after a fault, so would come near the second figure."
     )

@@ -12,8 +12,8 @@ from gridstake._report.chapter import Chapter
 from gridstake._report.network_map import NetworkMap, banded
 from gridstake._report.words import megawatts
 
-_EDGES = (0, 0.01, MODEST, 0.2)
-_LABELS = ("never cut", "up to 1%", "1% to 5%", "5% to 20%", "over 20%")
+_EDGES = (0, MODEST, 0.2, 0.5)
+_LABELS = ("never cut", "up to 5%", "5% to 20%", "20% to 50%", "over 50%")
 _MOST_NAMED = 12
 
 
