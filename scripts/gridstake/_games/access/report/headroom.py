@@ -116,6 +116,6 @@ def _outages(rows: pl.DataFrame) -> str:
     most = rows.sort(pl.col("curtailed_share") - pl.col("intact_curtailed_share"), maintain_order=True)
     bus, share, intact = most["bus", "curtailed_share", "intact_curtailed_share"].row(-1)
     return (
-        f"They matter most at {_bus(bus)}, which loses {share:.1%} when cut ahead of every outage, and {intact:.1%} with "
-        "the network intact. An intertrip cuts only after a fault, so would come near the second figure."
+        f"They matter most at {_bus(bus)}, which loses {share:.1%} when cut ahead of every outage, and {intact:.1%} "
+        "with the network intact. An intertrip cuts only after a fault, so would come near the second figure."
     )
