@@ -36,16 +36,7 @@ class Outcome(NamedTuple):
 @dataclass
 class Chapter:
     title: str
-    supporting: bool = False
-    """Its answers open the page only where no other chapter has any. Otherwise they open the chapter."""
-    premise: str = ""
-    """The case that all the answers are for. It stands above them."""
-    answers: list[tuple[str, str]] = field(default_factory=list)
     blocks: list[dict[str, Any]] = field(default_factory=list)
-
-    def answer(self, question: str, text: str) -> None:
-        """A finding in plain words, for the top of the page and for the terminal."""
-        self.answers.append((question, text))
 
     def heading(self, text: str) -> None:
         self.blocks.append({"kind": "heading", "text": text})
@@ -53,21 +44,13 @@ class Chapter:
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})
 
-    def chart(
-        self, name: str, title: str, chart: alt.TopLevelMixin, caption: str, *, under: str = "", opens: bool = False
-    ) -> None:
-        """`name` becomes a file's, so it is never the user's text. A chart that `opens` is on the first screen."""
-        self.blocks.append(
-            {
-                "kind": "chart",
-                "name": name,
-                "title": title,
-                "chart": chart,
-                "caption": caption,
-                "under": under,
-                "opens": opens,
-            }
-        )
+    def chart(self, name: str, title: str, chart: alt.TopLevelMixin, caption: str, *, opens: bool = False) -> None:
+        """`name` becomes a file's, so it is never the user's text. A chart that `opens` is on the first screen.
+
+        The page fits a chart to its reader's screen and may stack its panels, so a caption says no "left" or "right".
+        """
+        parts = {"name": name, "title": title, "chart": chart, "caption": caption, "opens": opens}
+        self.blocks.append({"kind": "chart", **parts})
 
     def panel(
         self, name: str, sliders: Sequence[Slider], columns: Sequence[str], outcomes: Sequence[Outcome], caption: str
@@ -76,8 +59,8 @@ class Chapter:
         parts = {"name": name, "sliders": sliders, "columns": columns, "outcomes": outcomes, "caption": caption}
         self.blocks.append({"kind": "panel", **parts})
 
-    def table(self, name: str, title: str, shown: pl.DataFrame, full: pl.DataFrame | None = None) -> None:
-        """Show a table whose headings are for people. Its CSV has the same rows and columns. `full` is not used."""
+    def table(self, name: str, title: str, shown: pl.DataFrame) -> None:
+        """Show a table whose headings are for people. Its CSV has the same rows and columns."""
         kept = shown.head(_MOST_ROWS)
         self.blocks.append(
             {

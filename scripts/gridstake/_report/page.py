@@ -28,11 +28,11 @@ class Report:
     @cached_property
     def chapters(self) -> list[dict[str, Any]]:
         """Each with its game's answers."""
-        none = {"decision": "", "left_out": [], "findings": []}
+        none = {"decision": "", "premise": "", "left_out": [], "findings": [], "supporting": True}
         found = []
         for chapter in self.written:
             rows = self.answers.filter(game=chapter["name"]).select(Figure._fields).rows()
-            told = self.findings.get(chapter["name"], none | {"findings": chapter["answers"]})
+            told = self.findings.get(chapter["name"], none)
             found.append(chapter | told | {"figures": [Figure(*row) for row in rows]})
         return found
 

@@ -64,7 +64,7 @@ def _calibrations(tables: Tables, site: str) -> list[str]:
 
 
 def chapter(tables: Tables, study: Basis) -> Chapter:
-    page, sites = Chapter(_TITLE, supporting=True), _by_site(tables)
+    page, sites = Chapter(_TITLE), _by_site(tables)
     stepped = {site: steps for site, steps in sites.items() if _is_stepped(steps)}
     for number, (site, steps) in enumerate(list(stepped.items())[:_SITES_DRAWN], 1):
         _add_waterfall(page, number, site, steps, study)

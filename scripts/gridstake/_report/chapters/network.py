@@ -52,7 +52,7 @@ def chapter(tables: Tables, basis: Basis) -> Chapter:
     from gridstake._report.network_map import NetworkMap, banded
 
     assert basis.network
-    page, loading, drawing = Chapter(_TITLE, supporting=True), _worst_first(tables), NetworkMap(tables)
+    page, loading, drawing = Chapter(_TITLE), _worst_first(tables), NetworkMap(tables)
     page.text(_method(tables, basis.network.outage_rating))
     labels = ("up to 25%", "25% to 50%", "50% to 75%", "75% to 100%", "overloaded")
     band, colour = banded("worst_loading", (0.25, 0.5, 0.75, 1 + 1e-9), labels, "Worst loading")

@@ -45,7 +45,7 @@ def answers(tables: Tables, _: Basis) -> Answers:
 
 
 def chapter(tables: Tables, study: Basis) -> Chapter:
-    page, bands = Chapter("Weather risk", supporting=True), tables.read(SITE_RISK)
+    page, bands = Chapter("Weather risk"), tables.read(SITE_RISK)
     if bands.is_empty():
         return page
     risk = study.risk or Risk()

@@ -34,7 +34,7 @@ async function draw(figure) {
   const room = chart.clientWidth;
   if (Number(figure.dataset.drawn) === room) return;
   const beside = figure.parentElement.matches(".evidence") && room < figure.parentElement.clientWidth;
-  if (beside && spec.height >= 150) spec.height = Math.max(spec.height, 290); // It fills the first screen.
+  if (beside && spec.height < 290) spec.height = Math.min(290, 2 * spec.height); // It fills the first screen.
   const options = { actions: false, renderer: "svg", tooltip: { formatTooltip }, expressionFunctions: { wrapped } };
   for (let tries = 0, spare = 0; tries < 3; tries++) {
     figure.embedded?.finalize();

@@ -56,7 +56,6 @@ def add_feeder(page: Chapter, tables: Tables, sharing: Sharing, plan: dict[str, 
             pl.col("size_kw").alias("PV (kW)"),
             pl.col("max_pu").round(3).alias("Highest voltage (pu)"),
         ),
-        tables.read(PLACEMENT),
     )
     quality = {
         "Placement": _STATUS[plan["status"]],
