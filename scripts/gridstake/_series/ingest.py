@@ -5,15 +5,18 @@ from pathlib import Path
 
 import polars as pl
 
+from gridstake._core.table import Table
 from gridstake._series.ledger import Facts, Reading
 from gridstake._series.read import read_feed
 from gridstake._series.study import Feed
+from gridstake._series.tables import READ_FACTS, READ_HOURS, READ_ROWS
 from gridstake._series.text.memo import parsed_once
 
 
-def ingest(feeds: Sequence[Feed], examples: Path | None) -> Iterator[tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]]:
+def ingest(feeds: Sequence[Feed], examples: Path | None) -> Iterator[tuple[Table, pl.DataFrame]]:
     """Each feed's hours, counts of rows, and facts. Feeds with the same keys are read once."""
     read: dict[object, Reading] = {}
+    rows, facts = [], []
     with parsed_once():
         for feed in feeds:
             if synthetic := feed.source.synthetic:
@@ -22,8 +25,12 @@ def ingest(feeds: Sequence[Feed], examples: Path | None) -> Iterator[tuple[pl.Da
             if (keys := (feed.source, feed.clock, feed.signed)) not in read:
                 read[keys] = read_feed(feed)
             reading, name = read[keys], pl.lit(feed.name).alias("series")
-            facts = pl.DataFrame([reading.facts._asdict() | ({"credit": None} if synthetic else {})])
-            yield reading.hours.with_columns(name), reading.rows.with_columns(name), facts.with_columns(name)
+            yield READ_HOURS, reading.hours.with_columns(name)
+            rows.append(reading.rows.with_columns(name))
+            facts.append(reading.facts._asdict() | {"series": feed.name} | ({"credit": None} if synthetic else {}))
+    if feeds:
+        yield READ_ROWS, pl.concat(rows, how="vertical_relaxed")
+        yield READ_FACTS, pl.DataFrame(facts, infer_schema_length=None)
 
 
 def members(feeds: Sequence[Feed], roster: pl.DataFrame | None) -> list[Feed]:

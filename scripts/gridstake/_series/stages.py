@@ -103,8 +103,7 @@ def read(tables: "Tables", feeds: Sequence[Feed]) -> Products:
 
     tables.notes.synthetic = feeds[0].source.synthetic
     feeds = members(feeds, tables.read(ROSTER) if tables.has(ROSTER) else None)
-    for parts in ingest(feeds, tables.folder / _EXAMPLES):
-        yield from zip((READ_HOURS, READ_ROWS, READ_FACTS), parts, strict=True)
+    yield from ingest(feeds, tables.folder / _EXAMPLES)
 
 
 @stage(RECORD, SERIES, ALL_QUALITY, QUALITY, YIELD, CALIBRATION, ALL_CURVES)

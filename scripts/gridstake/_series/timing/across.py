@@ -144,10 +144,10 @@ def upright(sheet: Sheet) -> Sheet | None:
 
 
 def _one_day(sheet: Sheet, header: int, row: Sequence[str], across: Across) -> Sheet | None:
-    if min(across.labels) != 1 or any(DATE.search(cells[-1]) for line, cells in sheet.first_rows() if line > header):
+    names = [*itertools.islice((below[0] for line, below in sheet.first_rows() if line > header), 2)]
+    if min(across.labels) != 1 or not names or re.fullmatch(r"[\d.,]*", names[0]) or any(map(DATE.search, names)):
         return None
-    names = [below[0] for line, below in sheet.first_rows() if line > header]
-    if not names or re.fullmatch(r"[\d.,]*", names[0]) or any(map(DATE.search, names[:2])):
+    if any(DATE.search(cells[-1]) for line, cells in sheet.first_rows() if line > header):
         return None
     above = (re.sub(MIDNIGHT, "", cell) for line, cells in sheet.first_rows() if line < header for cell in cells)
     dates = set(filter(_LONE_DATE.fullmatch, above))
