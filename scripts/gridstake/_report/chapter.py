@@ -6,13 +6,15 @@ A game's `report/chapter.py` has `chapter(tables, section, basis) -> Chapter`, a
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import altair as alt
 import polars as pl
 
 from gridstake._core.store.csv import csv_text
 from gridstake._report.cells import cells, holds_words
+
+if TYPE_CHECKING:
+    import altair as alt
 
 _MOST_ROWS = 2_000
 
@@ -44,7 +46,7 @@ class Chapter:
     def text(self, text: str) -> None:
         self.blocks.append({"kind": "text", "text": text})
 
-    def chart(self, name: str, title: str, chart: alt.TopLevelMixin, caption: str, *, opens: bool = False) -> None:
+    def chart(self, name: str, title: str, chart: "alt.TopLevelMixin", caption: str, *, opens: bool = False) -> None:
         """`name` becomes a file's, so it is never the user's text. A chart that `opens` is on the first screen.
 
         The page fits a chart to its reader's screen and may stack its panels, so a caption says no "left" or "right".

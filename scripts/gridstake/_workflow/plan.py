@@ -111,7 +111,8 @@ def _tasks(study: Study, variant: str, *, reported: bool) -> list[Task]:
     every = [task for tasks in parts.values() for task in tasks]
     if any(feed.is_site for feed in study.feeds()):
         parts["net_yield"] = parts.get("risk", [])
-    answering = {name: author for name, author in authors(study, "answers").items() if name in parts}
+    silent = {"sampling", "inputs"}  # Finding that out from their modules would import Altair, which takes a second.
+    answering = {name: author for name, author in authors(study, "answers").items() if name in parts.keys() - silent}
     found.append(concluded := replace(stages.answers(every, study, variant, answering), lane=report.page.family))
     if not reported:
         return found

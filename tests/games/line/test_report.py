@@ -145,7 +145,7 @@ def test_tax_can_turn_the_advice_and_a_players_own_terms_get_accounts():
     assert "Some players' figures are before tax" in " ".join(told["left_out"])
     bridge = dict(results.table("finance_bridge").filter(player="leader")["step", "npv"].rows())
     assert bridge["before tax"] > 0 > bridge["tax"] == pytest.approx(found["leader_npv"]["value"])
-    assert not results.table("finance_returns")["built"].any()
+    assert results.table("finance_returns")["player", "built"].rows() == [("leader", False)]
     assert found["leader_break_even_price"]["value"] > 74.3
     assert chapter_of(results).blocks
 

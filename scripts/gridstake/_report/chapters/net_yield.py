@@ -7,7 +7,6 @@ from gridstake._core.errors import listing
 from gridstake._core.store.tables import Tables
 from gridstake._report.answers import FRACTION, Answers
 from gridstake._report.chapter import Chapter
-from gridstake._report.waterfall import waterfall
 from gridstake._sampling.tables import SITE_RISK
 from gridstake._series.output.caveats import left_out_of_yield
 from gridstake._series.study import GROSS, LONG_TERM, METERED, NET
@@ -90,6 +89,8 @@ def chapter(tables: Tables, study: Basis) -> Chapter:
 
 
 def _add_waterfall(page: Chapter, number: int, site: str, steps: pl.DataFrame, study: Basis) -> None:
+    from gridstake._report.waterfall import waterfall  # The answers need no Altair, which is slow to import.
+
     totals = [
         (_named(step), 100 * share)
         for step, share in steps.filter(pl.col("step") != NET)["step", "capacity_factor"].rows()

@@ -46,7 +46,7 @@ def _investments(view: LineView) -> Iterator[Investment]:
         return valuation.plant(energies, role) if plant else valuation.project(energies, role)
 
     for role, terms in view.valuation.terms.items():
-        if role == "leader" or view.plan[role]["follower_mw"]:
+        if role == "leader" or (view.built and view.plan[role]["follower_mw"]):
             share = view.plan[role]["poor_year_share"]
             poor_year = None if share is None else project(role, share)
             plant = project(role, plant=True)
@@ -104,7 +104,7 @@ def _add_figures(found: Answers, view: LineView, fees: FeeChoice, returns: dict[
     found.figure("highest_viable_fee", "Highest viable fee", highest, FRACTION)
     found.figure("leader_chance_of_loss", "Leader's chance of a loss", view.plan["leader"]["chance_of_loss"], FRACTION)
     for role in ROLES if view.line.costs else ():
-        its, whose = returns.get(role, {}) if view.built or role == "leader" else {}, f"{role.capitalize()}'s"
+        its, whose = returns.get(role, {}), f"{role.capitalize()}'s"
         found.figure(f"{role}_irr", f"{whose} IRR", its.get("irr"), FRACTION)
         for key, label in (("lcoe", "LCOE"), ("break_even_price", "break-even price")):
             found.figure(f"{role}_{key}", f"{whose} {label}", its.get(key), "per MWh", currency=currency)
@@ -132,7 +132,7 @@ def _capacities(view: LineView) -> str:
 
 def _npv(view: LineView, role: str, returns: Row | None) -> str:
     row, facts = view.plan[role], []
-    if returns is None or not (view.built or role == "leader"):
+    if returns is None:
         return "The follower has no plant, so its NPV is 0."
     told = f"The {role}'s NPV {'is' if view.built else 'would be'} {view.money(row['mean'])}"
     if role == "leader":
