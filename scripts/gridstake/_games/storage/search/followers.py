@@ -10,7 +10,7 @@ from gridstake._games.storage.model import Model
 from gridstake._games.storage.profits import FOLLOWER, LEADER, QUANTITIES, Strategies, Trades, profit
 from gridstake._games.storage.search.cournot import UNIQUE
 from gridstake._games.storage.search.sizes import batteries
-from gridstake._games.storage.search.walk import Plane, meet_within, simulate, walk_each
+from gridstake._games.storage.search.walk import Plane, meet_each, simulate, walk_each
 
 _ROOM = 1.15
 """A walk starts with batteries up to this many times the size guessed."""
@@ -76,8 +76,7 @@ class Followers:
         reach = np.einsum("cf,rf->cr", np.abs(per_mwh), (most - least) / 2)
         possible = middle + reach >= (middle - reach).max(axis=1, keepdims=True) - plane.follower_tie
         starts, stops = possible.argmax(axis=1), possible.shape[1] - possible[:, ::-1].argmax(axis=1)
-        contests = zip(self._rates, self._with_storage, starts, stops, strict=True)
-        return self._settled(np.array([meet_within(plane, *contest, blocks)[:4] for contest in contests]))
+        return self._settled(meet_each(plane, self._rates, self._with_storage, starts, stops))
 
     def settle_near(self, contests: Integers, follower_mw: Floats, storage_mwh: Floats) -> Settled:
         """Solve some contests, each by a walk from a guess to its outcome. Only the rows on the way are simulated."""

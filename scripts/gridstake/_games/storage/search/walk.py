@@ -6,6 +6,8 @@ is no battery, whatever the study's grid, and is the whole of a contest without 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gridstake._core.arrays import Floats, Integers
 from gridstake._core.compute.kernel import kernel
 from gridstake._core.compute.vectors import WIDTH
@@ -49,7 +51,7 @@ def simulate(plane: Plane, start: int, stop: int, blocks: int) -> None:
 
 
 @kernel
-def meet_within(
+def _meet_within(
     plane: Plane, rates: Floats, with_storage: bool, start: int, stop: int, blocks: int
 ) -> tuple[int, float, float, int, int, int]:
     """As `meet`, for a contest in which the followers may choose only among some rows and blocks."""
@@ -60,6 +62,18 @@ def meet_within(
         follower, storage, capacities, sizes, plane.follower_tie, plane.storage_tie
     )
     return outcome, mw, mwh, start + low, start + high, first + column
+
+
+@kernel
+def meet_each(plane: Plane, rates: Floats, with_storage: Integers, starts: Integers, stops: Integers) -> Floats:
+    """The first four fields of `meet` for every contest, each within its own rows of a plane that is all simulated."""
+    found = np.empty((len(rates), 4))
+    for contest in range(len(rates)):
+        outcome, mw, mwh, first_row, _, _ = _meet_within(
+            plane, rates[contest], with_storage[contest], starts[contest], stops[contest], len(plane.batteries)
+        )
+        found[contest, 0], found[contest, 1], found[contest, 2], found[contest, 3] = outcome, mw, mwh, first_row
+    return found
 
 
 @kernel
@@ -74,7 +88,7 @@ def _walk(plane: Plane, rates: Floats, with_storage: bool, row: int, blocks: int
     (start, stop), too_low, too_high, stride = _around(row, row, rows), -1, rows, 1
     while True:
         simulate(plane, start, stop, blocks)
-        outcome, mw, mwh, first_row, last_row, last_column = meet_within(
+        outcome, mw, mwh, first_row, last_row, last_column = _meet_within(
             plane, rates, with_storage, start, stop, blocks
         )
         needed_start, needed_stop = _around(first_row, last_row, rows)
