@@ -11,8 +11,8 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^ *from gridstake\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
-_DATA_FOLDER = re.compile(r'with_name\("(\w+)"\)')
-"""A module keeps its queries or its templates in a folder beside it, and names that folder in this way."""
+_DATA_FOLDER = re.compile(r'"(sql|templates)"')
+"""A module that names one of these folders uses the nearest of that name: beside it, or in a folder above."""
 
 
 def _imported(text: str) -> set[Path]:
@@ -31,7 +31,10 @@ def _read(path: Path) -> tuple[bytes, frozenset[Path]]:
     """A file's digest, and the files that it uses."""
     content = path.read_bytes()
     text = content.decode() if path.suffix == ".py" else ""
-    data = {file for name in _DATA_FOLDER.findall(text) for file in path.with_name(name).glob("*.*")}
+    data: set[Path] = set()
+    for name in set(_DATA_FOLDER.findall(text)):
+        folders = (home / name for home in path.parents if home.is_relative_to(PACKAGE))
+        data.update(next((folder.glob("*.*") for folder in folders if folder.is_dir()), ()))
     return hashlib.sha256(content).digest(), frozenset(_imported(text) | data)
 
 

@@ -10,7 +10,7 @@ import jinja2
 import polars as pl
 import yaml
 
-from gridstake._report.answers import Figure
+from gridstake._report.answers import Answers, Figure
 from gridstake._report.markup import cell, large, prose
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -28,11 +28,10 @@ class Report:
     @cached_property
     def chapters(self) -> list[dict[str, Any]]:
         """Each with its game's answers."""
-        none = {"decision": "", "premise": "", "left_out": [], "findings": [], "supporting": True}
         found = []
         for chapter in self.written:
             rows = self.answers.filter(game=chapter["name"]).select(Figure._fields).rows()
-            told = self.findings.get(chapter["name"], none)
+            told = self.findings.get(chapter["name"]) or vars(Answers(chapter["title"]))
             found.append(chapter | told | {"figures": [Figure(*row) for row in rows]})
         return found
 

@@ -31,6 +31,7 @@ SHARED_CHAPTERS = {
     "inputs": RECORD,
 }
 """These follow the games' chapters: decisions first, then the evidence. Each has a table that it cannot do without."""
+_WITHOUT_ANSWERS = ("finance", "sampling", "inputs")
 VARIANTS = Author.of("gridstake._report.chapters.variants", "chapter")
 _WRITING, _DRAWING = Cost(seconds=1, memory_mb=500), Cost(seconds=2, memory_mb=900)
 
@@ -111,8 +112,8 @@ def _tasks(study: Study, variant: str, *, reported: bool) -> list[Task]:
     every = [task for tasks in parts.values() for task in tasks]
     if any(feed.is_site for feed in study.feeds()):
         parts["net_yield"] = parts.get("risk", [])
-    silent = {"sampling", "inputs"}  # Finding that out from their modules would import Altair, which takes a second.
-    answering = {name: author for name, author in authors(study, "answers").items() if name in parts.keys() - silent}
+    answered = parts.keys() - _WITHOUT_ANSWERS
+    answering = {name: author for name, author in authors(study, "answers").items() if name in answered}
     found.append(concluded := replace(stages.answers(every, study, variant, answering), lane=report.page.family))
     if not reported:
         return found

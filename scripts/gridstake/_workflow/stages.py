@@ -33,8 +33,6 @@ def _versions() -> dict[str, str]:
 @stage(ANSWERS, *FINANCE_TABLES)
 def answers(tables: "Tables", study: Study, variant: str, authors: Mapping[str, Author]) -> Products:
     """Gather each game's answers and accounts, and record how the results were made."""
-    import importlib
-
     import polars as pl
 
     from gridstake._finance.accounts import accounts
@@ -45,8 +43,6 @@ def answers(tables: "Tables", study: Study, variant: str, authors: Mapping[str, 
     yield ANSWERS, None
     words = {}
     for name, author in authors.items():
-        if not hasattr(importlib.import_module(author.module), author.function):
-            continue
         found = author.write(tables)
         if name in study.games:
             has_money = any(each.currency is not None for each in found.figures)

@@ -1,13 +1,11 @@
 """The report's chapter on how much each site's energy may vary."""
 
-import altair as alt
 import polars as pl
 
 from gridstake._core.errors import counted, listing
 from gridstake._core.store.tables import Tables
 from gridstake._report.answers import FRACTION, Answers
 from gridstake._report.chapter import Chapter
-from gridstake._report.style import colours, plot, tips
 from gridstake._report.words import the_first
 from gridstake._sampling.study import Risk
 from gridstake._sampling.tables import BACKTEST, SITE_RISK, SITE_YEARS
@@ -45,6 +43,10 @@ def answers(tables: Tables, _: Basis) -> Answers:
 
 
 def chapter(tables: Tables, study: Basis) -> Chapter:
+    import altair as alt  # It is slow to import, and `answers` draws nothing.
+
+    from gridstake._report.style import colours, plot, tips
+
     page, bands = Chapter("Weather risk"), tables.read(SITE_RISK)
     if bands.is_empty():
         return page

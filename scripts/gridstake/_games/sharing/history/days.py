@@ -11,7 +11,7 @@ from gridstake._core.errors import GridstakeError, counted, listing, warn
 from gridstake._games.sharing.history.example import example_series
 from gridstake._games.sharing.history.loads import bus_loads, doubt_metered, peaks
 from gridstake._games.sharing.history.study import KEY, History, Pv, PvSite
-from gridstake._games.sharing.history.tariffs import Tariffs
+from gridstake._games.sharing.history.tariffs import Period, Tariffs, timetable
 from gridstake._series.local import by_calendar, clock_zone, doubt_part_years, local_clock, pv_output, span
 from gridstake._series.record import OUTPUT, Record
 
@@ -57,7 +57,7 @@ def read_days(
         load_factor=load_factor,
         pv_factor=pv_factor,
         wholesale_per_kwh=pl.col("price") / history.price.kwh if history.price else pl.lit(None, pl.Float64),
-        **tariffs.rates(_CLOCK),
+        **{key: _rate(getattr(tariffs, key)) for key in Tariffs.model_fields},
     )
     trading = pl.col("hour").is_between(history.first_hour, history.last_hour)
     usable = trading & pl.col("whole")
@@ -210,3 +210,11 @@ def _doubt(history: History, hours: pl.DataFrame, days: pl.DataFrame, missed: pl
             f"{history.last_hour} in {history.zone or 'UTC'}, and earns nothing. Check `timezone`, or widen "
             "`first_hour` and `last_hour`."
         )
+
+
+def _rate(tariff: float | tuple[Period, ...] | None) -> pl.Expr:
+    """In each hour; null if the tariff is not stated."""
+    if not isinstance(tariff, tuple):
+        return pl.lit(tariff, pl.Float64)
+    slot = (2 * (_CLOCK.dt.month().cast(pl.Int32) - 1) + (_CLOCK.dt.weekday() > 5)) * 24 + _CLOCK.dt.hour()
+    return pl.lit(pl.Series([tariff[index].per_kwh for index in timetable(tariff)])).gather(slot)

@@ -3,7 +3,6 @@
 import itertools
 from typing import Annotated, Literal
 
-import polars as pl
 from pydantic import AfterValidator, Discriminator, Field, Tag
 
 from gridstake._core.sections import OneOrMore, Section, distinct
@@ -28,8 +27,8 @@ class Period(Section):
         return month in self.months and self.days in ("all", days) and hour in self.hours
 
 
-def _timetable(periods: tuple[Period, ...]) -> list[int]:
-    """The period that applies in each of `_SLOTS`."""
+def timetable(periods: tuple[Period, ...]) -> list[int]:
+    """The period that applies in each hour of a weekday and then of a weekend, month by month."""
     applying = []
     for month, days, hour in _SLOTS:
         found = next((index for index, period in enumerate(periods) if period.covers(month, days, hour)), None)
@@ -43,7 +42,7 @@ def _timetable(periods: tuple[Period, ...]) -> list[int]:
 
 
 def _check_periods(periods: tuple[Period, ...]) -> tuple[Period, ...]:
-    if unused := set(range(len(periods))) - set(_timetable(periods)):
+    if unused := set(range(len(periods))) - set(timetable(periods)):
         raise ValueError(
             f"the rate of {periods[min(unused)].per_kwh:g} never applies, as earlier periods cover all its hours. "
             "Move it up the list, or remove it."
@@ -69,14 +68,3 @@ class Tariffs(Section):
     export_per_kwh: Tariff | None = Field(
         None, description="What the grid pays for surplus: one rate, or periods. Unset: the wholesale price."
     )
-
-    def rates(self, clock: pl.Expr) -> dict[str, pl.Expr]:
-        """Each tariff at the hours of `clock`; null if it is not stated."""
-        return {key: _rate(getattr(self, key), clock) for key in Tariffs.model_fields}
-
-
-def _rate(tariff: float | tuple[Period, ...] | None, clock: pl.Expr) -> pl.Expr:
-    if not isinstance(tariff, tuple):
-        return pl.lit(tariff, pl.Float64)
-    slot = (2 * (clock.dt.month().cast(pl.Int32) - 1) + (clock.dt.weekday() > 5)) * 24 + clock.dt.hour()
-    return pl.lit(pl.Series([tariff[index].per_kwh for index in _timetable(tariff)])).gather(slot)
