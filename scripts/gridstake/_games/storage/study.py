@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
-from gridstake._core.sections import Range, Scenario, Section, Sweep, cases, check_scenarios, mistake, values
+from gridstake._core.sections import Fraction, Range, Scenario, Section, Sweep, cases, check_scenarios, mistake, values
 from gridstake._core.slips import PER_MW_YEAR, PER_MWH_YEAR, RATIO, SHARE, Kind
 from gridstake._finance.study import (
     MOST_YEARS,
@@ -15,7 +15,6 @@ from gridstake._finance.study import (
     BatteryCosts,
     Finance,
     Financed,
-    Fraction,
     OwnFinance,
     PlantCosts,
     PlayerCosts,
