@@ -32,10 +32,12 @@ entry:
     - {name: West Wind, site: coast, bus: Westness, capex_per_kw: 1350, opex_per_kw_year: 45, max_mw: 250}
     - {name: Fell Wind, site: hill, bus: Highfell, capex_per_kw: 1250, opex_per_kw_year: 45, max_mw: 250}
     - {name: Glen Wind, site: hill, bus: Glenfoot, capex_per_kw: 1450, opex_per_kw_year: 45, max_mw: 250}
-    - {name: Port Solar, site: field, bus: Harbour, capex_per_kw: 450, opex_per_kw_year: 10, max_mw: 250}
-    - {name: East Solar, site: field, bus: Eastmains, capex_per_kw: 450, opex_per_kw_year: 10, max_mw: 250}
+    - {name: Port Solar, site: field, bus: Harbour, capex_per_kw: 380, opex_per_kw_year: 8, max_mw: 250}
+    - {name: East Solar, site: field, bus: Eastmains, capex_per_kw: 380, opex_per_kw_year: 8, max_mw: 250}
   price_per_mwh: 74.3
   upgrades:  # Each raises some ratings, and is compared with having none.
-    - {name: West ring, cost_per_year: 600000, adds_mw: {Harbour-Westness: 60, Millbrae-Harbour: 60}}
-    - {name: Glen circuit, cost_per_year: 600000, adds_mw: {Glenfoot-Kirkton: 60}}
-    - {name: Larger transformers, cost_per_year: 1200000, adds_mw: {Kirkton SGT1: 120, Kirkton SGT2: 120}}
+    - {name: Middle link, cost_per_year: 500000, adds_mw: {Crossford-Cairnhead: 60, Millbrae-Crossford: 40}}
+    - {name: North link, cost_per_year: 300000, adds_mw: {Longmoor-Cairnhead: 50}}
+    - name: Both links
+      cost_per_year: 800000
+      adds_mw: {Crossford-Cairnhead: 60, Millbrae-Crossford: 40, Longmoor-Cairnhead: 50}

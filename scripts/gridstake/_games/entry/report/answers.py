@@ -87,14 +87,16 @@ def _flagged(view: View, decision: str) -> str:
 
 def _premise(view: View, basis: Basis) -> str:
     entry, solved = view.entry, view.solved
-    said = [f"{capitalised(view.owner)} owns {'the line' if entry.only_a_line else 'the network'}, and takes any fee."]
+    owned = "the line" if entry.only_a_line else "the network"
+    said = [f"The leader, {entry.leader}, owns {owned} and takes any fee."] if entry.leader else []
+    said.append(f"The surplus is the profit of all the plant and of {owned} together.")
+    said.append("The yardstick is one owner of everything.")
     if entry.upgrades:
         said.append(f"Upgrades are compared with {view.terms(view.reference, upgrade=False)}.")
-    said.append("The surplus is everyone's profit together. The yardstick is one owner of everything.")
     if basis.finance is not None:
-        said.append(
-            f"A profit is the level real sum that has the NPV. The accounts are {view.under(entry.all_rules[0])}."
-        )
+        taxed = ", after tax," if basis.finance.tax else ""
+        said.append(f"Yearly sums and costs{taxed} are level equals of their NPVs, in today's money.")
+        said.append(f"The accounts are those {view.under(entry.all_rules[0])}.")
     if unsettled := solved.filter(~pl.col("settled")).height:
         said.append(f"{unsettled:,} of {counted(solved.height, 'case')} did not settle.")
     if several := solved.filter("several_equilibria").height:
@@ -115,8 +117,6 @@ def _left_out(view: View, basis: Basis) -> Iterator[str]:
     yield "The surplus counts no benefit to consumers and no carbon, and building does not move the price."
     if basis.network and view.entry.upgrades:
         yield "An upgrade raises ratings. It adds no circuit, so flows divide as before."
-    if basis.network and basis.network.outages != "none":
-        yield "Plant is cut ahead of every outage. An intertrip would cut less."
 
 
 def _add_figures(found: Answers, view: View, rule: str) -> None:

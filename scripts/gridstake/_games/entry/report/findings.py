@@ -51,6 +51,9 @@ def _built(view: View) -> Iterator[str]:
 def _upgrades(view: View) -> Iterator[str]:
     if not view.entry.upgrades:
         return
+    if only(view.upgrades, view.reference, "upgrade")["worth"].abs().to_numpy().max() <= view.entry.max_regret:
+        yield "None is worth anything, under any rule: they raise no limit that holds the investors back."
+        return
     planner = {row["upgrade"]: row for row in view.gains(ONE_OWNER).iter_rows(named=True)}
     for rule in view.names:
         best = view.gains(rule).row(0, named=True)
@@ -63,7 +66,7 @@ def _upgrades(view: View) -> Iterator[str]:
             f"{capitalised(view.under(rule))} {verdict}: it costs {view.money(best['cost'])} a year and is worth "
             f"{view.money(best['worth'])}{owned}."
         )
-        if rule != ONE_OWNER:
+        if rule != ONE_OWNER and abs(best["worth"]) > view.entry.max_regret:
             more = f"{figure(abs(best['added_mwh']) / 1000)} GWh a year {'more' if best['added_mwh'] >= 0 else 'less'}"
             yield f"With it, {more} is delivered; {_shares(view, rule, name, best['owner_gain'])}."
 
