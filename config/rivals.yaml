@@ -14,7 +14,7 @@ sites:
 turbine: {curve: e82}
 demand: {files: example}
 price: {files: example}
-sampling: {realisations: 4, years: 1, evenly: true}
+sampling: {realisations: 3, years: 1, evenly: true}
 
 network:
   file: example  # Or pandapower's JSON, a MATPOWER case, or a folder of PyPSA's CSV files.

@@ -93,3 +93,9 @@ def test_the_range_on_money_allows_for_each_risk_that_is_stated(three_years):
         # So wide that the weather hardly adds to it. P90 of a normal is 1.2816 standard deviations out.
         assert hill(**{key: 1})[2] == pytest.approx(np.hypot(1.2816 * money, weather), rel=0.02)
     assert hill(energy=0.1)[2] > 1.1 * weather
+
+
+def test_a_leader_with_a_contract_needs_no_followers(one_year):
+    keys = KEYS | {"investors": [HILL], "leader": "Hill"}
+    rows = solved(sections(one_year, priced=True) | {"finance": CONTRACT, "entry": keys}).table("entry_lines")
+    assert rows["surplus_lost"].to_list() == pytest.approx([0, 0, 0], abs=10)

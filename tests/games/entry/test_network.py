@@ -110,7 +110,10 @@ def test_an_investor_that_nothing_limits_is_named(one_year):
     keys = {"investors": [HILL, MOOR], "constraints": [{"name": "Feeder", "limit_mw": 60, "effects": {"Hill": 1}}]}
     found = told(sections(one_year) | {"entry": keys})
     assert found.doubts.count("no constraint limits 'Moor', so it is never curtailed") == 1
-    assert "Under LIFO, 100% of the curtailment is for 'Feeder', and Moor sits at its `max_mw`." in found.said
+    assert (
+        "100% of the curtailment is for 'Feeder'. Moor sits at its `max_mw`"
+        in dict(found.answers.findings)["Under LIFO"]
+    )
 
 
 def on_example(path, **keys):
@@ -167,7 +170,7 @@ def test_a_network_study_says_what_is_built_where(one_year):
         {"name": "East", "cost_per_year": 2e5, "adds_mw": {"Kirkton-Eastmains": 40}},
     ]
     found = told(on_example(one_year, upgrades=upgrades))
-    assert "Hill at Highfell: " in found.said
+    assert "Hill at Highfell (" in found.said
     assert "'East' adds to 'Kirkton-Eastmains', for which nobody can ever be cut" in found.doubts
     assert found.table("upgrades").filter(upgrade="East")["worth"].to_list() == [0, 0, 0]
     assert found.table("constraints")["constraint"].str.contains(", after loss of ").any()

@@ -51,9 +51,9 @@ class Hours(NamedTuple):
 
     def thinned(self, step: int) -> Self:
         """Every `step`th hour, standing for the whole year."""
-        few = self._make([self.sites, *(np.ascontiguousarray(hourly[..., ::step]) for hourly in self[1:])])  # type: ignore[call-overload]
-        scale = self.duration.sum() / few.duration.sum()
-        return few._replace(duration=few.duration * scale, weight=few.weight * scale)
+        output, flow_mw, month, duration, weight = (np.ascontiguousarray(hourly[..., ::step]) for hourly in self[1:])
+        scale = self.duration.sum() / duration.sum()
+        return type(self)(self.sites, output, flow_mw, month, duration * scale, weight * scale)
 
 
 def _merged(parts: list[pl.DataFrame], keys: list[str]) -> pl.DataFrame:

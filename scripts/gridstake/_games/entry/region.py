@@ -55,7 +55,7 @@ class Region:
         """Both are by constraint."""
         self._assets, self._ratings = list(self.names), [1.0] * len(typed)
         """What an upgrade calls each constraint, and the share of its `adds_mw` by which the limit rises."""
-        parts = [limits_of(entry, *zip(*typed, strict=True), firm)] if typed else []
+        parts = [limits_of(entry, [each for each, _ in typed], [row for _, row in typed], firm)] if typed else []
         if grid:
             from gridstake._grid.network.model import check_name
 
@@ -84,7 +84,7 @@ class Region:
 
     def warn_of_idle_keys(self) -> None:
         entry = self._entry
-        limited = dict(zip(entry.generators, self._limits.relief.any(axis=0), strict=True))
+        limited = dict(zip(entry.generators, np.count_nonzero(self._limits.relief, axis=0), strict=True))
         if free := [f"'{each.name}'" for each in entry.investors if each.chooses and not limited[each.names[0]]]:
             cure = "Check its `bus` and `max_mw`" if entry.on_network else "Name it in a constraint's `effects`"
             warn(

@@ -32,3 +32,7 @@ entry:
   fee: [0, 0.1, 0.2, 0.3]           # the share of a delivered MWh's earning that goes to the line's owner
   rules: [pro_rata, lifo]           # one owner of everything is always solved too, as the yardstick
   # leader: Hill                    # this investor owns the line, pays no fee and commits first; slower to solve
+  # Behind several constraints, or with a `network` section and a `bus` for each plant:
+  # standing: [{name: Old, site: hill, capacity_mw: 30, firm: true}]
+  # constraints: [{name: Feeder, limit_mw: 120, effects: {Old: 1, Hill: 1, Moor: 0.4}}]
+  # upgrades: [{name: Bigger feeder, cost_per_year: 800000, adds_mw: {Feeder: 30}}]

@@ -156,7 +156,7 @@ def _step(profit: Callable[[float], float], size: float, stride: float, most: fl
 
 def _rounds_to_skip(before: Floats, step: Floats) -> float:
     """Near rivals trade MW back and forth in steps that shrink by one ratio, so the rest of them can be summed."""
-    lengths = np.linalg.norm(before), np.linalg.norm(step)
+    lengths = float(np.linalg.norm(before)), float(np.linalg.norm(step))
     if not all(lengths) or before @ step < 0.98 * lengths[0] * lengths[1] or lengths[1] >= lengths[0]:
         return 0
-    return float(min(lengths[1] / (lengths[0] - lengths[1]), _MOST_SKIPPED))
+    return min(lengths[1] / (lengths[0] - lengths[1]), _MOST_SKIPPED)

@@ -32,7 +32,7 @@ class LineMarket(Market):
         if rule == ONE_OWNER:
             return not np.ptp(replace(self, fee=0).takings, axis=1).any()
         takings = self.takings[:, self.investors.followers]
-        alike = not self._contracted or not np.ptp(takings, axis=1).any()
+        alike = not self._contracted or not np.diff(takings).any()
         return alike and bool((self.prices >= 0).all() and (self._weight >= 0).all())
 
     @cached_property

@@ -17,7 +17,7 @@ def binding(money: Money, region: Region, plan: Plan) -> pl.DataFrame:
     for rule in money.entry.all_rules[:-1]:
         for case in plan.compared(rule):
             sizes = plan.each(rule, case)["capacity_mw"].gather(queue)
-            plants = [Plant.model_construct(capacity_mw=mw) for mw in sizes]
+            plants = [Plant.model_construct(name="", capacity_mw=mw) for mw in sizes]
             limits = region.limits(case).reordered(queue)
             totals = Queue.of(plants, investors.site[queue].tolist(), limits).run(rule, hours, hours.every)
             columns = {

@@ -11,7 +11,7 @@ from gridstake._finance.terms import Project
 from gridstake._games.entry.money import Money, plant
 from gridstake._games.entry.plan.stored import only
 from gridstake._games.entry.report.findings import findings
-from gridstake._games.entry.report.view import View, capitalised
+from gridstake._games.entry.report.view import Range, View
 from gridstake._games.entry.study import NO_UPGRADE, ONE_OWNER, Case, Entry
 from gridstake._report.answers import Answers
 from gridstake._report.words import figure
@@ -123,7 +123,7 @@ def _add_figures(found: Answers, view: View, rule: str) -> None:
     entry, case, under = view.entry, view.headline(rule), view.under(rule)
     totals, upgraded = view.totals(rule, case), bool(entry.upgrades)
 
-    def money(quantity: str, label: str, value: float, band: tuple[float | None, float | None], *, large: bool) -> None:
+    def money(quantity: str, label: str, value: float, band: Range, *, large: bool) -> None:
         found.figure(f"{rule}_{quantity}", label, value, "a year", band, currency=entry.currency, headline=large)
 
     for place, row in enumerate(view.gains(rule).iter_rows(named=True) if upgraded else ()):
@@ -131,7 +131,9 @@ def _add_figures(found: Answers, view: View, rule: str) -> None:
         money(f"gain_{row['upgrade']}", f"Gain from '{row['upgrade']}' {under}", row["gain"], spread, large=place == 0)
     money("surplus", f"Surplus {under}", totals["surplus"], view.spread(rule, case, "surplus"), large=not upgraded)
     label = f"Built {under}" + (f", with {view.terms(case._replace(line_mw=None), fee=False)}" if upgraded else "")
-    band = view.band(rule, case, "built_mw")
+    low, high = band = view.band(rule, case, "built_mw")
+    if low is not None and high is not None and not low <= totals["built_mw"] <= high:
+        band = None, None  # Investors who foresaw the weather can all build more than those who do not, or all less.
     found.figure(f"{rule}_built_mw", label, totals["built_mw"], "MW", band, headline=True)
     found.figure(
         f"{rule}_delivered_mwh", f"Delivered {under}", totals["delivered_mwh"], "MWh a year", headline=not view.rules

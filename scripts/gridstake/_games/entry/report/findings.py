@@ -16,59 +16,53 @@ _NOTABLE = 0.01
 
 
 def findings(view: View) -> Iterator[tuple[str, str]]:
-    asked = {
-        "What is built where" if view.entry.meshed else "What gets built": _built,
-        "Which upgrade pays, and for whom": _upgrades,
-        "What holds them back": _limits,
-        "What the owner would choose": _picks,
-        "What is lost against one owner": _waste,
-        "How sure this is": _doubts,
+    asked = {capitalised(view.under(rule)): _of_rule(view, rule) for rule in view.names} | {
+        "What the owner would choose": _picks(view),
+        "What is lost against one owner": _waste(view),
+        "How sure this is": _doubts(view),
     }
-    return ((question, text) for question, answer in asked.items() if (text := " ".join(answer(view))))
+    return ((question, text) for question, answer in asked.items() if (text := " ".join(answer)))
 
 
-def _built(view: View) -> Iterator[str]:
-    if not view.lines["built_mw"].max():
-        yield "Nothing, in any case."
+def _of_rule(view: View, rule: str) -> Iterator[str]:
+    if view.entry.upgrades:
+        yield from _upgrade(view, rule)
+    yield from _built(view, rule)
+    yield from _limits(view, rule)
+
+
+def _built(view: View, rule: str) -> Iterator[str]:
+    case = view.headline(rule)
+    totals, terms = view.totals(rule, case), view.terms(case, fee=rule != ONE_OWNER)
+    if not totals["built_mw"]:
+        yield f"With {terms}, nothing is built."
         return
-    places = {each.name: f"{each.name} at {each.bus}" if each.bus else each.name for each in view.entry.investors}
-    for rule in view.names:
-        case = view.headline(rule)
-        totals, terms = view.totals(rule, case), view.terms(case, fee=rule != ONE_OWNER)
-        who = f"One owner, with {terms}, builds" if rule == ONE_OWNER else f"{view.title(rule)}, with {terms}, brings"
-        if not totals["built_mw"]:
-            yield f"{who} nothing."
-            continue
-        builders = view.projects(view.each(rule, case)).filter(pl.col("capacity_mw") > 0)
-        largest = builders.sort("capacity_mw", descending=True, maintain_order=True)["project", "capacity_mw"].rows()
-        each = listing((f"{places[name]}: {figure(mw)}" for name, mw in largest), _MOST_NAMED)
-        lost = totals["curtailed_mwh"] / (totals["curtailed_mwh"] + totals["delivered_mwh"] or 1)
-        yield f"{who} {figure(totals['built_mw'])} MW ({each})."
-        plant = "With the standing plant that" if view.entry.standing else "That"
-        yield f"{plant} delivers {figure(totals['delivered_mwh'] / 1000)} GWh a year, and {lost:.1%} is curtailed."
+    places = {each.name: f" at {each.bus}" if each.bus else "" for each in view.entry.investors}
+    builders = view.projects(view.each(rule, case)).filter(pl.col("capacity_mw") > 0)
+    largest = builders.sort("capacity_mw", descending=True, maintain_order=True)["project", "capacity_mw"].rows()
+    each = listing((f"{name}{places[name]} ({figure(mw)})" for name, mw in largest), _MOST_NAMED)
+    lost = totals["curtailed_mwh"] / (totals["curtailed_mwh"] + totals["delivered_mwh"] or 1)
+    plant = "With the standing plant that" if view.entry.standing else "That"
+    yield f"With {terms}, {figure(totals['built_mw'])} MW is built: {each}."
+    yield f"{plant} delivers {figure(totals['delivered_mwh'] / 1000)} GWh a year, and {lost:.1%} is curtailed."
 
 
-def _upgrades(view: View) -> Iterator[str]:
-    if not view.entry.upgrades:
+def _upgrade(view: View, rule: str) -> Iterator[str]:
+    gains = view.gains(rule)
+    if gains["worth"].abs().to_numpy().max() <= view.entry.max_regret:
+        yield "No upgrade is worth anything, as none raises a limit that holds the plant back."
         return
-    if only(view.upgrades, view.reference, "upgrade")["worth"].abs().to_numpy().max() <= view.entry.max_regret:
-        yield "None is worth anything, under any rule: they raise no limit that holds the investors back."
-        return
-    planner = {row["upgrade"]: row for row in view.gains(ONE_OWNER).iter_rows(named=True)}
-    for rule in view.names:
-        best = view.gains(rule).row(0, named=True)
-        name, pays = best["upgrade"], view.headline(rule).upgrade != NO_UPGRADE
-        verdict = f"'{name}' pays" if pays else f"'{name}' does not pay"
-        if planner.keys() - {name}:
-            verdict = f"{verdict} best" if pays else f"no upgrade pays, and '{name}' comes nearest"
-        owned = "" if rule == ONE_OWNER else f", where one owner would value it at {view.money(planner[name]['worth'])}"
-        yield (
-            f"{capitalised(view.under(rule))} {verdict}: it costs {view.money(best['cost'])} a year and is worth "
-            f"{view.money(best['worth'])}{owned}."
-        )
-        if rule != ONE_OWNER and abs(best["worth"]) > view.entry.max_regret:
-            more = f"{figure(abs(best['added_mwh']) / 1000)} GWh a year {'more' if best['added_mwh'] >= 0 else 'less'}"
-            yield f"With it, {more} is delivered; {_shares(view, rule, name, best['owner_gain'])}."
+    best, pays = gains.row(0, named=True), view.headline(rule).upgrade != NO_UPGRADE
+    name, worth = best["upgrade"], best["worth"]
+    verdict = f"'{name}' pays" if pays else f"'{name}' does not pay"
+    if gains.height > 1:
+        verdict = f"{verdict} best" if pays else f"No upgrade pays, and '{name}' comes nearest"
+    planned = view.money(view.gains(ONE_OWNER).filter(upgrade=name)["worth"].item())
+    owned = "" if rule == ONE_OWNER else f", where one owner would value it at {planned}"
+    yield f"{verdict}: it costs {view.money(best['cost'])} a year and is worth {view.money(worth)}{owned}."
+    if rule != ONE_OWNER and abs(worth) > view.entry.max_regret:
+        more = f"{figure(abs(best['added_mwh']) / 1000)} GWh a year {'more' if best['added_mwh'] >= 0 else 'less'}"
+        yield f"It brings {more}; {_shares(view, rule, name, best['owner_gain'])}."
 
 
 def _shares(view: View, rule: str, upgrade: str, owner_gain: float) -> str:
@@ -88,28 +82,17 @@ def _shares(view: View, rule: str, upgrade: str, owner_gain: float) -> str:
     return ", and ".join(said) or "nobody's profit changes"
 
 
-def _limits(view: View) -> Iterator[str]:
+def _limits(view: View, rule: str) -> Iterator[str]:
+    case = view.headline(rule)
+    if (binding := only(view.constraints, case).filter(rule=rule)).height:
+        if cut_mwh := binding["curtailed_mwh"].sum():
+            yield f"{binding['curtailed_mwh'][0] / cut_mwh:.0%} of the curtailment is for '{binding['constraint'][0]}'."
+        if hours := round(binding["unrelieved_hours"].to_numpy().max()):
+            yield f"A limit stays overloaded for {counted(hours, 'hour')} a year, by flow that nobody can be cut for."
     most = {name: each.max_mw for name, each in view.entry.generators.items() if each.chooses and each.max_mw}
-    capped = False
-    for rule in view.names:
-        case = view.headline(rule)
-        rows = view.each(rule, case)["investor", "capacity_mw"].rows()
-        said = []
-        if (binding := only(view.constraints, case).filter(rule=rule)).height and binding["curtailed_mwh"][0]:
-            share = binding["curtailed_mwh"][0] / binding["curtailed_mwh"].sum()
-            said.append(f"{share:.0%} of the curtailment is for '{binding['constraint'][0]}'")
-        if full := [name for name, mw in rows if mw == most.get(name)]:
-            capped = True
-            said.append(f"{listing(full, _MOST_NAMED)} {'sit at their' if full[1:] else 'sits at its'} `max_mw`")
-        if said:
-            yield f"{capitalised(view.under(rule))}, {', and '.join(said)}."
-    if capped:
-        yield "Those sizes are the study's assumption, not the game's answer."
-    if view.constraints.height and (hours := view.constraints["unrelieved_hours"].to_numpy().max()) >= 0.5:
-        yield (
-            f"A constraint stays overloaded for up to {figure(hours)} hours a year, by flow that nobody can be cut "
-            "for. One owner adds nothing to such an overload."
-        )
+    if full := [name for name, mw in view.each(rule, case)["investor", "capacity_mw"].rows() if mw == most.get(name)]:
+        sit = "sit at their `max_mw`, so those sizes are" if full[1:] else "sits at its `max_mw`, so that size is"
+        yield f"{listing(full, _MOST_NAMED)} {sit} the study's assumption."
 
 
 def _picks(view: View) -> Iterator[str]:
@@ -194,7 +177,7 @@ def _doubts(view: View) -> Iterator[str]:
         return
     yield (
         f"The figures are for {view.realisations:,} realisations of the weather together. A range on MW is over those "
-        "realisations solved one by one."
+        "realisations solved one by one, and is left off a figure that lies outside it."
     )
     for rule in view.rules:
         case = view.headline(rule)
