@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from gridstake._core.cost import Chunk, Cost, chunks, even_ranges
+from gridstake._core.cost import RECORD_YEARS, Chunk, Cost, chunks, even_ranges
 from gridstake._games.entry.study import Entry
 from gridstake._games.entry.tables import POOLED
 from gridstake._grid.network.stages import branches
@@ -25,7 +25,6 @@ _PASSES_PER_INVESTOR, _PASSES_PER_LEADER_SIZE, _OWNER_PASSES = 250, 30, 100
 _SECONDS_PER_PASS, _SECONDS_PER_PLANT_HOUR, _SECONDS_PER_EFFECT_HOUR = 3e-5, 8e-9, 2e-10
 _BINDING_PER_BRANCH, _MOST_BINDING = 0.1, 2000
 """How many of a network's constraints come near to binding; five times as many with outages."""
-_CURE = "Use fewer lines, fees, upgrades or sampling.realisations, `sampling.years: 1`, or no `leader`"
 
 
 @dataclass(frozen=True)
@@ -45,7 +44,22 @@ class Costs:
         sites = len(entry.uses(self.basis).sites) + len(entry.flows)
         seconds = self._meshed_seconds(hours) if self._meshed else self._line_seconds(hours, sites)
         memory_mb = 200 + hours * (_MB_PER_HOUR + sites * _MB_PER_SITE_HOUR) + entry.rows() * _MB_PER_ROW
-        return Cost(cases * seconds, memory_mb + (100 if self._meshed else 0), cure=_CURE)
+        return Cost(cases * seconds, memory_mb + (100 if self._meshed else 0), cure=self._cure)
+
+    @cached_property
+    def _cure(self) -> str:
+        entry, sampling = self.entry, self.basis.sampling
+        sampled = sampling.samplers != ("historic",)
+        ways = {
+            "fewer lines, fees or upgrades": entry.cases()[1:],
+            "fewer sampling.realisations": sampled,
+            "`sampling.years: 1`": sampled and sampling.years != 1,
+            "no `leader`": entry.leader,
+            "fewer investors": True,
+        }
+        cure = f"Use {', or '.join(way for way, applies in ways.items() if applies)}"
+        long = "historic" in sampling.samplers
+        return f"That allows for {RECORD_YEARS} years of record, and a shorter one takes less. {cure}" if long else cure
 
     @cached_property
     def _meshed(self) -> bool:

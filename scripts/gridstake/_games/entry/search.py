@@ -10,6 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from gridstake._core.arrays import Floats
+from gridstake._core.ties import first_best
 from gridstake._games.entry.market import Market
 
 _FIRST_STRETCHES = 16
@@ -42,8 +43,8 @@ def best_size(profit: Callable[[float], float], max_mw: float, precision: float)
         shortfalls = {(low, high): best - max(known[low], known[high]) for low, high in halves}
         stretches = sorted((each for each in halves if shortfalls[each] <= margin), key=shortfalls.__getitem__)
         del stretches[_MOST_STRETCHES:]
-    best = max(known.values())
-    size = min(size for size, found in known.items() if found >= best - precision / 1000)
+    sizes = sorted(known)
+    size = sizes[first_best(np.array([known[each] for each in sizes]), precision / 1000)]
     return size, known[size]
 
 

@@ -20,7 +20,7 @@ _Hours = tuple[Floats, Floats, Floats]
 
 @kernel
 def last_in(output: Floats, spare: Floats, weight: Floats, needed_mwh: float, max_mw: float) -> float:
-    """The best size for an investor who may use only the `spare` room. A tie goes to the smaller.
+    """The best size for an investor who may use only the `spare` room. Ties are as in `_core/ties.py`.
 
     One more MW earns in the hours that are not yet full, so this is a weighted quantile of the sizes that fill them.
     """

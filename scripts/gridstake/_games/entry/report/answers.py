@@ -94,8 +94,8 @@ def _premise(view: View, basis: Basis) -> str:
     if entry.upgrades:
         said.append(f"Upgrades are compared with {view.terms(view.reference, upgrade=False)}.")
     if basis.finance is not None:
-        taxed = ", after tax," if basis.finance.tax else ""
-        said.append(f"Yearly sums and costs{taxed} are level equals of their NPVs, in today's money.")
+        taxed = ", and after tax" if basis.finance.tax else ""
+        said.append(f"Each yearly sum or cost is its NPV spread evenly over the life, in today's money{taxed}.")
         said.append(f"The accounts are those {view.under(entry.all_rules[0])}.")
     if unsettled := solved.filter(~pl.col("settled")).height:
         said.append(f"{unsettled:,} of {counted(solved.height, 'case')} did not settle.")
@@ -105,10 +105,8 @@ def _premise(view: View, basis: Basis) -> str:
 
 
 def _left_out(view: View, basis: Basis) -> Iterator[str]:
-    risk, names = (
-        basis.risk or Risk(),
-        {"energy": "a lasting bias in yield", "price": "the price level", "capex": "capex"},
-    )
+    risk = basis.risk or Risk()
+    names = {"energy": "a lasting bias in yield", "price": "the price level", "capex": "capex"}
     if view.risk["p10"].is_null().all():
         yield "Money has no range, as the record has no whole year."
     elif held := [key for key in names if getattr(risk, key) is None]:
