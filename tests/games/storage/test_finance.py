@@ -134,6 +134,15 @@ def test_each_stated_risk_widens_the_range_by_what_it_moves(financed):
     assert "too narrow" not in " ".join(words(financed, "storage")["left_out"])
 
 
+def test_a_lasting_bias_in_energy_lowers_the_cover_in_a_poor_year(data):
+    def cover(**risk):
+        keys = {"capacity_mw": 60, "line_mw": 110, "storage_mwh": 0, "costs": {"leader": COSTS["leader"]}}
+        results = on_gb(data, keys, finance={"debt": {"dscr": 1.4, "rate": 0.06, "years": 12}}, risk=risk)
+        return results.table("finance_returns").filter(player="leader")["p90_cover"].item()
+
+    assert cover(energy=0.1) < cover() - 0.03
+
+
 def test_costs_per_mwh_hide_the_risk_that_capex_shows(data):
     def spread(**keys):
         profits = on_gb(data, {"capacity_mw": 200, "line_mw": 100, "storage_mwh": 0} | keys).table("storage_equilibria")

@@ -13,7 +13,7 @@ from gridstake._finance.terms import Project, Terms
 from gridstake._games.storage.dispatch import Physics, simulate
 from gridstake._games.storage.profits import Money, Trades
 from gridstake._games.storage.study import PLAYERS, Storage
-from gridstake._sampling.bands import band
+from gridstake._sampling.bands import band, quantile
 from gridstake._sampling.pair import SitePair
 from gridstake._sampling.risk import better_year, outlook, usual_spread, whole_years
 from gridstake._sampling.study import Risk
@@ -60,7 +60,8 @@ def risks(
         }
         sold, sold_windier = seen[place].delivered_mwh, windier[place].delivered_mwh
         a_year = outlook(sold, 1, persistence=risk.persistence, usual_sd=np.mean(sold_windier - sold))
-        poor_share = max(0, float(a_year.quantile(_POOR_YEAR) / a_year.mean)) if a_year.mean else 1
+        poor_mwh = quantile(a_year, _POOR_YEAR, plus=abs(np.mean(biased[place].delivered_mwh - sold))).item()
+        poor_share = max(0, poor_mwh / a_year.mean) if a_year.mean else 1
         for source, spread in bands.items():
             numbers = {name: np.asarray(value).item() for name, value in spread._asdict().items()}
             yield {"player": player, "source": source, **numbers, "poor_year_share": float(poor_share)}
