@@ -95,6 +95,16 @@ def test_the_range_on_money_allows_for_each_risk_that_is_stated(three_years):
     assert hill(energy=0.1)[2] > 1.1 * weather
 
 
+def test_it_says_what_ageing_and_a_contract_leave_out(one_year, tmp_path):
+    hours = pl.read_csv(one_year).with_columns(price=pl.when(pl.col("hill") > 0.8).then(-5).otherwise("price"))
+    hours.write_csv(path := tmp_path / "hours.csv")
+    keys = KEYS | {"investors": [HILL | {"finance": CONTRACT}, MOOR]}
+    said = " ".join(told(sections(path, priced=True) | {"finance": FINANCE, "entry": keys}).answers.left_out)
+    share = hours.filter(pl.col("price") < 0)["hill"].sum() / hours["hill"].sum()
+    assert f"negative price, which hold {share:.1%} of output" in said
+    assert "does not ease curtailment" in said
+
+
 def test_a_leader_with_a_contract_needs_no_followers(one_year):
     keys = KEYS | {"investors": [HILL], "leader": "Hill"}
     rows = solved(sections(one_year, priced=True) | {"finance": CONTRACT, "entry": keys}).table("entry_lines")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import polars as pl
 
 from gridstake._core.errors import counted, listing
@@ -16,6 +17,8 @@ from gridstake._games.entry.study import NO_UPGRADE, ONE_OWNER, Case, Entry
 from gridstake._report.answers import Answers
 from gridstake._report.words import figure
 from gridstake._sampling.study import Risk
+from gridstake._series.record import Record
+from gridstake._series.study import PRICE
 from gridstake._study.basis import Basis
 
 
@@ -29,6 +32,7 @@ def answers(tables: Tables, entry: Entry, basis: Basis) -> Answers:
     found = Answers(title(entry), _flagged(view, decision), _premise(view, basis), list(_left_out(view, basis)))
     for rule in entry.all_rules:
         _add_figures(found, view, rule)
+    found.left_out += _left_out_of_terms(tables, view, money, basis)
     found.findings += findings(view)
     found.investments += _investments(view, money)
     return found
@@ -115,6 +119,24 @@ def _left_out(view: View, basis: Basis) -> Iterator[str]:
     yield "The surplus counts no benefit to consumers and no carbon, and building does not move the price."
     if basis.network and view.entry.upgrades:
         yield "An upgrade raises ratings. It adds no circuit, so flows divide as before."
+
+
+def _left_out_of_terms(tables: Tables, view: View, money: Money, basis: Basis) -> Iterator[str]:
+    if any(terms.ageing for terms in money.terms):
+        yield "Ageing scales what is delivered, and so does not ease curtailment."
+    entry, rule = view.entry, view.entry.all_rules[0]
+    plants = zip(
+        entry.generators.values(), view.each(rule, view.headline(rule))["capacity_mw"], money.terms, strict=True
+    )
+    contracted = [(each.site, mw) for each, mw, terms in plants if mw and terms.contract_years]
+    if contracted and basis.price:
+        record = Record.of(tables)
+        time = record.common_hours(entry.uses(basis))
+        output = {site: record.values(time, site) for site in dict(contracted)}
+        output_mw = np.sum([mw * output[site] for site, mw in contracted], axis=0)
+        if negative_mwh := output_mw[record.values(time, PRICE) < 0].sum():
+            share = negative_mwh / output_mw.sum()
+            yield f"The contract also pays in hours of negative price, which hold {share:.1%} of output before any cut."
 
 
 def _add_figures(found: Answers, view: View, rule: str) -> None:
