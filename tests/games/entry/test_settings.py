@@ -125,3 +125,19 @@ def test_pooled_realisations_count_equally_and_alike_hours_merge():
     assert hours.output.tolist() == [[0.5, 1.0]]
     assert hours.duration / 8760 == pytest.approx([7 / 8, 1 / 8])
     assert hours.weight / 8760 == pytest.approx([13 / 8, 3 / 8])
+
+
+def test_demand_that_serves_both_a_network_and_a_line_is_doubted():
+    def doubted(**keys):
+        investor = {"name": "A", "site": "hill", "bus": "Harbour", "cost_per_mw_year": 110_000, "max_mw": 500}
+        study = Study(
+            name="a",
+            sites={"hill": {"wind": {"files": "example"}}},
+            demand={"files": "example"},
+            network={"file": "example", "follows": {"load": "demand"}},
+            entry={"investors": [investor], **keys},
+        )
+        return any("near side of this line" in each for each in doubts(study))
+
+    assert doubted(line_mw=100)
+    assert not doubted()

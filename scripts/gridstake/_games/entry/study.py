@@ -12,6 +12,7 @@ from gridstake._core.sections import MAX_CASES, OneOrMore, Section, Sweep, disti
 from gridstake._core.slips import PER_KW, PER_MW_YEAR, PLANT, Stated
 from gridstake._finance.study import Finance, Financed, OwnFinance, PlantCosts, currency_key
 from gridstake._games.game import GameSection
+from gridstake._grid.network.study import LOAD
 from gridstake._grid.study import Constrained
 from gridstake._series.study import DEMAND, PRICE, Feed, Uses
 from gridstake._study.basis import Basis
@@ -233,6 +234,13 @@ class Entry(Constrained, Financed, GameSection):
                 costs = PlantCosts(capex_per_kw=each.capex_per_kw, opex_per_kw_year=each.opex_per_kw_year or 0)
                 yearly = round(1000 * costs.per_kw_year(self.discount_rate, self.horizon_years), 2)
                 yield Stated(f"investors[{index}].capex_per_kw", _REPAID, [yearly], by_default=False)
+
+    def doubts(self, basis: Basis) -> Iterator[str]:
+        if self.line_mw is not None and basis.network and LOAD in basis.network.follows:
+            yield (
+                "entry.line_mw: `demand` shapes the network's load, and is also taken as load on the near side of this "
+                "line, which adds to its room. For a plain limit, give one in `constraints` instead."
+            )
 
     def notices(self, basis: Basis) -> Iterator[str]:
         if basis.demand and DEMAND not in self.uses(basis).others:
