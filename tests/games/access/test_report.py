@@ -24,6 +24,7 @@ def test_one_generator_one_rule_and_one_realisation_still_make_a_chapter():
     played = alone(0)
     assert played.answers.decision == "The generators lose 100.0% of their output."
     assert "1 realisation of synthetic Weibull wind (the copula, at a correlation of 1)" in played.answers.premise
+    assert {(each.p10, each.p90) for each in played.answers.figures} == {(None, None)}
     drawn = render("access", played.chapter, synthetic=True)
     assert b"P10 to P90" not in drawn
     assert b"The effect of correlation" not in drawn

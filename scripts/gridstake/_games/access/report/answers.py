@@ -48,6 +48,9 @@ def _answer_queue(found: Answers, view: AccessView) -> None:
     if view.has_bands(view.lead):
         found.left_out.append("Error in the weather's long-term mean: ranges are the spread between realisations.")
 
+    def band(low: float, high: float) -> tuple[float | None, float | None]:
+        return (low, high) if view.has_bands(view.lead) else (None, None)
+
     under = f" under {view.rules[0]}" if access.is_connection else ""
     for quantity, label, unit, currency in (
         ("curtailed_share", "Output cut", FRACTION, None),
@@ -55,7 +58,9 @@ def _answer_queue(found: Answers, view: AccessView) -> None:
         ("lost_revenue", "Revenue lost", "a year", access.currency),
     ):
         for mean, low, high in fleet.filter(rule=view.rules[0], quantity=quantity)["mean", "p10", "p90"].rows():
-            found.figure(f"queue_{quantity}", label + under, mean, unit, (low, high), currency=currency, headline=True)
+            found.figure(
+                f"queue_{quantity}", label + under, mean, unit, band(low, high), currency=currency, headline=True
+            )
     if not view.outcomes["events"].gt(0).any():
         found.decision = on_these_flows("Curtailment costs nothing: no one is ever curtailed", access)
         return
@@ -68,7 +73,7 @@ def _answer_queue(found: Answers, view: AccessView) -> None:
         rows = last["access_rule", "rule", "mean", "p10", "p90"].rows()
         for index, (key, rule, mean, low, high) in enumerate(rows):
             label, headline = f"Last in the queue loses, under {rule}", index < _RULES_IN_HEADLINE
-            found.figure(f"last_curtailed_share_{key}", label, mean, FRACTION, (low, high), headline=headline)
+            found.figure(f"last_curtailed_share_{key}", label, mean, FRACTION, band(low, high), headline=headline)
         ends = {rule: f"{mean:.1%} under {rule}" for rule, mean in last.sort("mean")[[0, -1]]["rule", "mean"].rows()}
         told += f", and the last connected loses {'from ' if len(ends) > 1 else ''}{' to '.join(ends.values())}"
         found.finding("A place in the queue", _places(view, bands))
