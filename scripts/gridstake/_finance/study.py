@@ -1,6 +1,6 @@
 """The `finance` section, and the keys of money that games share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_serializer
@@ -197,6 +197,16 @@ class Financed(Section):
         """Each player's own terms over the study's; or None for a player with neither."""
         own = [each and each.finance for each in self.players().values()] or [None]
         return [its.over(finance) if its else finance for its in own]
+
+    def doubts_of_cost_shares(self, game: str, finance: Finance | None, case: Mapping[str, Any]) -> Iterator[str]:
+        """`case` has a `<player>_cost` for each player whose costs can be a share of the price."""
+        keys = (f"{place.rpartition('.')[2]}_cost" for place in self.players())
+        terms = zip(keys, self.stated_terms(finance), strict=True)
+        if shares := [f"`{key}`" for key, its in terms if its and its.contract and case.get(key)]:
+            yield (
+                f"{game}: a contract fixes sales, but costs in {listing(shares)} still follow the market's price, so a "
+                f"lower price can raise an NPV. Give capex and opex in `{game}.costs` instead."
+            )
 
     def check_terms(self, finance: Finance | None, players: dict[str, OwnFinance | None]) -> None:
         """`players` has each one's costs, by the keys that lead to them from this section."""

@@ -45,6 +45,10 @@ class Question:
     def asked(self, stored: _Money, changes: Mapping[str, Any]) -> tuple[_Money, Finance | None]:
         """`stored` with `changes` to its keys, and the study's `finance` with those of the question."""
         finance, terms = self.stored("finance", Finance), self.changes.get("finance")
+        if isinstance(terms, dict) and "currency" in terms:
+            raise GridstakeError(
+                "ask finance.currency: nothing is converted. Change it in the study and run that again."
+            )
         keys = stored.model_dump(mode="json")
         if "finance" in self.changes:
             # run.json has every key filled in. Those that the stored `finance` gave must follow the new one.

@@ -35,7 +35,8 @@ def doubts(study: Study, mean_price: float | None = None) -> Iterator[str]:
         yield "network: no game in this study uses it. It serves `access` and `entry`."
     if study.sampling.evenly and "blocks" not in study.sampling.samplers:
         yield "sampling.evenly: only `blocks` uses it, and `sampling.samplers` does not list that."
-    if study.finance is not None and not study.has_accounts:
+    only_a_horizon = study.site_risk and study.finance and study.finance.model_fields_set == {"life_years"}
+    if study.finance is not None and not (study.has_accounts or only_a_horizon):
         yield "finance: nothing in this study uses it. It serves `line`, `access`, `entry` and `storage`."
 
 

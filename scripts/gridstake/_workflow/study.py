@@ -107,8 +107,10 @@ class Study(_Sections):
 
     @property
     def horizons(self) -> list[float]:
-        """The years that weather risk is given over: those that `risk` asks for, and each game's life."""
-        lives = (section.life_years for section in self.games.values())
+        """The years that weather risk is given over: those of `risk`, and each game's life, or else `finance`'s."""
+        lives = [section.life_years for section in self.games.values()]
+        if self.finance and not any(lives):
+            lives = [self.finance.life_years]
         return sorted({*(self.site_risk.years if self.site_risk else ()), *filter(None, lives)})
 
     @property

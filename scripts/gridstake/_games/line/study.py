@@ -156,6 +156,9 @@ class Line(MoneyKeys, PairSection):
     def risks(self) -> tuple[str, ...]:
         return "energy", "price", "capex"
 
+    def doubts(self, basis: Basis) -> Iterable[str]:
+        return self.doubts_of_cost_shares("line", basis.finance, self.base_case())
+
     @property
     def life_years(self) -> float:
         return self.horizon_years

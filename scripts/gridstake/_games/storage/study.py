@@ -198,6 +198,7 @@ class Storage(Financed, PairSection):
         return ("energy", "price", "capex") if self.costs else ("energy", "price")
 
     def doubts(self, basis: Basis) -> Iterator[str]:
+        yield from self.doubts_of_cost_shares("storage", basis.finance, self.base_case())
         lives = {player: terms.life_years or 0 for player, terms in self.finances(basis.finance).items()}
         for player, life in lives.items():
             if life > lives["leader"]:
