@@ -35,6 +35,8 @@ def _set(spec: dict[str, Any], datasets: dict[str, Any], rows: list[dict[str, An
         column = numbers(channel)
         if _unformatted(channel, axis) and column.dtype.is_numeric() and (column.abs() >= _LONG).any():
             channel["axis"] = axis | {"labelExpr": _SHORTENED}
+        elif axis and axis.get("format") == "d":  # A tick between two whole numbers would repeat one's label.
+            axis.setdefault("labelExpr", "datum.value % 1 ? '' : datum.label")
     for part in [*(part for key in _PARTS for part in spec.get(key, ())), *([spec["spec"]] if "spec" in spec else [])]:
         _set(part, datasets, rows)
 

@@ -5,12 +5,17 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
-_WHOLE = re.compile(r"((?<![\w-])-[^\s\d-]{0,5} ?\d[\d,.]*[a-z%]*|\b\d{4}-\d\d-\d\d\b)")
+_NEGATIVE, _DATE, _POWER = (
+    r"(?<![\w-])-[^\s\d-]{0,5} ?\d[\d,.]*[a-z%]*",
+    r"\b\d{4}-\d\d-\d\d\b",
+    r"\b\d[\d,.]* [kMG]Wh?\b",
+)
+_WHOLE = re.compile(f"({_NEGATIVE}|{_DATE}|{_POWER})")
 _LENGTHY = 9
 
 
 def cell(text: str) -> Markup:
-    """A break after a minus would show a loss as a profit, so a negative sum stays whole. So does a date."""
+    """A break after a minus would show a loss as a profit, so a negative sum stays whole. So do dates and MW."""
     parts = enumerate(_WHOLE.split(text))
     return Markup().join(Markup('<span class="sum">{}</span>').format(part) if at % 2 else part for at, part in parts)
 

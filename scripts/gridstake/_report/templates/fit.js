@@ -48,11 +48,14 @@ class Fitting {
     this.spec = structuredClone(rest);
     this.rows = new Map();
     this.legends = new Set(); // Those that are fitted already, to a panel of their own.
-    this.margin = 0;
+    this.margin = this.stacked = 0;
     this.findRows(this.spec, datasets);
     this.fit(this.spec, room, spare);
-    for (const channel of LEGENDS) this.fitLegend(this.spec, channel, room - this.margin - spare);
-    this.spec.config.font = FONT;
+    // Below a long stack of panels, a legend would be off the screen.
+    const orient = this.stacked > 2 ? "top" : "bottom", { config } = this.spec;
+    for (const channel of LEGENDS) this.fitLegend(this.spec, channel, room - this.margin - spare, orient);
+    config.legend.layout.top = config.legend.layout.bottom;
+    config.font = FONT;
     Object.assign(this.spec, { datasets, background: null, padding: 2, autosize: { type: "pad", resize: true } });
   }
 
@@ -110,6 +113,7 @@ class Fitting {
     const each = (room - GAP * (columns - 1)) / columns;
     delete spec.hconcat, delete spec.vconcat;
     Object.assign(spec, { concat: panels, columns, spacing: GAP });
+    if (columns === 1) this.stacked += panels.filter((panel) => panel.mark || panel.layer).length;
     // Plots line up down a column, so each is indented by the longest names in it.
     const margins = panels.map((panel) => this.marginOf(panel, each));
     for (const [place, panel] of panels.entries()) {
@@ -135,6 +139,7 @@ class Fitting {
       facet = { field: "panel", type: "nominal", title: null, sort };
     }
     const each = (room - GAP * (columns - 1)) / columns;
+    this.stacked += Math.ceil(this.names([facet].filter((each) => this.rows.has(each))).length / columns);
     this.fit(spec.spec, each, spare / columns);
     facet.header = { ...facet.header, labelExpr: wrapping(facet.header, sizeOf(spec.spec, "width")) };
     Object.assign(spec, { facet, columns, spacing: GAP });
@@ -230,7 +235,7 @@ class Fitting {
     }
   }
 
-  fitLegend(spec, channel, room) {
+  fitLegend(spec, channel, room, orient = "bottom") {
     const found = encodings(spec, channel).filter((each) => each.field && each.legend !== null && !this.legends.has(each));
     const [names, symbol] = [this.names(found), 34];
     const inOneRow = names.reduce((sum, name) => sum + textWidth(name) + symbol, 0) <= room;
@@ -238,7 +243,7 @@ class Fitting {
     for (const each of names.length ? found : []) {
       this.legends.add(each);
       const labelExpr = wrapping(each.legend, Math.max(80, room - symbol));
-      each.legend = { ...each.legend, orient: "bottom", columns, labelExpr, labelLimit: 0, symbolLimit: 0 };
+      each.legend = { ...each.legend, orient, columns, labelExpr, labelLimit: 0, symbolLimit: 0 };
     }
   }
 }

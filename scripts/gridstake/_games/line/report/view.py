@@ -12,7 +12,7 @@ from gridstake._games.line.hours import Energies, energies_of
 from gridstake._games.line.study import Line
 from gridstake._games.line.tables import RISK, WHAT_IF
 from gridstake._games.line.valuation import Valuation, with_level
-from gridstake._report.words import amount, percent
+from gridstake._report.words import RULE_NAMES, amount, percent
 from gridstake._sampling.study import BEST_FIRST, Risk
 from gridstake._series.record import Record
 from gridstake._study.basis import Basis
@@ -92,7 +92,9 @@ class LineView:
         """A table with a `variant` column that names only what the study varies, the lead regime first."""
         rules, samplers = self.line.access_rules, self.study.sampling.samplers
         varied = {"sampler": len(samplers) > 1 or len(rules) == 1, "access_rule": len(rules) > 1}
-        name = pl.concat_str([key for key, varies in varied.items() if varies], separator=", ")
+        name = pl.concat_str(
+            [pl.col(key).replace(RULE_NAMES) for key, varies in varied.items() if varies], separator=", "
+        )
         order = (pl.col("sampler").cast(pl.Enum(BEST_FIRST)), pl.col("access_rule").cast(pl.Enum(rules)))
         return self.tables.read(table).with_columns(variant=name).sort(*order, maintain_order=True)
 
