@@ -44,9 +44,9 @@ def test_everything_can_be_read_in_firefox_at_both_widths(report, tmp_path):
 
 
 def test_each_game_opens_with_a_decision_its_figures_a_chart_and_what_was_left_out(report, page):
-    results, screens = open_results(report.parent), page.locator("article.answer:not(#convergence-answer)").all()
-    games = [name for name in GAMES if results.run["study"].get(name) is not None]
-    assert len(screens) == len(games) >= 6
+    results, screens = open_results(report.parent), page.locator("article.answer").all()
+    games = [name for name in (*GAMES, "convergence") if results.run["study"].get(name) is not None]
+    assert len(screens) == len(games) >= 7
     for screen in screens:
         assert screen.locator("figure").count() == 1, screen.locator("h2").inner_text()
         game = screen.locator("figure").get_attribute("id").partition("-")[0]

@@ -16,7 +16,17 @@ def answers(tables: Tables, _: Basis) -> Answers:
     found = Answers("Convergence")
     leader = tables.read(CONVERGENCE).filter(varied="samples", variable="leader_wind_kn")
     short, long = leader.row(0, named=True), leader.row(-1, named=True)
-    found.figure("sd_of_mean", "Spread of the leader's mean wind between the longest chains", long["sd_of_mean"], "kn")
+    found.decision = (
+        f"At {long['samples']:,} samples, the leader's mean wind varies between Gibbs chains by "
+        f"{long['sd_of_mean']:.3g} kn."
+    )
+    found.left_out = ["This is the sampler's own noise. It says nothing of how real years vary: see `risk`."]
+    for quantity, label in (
+        ("sd_of_mean", "Spread of the leader's mean wind between the longest chains"),
+        ("mean", "Mean of those chains"),
+        ("record_mean", "Mean of the record"),
+    ):
+        found.figure(quantity, label, long[quantity], "kn", headline=True)
     found.finding(
         "Chain length",
         f"The mean of the leader's wind varies between chains by {short['sd_of_mean']:.3g} kn at {short['samples']:,} "
@@ -41,6 +51,7 @@ def chapter(tables: Tables, _: Basis) -> Chapter:
             tooltip=tips(variable="Variable", samples="Samples", sd_of_mean="Standard deviation"),
         ),
         "A chain that mixes well gains a factor of ten for each factor of a hundred in length.",
+        opens=True,
     )
     for varied, title in (
         ("samples", "Longer chains (the paper's Table I)"),
