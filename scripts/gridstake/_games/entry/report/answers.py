@@ -49,18 +49,25 @@ def _building_decision(view: View) -> str:
     surplus = f"a surplus of {view.money(totals['surplus'])} a year"
     if rule == ONE_OWNER:
         return f"One owner would build {built} with {view.terms(case, fee=False)}, for {surplus}."
-    against = listing(
-        f"{view.money(view.totals(each, view.headline(each))['surplus'])} {view.under(each)}" for each in others
-    )
+    surpluses = {each: view.money(view.totals(each, view.headline(each))["surplus"]) for each in view.names}
+    stories = {(view.headline(each), surpluses[each], figure(_built_mw(view, each))) for each in view.rules}
+    under = f"Under {view.names[rule]}"
+    if view.rules[1:] and len(stories) == 1:
+        under, others = "Under either rule", [ONE_OWNER]
+    against = listing(f"{surpluses[each]} {view.under(each)}" for each in others)
     outcome = f"the investors would build {built}, for {surplus} against {against}"
     if takings < 0:
         return (
-            f"Under {view.names[rule]} {view.owner} would lose at least {view.money(-takings)} a year on the line, "
-            f"so would not build it; given {view.terms(case)}, {outcome}."
+            f"{under} {view.owner} would lose at least {view.money(-takings)} a year on the line, so would not build "
+            f"it; given {view.terms(case)}, {outcome}."
         )
     if len(view.entry.cases()) == 1:
-        return f"Under {view.names[rule]}, with {view.terms(case)}, {outcome}."
-    return f"Under {view.names[rule]} {view.owner} would pick {view.terms(case)}, and {outcome}."
+        return f"{under}, with {view.terms(case)}, {outcome}."
+    return f"{under} {view.owner} would pick {view.terms(case)}, and {outcome}."
+
+
+def _built_mw(view: View, rule: str) -> float:
+    return float(view.totals(rule, view.headline(rule))["built_mw"])
 
 
 def _upgrades_decision(view: View) -> str:

@@ -135,6 +135,7 @@ def _add_maps(page: Chapter, view: View, network: NetworkMap) -> None:
 
 def _add_constraints(page: Chapter, view: View) -> None:
     page.heading("The constraints that bind")
+    page.text("A cut is put down to the first constraint that needs it. Raising that one may only pass it to the next.")
     parts = [only(view.constraints, view.headline(rule)).filter(rule=rule) for rule in view.rules]
     if any(part.height > _MOST_CONSTRAINTS for part in parts):
         page.text(f"These are the {_MOST_CONSTRAINTS} that cut most under each rule. `entry_constraints` has them all.")
