@@ -61,10 +61,10 @@ def risks(
         sold, sold_windier = seen[place].delivered_mwh, windier[place].delivered_mwh
         a_year = outlook(sold, 1, persistence=risk.persistence, usual_sd=np.mean(sold_windier - sold))
         poor_mwh = quantile(a_year, _POOR_YEAR, plus=abs(np.mean(biased[place].delivered_mwh - sold))).item()
-        poor_share = max(0, poor_mwh / a_year.mean) if a_year.mean else 1
+        poor_share = max(0.0, poor_mwh / float(a_year.mean)) if a_year.mean else 1.0
         for source, spread in bands.items():
             numbers = {name: np.asarray(value).item() for name, value in spread._asdict().items()}
-            yield {"player": player, "source": source, **numbers, "poor_year_share": float(poor_share)}
+            yield {"player": player, "source": source, **numbers, "poor_year_share": poor_share}
 
 
 def _at_the_market(terms: Terms, project: Project) -> float:
