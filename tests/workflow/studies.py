@@ -69,4 +69,5 @@ def tables(results):
 
 def assert_same_tables(found, expected):
     assert found.keys() == expected.keys()
-    assert [name for name in found if not found[name].equals(expected[name])] == []
+    different = [name for name in found if not found[name].equals(expected[name])]
+    assert not different, different

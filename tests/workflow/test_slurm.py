@@ -49,6 +49,7 @@ def test_a_cluster_retries_a_job_that_it_killed_and_makes_the_tables_of_solve(
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     remote = run(there, study(there), "--profile", profile, "--seconds-between-status-checks", "1", *options)
     assert_same_tables(tables(remote.results), expected)
+    assert "Report: results/small/report.html" in remote.output, "the folder is finished"
 
     queue = subprocess.check_output(["squeue", "--states=all", "--noheader", "--format=%Z %T"], text=True)
     states = [line.split()[-1] for line in queue.splitlines() if line.startswith(str(there))]

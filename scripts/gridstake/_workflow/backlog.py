@@ -38,13 +38,13 @@ class Backlog:
                 sources = {"": {}}
             stamps[task.link] = receipts.stamp(task, sources, map(stamps.get, task.inputs))
             unfinished.tasks.append(task.name)
-            # Some job must run to mark a folder as finished, even if every task in it is current.
-            concludes = task.stage is stages.answers and (folder / UNFINISHED).exists()
-            if task.link in forced or concludes or not (receipt and receipt.holds(folder, stamps[task.link])):
+            if task.link in forced or not (receipt and receipt.holds(folder, stamps[task.link])):
                 self.stale[task.link] = task
                 if task.stage is not figures:
                     makes = [table.name for table in task.stage.makes]
                     unfinished.stale[task.name] = receipt.serial if receipt else None, makes
+            elif task.stage is stages.answers and (folder / UNFINISHED).exists():
+                self.stale[task.link] = task  # Some job must run to mark the folder as finished.
 
     def _by_family(self) -> dict[str, Cost]:
         families = dict.fromkeys(task.stage.family for task in self.stale.values())

@@ -115,7 +115,7 @@ class Study(_Sections):
 
     @property
     def has_accounts(self) -> bool:
-        financed = (section for section in self.games.values() if isinstance(section, Financed))
+        financed: list[Financed] = [section for section in self.games.values() if isinstance(section, Financed)]
         return any(terms is not None for section in financed for terms in section.stated_terms(self.finance))
 
     def feeds(self) -> list[Feed]:
