@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from gridstake._games.entry.cases import equilibrium
 from gridstake._games.entry.market import Rates
+from gridstake._games.entry.meshed import equilibrium as turns
 from gridstake._games.entry.meshed import owner
 from tests.games.entry import plain
 from tests.games.entry.markets import (
@@ -114,3 +115,12 @@ def test_several_equilibria_are_found_where_any_split_of_a_limit_stands():
     assert found.settled
     assert abs(found.other_mw[0] - found.mw[0]) > 10
     assert [found.mw.sum(), found.other_mw.sum()] == pytest.approx([100, 100], abs=1e-3)
+
+
+def test_turns_that_stop_short_are_caught(monkeypatch):
+    monkeypatch.setattr(turns, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(turns, "_MOST_JUMPS", 0)
+    line = line_market(hours_of([1.0]), investors_of((0, 1e5, 500), (0, 1.1e5, 500)), 74.3, 100, 0)
+    found = equilibrium(as_meshed(line), "pro_rata", 10)
+    assert not found.settled
+    assert found.regret == pytest.approx([plain.regret(line, "pro_rata", found.mw, who) for who in (0, 1)], abs=10)

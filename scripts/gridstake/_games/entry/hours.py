@@ -51,9 +51,10 @@ class Hours(NamedTuple):
 
     def thinned(self, step: int) -> Self:
         """Every `step`th hour, standing for the whole year."""
-        output, flow_mw, month, duration, weight = (np.ascontiguousarray(hourly[..., ::step]) for hourly in self[1:])
+        hourly = (self.output, self.flow_mw, self.duration, self.weight)
+        output, flow_mw, duration, weight = (each[..., ::step].copy() for each in hourly)
         scale = self.duration.sum() / duration.sum()
-        return type(self)(self.sites, output, flow_mw, month, duration * scale, weight * scale)
+        return type(self)(self.sites, output, flow_mw, self.month[::step].copy(), duration * scale, weight * scale)
 
 
 def _merged(parts: list[pl.DataFrame], keys: list[str]) -> pl.DataFrame:

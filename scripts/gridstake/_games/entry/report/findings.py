@@ -112,7 +112,7 @@ def _picks(view: View) -> Iterator[str]:
             makes = _makes(view, pick["best_owner_profit"])
             yield f"The surplus is largest with {view.terms(best)}, where it would {makes}."
         elif chooses:
-            yield "That also gives the largest surplus."
+            yield "Its choice also gives the largest surplus."
     if view.fees[1:] and any(view.picks[rule]["owner_fee"] == view.fees[-1] for rule in view.rules):
         yield f"No fee above {100 * view.fees[-1]:g}% was tried, so that acts as a cap."
 
