@@ -3,10 +3,14 @@
 import os
 import subprocess
 import sys
+import time
 from functools import partial
 
+import pyarrow.parquet as pq
 import yaml
 
+from gridstake._core.store.parquet import Notes, read_notes, write
+from gridstake._games.line.tables import PAYOFFS
 from tests.benchmarks.direct import REALISATIONS, direct_seconds, gibbs_realisations
 from tests.benchmarks.measuring import Measurement, job_costs, seconds, stage_seconds
 from tests.workflow.running import GRIDSTAKE, ROOT, write_study
@@ -66,6 +70,18 @@ def measure_example(scratch, cold_release, study):
         yield Measurement(" ".join(["ask", *options]), asked, "seconds")
 
 
+def parquet_seconds(results, scratch):
+    """On one core: a slice of the payoffs is written and read back as the product does it, and scaled."""
+    files = PAYOFFS.files(results)
+    first = pq.ParquetFile(files[0], read_dictionary=["sampler", "access_rule"])
+    rows, copy = first.read_row_groups(range(4)), scratch / "payoffs.parquet"
+    started = time.process_time()
+    write(PAYOFFS, copy, rows, Notes())
+    read_notes(copy, verify=True)
+    pq.read_table(copy, [name for name in rows.schema.names if name.endswith("_mwh")], use_threads=False)
+    return (time.process_time() - started) * sum(pq.read_metadata(file).num_rows for file in files) / len(rows)
+
+
 def measure_full(scratch, cold_release, study):
     (hours,), cores = gibbs_realisations(1), os.cpu_count()
     before, whole = cold_release(scratch / "full-released", study), cold(scratch / "full", study)
@@ -80,6 +96,9 @@ def measure_full(scratch, cold_release, study):
     yield Measurement("largest job", max(peak for _, _, peak, _ in job_costs(results)), "MB", at_most=1000)
     payoffs = sum(path.stat().st_size for path in results.glob("line/payoffs/**/*.parquet"))
     yield Measurement("payoffs on disk", payoffs / 1e9, "GB", at_most=2.5)
+
+    floor = parquet_seconds(results, scratch) / cores
+    yield Measurement(f"  against {floor:.1f} s to write and read its payoffs alone", whole / floor, "times as long")
 
     refined = cold(scratch / "full-refined", study | {"line": study["line"] | {"refine": True}})
     yield Measurement(f"line-full with refine, {refined:.0f} s", refined / whole, "times as long", at_most=4 / 3)

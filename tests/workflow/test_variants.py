@@ -8,6 +8,7 @@ import pytest
 
 from gridstake import GridstakeError, open_results
 from gridstake._cli.compare import compare
+from gridstake._workflow.batch.jobs import jobs
 from gridstake._workflow.plan import Plan
 from gridstake._workflow.study import load_versions
 from tests.workflow.running import run, solved, write_study
@@ -49,6 +50,16 @@ def test_what_two_have_in_common_is_made_once(small, monkeypatch, tmp_path):
     assert dear == {"line_equilibria", "line_plans", "workflow_answers"}
     assert "line_payoffs" in tall
     assert "series_read" not in tall
+
+
+def test_small_variants_share_jobs_that_do_not_wait_for_each_other(small, monkeypatch, tmp_path):
+    monkeypatch.chdir(small.cwd)
+    variants = {f"line {cost}": {"line": {"line_cost": cost * 1e7}} for cost in range(1, 21)}
+    found = jobs(Plan(load_versions(write_study(tmp_path, small.study | {"variants": variants})), tmp_path))
+    shared = [job for job in found if job.rule == "variant"]
+    assert 2 <= len(shared) <= 10
+    assert [name for job in shared for name in dict.fromkeys(task.variant for task in job.tasks)] == list(variants)
+    assert not any(job.behind & set(shared) for job in shared)
 
 
 def test_the_comparison_holds_each_ones_answers_and_names_what_differs(results, folders):

@@ -37,5 +37,6 @@ def counted(number: int, noun: str) -> str:
 def suggestion(wrong: str, names: Iterable[str]) -> str:
     """A sentence that offers the nearest of `names`, or else all of them."""
     names = list(names)
-    nearest = difflib.get_close_matches(wrong.lower(), names, n=1)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from {listing(names, most=20)}."
+    lowered = {name.lower(): name for name in names}
+    nearest = difflib.get_close_matches(wrong.lower(), lowered, n=1)
+    return f"Did you mean '{lowered[nearest[0]]}'?" if nearest else f"Choose from {listing(names, most=20)}."

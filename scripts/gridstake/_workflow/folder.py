@@ -32,4 +32,5 @@ def begin(folder: Path) -> None:
 
 def problems(folder: Path) -> list[str]:
     """What this run's failed jobs had to say."""
-    return sorted({path.read_text(encoding="utf-8") for path in folder.glob(f"logs/**/*{PROBLEM}")} - {""})
+    texts = (path.read_text(encoding="utf-8") for path in folder.glob(f"logs/**/*{PROBLEM}"))
+    return sorted({problem for text in texts for problem in text.split("\n\n")} - {""})

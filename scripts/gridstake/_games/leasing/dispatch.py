@@ -113,7 +113,8 @@ class Dispatch:
         # With no import charge, buying and selling at once costs nothing, so the solver may do both.
         both = np.minimum(flows["import_kw"], flows["export_kw"])
         flows |= {name: flows[name] - both for name in ("import_kw", "export_kw")}
-        return Operation(flows, float(self._income @ levels), slopes)
+        # BLAS would share so long a product among its threads, and the last digit would depend on their number.
+        return Operation(flows, float((self._income * levels).sum()), slopes)
 
     def _by_flow(self, **values: Floats | float) -> Floats:
         return np.concatenate([np.full(self._count, values.get(flow, 0), dtype=float) for flow in FLOWS])

@@ -8,7 +8,9 @@ import time
 import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gridstake._core.errors import GridstakeError, SkippedError
 from gridstake._core.stage import Link, Task
@@ -16,6 +18,9 @@ from gridstake._workflow import receipts
 from gridstake._workflow.receipts import folder_of
 from gridstake._workflow.terminal import PROBLEM, complain, tell
 from gridstake._workflow.unfinished import Unfinished
+
+if TYPE_CHECKING:
+    from gridstake._workflow.worker import Worker
 
 FORCED = "-forced"
 """Ends the name of a run whose jobs are to make their files even if those are current."""
@@ -34,27 +39,16 @@ class Order:
         """A task of the study that fails ends the job. One of a variant does not, so that the others are finished."""
         os.environ["POLARS_MAX_THREADS"] = str(threads)  # It takes every core unless told before it is imported.
         from gridstake._core.store.parquet import spare_pandas
-        from gridstake._workflow.worker import MissingInputError, Worker
+        from gridstake._workflow.worker import Worker
 
         spare_pandas()
-        worker, lines, variant = Worker(self.root, threads, int(_DATABASE_SHARE * memory_mb)), [], self.tasks[0].variant
+        worker, lines = Worker(self.root, threads, int(_DATABASE_SHARE * memory_mb)), list[str]()
         try:
             self._begin(marker, log)
-            for task in self.tasks:
-                started = time.perf_counter()
-                try:
-                    receipt = worker.carry_out(task, self.twins.get(task.link), forced=marker.name.endswith(FORCED))
-                    lines += [f"{task.name}: {time.perf_counter() - started:.2f} s", *receipt.warnings]
-                except SkippedError as error:
-                    receipts.discard(folder_of(self.root, variant), task.name)
-                    tell(f"warning: {error}")
-                except Exception as error:
-                    if not variant:
-                        raise
-                    receipts.forget(folder_of(self.root, variant), task.name)
-                    if not isinstance(error, MissingInputError):
-                        lines.append(_report(error, task.name, log, f"variants.{variant}: "))
-            self.unfinished[variant].settle(folder_of(self.root, variant))
+            for variant, tasks in groupby(self.tasks, lambda task: task.variant):
+                for task in tasks:
+                    lines += self._attempt(worker, task, log, forced=marker.name.endswith(FORCED))
+                self.unfinished[variant].settle(folder_of(self.root, variant))
         except Exception as error:
             lines.append(_report(error, log.parents[1].name, log))
             sys.exit(1)
@@ -63,12 +57,32 @@ class Order:
             with contextlib.suppress(OSError):
                 log.write_text("\n".join([*lines, f"peak_mb={peak_mb} allowed_mb={memory_mb}\n"]), encoding="utf-8")
 
+    def _attempt(self, worker: "Worker", task: Task, log: Path, *, forced: bool) -> list[str]:
+        """Returns lines for the log."""
+        from gridstake._workflow.worker import MissingInputError
+
+        started, folder = time.perf_counter(), folder_of(self.root, task.variant)
+        try:
+            receipt = worker.carry_out(task, self.twins.get(task.link), forced=forced)
+        except SkippedError as error:
+            receipts.discard(folder, task.name)
+            tell(f"warning: {error}")
+            return []
+        except Exception as error:
+            if not task.variant:
+                raise
+            receipts.forget(folder, task.name)
+            follows = isinstance(error, MissingInputError)  # From a failure that has been told already.
+            return [] if follows else [_report(error, task.name, log, f"variants.{task.variant}: ")]
+        return [f"{task.name}: {time.perf_counter() - started:.2f} s", *receipt.warnings]
+
     def _begin(self, marker: Path, log: Path) -> None:
         for old in (*marker.parent.iterdir(), *log.parent.iterdir()):
             if old.stem != marker.name or old.suffix == PROBLEM:
                 old.unlink(missing_ok=True)
+        own = {task.variant for task in self.tasks}
         for variant, unfinished in self.unfinished.items():
-            if variant == self.tasks[0].variant or unfinished.waiting(folder_of(self.root, variant)):
+            if variant in own or unfinished.waiting(folder_of(self.root, variant)):
                 unfinished.write(folder_of(self.root, variant))
 
 
@@ -83,8 +97,8 @@ def _report(error: Exception, name: str, log: Path, prefix: str = "") -> str:
             f"Details: {log}"
         )
     complain(prefix + message)
-    with contextlib.suppress(OSError):
-        log.with_suffix(PROBLEM).write_text(prefix + message, encoding="utf-8")
+    with contextlib.suppress(OSError), log.with_suffix(PROBLEM).open("a", encoding="utf-8") as problems:
+        problems.write(f"{prefix}{message}\n\n")
     return traceback.format_exc()
 
 
