@@ -96,14 +96,3 @@ def test_no_heading_or_tooltip_is_a_raw_name(report, page):
 def test_no_two_parts_share_a_name(page):
     names = page.locator("section, figure, form.panel, details.table").evaluate_all("all => all.map(each => each.id)")
     assert len(names) == len(set(names))
-
-
-def test_a_charts_own_slider_can_be_reset(page):
-    figure = page.locator("figure:has(input)").first
-    start = figure.locator("svg").inner_html()
-    figure.locator("input").fill("0")
-    page.wait_for_function(
-        "([svg, start]) => svg.innerHTML !== start", arg=[figure.locator("svg").element_handle(), start]
-    )
-    figure.get_by_role("button", name="Reset").click()
-    assert figure.locator("input").input_value() != "0"

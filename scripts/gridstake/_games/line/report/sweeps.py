@@ -85,10 +85,10 @@ def _add_bands(page: Chapter, view: LineView, name: str, scenario: LineScenario,
         name,
         f"Sweep '{scenario.name}': capacity and NPV",
         alt.vconcat(
-            words.encode(text="text:N").transform_filter(chosen),
+            words.encode(text="text:N").transform_filter(chosen).add_params(place),
             panel("^(.*)_mw$", list(ROLES), "Capacity (MW)")
             | panel("^(.*)_profit$", list(ROLES), f"NPV ({view.millions})", 1e6),
-        ).add_params(place),
+        ),
         caption(bands) + _UNBUILT + held_at({key: values[0] for key, values in scenario.sweeps().items() if key != x}),
     )
 
