@@ -14,7 +14,9 @@ from gridstake._series.ingest import members
 from gridstake._series.output.wind import hub_knots, output
 from gridstake._series.read import read_feed
 from gridstake._series.record import Record
-from gridstake._series.study import Demand, Turbine, with_companions
+from gridstake._series.study.feeds import with_companions
+from gridstake._series.study.sections import Demand
+from gridstake._series.study.turbine import Turbine
 from gridstake._study.basis import Basis
 
 MACHRIHANISH = "machrihanish-ballypatrick-1969.csv"

@@ -20,7 +20,7 @@ from gridstake._games.access.study import Access
 from gridstake._grid.flows import usable_hours
 from gridstake._sampling.study import Draw, Sampling
 from gridstake._series.record import Record
-from gridstake._series.study import Uses
+from gridstake._series.study.feeds import Uses
 from gridstake._series.tables import RECORD
 from tests.benchmarks.measuring import Measurement, seconds
 

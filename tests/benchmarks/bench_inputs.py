@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from gridstake._series.read import read_demand, read_wind
-from gridstake._series.study import Demand, WindSite
+from gridstake._series.study.sections import Demand, WindSite
 from tests.benchmarks.measuring import Measurement, seconds, stage_seconds
 from tests.workflow.running import ROOT, write_study
 
@@ -18,7 +18,7 @@ METADATA = "Conventions,G,BADC-CSV,1\n" + "comments,G,One of the lines that desc
 PEAK = """
 import sys
 from gridstake._series.read import read_wind
-from gridstake._series.study import WindSite
+from gridstake._series.study.sections import WindSite
 assert read_wind(WindSite(files=sys.argv[1], station=908), "site").hours.height == 8760
 print([line for line in open("/proc/self/status") if line.startswith("VmHWM")][0].split()[1])
 """

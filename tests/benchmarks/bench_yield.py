@@ -11,7 +11,7 @@ from scipy import signal, stats
 from gridstake._series.assemble import assemble
 from gridstake._series.output.wind import output
 from gridstake._series.read import read_feed
-from gridstake._series.study import with_companions
+from gridstake._series.study.feeds import with_companions
 from gridstake._study.basis import Basis
 from tests.benchmarks.measuring import Measurement, seconds
 

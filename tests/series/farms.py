@@ -8,7 +8,7 @@ import polars as pl
 
 from gridstake._series.assemble import assemble
 from gridstake._series.read import read_feed
-from gridstake._series.study import with_companions
+from gridstake._series.study.feeds import with_companions
 from gridstake._study.basis import Basis
 
 KNOT = 1852 / 3600

@@ -10,7 +10,7 @@ from gridstake import GridstakeError, GridstakeWarning
 from gridstake._sampling.draw import realisations
 from gridstake._sampling.pair import pair_hours
 from gridstake._sampling.study import Pair, Sampling
-from gridstake._series.study import Uses
+from gridstake._series.study.feeds import Uses
 from gridstake._study.basis import Basis
 from tests.records import gb_record, record_of
 from tests.series.samples import every, save, table

@@ -8,7 +8,7 @@ import yaml
 from pydantic import ValidationError
 
 from gridstake import GridstakeError
-from gridstake._series.study import Turbine
+from gridstake._series.study.turbine import Turbine
 from tests.series.samples import workbook
 
 SPEEDS = [float(speed) for speed in range(3, 26)]

@@ -8,7 +8,7 @@ import pytest
 
 from gridstake import GridstakeError, GridstakeWarning
 from gridstake._series.prices import check_years, weights
-from gridstake._series.study import Uses
+from gridstake._series.study.feeds import Uses
 from gridstake._study.basis import Basis
 from tests.records import gb_record, gb_sections, record_of
 from tests.series.farms import hours_file

@@ -13,7 +13,7 @@ from gridstake._sampling.blocks import Blocks
 from gridstake._sampling.study import Sampling
 from gridstake._series.read import read_demand, read_wind
 from gridstake._series.sources import Source
-from gridstake._series.study import Demand, WindSite
+from gridstake._series.study.sections import Demand, WindSite
 from gridstake._series.text import files as _files
 from gridstake._series.text.numbers import read_table
 from tests.series.samples import (

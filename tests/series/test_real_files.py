@@ -2,7 +2,7 @@ import polars as pl
 import pytest
 
 from gridstake._series.read import read_demand, read_wind
-from gridstake._series.study import Demand, WindSite
+from gridstake._series.study.sections import Demand, WindSite
 from tests.records import real_record
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")

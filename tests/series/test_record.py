@@ -19,7 +19,8 @@ from gridstake._series.doubts import doubt_seasons, doubt_site, doubt_wind_pair
 from gridstake._series.gaps import fill_gaps
 from gridstake._series.output.fits import beta, fits, weibull
 from gridstake._series.output.wind import hub_knots, output
-from gridstake._series.study import Demand, Turbine
+from gridstake._series.study.sections import Demand
+from gridstake._series.study.turbine import Turbine
 from tests.records import as_pair, example_record
 from tests.series.samples import save
 

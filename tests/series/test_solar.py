@@ -17,7 +17,8 @@ from pvlib import iotools
 from gridstake import GridstakeError, GridstakeWarning
 from gridstake._series.implausible import check_sunlight
 from gridstake._series.read import read_feed, read_solar, read_wind
-from gridstake._series.study import Feed, Solar, WindSite
+from gridstake._series.study.feeds import Feed
+from gridstake._series.study.sections import Solar, WindSite
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridstake.GridstakeWarning")
 GREENSBORO = Path(pvlib.__file__).with_name("data") / "723170TYA.CSV"

@@ -19,7 +19,7 @@ from gridstake._report.chapters import net_yield
 from gridstake._sampling.tables import SITE_RISK
 from gridstake._series import stages
 from gridstake._series.output.wind import farm_output, hub_knots, output
-from gridstake._series.study import Turbine
+from gridstake._series.study.turbine import Turbine
 from gridstake._series.tables import CALIBRATION, YIELD
 from gridstake._workflow.doubts import left_out
 from gridstake._workflow.study import Study

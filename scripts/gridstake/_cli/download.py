@@ -6,7 +6,7 @@ from gridstake._core.errors import GridstakeError, listing, warn
 from gridstake._series.download import midas, nasa_power, neso, open_meteo
 from gridstake._series.download.years import UNAVAILABLE, UNFINISHED, UNPUBLISHED, Year, destination, years
 from gridstake._series.sources import sources
-from gridstake._series.study import Demand, Solar, WindSeries
+from gridstake._series.study.sections import Demand, Solar, WindSeries
 from gridstake._workflow.study import Study
 
 _BY_COORDINATES = {"open_meteo": open_meteo.download, "nasa_power": nasa_power.download}

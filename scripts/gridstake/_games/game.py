@@ -13,7 +13,7 @@ from gridstake._core.sections import Section
 from gridstake._core.stage import Task
 from gridstake._core.table import Table
 from gridstake._sampling.study import Pair
-from gridstake._series.study import Feed, Uses
+from gridstake._series.study.feeds import Feed, Uses
 from gridstake._study.basis import Basis
 
 

@@ -8,7 +8,7 @@ from gridstake._core.errors import GridstakeError, counted, warn
 from gridstake._grid.study import Constrained
 from gridstake._series.doubts import doubt_seasons
 from gridstake._series.record import Record
-from gridstake._series.study import Uses
+from gridstake._series.study.feeds import Uses
 
 _MOST_LACKING = 0.01
 """A flow may lack this share of the sites' hours, as any meter does, before `short_flows` has to say what to do."""

@@ -9,7 +9,7 @@ from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake, mistake_in
 from gridstake._core.slips import FACTOR, PLANT, Kind
 from gridstake._series.sources import TimeZone
-from gridstake._series.study import Flow
+from gridstake._series.study.sections import Flow
 
 MAX_CONSTRAINTS = 1_000
 _MAX_EFFECTS = 500_000

@@ -9,7 +9,7 @@ from gridstake._core.arrays import Floats
 from gridstake._sampling.draw import realisations
 from gridstake._sampling.study import Draw, Pair
 from gridstake._series.record import WIND_KN, Record
-from gridstake._series.study import DEMAND
+from gridstake._series.study.sections import DEMAND
 
 ROLES = ("leader", "follower")
 

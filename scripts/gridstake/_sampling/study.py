@@ -8,7 +8,8 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from gridstake._core.calendar import HOURS_A_YEAR
 from gridstake._core.cost import RECORD_YEARS
 from gridstake._core.sections import OneOrMore, Section, distinct, mistake
-from gridstake._series.study import DEMAND, PRICE, Uses
+from gridstake._series.study.feeds import Uses
+from gridstake._series.study.sections import DEMAND, PRICE
 
 Sampler = Literal["gibbs", "blocks", "historic"]
 _Realisations = Annotated[int, Field(ge=2, le=100_000)]

@@ -14,7 +14,8 @@ from gridstake._series.ledger import Reading
 from gridstake._series.output.net import Farm, farm, mean_speed_factor
 from gridstake._series.prices import price_profile
 from gridstake._series.record import DEMAND_MW, FLOW_MW, OUTPUT, PRICE_PER_MWH, WEIGHT, WIND_KN, common_hours
-from gridstake._series.study import Demand, Feed, Uses
+from gridstake._series.study.feeds import Feed, Uses
+from gridstake._series.study.sections import Demand
 
 _QUANTITIES = {"demand": DEMAND_MW, "price": PRICE_PER_MWH, "flow": FLOW_MW, "local": "as_read"}
 

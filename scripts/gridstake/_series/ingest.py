@@ -8,7 +8,7 @@ import polars as pl
 from gridstake._core.table import Table
 from gridstake._series.ledger import Facts, Reading
 from gridstake._series.read import read_feed
-from gridstake._series.study import Feed
+from gridstake._series.study.feeds import Feed
 from gridstake._series.tables import READ_FACTS, READ_HOURS, READ_ROWS
 from gridstake._series.text.memo import parsed_once
 

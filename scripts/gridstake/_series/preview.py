@@ -13,7 +13,9 @@ from gridstake._series.assemble import checked
 from gridstake._series.formats.curves import read_curve
 from gridstake._series.ledger import Reading
 from gridstake._series.sources import Source
-from gridstake._series.study import LONG_TERM, METERED, CurveFile, Feed
+from gridstake._series.study.feeds import Feed
+from gridstake._series.study.sections import LONG_TERM, METERED
+from gridstake._series.study.turbine import CurveFile
 from gridstake._series.text.units import KNOTS
 
 _UNITS = {"wind": "m/s", "demand": "MW", "flow": "MW", "price": "per MWh", "output": "share of the rating"}

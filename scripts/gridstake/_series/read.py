@@ -15,7 +15,8 @@ from gridstake._series.implausible import check_sunlight, doubt_gusty_hours, dou
 from gridstake._series.ledger import Facts, OtherSeriesError, Reading, tally
 from gridstake._series.output.solar import solar_output
 from gridstake._series.prices import check_years
-from gridstake._series.study import Demand, Feed, MarketPrice, Output, Solar, WindSeries
+from gridstake._series.study.feeds import Feed
+from gridstake._series.study.sections import Demand, MarketPrice, Output, Solar, WindSeries
 
 _OUTPUT_RANGE = (-0.05, 1.1)
 """Shares of the rating that a meter can truly show: standby draw, and a short overload."""

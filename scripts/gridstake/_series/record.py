@@ -9,7 +9,8 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.store.tables import Tables
 from gridstake._series.prices import weights
-from gridstake._series.study import PRICE, Uses
+from gridstake._series.study.feeds import Uses
+from gridstake._series.study.sections import PRICE
 from gridstake._series.tables import RECORD
 
 OUTPUT, WIND_KN, DEMAND_MW, PRICE_PER_MWH, FLOW_MW = "output", "wind_kn", "demand_mw", "price_per_mwh", "flow_mw"

@@ -8,7 +8,8 @@ from gridstake._core.cost import Cost
 from gridstake._core.errors import GridstakeError
 from gridstake._core.stage import Products, Task, stage
 from gridstake._series.sources import MAX_FILES, Source
-from gridstake._series.study import CurveFile, Feed, Uses, with_companions
+from gridstake._series.study.feeds import Feed, Uses, with_companions
+from gridstake._series.study.turbine import CurveFile
 from gridstake._series.tables import (
     ALL_CURVES,
     ALL_QUALITY,

@@ -11,7 +11,9 @@ from gridstake._core.sections import Section, mistake
 from gridstake._finance.study import Finance
 from gridstake._grid.network.study import Network
 from gridstake._sampling.study import Convergence, Draw, Pair, Risk, Sampling
-from gridstake._series.study import DEMAND, LONG_TERM, METERED, PRICE, Demand, Feed, MarketPrice, Site, Turbine, Wind
+from gridstake._series.study.feeds import Feed
+from gridstake._series.study.sections import DEMAND, LONG_TERM, METERED, PRICE, Demand, MarketPrice, Site, Wind
+from gridstake._series.study.turbine import Turbine
 
 MAX_SITES = 500
 EXAMPLE_WINDS = ("leader", "follower")

@@ -16,7 +16,7 @@ from gridstake._finance.study import Financed
 from gridstake._games.game import GameSection, PairSection
 from gridstake._sampling.study import Pair
 from gridstake._series.sources import sources
-from gridstake._series.study import Feed, Uses
+from gridstake._series.study.feeds import Feed, Uses
 from gridstake._study.basis import Basis
 from gridstake._workflow.registry import GAMES
 

@@ -11,7 +11,7 @@ from gridstake._games.access.drawn import LOSSES, TIMING
 from gridstake._games.access.study import Access
 from gridstake._sampling.pair import SitePair, pair_realisations
 from gridstake._sampling.study import Draw, Pair
-from gridstake._series.study import CurveFile
+from gridstake._series.study.turbine import CurveFile
 from tests.games.access import plain
 from tests.games.access.comparing import (
     capacities,

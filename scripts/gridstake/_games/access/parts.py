@@ -9,7 +9,7 @@ from gridstake._core.sections import OneOrMore, Range, Section, Sweep, distinct,
 from gridstake._core.slips import PLANT, SUM
 from gridstake._finance.study import BatteryCosts, PlantCosts, PlayerCosts
 from gridstake._grid.study import STORE, Plant, PlantBattery
-from gridstake._series.study import WindSite
+from gridstake._series.study.sections import WindSite
 
 MOST_HEADROOM_MW = 1e6
 _MAX_CORRELATIONS = 101

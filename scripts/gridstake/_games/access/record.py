@@ -15,7 +15,7 @@ from gridstake._grid.hours import Hours, doubt_months
 from gridstake._series.doubts import doubt_seasons
 from gridstake._series.output.wind import hub_knots
 from gridstake._series.record import WIND_KN, Record, common_hours
-from gridstake._series.study import Turbine
+from gridstake._series.study.turbine import Turbine
 from gridstake._series.text.units import KNOTS
 
 

@@ -14,7 +14,9 @@ from gridstake._games.access.study import Access
 from gridstake._grid.network import stages as grid
 from gridstake._grid.network.study import Network
 from gridstake._sampling.study import Draw, Risk
-from gridstake._series.study import PRICE, Curve, CurveFile, Turbine, Uses
+from gridstake._series.study.feeds import Uses
+from gridstake._series.study.sections import PRICE
+from gridstake._series.study.turbine import Curve, CurveFile, Turbine
 from gridstake._series.tables import ALL_QUALITY, RECORD, SERIES
 from gridstake._study.basis import Basis
 

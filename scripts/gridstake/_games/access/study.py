@@ -12,7 +12,8 @@ from gridstake._games.access.candidate import Queued
 from gridstake._games.access.parts import Generator, Headroom, Weibull
 from gridstake._games.game import GameSection
 from gridstake._grid.study import Constrained, Constraint
-from gridstake._series.study import PRICE, Demand, Feed, Uses, Wind
+from gridstake._series.study.feeds import Feed, Uses
+from gridstake._series.study.sections import PRICE, Demand, Wind
 from gridstake._study.basis import EXAMPLE_WINDS, Basis
 
 Rule = Literal["lifo", "rota", "pro_rata", "frr"]

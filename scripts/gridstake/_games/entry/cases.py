@@ -19,7 +19,7 @@ from gridstake._games.entry.region import Region
 from gridstake._games.entry.study import LIFO, LINE, ONE_OWNER, Case, Entry
 from gridstake._grid.network.study import Network
 from gridstake._series.record import Record
-from gridstake._series.study import Uses
+from gridstake._series.study.feeds import Uses
 
 _SPLITS = (1, 2, 3, 5, 10, 20)
 _MOST_RIVALS = 400

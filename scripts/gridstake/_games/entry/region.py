@@ -19,7 +19,8 @@ from gridstake._sampling.draw import realisations
 from gridstake._sampling.pair import ROLES
 from gridstake._sampling.study import Draw
 from gridstake._series.record import WIND_KN, Record
-from gridstake._series.study import DEMAND, PRICE, Uses
+from gridstake._series.study.feeds import Uses
+from gridstake._series.study.sections import DEMAND, PRICE
 
 if TYPE_CHECKING:
     from gridstake._grid.network.grid import Grid

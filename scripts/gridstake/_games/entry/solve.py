@@ -13,7 +13,7 @@ from gridstake._games.entry.study import Entry
 from gridstake._grid.network.stages import Needs
 from gridstake._grid.network.study import Network
 from gridstake._sampling.study import Draw, Risk, best_first
-from gridstake._series.study import Uses
+from gridstake._series.study.feeds import Uses
 from gridstake._study.basis import Basis
 
 if TYPE_CHECKING:

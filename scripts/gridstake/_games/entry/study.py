@@ -14,7 +14,8 @@ from gridstake._finance.study import Finance, Financed, OwnFinance, PlantCosts, 
 from gridstake._games.game import GameSection
 from gridstake._grid.network.study import LOAD
 from gridstake._grid.study import Constrained
-from gridstake._series.study import DEMAND, PRICE, Feed, Uses
+from gridstake._series.study.feeds import Feed, Uses
+from gridstake._series.study.sections import DEMAND, PRICE
 from gridstake._study.basis import Basis
 
 PRO_RATA, LIFO, ONE_OWNER = "pro_rata", "lifo", "one_owner"

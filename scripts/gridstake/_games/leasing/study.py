@@ -15,7 +15,7 @@ from gridstake._finance.study import check_currency, currency_key
 from gridstake._games.game import GameSection
 from gridstake._grid.study import BatteryKeys
 from gridstake._series.sources import Power, Price, Series, Source, TimeZone
-from gridstake._series.study import Feed
+from gridstake._series.study.feeds import Feed
 from gridstake._study.basis import Basis
 
 MAX_USERS = 1_000

@@ -15,7 +15,7 @@ from gridstake._games.game import GameSection
 from gridstake._games.sharing.feeder.study import Community
 from gridstake._games.sharing.history.study import History, Scenarios
 from gridstake._games.sharing.history.tariffs import Tariffs
-from gridstake._series.study import Feed, Uses
+from gridstake._series.study.feeds import Feed, Uses
 from gridstake._study.basis import Basis
 
 MAX_PANELS = 1_000_000

@@ -23,7 +23,7 @@ from gridstake._grid.network.study import LOAD, Network
 from gridstake._grid.network.tables import STUDIED
 from gridstake._grid.relief import Background, Limits
 from gridstake._series.record import Record
-from gridstake._series.study import DEMAND
+from gridstake._series.study.sections import DEMAND
 
 _MOST_TERMS = 50_000_000
 

@@ -11,7 +11,7 @@ from gridstake._grid.hours import Hours
 from gridstake._grid.network.constraints import constraint_name
 from gridstake._grid.network.grid import Grid
 from gridstake._series.record import Record
-from gridstake._series.study import Uses
+from gridstake._series.study.feeds import Uses
 
 _MOST_HULL_SERIES = 5
 _OVER = 1 + 1e-9

@@ -8,7 +8,8 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator,
 from gridstake._core.errors import listing, suggestion
 from gridstake._core.sections import Section, distinct, mistake_in
 from gridstake._series.sources import Source
-from gridstake._series.study import DEMAND, Demand, Uses
+from gridstake._series.study.feeds import Uses
+from gridstake._series.study.sections import DEMAND, Demand
 
 LOAD, OTHER = "load", "other"
 """The keys of `follows` that are not a type of plant."""

@@ -11,7 +11,7 @@ from gridstake._report.style import BLUE, GREY, HALF, ORANGE, THIRD, colours, pl
 from gridstake._report.words import the_first
 from gridstake._series.prices import own_years
 from gridstake._series.record import Record
-from gridstake._series.study import DEMAND, PRICE
+from gridstake._series.study.sections import DEMAND, PRICE
 from gridstake._series.tables import ALL_QUALITY, CAUSES, FITS, HOURLY, POWER_CURVES, SERIES
 from gridstake._study.basis import Basis
 

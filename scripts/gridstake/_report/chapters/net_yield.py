@@ -9,7 +9,7 @@ from gridstake._report.answers import FRACTION, Answers
 from gridstake._report.chapter import Chapter
 from gridstake._sampling.tables import SITE_RISK
 from gridstake._series.output.caveats import left_out_of_yield
-from gridstake._series.study import GROSS, LONG_TERM, METERED, NET
+from gridstake._series.study.sections import GROSS, LONG_TERM, METERED, NET
 from gridstake._series.tables import CALIBRATION, YIELD
 from gridstake._study.basis import Basis
 

@@ -9,7 +9,7 @@ import polars as pl
 from gridstake._core.errors import GridstakeError
 from gridstake._series.download.http import PAUSE_SECONDS, RefusedError, Service
 from gridstake._series.download.years import Year, already_there, destination, keep, years
-from gridstake._series.study import WindSeries
+from gridstake._series.study.sections import WindSeries
 from gridstake._series.text.files import Text
 from gridstake._series.text.sheet import Sheet
 

@@ -15,7 +15,7 @@ from gridstake._series.download.place import (
     year_files,
 )
 from gridstake._series.download.years import UNPUBLISHED, Year, already_there
-from gridstake._series.study import Solar, WindSeries
+from gridstake._series.study.sections import Solar, WindSeries
 
 _NASA = "https://power.larc.nasa.gov"
 _FIRST_YEAR = 2001

@@ -10,7 +10,7 @@ from pathlib import Path
 from gridstake._core.errors import GridstakeError
 from gridstake._series.download.http import PAUSE_SECONDS, RefusedError, Service
 from gridstake._series.download.years import UNAVAILABLE, Year, already_there, destination, keep, years
-from gridstake._series.study import Demand
+from gridstake._series.study.sections import Demand
 
 _NESO = "https://api.neso.energy"
 

@@ -16,7 +16,7 @@ from gridstake._series.download.place import (
     year_files,
 )
 from gridstake._series.download.years import UNPUBLISHED, Year, already_there
-from gridstake._series.study import Solar, WindSeries
+from gridstake._series.study.sections import Solar, WindSeries
 
 _FREE, _PAID = "https://archive-api.open-meteo.com", "https://customer-archive-api.open-meteo.com"
 _PLAN_CURE = (

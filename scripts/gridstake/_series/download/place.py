@@ -8,7 +8,7 @@ from typing import Any
 
 from gridstake._core.errors import GridstakeError
 from gridstake._series.download.years import UNAVAILABLE, UNFINISHED, Year, destination, keep, years
-from gridstake._series.study import Solar, WindSeries
+from gridstake._series.study.sections import Solar, WindSeries
 
 HourlyValues = Callable[[Any], Sequence[Sequence[float | None]]]
 """Picks each variable's values out of a reply's JSON, with None for those that are missing."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from gridstake._core.atomic import write_bytes
 from gridstake._core.errors import GridstakeError
 from gridstake._series.sources import expanded
-from gridstake._series.study import Downloadable
+from gridstake._series.study.downloads import Downloadable
 
 THERE, FETCHED, UNPUBLISHED, UNAVAILABLE = "already there", "fetched", "not published", "listed but not served"
 UNFINISHED = "not yet published to its end"

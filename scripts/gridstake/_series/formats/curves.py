@@ -9,7 +9,7 @@ import polars as pl
 import yaml
 
 from gridstake._core.errors import GridstakeError, listing, warn
-from gridstake._series.study import CurveFile, check_points
+from gridstake._series.study.turbine import CurveFile, check_points
 from gridstake._series.text.files import Text, texts
 from gridstake._series.text.numbers import numbers
 from gridstake._series.text.sheet import Sheet, plain

@@ -15,7 +15,7 @@ from gridstake._series.formats import FORMATS
 from gridstake._series.ledger import CompanionError, Facts, Ledger, OtherSeriesError, Reading
 from gridstake._series.quantities import VALUE, WIND, Quantity
 from gridstake._series.sources import Series
-from gridstake._series.study import STANDARD_HEIGHT_M, WindSite
+from gridstake._series.study.sections import STANDARD_HEIGHT_M, WindSite
 from gridstake._series.text import memo
 from gridstake._series.text.files import Text, is_document, texts
 from gridstake._series.text.sheet import Sheet

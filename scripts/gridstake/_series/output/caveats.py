@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from gridstake._core.errors import listing
-from gridstake._series.study import WAKES, Feed
+from gridstake._series.study.feeds import Feed
+from gridstake._series.study.sections import WAKES
 
 _IN_A_METER = (WAKES, "availability", "electrical")
 

@@ -17,7 +17,8 @@ from gridstake._series.output.calibration import Calibration, doubt_calibration,
 from gridstake._series.output.caveats import doubts_of_losses
 from gridstake._series.output.matching import POOLED, Overlap, Split, best_split, output_maps, speed_map
 from gridstake._series.output.wind import farm_output, hub_knots, output, rounded_speeds, settled, wake_factor
-from gridstake._series.study import GROSS, LONG_TERM, METERED, NET, WAKES, Feed
+from gridstake._series.study.feeds import Feed
+from gridstake._series.study.sections import GROSS, LONG_TERM, METERED, NET, WAKES
 from gridstake._series.text.units import KNOTS
 
 

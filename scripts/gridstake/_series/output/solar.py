@@ -8,7 +8,7 @@ import polars as pl
 from gridstake._core.arrays import Floats
 from gridstake._core.errors import GridstakeError, warn
 from gridstake._series.quantities import Sky
-from gridstake._series.study import Solar
+from gridstake._series.study.sections import Solar
 
 _USUAL_AIR_C = 12.0
 _INVERTER_EFFICIENCY = 0.96

@@ -10,7 +10,7 @@ from gridstake._core.arrays import Floats
 from gridstake._core.errors import GridstakeError, warn
 from gridstake._series.formats.curves import Points as Points
 from gridstake._series.formats.curves import read_curve as read_curve
-from gridstake._series.study import CurveFile, Turbine
+from gridstake._series.study.turbine import CurveFile, Turbine
 from gridstake._series.text.units import KNOTS
 
 # The papers label these m/s. They are knots: an E82 reaches half power at 8.6 m/s, which is 16.7 kn.

@@ -6,7 +6,7 @@ from typing import cast
 
 import polars as pl
 
-from gridstake._series.study import FIRST_YEAR, LAST_YEAR
+from gridstake._series.study.downloads import FIRST_YEAR, LAST_YEAR
 from gridstake._series.text.glossary import MONTHS
 from gridstake._series.text.memo import remembered
 from gridstake._series.text.sheet import Sheet

@@ -15,7 +15,7 @@ from gridstake._grid.hours import Hours, doubt_months
 from gridstake._sampling.draw import realisations, seeded
 from gridstake._sampling.study import Draw
 from gridstake._series.output.wind import Points, output, read_curve
-from gridstake._series.study import CurveFile
+from gridstake._series.study.turbine import CurveFile
 from gridstake._series.text.units import KNOTS
 
 

@@ -20,7 +20,7 @@ from gridstake._games.access.study import Access
 from gridstake._games.access.tables import BANDS, CANDIDATE, DESIGN, DESIGNS, OUTCOMES, RISK, VALUE
 from gridstake._report.words import RULE_NAMES
 from gridstake._sampling.study import best_first
-from gridstake._series.study import Demand
+from gridstake._series.study.sections import Demand
 from gridstake._study.basis import Basis
 
 

@@ -18,7 +18,7 @@ from gridstake._report.answers import Answers
 from gridstake._report.words import figure
 from gridstake._sampling.study import Risk
 from gridstake._series.record import Record
-from gridstake._series.study import PRICE
+from gridstake._series.study.sections import PRICE
 from gridstake._study.basis import Basis
 
 

@@ -16,7 +16,7 @@ from gridstake._games.leasing.study import LOADS_KEY, SERIES_KEYS, Inputs, Profi
 from gridstake._series.example.solar import example_pv
 from gridstake._series.local import by_calendar, clock_zone, doubt_part_years, local_clock, pv_output, span
 from gridstake._series.record import Record
-from gridstake._series.study import member_name
+from gridstake._series.study.feeds import member_name
 
 _MAX_YEARS = 5
 _MAX_PV = 1.3

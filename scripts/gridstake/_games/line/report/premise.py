@@ -9,7 +9,7 @@ from gridstake._games.line.report.view import LineView
 from gridstake._report.words import RULE_NAMES, megawatts, percent
 from gridstake._sampling.pair import ROLES, pair_hours
 from gridstake._series.record import Record
-from gridstake._series.study import PRICE
+from gridstake._series.study.sections import PRICE
 
 
 def premise(view: LineView) -> str:

@@ -6,7 +6,7 @@ from gridstake._games.line.report.view import LineView
 from gridstake._report.chapter import Chapter
 from gridstake._sampling.pair import ROLES, pair_hours
 from gridstake._series.record import Record
-from gridstake._series.study import PRICE
+from gridstake._series.study.sections import PRICE
 
 
 def capture_rate(hours: pl.DataFrame, role: str) -> float | None:

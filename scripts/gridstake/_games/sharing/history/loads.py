@@ -7,7 +7,7 @@ import polars as pl
 from gridstake._core.errors import GridstakeError, listing, warn
 from gridstake._games.sharing.history.study import KEY, MAX_BUS_LOADS, BusLoads
 from gridstake._series.record import Record
-from gridstake._series.study import member_name
+from gridstake._series.study.feeds import member_name
 from gridstake._series.tables import ROSTER
 from gridstake._series.text.sheet import sheets
 

@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from gridstake._core.sections import Section, mistake
 from gridstake._series.sources import Power, Price, Series, TimeZone
-from gridstake._series.study import Feed
+from gridstake._series.study.feeds import Feed
 
 KEY = "sharing.series"
 REDUCTIONS = ("separate", "joint", "none")

@@ -1,0 +1,1 @@
+"""The keys of a study that name its series."""
