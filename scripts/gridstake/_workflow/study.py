@@ -115,8 +115,10 @@ class Study(_Sections):
 
     @property
     def has_accounts(self) -> bool:
-        financed: list[Financed] = [section for section in self.games.values() if isinstance(section, Financed)]
-        return any(terms is not None for section in financed for terms in section.stated_terms(self.finance))
+        return any(
+            isinstance(section, Financed) and any(terms is not None for terms in section.stated_terms(self.finance))
+            for section in self.games.values()
+        )
 
     def feeds(self) -> list[Feed]:
         """Every series of the record."""
