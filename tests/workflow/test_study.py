@@ -91,7 +91,7 @@ def test_a_name_is_one_folder_within_results(load, name):
         ("line: {scenarios: [{name: a, fee: &f {min: 0, max: 1, step: 0.001}, leader_cost: *f}]}", r"1,002,001 cases"),
         ("line: {price_per_mwh: .nan}", r"price_per_mwh: .*finite"),
         ("line: {discount_rate: yes}", r"discount_rate: this should be a number; found 'yes'"),
-        ("line: {discount_rate: 5}", r"discount_rate: this should be less than 1; found 5"),
+        ("line: {discount_rate: 5}", r"discount_rate: 5 would be 500%. For 5%, write 0.05"),
         ("line: 3", r"line: this should be a section"),
         ("sampling: {samplers: [gibs]}", r"samplers\[0\]: this should be 'gibbs', 'blocks' or 'historic'"),
         ("sampling: {samples: 10, burn_in: 0.9}", r"burn_in: this leaves 1 samples"),

@@ -41,7 +41,7 @@ def study(top=None, **entry):
         ({"line_mw": None}, "nothing limits the investors"),
         ({"line_mw": None, "constraints": [FEEDER], "line_cost_per_mw_year": 2e4}, "no line to pay for"),
         ({"constraints": [FEEDER | {"name": "line"}]}, "names the line of `line_mw`"),
-        ({"constraints": [FEEDER | {"effects": {"Hil": 1}}]}, "no generator named 'Hil'. Choose from Hill"),
+        ({"constraints": [FEEDER | {"effects": {"Hil": 1}}]}, "no generator named 'Hil'. Did you mean 'Hill'"),
         ({"constraints": [FEEDER], "upgrades": [BIGGER | {"adds_mw": {"Feder": 1}}]}, "no constraint named 'Feder'"),
         ({"constraints": [FEEDER], "upgrades": [BIGGER, BIGGER]}, "'Bigger' is given twice"),
         ({"constraints": [FEEDER], "upgrades": [BIGGER | {"name": "none"}]}, "names the case without one"),
