@@ -1,18 +1,9 @@
 # gridstake: investment games on a constrained power grid. README.md says how to run it, docs/python.md how to use it
 # as a module, and docs/architecture.md how a study becomes these rules.
-import sys
-
 from gridstake._workflow.batch import session
 
 HOSTED = workflow.snakefile != workflow.main_snakefile
 SCHEDULE = session.schedule(workflow, config, module=(__name__ or "gridstake") if HOSTED else None)
-
-# Jobs run in the environment that Snakemake runs in. If that is conda's, `--sdm conda` activates it for each job.
-USES_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
-
-
-def environment(wildcards):
-    return sys.prefix if USES_CONDA else None
 
 
 rule all:
@@ -21,6 +12,7 @@ rule all:
         SCHEDULE.figures,
 
 
+include: "rules/common.smk"
 include: "rules/stages.smk"
 include: "rules/results.smk"
 

@@ -15,7 +15,8 @@ def test_snakemakes_lint_is_clean_and_every_job_states_its_memory_and_time(tmp_p
     assert "good condition" in gridstake("run", study, "--lint", cwd=tmp_path).stdout
     jobs = re.findall(r"rule (\w+):\n((?: +\w+: .*\n)+)", gridstake("run", study, "--dry-run", cwd=tmp_path).stdout)
     assert len(jobs) > 10
-    assert {rule for rule, fields in jobs if not re.search(r"resources: .*mem_mb=.*runtime=", fields)} == {"all"}
+    sized = re.compile(r"resources: (?=.*mem_mb=).*runtime=")
+    assert {rule for rule, fields in jobs if not sized.search(fields)} == {"all"}
     assert not (tmp_path / "results").exists()
 
 

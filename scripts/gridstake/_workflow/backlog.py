@@ -10,7 +10,7 @@ from gridstake._core.cost import Cost, size
 from gridstake._core.errors import GridstakeError
 from gridstake._core.stage import Link, Task
 from gridstake._core.table import UNFINISHED
-from gridstake._report.stages import figures
+from gridstake._report.stages import page
 from gridstake._workflow import receipts, stages
 from gridstake._workflow.doubts import doubts
 from gridstake._workflow.plan import Plan
@@ -29,6 +29,8 @@ class Backlog:
         self.unfinished = {variant: Unfinished([], {}, []) for variant in plan.versions}
         self.unfinished[""].variants.extend(filter(None, plan.versions))
         stamps: dict[Link, str] = {}
+        # Nothing reads image files or compiled kernels, and a folder is finished without them.
+        read = {link for task in plan.tasks for link in task.inputs}
         for task in plan.tasks:
             folder, unfinished = folder_of(plan.root, task.variant), self.unfinished[task.variant]
             receipt = Receipt.read(folder, task.name)
@@ -40,7 +42,7 @@ class Backlog:
             unfinished.tasks.append(task.name)
             if task.link in forced or not (receipt and receipt.holds(folder, stamps[task.link])):
                 self.stale[task.link] = task
-                if task.stage is not figures:
+                if task.link in read or task.stage is page:
                     makes = [table.name for table in task.stage.makes]
                     unfinished.stale[task.name] = receipt.serial if receipt else None, makes
             elif task.stage is stages.answers and (folder / UNFINISHED).exists():

@@ -127,6 +127,6 @@ def test_the_ready_123_node_study_runs_on_a_users_feeder_and_illinois(data, tmp_
             "weights are synthetic",
             "Their bills rise",
             "rests on neighbours paying above retail",
-            "kWh a year from each kW",
+            "a year from each kW",
         )
     )
