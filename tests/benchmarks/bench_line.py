@@ -78,7 +78,7 @@ def parquet_seconds(results, scratch):
     started = time.process_time()
     write(PAYOFFS, copy, rows, Notes())
     read_notes(copy, verify=True)
-    pq.read_table(copy, [name for name in rows.schema.names if name.endswith("_mwh")], use_threads=False)
+    pq.read_table(copy, columns=[name for name in rows.schema.names if name.endswith("_mwh")], use_threads=False)
     return (time.process_time() - started) * sum(pq.read_metadata(file).num_rows for file in files) / len(rows)
 
 
