@@ -95,8 +95,11 @@ def run(study: Path, options: Sequence[str]) -> int:
 
         signal.signal(signal.SIGINT, stop)
         signal.signal(signal.SIGTERM, stop)
-        from gridstake._cli.progress import follow  # While Snakemake starts.
+        # Snakemake takes two seconds to start, on one core. A first run needs as long to bundle the chart libraries.
+        from gridstake._cli.progress import follow
+        from gridstake._report.libraries import prepare
 
+        prepare()
         followed = follow(process.stderr)
         status = process.wait()
         # Held back until now, so that the progress bar does not draw over the summary.

@@ -1,36 +1,20 @@
 """Bins of historic hours, merged until each is full enough and a chain can reach them all."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gridstake._core.arrays import Floats, Integers
 
 
-class Pools(NamedTuple):
-    """For each historic hour, the hours that share its bin: `hours[start[h] : start[h] + size[h]]`."""
-
-    hours: Integers
-    start: Integers
-    size: Integers
-
-    @classmethod
-    def of(cls, bins: Integers) -> "Pools":
-        sizes = np.bincount(bins)
-        starts = np.cumsum(sizes) - sizes
-        return cls(*(part.astype(np.int32) for part in (np.argsort(bins, kind="stable"), starts[bins], sizes[bins])))
-
-
 def merged_bins(values: Floats, fewest: int) -> Integers:
     """Each value's bin. Neighbouring values share one until it holds `fewest`; a short last bin joins the one below."""
-    _, index, counts = np.unique(values.round(6), return_inverse=True, return_counts=True)
+    levels, counts = np.unique(values := values.round(6), return_counts=True)
     bins, current, held = np.empty(len(counts), dtype=np.int64), 0, 0
     for position, count in enumerate(counts):
         bins[position] = current
         held += count
         if held >= fewest:
             current, held = current + 1, 0
-    return np.minimum(bins, max(current - 1, 0))[index]
+    return np.minimum(bins, max(current - 1, 0))[levels.searchsorted(values)]
 
 
 def islands(leader: Integers, follower: Integers) -> Integers:

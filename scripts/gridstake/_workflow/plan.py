@@ -33,7 +33,9 @@ SHARED_CHAPTERS = {
 """These follow the games' chapters: decisions first, then the evidence. Each has a table that it cannot do without."""
 _WITHOUT_ANSWERS = ("finance", "sampling", "inputs")
 VARIANTS = Author.of("gridstake._report.chapters.variants", "chapter")
-_WRITING, _DRAWING = Cost(seconds=1, memory_mb=500), Cost(seconds=2, memory_mb=900)
+_WRITING, _DRAWING = Cost(seconds=1.5, memory_mb=500), Cost(seconds=2, memory_mb=900)
+"""Of a game's chapter."""
+_SHARED_CHAPTER_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ class Plan:
         page = next(task for task in found if task.stage is report.page)
         found.remove(page)
         written = report.chapter(compared, "variants", VARIANTS)
-        written = written.sized(_WRITING, "variants")
+        written = written.sized(_of_chapter(_WRITING, "variants"), "variants")
         names = ["variants", *page.settings["names"]]
         page = replace(page, inputs=(*page.inputs, written.link), settings={"names": names})
         return [*found, compared, written, page, *_images(self.versions[""], [written])]
@@ -132,7 +134,7 @@ def _chapters(study: Study, parts: dict[str, list[Task]]) -> Iterator[Task]:
         if name in parts:
             reads = record if name not in GAMES or study.games[name].uses(study) else []
             reads = [*reads, *parts.get("network", ())] if name in GAMES else reads
-            yield report.chapter([*reads, *parts[name]], name, author).sized(_WRITING, name)
+            yield report.chapter([*reads, *parts[name]], name, author).sized(_of_chapter(_WRITING, name), name)
 
 
 def _insert(task: Task, tasks: list[Task], not_before: Task) -> None:
@@ -142,8 +144,12 @@ def _insert(task: Task, tasks: list[Task], not_before: Task) -> None:
 
 
 def _images(study: Study, chapters: list[Task]) -> list[Task]:
-    drawn = (report.figures(each, each.part).sized(_DRAWING, each.part) for each in chapters if study.images)
-    return [replace(task, lane="figures") for task in drawn]
+    drawn = (report.figures(each, each.part).sized(_of_chapter(_DRAWING, each.part), each.part) for each in chapters)
+    return [replace(task, lane="figures") for task in drawn if study.images]
+
+
+def _of_chapter(cost: Cost, name: str) -> Cost:
+    return cost if name in GAMES else replace(cost, seconds=cost.seconds * _SHARED_CHAPTER_SHARE)
 
 
 def _of_variant(task: Task, variant: str) -> Task:

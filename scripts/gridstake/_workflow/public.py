@@ -14,6 +14,7 @@ from typing import Any, Literal
 
 import polars as pl
 
+from gridstake._core.compute.collector import collecting_seldom
 from gridstake._core.errors import GridstakeError, warn
 from gridstake._core.table import WORK
 from gridstake._workflow.backlog import Backlog
@@ -29,6 +30,7 @@ Study = Mapping[str, Any] | str | os.PathLike[str]
 Role = Literal["wind", "solar", "output", "demand", "price", "flow", "curve"]
 
 
+@collecting_seldom()
 def solve(study: Study) -> Results:
     """Run a study in this process, with no Snakemake, and return its results.
 

@@ -10,7 +10,12 @@ from gridstake._core.atomic import atomic
 from gridstake._core.table import UNFINISHED
 from gridstake._workflow import receipts
 from gridstake._workflow.receipts import Receipt
-from gridstake._workflow.registry import all_tables
+
+
+def _table_files(folder: Path) -> dict[str, set[Path]]:
+    from gridstake._workflow.registry import all_tables  # Only a run's last job need import every game.
+
+    return {table.name: set(table.files(folder)) for table in all_tables()}
 
 
 @dataclass(frozen=True)
@@ -53,8 +58,7 @@ class Unfinished:
     def outdated(self, folder: Path) -> list[str]:
         """The tables that are there, but are wholly or partly from an earlier study, or not yet whole."""
         current, awaited = self.current_files(folder), self.awaited(folder)
-        there = {table.name: set(table.files(folder)) for table in all_tables()}
-        return [name for name, files in there.items() if files and (name in awaited or files - current)]
+        return [name for name, files in _table_files(folder).items() if files and (name in awaited or files - current)]
 
     def settle(self, folder: Path) -> None:
         """If nothing is left to do, remove what an earlier study made and this one does not. Other files stay."""
@@ -63,7 +67,7 @@ class Unfinished:
         current = self.current_files(folder)
         for name in set(receipts.names(folder)) - set(self.tasks):
             receipts.discard(folder, name, keeping=(path.relative_to(folder).as_posix() for path in current))
-        for path in {path for table in all_tables() for path in table.files(folder)} - current:
+        for path in set[Path]().union(*_table_files(folder).values()) - current:
             path.unlink(missing_ok=True)
         for dropped in (path for path in folder.glob("variants/*/") if path.name not in self.variants):
             if receipts.names(dropped):

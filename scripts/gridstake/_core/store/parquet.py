@@ -2,7 +2,6 @@
 
 import json
 import sys
-import zlib
 from collections.abc import Callable, Container, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
@@ -11,6 +10,7 @@ from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+from zlib_ng.zlib_ng import crc32  # The same checksum as zlib's, ten times as fast.
 
 from gridstake._core.atomic import atomic
 from gridstake._core.errors import GridstakeError
@@ -136,8 +136,8 @@ def _checksum(path: Path) -> tuple[str, int]:
         footer = file.seek(-8, 2) - int.from_bytes(file.read(4), "little")
         file.seek(0)
         crc = 0
-        while block := file.read(min(1 << 20, footer - file.tell())):
-            crc = zlib.crc32(block, crc)
+        while block := file.read(min(1 << 17, footer - file.tell())):
+            crc = crc32(block, crc)
     return f"crc32:{crc:08x}", footer
 
 

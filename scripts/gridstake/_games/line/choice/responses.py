@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from gridstake._core.arrays import Integers
+from gridstake._core.arrays import Floats, Integers
 from gridstake._core.ties import TIE, first_best
 from gridstake._games.line.hours import Energies, earning
 from gridstake._games.line.valuation import Valuation
@@ -68,8 +68,7 @@ def _by_slopes(table: Energies, parts: Iterator[Valuation]) -> Iterator[tuple[Va
             # The most that a tie can amount to, as a share of one step, with as much again for rounding.
             slack = np.where(kept > 0, 2 * tie / max(steps.min(initial=np.inf), 1e-300) / kept, 0)
         clear, bare = -(hurdle + slack), -(hurdle + TIE / 1000)
-        low = np.stack([row.searchsorted(clear) for row in worst_so_far], axis=1)
-        high = np.stack([row.searchsorted(bare) for row in best_to_come], axis=1)
+        low, high = _places(clear, worst_so_far), _places(bare, best_to_come)
         if follower_mw[0] > 0:
             high[kept < 0] = len(follower_mw) - 1  # It must build, and loses on all that it delivers.
         case, row = np.nonzero(high > low)
@@ -81,6 +80,12 @@ def _by_slopes(table: Energies, parts: Iterator[Valuation]) -> Iterator[tuple[Va
                 between = cells(table, row[these, None], low[place][:, None] + np.arange(width))
                 low[place] += first_best(some.at(case[these, None]).profit(between, "follower"), tie)
         yield some, low
+
+
+def _places(values: Floats, rising: Floats) -> Integers:
+    """Where each value falls in each row, by value and row. Distinct values in order are the quickest to look up."""
+    distinct, index = np.unique(values, return_inverse=True)
+    return np.array([row.searchsorted(distinct) for row in rising]).T[index]
 
 
 def all_responses(table: Energies, valuation: Valuation) -> Integers:
