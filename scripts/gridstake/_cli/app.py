@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from gridstake._core.compute.collector import collect_seldom
+from gridstake._core.compute.memory import tune_process
 from gridstake._core.errors import GridstakeError
 from gridstake._workflow.bundle import find_study
 from gridstake._workflow.terminal import complain, tell
@@ -148,7 +148,7 @@ def download(study: Annotated[str, typer.Argument(help=_STUDY_HELP)]) -> None:
 
 
 def main() -> None:
-    collect_seldom()
+    tune_process()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")  # A terminal may not know £, or the bars of a plot.
     warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")

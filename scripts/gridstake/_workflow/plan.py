@@ -53,7 +53,7 @@ class Plan:
         if len(self.versions) == 1:
             return found
         concluded = [task for task in found if task.stage is stages.answers]
-        compared = stages.comparison(concluded, self.versions.differences())
+        compared = replace(stages.comparison(concluded, self.versions.differences()), lane=report.page.family)
         if not self.reported:
             return [*found, compared]
         page = next(task for task in found if task.stage is report.page)

@@ -14,7 +14,7 @@ from typing import Any, Literal
 
 import polars as pl
 
-from gridstake._core.compute.collector import collecting_seldom
+from gridstake._core.compute.memory import collecting_seldom
 from gridstake._core.errors import GridstakeError, warn
 from gridstake._core.table import WORK
 from gridstake._workflow.backlog import Backlog

@@ -60,14 +60,15 @@ def kernels(
 
     grid, series = np.array([0.0, 1.0]), np.linspace(0, 1, 2 * FEW_PAIRS if continuous else 100)
     hours = SitePair(series, series, series)
-    for access_rule in access_rules:
-        list(batches(access_rule, [hours], grid, grid))
-        list(energies_at(access_rule, [Year.of(hours)], np.ones((2, 1))))
+    # The slowest comes first, as a job that gets ahead of this one compiles a kernel for itself.
+    if refine:
+        search.equilibria([np.ones((4, 1))], False, np.ones((1, 1, 3)), np.ones((1, 3)), np.ones((1, 4)), 0.0, 1.0)
     if "gibbs" in samplers:
         winds = pl.DataFrame({"leader_wind_kn": series, "follower_wind_kn": series})
         list(realisations(winds, Sampling(samples=10, min_bin_hours=len(series)), "gibbs", 0, [0]))
-    if refine:
-        search.equilibria([np.ones((4, 1))], False, np.ones((1, 1, 3)), np.ones((1, 3)), np.ones((1, 4)), 0.0, 1.0)
+    for access_rule in access_rules:
+        list(energies_at(access_rule, [Year.of(hours)], np.ones((2, 1))))
+        list(batches(access_rule, [hours], grid, grid))
     return ()
 
 

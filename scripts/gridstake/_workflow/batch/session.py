@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from gridstake._core.compute.collector import collect_seldom
+from gridstake._core.compute.memory import tune_process
 from gridstake._core.errors import GridstakeError
 from gridstake._core.study_file import assignments
 from gridstake._workflow.batch.rules import Schedule
@@ -30,7 +30,7 @@ def _or_stop() -> Iterator[None]:
 def schedule(workflow: Any, config: Mapping[str, Any], module: str | None) -> Schedule:
     """The study of a module is its `config`, and is named after the module unless it says otherwise."""
     if not module:
-        collect_seldom()
+        tune_process()
     with _or_stop():
         versions = versions_of({"name": module} | dict(config), f"module {module}") if module else _named(workflow)
         forcing = workflow.dag_settings
