@@ -72,17 +72,24 @@ def estimate(rule="pro_rata", **wind):
     return sum(cost.seconds for cost in Costs(study.line, study).chunks("gibbs", rule).values()) / BATCH
 
 
+def by_threads(batch, grid):
+    """The seconds of a table on one thread and on two. They take turns, as the machine's speed drifts."""
+    times = [[seconds(partial(curtailed, "pro_rata", batch, grid, grid, n)) for n in (1, 2)] for _ in range(5)]
+    return np.min(times, axis=0) / len(batch)
+
+
 def measure_continuous_at_the_published_size(batch, grid=GRID):
-    """Whole knots have their best case, a full batch. The continuous winds are theirs, spread within each knot."""
+    """A full batch, as a job takes it. The continuous winds are the whole knots', spread within each knot."""
     (drawn,), rng = realisations(example_record(), Sampling(), "gibbs", 1, [0]), np.random.default_rng(1)
     winds = as_pair(drawn.with_columns((each + rng.uniform(-0.5, 0.5, len(each))).abs() for each in drawn[WINDS]))
     sun = example_series("output", example_wind())["output_share"].to_numpy()[: drawn.height].copy()
     whole = seconds(partial(curtailed, "pro_rata", batch, grid, grid), repeats=2) / len(batch)
     for name, hours in (("two wind sites", winds), ("wind and sun", winds._replace(follower=sun))):
-        one, two = (seconds(partial(curtailed, "pro_rata", [hours], grid, grid, n), repeats=7) for n in (1, 2))
+        one, two = by_threads([hours] * len(batch), grid)
         what = f"continuous output, {name}, {one:.3f} s a table against {whole:.3f} s for whole knots"
         yield Measurement(what, one / whole, "times as long", at_most=3)
         yield Measurement("  on two threads", one / two, "times faster", at_least=1.6)
+        yield Measurement("  on two threads, for one table alone", np.divide(*by_threads([hours], grid)), "times faster")
         yield Measurement("  against its estimate", one / estimate(resolution_kn=0.01), "times", at_most=4)
 
 
