@@ -89,7 +89,9 @@ def measure_continuous_at_the_published_size(batch, grid=GRID):
         what = f"continuous output, {name}, {one:.3f} s a table against {whole:.3f} s for whole knots"
         yield Measurement(what, one / whole, "times as long", at_most=3)
         yield Measurement("  on two threads", one / two, "times faster", at_least=1.6)
-        yield Measurement("  on two threads, for one table alone", np.divide(*by_threads([hours], grid)), "times faster")
+        yield Measurement(
+            "  on two threads, for one table alone", np.divide(*by_threads([hours], grid)), "times faster"
+        )
         yield Measurement("  against its estimate", one / estimate(resolution_kn=0.01), "times", at_most=4)
 
 

@@ -1,17 +1,18 @@
 """Whole runs against the last release, cold: no results and no compiled kernels."""
 
 import os
+import shutil
 import subprocess
 import sys
-import time
 from functools import partial
+from statistics import median
 
-import pyarrow.parquet as pq
 import yaml
 
-from gridstake._core.store.parquet import Notes, read_notes, write
+from gridstake._core.store.parquet import Notes, read_notes, writer
+from gridstake._games.line.stored import Rows, Stored
 from gridstake._games.line.tables import PAYOFFS
-from tests.benchmarks.direct import REALISATIONS, direct_seconds, gibbs_realisations
+from tests.benchmarks.direct import GRID, REALISATIONS, direct_seconds, gibbs_realisations
 from tests.benchmarks.measuring import Measurement, job_costs, seconds, stage_seconds
 from tests.workflow.running import GRIDSTAKE, ROOT, write_study
 
@@ -27,8 +28,14 @@ def caches(folder):
 
 
 def cold(folder, study, command=(GRIDSTAKE,), **environment):
+    shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     return timed(folder, *command, "run", write_study(folder, study), env=caches(folder) | environment)
+
+
+def by_turns(*runs, rounds=3):
+    """The median seconds of each. They take turns, as a machine's speed drifts."""
+    return [median(times) for times in zip(*([run() for run in runs] for _ in range(rounds)), strict=True)]
 
 
 def released(scratch):
@@ -54,7 +61,8 @@ def by_stage(results, core_seconds):
 
 
 def measure_example(scratch, cold_release, study):
-    before, today = cold_release(scratch / "example-released", study), cold(folder := scratch / "example", study)
+    folder = scratch / "example"
+    before, today = by_turns(partial(cold_release, scratch / "released", study), partial(cold, folder, study))
     what = f"the quick example, {today:.1f} s against {before:.1f} s at {RELEASE}"
     yield Measurement(what, today / before, "of the time", at_most=0.5)
     results = folder / "results" / study["name"]
@@ -70,21 +78,29 @@ def measure_example(scratch, cold_release, study):
         yield Measurement(" ".join(["ask", *options]), asked, "seconds")
 
 
-def parquet_seconds(results, scratch):
-    """On one core: a slice of the payoffs is written and read back as the product does it, and scaled."""
-    files = PAYOFFS.files(results)
-    first = pq.ParquetFile(files[0], read_dictionary=["sampler", "access_rule"])
-    rows, copy = first.read_row_groups(range(4)), scratch / "payoffs.parquet"
-    started = time.process_time()
-    write(PAYOFFS, copy, rows, Notes())
-    read_notes(copy, verify=True)
-    pq.read_table(copy, columns=[name for name in rows.schema.names if name.endswith("_mwh")], use_threads=False)
-    return (time.process_time() - started) * sum(pq.read_metadata(file).num_rows for file in files) / len(rows)
+def parquet_seconds(results, scratch, tables=8):
+    """On one core: some tables of payoffs are written and read back as the product does it, and scaled."""
+    stored, copy = Stored(PAYOFFS.files(results), GRID), scratch / "payoffs.parquet"
+    rows = [Rows("gibbs", "pro_rata", GRID, GRID).of(number, stored.table(number)) for number in range(tables)]
+
+    def write_and_read():
+        with writer(PAYOFFS, copy, Notes()) as append:
+            for each in rows:
+                append(each)
+        read_notes(copy, verify=True)
+        for number in range(tables):
+            Stored([copy], GRID).table(number)
+
+    return seconds(write_and_read, repeats=3) * REALISATIONS / tables
 
 
 def measure_full(scratch, cold_release, study):
     (hours,), cores = gibbs_realisations(1), os.cpu_count()
-    before, whole = cold_release(scratch / "full-released", study), cold(scratch / "full", study)
+    before, refined, whole = by_turns(
+        partial(cold_release, scratch / "full", study),
+        partial(cold, scratch / "full", study | {"line": study["line"] | {"refine": True}}),
+        partial(cold, scratch / "full", study),
+    )
     what = f"line-full, {whole:.0f} s against {before:.0f} s at {RELEASE}"
     yield Measurement(what, whole / before, "of the time", at_most=0.6)
     direct = direct_seconds(hours, cores) * REALISATIONS / cores
@@ -99,8 +115,6 @@ def measure_full(scratch, cold_release, study):
 
     floor = parquet_seconds(results, scratch) / cores
     yield Measurement(f"  against {floor:.1f} s to write and read its payoffs alone", whole / floor, "times as long")
-
-    refined = cold(scratch / "full-refined", study | {"line": study["line"] | {"refine": True}})
     yield Measurement(f"line-full with refine, {refined:.0f} s", refined / whole, "times as long", at_most=4 / 3)
 
 
