@@ -37,11 +37,17 @@ class _Move(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    names: list[str]
-    values: Floats
+    """Columns kept by row, so that an hour is one look-up."""
+
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, columns: pl.DataFrame, order: Integers) -> "_Rows":
+        return cls(columns[order].to_numpy(structured=True))
 
     def at(self, places: Integers) -> dict[str, Floats]:
-        return dict(zip(self.names, self.values.take(places, axis=0).T.copy(), strict=True))
+        rows = self.values.take(places)
+        return {name: rows[name].copy() for name in rows.dtype.names or ()}
 
 
 def _in_order(bins: Integers) -> Integers:
@@ -80,13 +86,10 @@ class Gibbs:
         self._pool_size = np.bincount(bins)
         self._pool_start = np.cumsum(self._pool_size) - self._pool_size
 
-        # Each is kept by row, and in the order that it is drawn in, so that an hour is one look-up.
         by_leader, columns = _in_order(joined), record.select(self._names)
         self._pool = bins[by_leader].astype(np.int32)
-        self._sites, self._rest = (
-            _Rows(part.columns, part.to_numpy(order="c").take(order, axis=0))
-            for part, order in ((columns.select(_OF_SITES), by_leader), (columns.drop(_OF_SITES), _in_order(bins)))
-        )
+        self._sites = _Rows.of(columns.select(_OF_SITES), by_leader)
+        self._rest = _Rows.of(columns.drop(_OF_SITES), _in_order(bins))
 
     def chain(self, rng: np.random.Generator, samples: int | None = None) -> dict[str, Floats]:
         """A chain after its burn-in. The sites' columns come from one hour, and demand and price from another."""
